@@ -1,0 +1,3 @@
+#include "cli/command.h"
+
+const struct flag chart_flags[] = {{0}};

@@ -1,0 +1,1 @@
+ddec_SOURCES += cli/chart/flags.c

@@ -1,0 +1,3 @@
+#include "cli/command.h"
+
+const struct flag orbits_flags[] = {{0}};

@@ -1,0 +1,55 @@
+/* Text for people: headings, paragraphs and tables, for a terminal or a report. All of it is
+ * plain UTF-8 text, which each renderer escapes. */
+#ifndef DDEC_DOCUMENT_H
+#define DDEC_DOCUMENT_H
+
+#include <stdio.h>
+
+#include "cli/output/value.h"
+
+/* A column shows one member of each record. An object there becomes a column for each of its
+ * members, headed "heading name", or just "name" if the heading is empty. */
+struct column {
+    const char *key, *heading;
+};
+
+enum table_layout { RECORDS_AS_ROWS, RECORDS_AS_COLUMNS };
+
+/* Cells ready to print, row by row. The first row is the heading. */
+struct table {
+    int row_count, column_count;
+    const char **cells;
+    bool *numeric; /* for each column: it is aligned on the right */
+};
+
+enum block_kind { BLOCK_HEADING, BLOCK_ANSWER, BLOCK_PARAGRAPH, BLOCK_CAUTION, BLOCK_TABLE };
+
+struct block {
+    enum block_kind kind;
+    const char *text;
+    struct table table;
+};
+
+struct document {
+    struct arena *arena;
+    LIST(struct block) blocks;
+};
+
+struct document *document_create(struct arena *arena);
+void document_add(struct document *document, enum block_kind kind, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
+/* Goes on with the latest block. */
+void document_extend(struct document *document, const char *format, ...)
+    __attribute__((format(printf, 2, 3)));
+/* `columns` ends with an entry that has no key. Numbers get `digits` significant digits. Very
+ * long or wide tables are cut, with a paragraph that says so. */
+void document_add_table(struct document *document, const struct value *records,
+                        const struct column *columns, enum table_layout layout, int digits);
+
+/* "x = 0.333333, y = 0.666667", shortened for a large model. */
+const char *document_state_text(struct arena *arena, const struct model *model,
+                                const double *state);
+
+void document_write_text(FILE *out, const struct document *document, bool colour);
+
+#endif

@@ -1,0 +1,72 @@
+/* A picture, described without reference to the program that draws it. Texts are plain UTF-8. */
+#ifndef DDEC_FIGURE_H
+#define DDEC_FIGURE_H
+
+#include <stdbool.h>
+
+#include "cli/command.h"
+
+enum trace_style {
+    TRACE_SOLID, /* lines; a NaN breaks one */
+    TRACE_DASHED,
+    TRACE_GUIDE,        /* a thin grey line, such as an axis */
+    TRACE_FILLED_MARKS, /* points */
+    TRACE_OPEN_MARKS,
+    TRACE_DOTS,     /* very many tiny points */
+    TRACE_BANDS,    /* shades the full height between x[0] and x[1], x[2] and x[3], ... */
+    TRACE_POLYGONS, /* shaded; a NaN ends one */
+    TRACE_HEAT,     /* z on a regular grid of x and y, y fastest; NaN is left blank */
+};
+
+enum { COLOUR_BLACK = -1 };
+
+struct plot_point {
+    double x, y, z;
+};
+
+struct trace {
+    enum trace_style style;
+    int colour;        /* an index into the palette, or COLOUR_BLACK */
+    const char *title; /* in the legend; NULL for none */
+    LIST(struct plot_point) points;
+};
+
+struct plot_label {
+    struct plot_point at;
+    const char *text;
+};
+
+struct axis {
+    const char *label;
+    bool fixed; /* else the range fits the data */
+    double lower, upper;
+};
+
+struct panel {
+    const char *title;
+    struct axis x, y, z; /* a label on z makes it 3-D, or names the colours of a heat map */
+    LIST(struct trace *) traces;
+    LIST(struct plot_label) labels;
+};
+
+/* Panels stand side by side, at most two to a row. */
+struct figure {
+    struct arena *arena;
+    const char *caption; /* for a report */
+    LIST(struct panel *) panels;
+};
+
+struct figure *figure_create(struct arena *arena, const char *caption);
+struct panel *figure_add_panel(struct figure *figure, const char *x_label, const char *y_label);
+struct trace *figure_add_trace(struct figure *figure, struct panel *panel, enum trace_style style,
+                               int colour, const char *title);
+void figure_add_point(struct figure *figure, struct trace *trace, double x, double y, double z);
+void figure_add_label(struct figure *figure, struct panel *panel, double x, double y,
+                      const char *text);
+
+/* Whether --plot can write this file: its ending is known and gnuplot is there. Reports why not. */
+enum exit_status figure_check_path(const char *path);
+/* Reports its own errors. */
+enum exit_status figure_save(const struct figure *figure, const char *path);
+
+#endif

@@ -1,0 +1,3 @@
+#include "cli/command.h"
+
+const struct flag report_flags[] = {{0}};

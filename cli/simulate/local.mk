@@ -1,0 +1,1 @@
+ddec_SOURCES += cli/simulate/flags.c

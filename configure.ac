@@ -1,0 +1,24 @@
+AC_INIT([ddec], [0.1.0])
+AC_CONFIG_SRCDIR([cli/main.c])
+AC_CONFIG_AUX_DIR([build-aux])
+AC_CONFIG_MACRO_DIRS([m4])
+AC_CONFIG_HEADERS([config.h])
+AM_INIT_AUTOMAKE([1.16 foreign subdir-objects tar-ustar -Wall -Wno-portability])
+AM_SILENT_RULES([yes])
+
+AC_PROG_CC
+AM_PROG_AR
+AC_PROG_RANLIB
+PKG_PROG_PKG_CONFIG
+AM_PATH_PYTHON([3.8], [], [:])
+
+AC_SEARCH_LIBS([cos], [m])
+AC_SEARCH_LIBS([dlopen], [dl])
+AC_SEARCH_LIBS([pthread_mutex_lock], [pthread])
+PKG_CHECK_MODULES([GSL], [gsl >= 2.5])
+
+DDEC_COMPILER
+DDEC_PARALLEL
+
+AC_CONFIG_FILES([Makefile])
+AC_OUTPUT

@@ -1,0 +1,2 @@
+# Threads and MPI for sweeps.
+AC_DEFUN([DDEC_PARALLEL], [])

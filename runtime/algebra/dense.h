@@ -1,0 +1,25 @@
+/* Dense matrices, stored by rows. The LU routines are our own because most matrices here are
+ * 2 by 2 or 3 by 3, where a library call costs several times the arithmetic. */
+#ifndef DDEC_DENSE_H
+#define DDEC_DENSE_H
+
+#include <complex.h>
+#include <stdbool.h>
+
+#include "runtime/base/arena.h"
+
+/* In place, with partial pivoting. False if a pivot is zero or not finite. */
+bool dense_factor(int size, double *matrix, int *pivots);
+void dense_solve(int size, const double *factors, const int *pivots, double *vector);
+double dense_determinant(int size, const double *factors, const int *pivots);
+
+bool dense_complex_factor(int size, double complex *matrix, int *pivots);
+void dense_complex_solve(int size, const double complex *factors, const int *pivots,
+                         double complex *vector);
+void dense_complex_solve_transposed(int size, const double complex *factors, const int *pivots,
+                                    double complex *vector);
+
+/* All eigenvalues, in no order; destroys the matrix. False if the iteration fails. */
+bool dense_eigenvalues(int size, double *matrix, double complex *eigenvalues);
+
+#endif

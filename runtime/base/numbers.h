@@ -1,0 +1,57 @@
+/* Small operations on numbers and vectors, inline because inner loops use them. */
+#ifndef DDEC_NUMBERS_H
+#define DDEC_NUMBERS_H
+
+#include <complex.h>
+#include <math.h>
+#include <stdbool.h>
+#include <string.h>
+
+#ifndef CMPLX /* glibc hides it from clang */
+#define CMPLX(re, im) __builtin_complex((double)(re), (double)(im))
+#endif
+
+/* Unlike fmax and fmin these compile to one instruction; a NaN in `b` comes through. */
+static inline double larger(double a, double b) {
+    return a > b ? a : b;
+}
+
+static inline double smaller(double a, double b) {
+    return a < b ? a : b;
+}
+
+static inline double squared_modulus(double complex z) {
+    return creal(z) * creal(z) + cimag(z) * cimag(z);
+}
+
+/* cabs, several times faster where the square is safely in range. */
+static inline double modulus(double complex z) {
+    const double square = squared_modulus(z);
+    return square > 1e-290 && square < 1e290 ? sqrt(square) : z == 0 ? 0 : cabs(z);
+}
+
+static inline void vector_copy(int size, double *to, const double *from) {
+    memcpy(to, from, (size_t)size * sizeof *to);
+}
+
+static inline void vector_zero(int size, double *vector) {
+    memset(vector, 0, (size_t)size * sizeof *vector);
+}
+
+static inline bool vector_is_finite(int size, const double *vector) {
+    for (int i = 0; i < size; i++)
+        if (!isfinite(vector[i]))
+            return false;
+    return true;
+}
+
+/* The sum of products, with no conjugate. */
+static inline double complex complex_dot(int size, const double complex *a,
+                                         const double complex *b) {
+    double complex sum = 0;
+    for (int i = 0; i < size; i++)
+        sum += a[i] * b[i];
+    return sum;
+}
+
+#endif

@@ -1,0 +1,62 @@
+/* Pseudo-arclength continuation of a curve given by size - 1 equations in size unknowns.
+ * A problem embeds `struct curve` as its first member and brings its own linear algebra. */
+#ifndef DDEC_CURVE_H
+#define DDEC_CURVE_H
+
+#include "runtime/continuation/newton.h"
+
+struct curve {
+    int size;
+    /* Lengths are sqrt(sum (weights[i] * dx[i])^2). The owner may change the weights, and even
+     * the size, between steps, if it then calls tracer_start again. */
+    double *weights;
+    bool (*residual)(struct curve *self, const double *x, double *residual);
+    /* Factors the Jacobian with `border` as its last row, at the point of the latest residual. */
+    bool (*factor)(struct curve *self, const double *x, const double *border);
+    void (*solve)(struct curve *self, double *vector);
+};
+
+struct curve_point {
+    double *x, *tangent; /* the tangent has unit length */
+};
+
+struct tracer {
+    struct equations corrector; /* private */
+    struct curve *curve;
+    struct newton newton;
+    double step, min_step, max_step; /* `step` is the next to be tried */
+    double max_turn;                 /* of the tangent in one step, in radians */
+    struct curve_point previous, current;
+    double *border, *anchor, *work; /* private */
+};
+
+struct curve_point curve_point_create(struct arena *arena, int size);
+struct tracer *tracer_create(struct arena *arena, struct curve *curve, int max_size);
+/* Corrects x onto the curve at right angles to `direction`, makes that the current point, and
+ * turns its tangent the way of `direction`. Both may be the tracer's own current arrays. */
+bool tracer_start(struct tracer *tracer, const double *x, const double *direction);
+/* One step; `current` becomes `previous`. False, with neither changed, if the step collapses. */
+bool tracer_advance(struct tracer *tracer);
+/* Takes the last step back and halves it, for an owner with tests of its own. Only `current` is
+ * valid afterwards. False if that goes below min_step. */
+bool tracer_retreat(struct tracer *tracer);
+
+/* The point of the curve a fraction of the way between two neighbouring points. Like every
+ * function here, it leaves the curve factored at the point it found. */
+bool tracer_between(struct tracer *tracer, const struct curve_point *from,
+                    const struct curve_point *to, double fraction, struct curve_point *found);
+
+/* A function along the curve; NaN where it cannot be evaluated. */
+struct curve_test {
+    double (*value)(struct curve_test *self, const struct curve_point *point);
+};
+/* The zero of a test whose values at two neighbouring points differ in sign. */
+bool tracer_locate(struct tracer *tracer, const struct curve_point *from,
+                   const struct curve_point *to, struct curve_test *test, double value_from,
+                   double value_to, struct curve_point *found);
+/* The point between two neighbours where unknown `index` has exactly this value. */
+bool tracer_locate_value(struct tracer *tracer, const struct curve_point *from,
+                         const struct curve_point *to, int index, double value,
+                         struct curve_point *found);
+
+#endif

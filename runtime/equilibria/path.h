@@ -1,0 +1,36 @@
+/* An equilibrium followed in one parameter. A point's unknowns are the states, then the parameter.
+ */
+#ifndef DDEC_PATH_H
+#define DDEC_PATH_H
+
+#include "runtime/continuation/curve.h"
+#include "runtime/equilibria/steady.h"
+
+/* The curve of equilibria, for a tracer. Its functions move the steady, and `factor` linearises
+ * it. The weights start at 1/scales and 1/parameter_scale. */
+struct curve *equilibrium_curve_create(struct arena *arena, struct steady *steady, int parameter,
+                                       const double *scales, double parameter_scale);
+
+enum path_end {
+    PATH_END_OF_RANGE,
+    PATH_END_FOLD,
+    PATH_END_UNBOUNDED, /* a state grows without bound */
+    PATH_END_LOST,      /* the equations stop being defined or smooth */
+};
+
+/* Points in increasing order of the parameter, near enough for tracer_between. */
+struct path {
+    struct steady *steady;
+    struct tracer *tracer;
+    int parameter;
+    LIST(struct curve_point) points;
+    enum path_end lower_end, upper_end;
+};
+
+/* From an equilibrium at the steady's value of the parameter, both ways, up to the ends of the
+ * range or the first fold. The start may lie outside the range: only the part inside is kept,
+ * and there are no points if the path never gets there. */
+struct path path_follow(struct arena *arena, struct steady *steady, const double *state,
+                        const double *scales, int parameter, double lower, double upper);
+
+#endif

@@ -1,0 +1,63 @@
+/* Every Hopf point of one equilibrium in one parameter, and where that equilibrium is stable. */
+#ifndef DDEC_HOPF_H
+#define DDEC_HOPF_H
+
+#include "runtime/hopf/crossings.h"
+#include "runtime/hopf/normal_form.h"
+
+struct hopf_point {
+    double value;
+    double *state;
+    struct normal_form form;
+    int multiplicity;
+    double complex crossing; /* d lambda / d parameter */
+    double mu2, beta2, T2;
+    int unstable_before, unstable_after;
+};
+
+/* The whole description of a crossing, but for the root counts. Moves the steady there. */
+struct hopf_point hopf_point_at(struct arena *arena, struct steady *steady, int parameter,
+                                const struct crossing *crossing);
+
+/* A change other than a Hopf point. */
+struct hopf_incident {
+    enum incident_kind {
+        INCIDENT_FOLD,
+        INCIDENT_ZERO_ROOT, /* a real root passes zero: another equilibrium crosses this one */
+        INCIDENT_UNBOUNDED,
+        INCIDENT_LOST,
+        INCIDENT_ESSENTIAL, /* a neutral equation's essential spectrum reaches the axis */
+        INCIDENT_SIGN,      /* a positive state turns negative */
+    } kind;
+    double value;
+    double *state;
+};
+
+struct interval {
+    double lower, upper;
+};
+
+struct hopf_request {
+    int parameter;
+    bool has_range;
+    struct interval range;
+};
+
+struct hopf_result {
+    int parameter;
+    struct interval range;    /* as asked or as chosen; the upper end may be infinite */
+    struct interval followed; /* the part of it where the equilibrium was followed */
+    LIST(struct hopf_point) points;
+    LIST(struct hopf_incident) incidents;
+    LIST(struct interval) stable;
+    bool complete;       /* the crossings account for every change in the root count */
+    bool unstable_after; /* shown to be unstable for every delay beyond the range */
+    bool marginal;       /* a root stays on the axis, so "stable" means only "no unstable root" */
+};
+
+/* `state` is an equilibrium at the steady's parameter values. Moves the steady. */
+bool hopf_analyse(struct arena *arena, struct steady *steady, const double *state,
+                  const double *scales, const struct hopf_request *request,
+                  struct hopf_result *result, struct failure *failure);
+
+#endif

@@ -1,0 +1,37 @@
+#include "runtime/model.h"
+
+#include "runtime/base/numbers.h"
+
+bool model_prepare(const struct model *model, kernel_set wanted, struct failure *failure) {
+    return model->prepare(model, wanted | KERNEL_BIT(KERNEL_DERIVE), failure);
+}
+
+double *model_copy_constants(struct arena *arena, const struct model *model, const double *from) {
+    return ARENA_COPY(arena, double, from, model->constant_count);
+}
+
+void model_set_parameter(const struct model *model, double *constants, int parameter,
+                         double value) {
+    constants[parameter] = value;
+    if (model->parameters[parameter].pin >= 0)
+        constants[model->parameters[parameter].pin] = 1;
+    model->kernels[KERNEL_DERIVE](0, NULL, constants, constants);
+}
+
+void model_parameter_direction(const struct model *model, double *constants, int parameter) {
+    double *direction = constants + model->constant_count;
+    vector_zero(model->constant_count, direction);
+    if (parameter < 0)
+        return;
+    direction[parameter] = 1;
+    if (model->parameters[parameter].pin >= 0)
+        constants[model->parameters[parameter].pin] = 1;
+    model->kernels[KERNEL_DERIVE_TANGENT](0, NULL, constants, direction);
+}
+
+bool model_is_neutral(const struct model *model) {
+    for (int k = 0; k < model->tap_count; k++)
+        if (model->taps[k].neutral && model->lags[model->taps[k].lag].in_equations)
+            return true;
+    return false;
+}

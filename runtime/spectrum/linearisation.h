@@ -1,0 +1,26 @@
+/* A linear delay equation, as the list of its terms. Its characteristic matrix is
+ * Delta(lambda) = lambda I - sum of coefficient * exp(-lambda delay), times lambda if neutral. */
+#ifndef DDEC_LINEARISATION_H
+#define DDEC_LINEARISATION_H
+
+#include <stdbool.h>
+
+struct term {
+    int row, column;
+    int delay; /* 0 for an undelayed term, else one more than the model's lag */
+    bool neutral;
+};
+
+struct linearisation {
+    int size, term_count, delay_count;
+    const struct term *terms; /* in the order of the model's entries */
+    double *coefficients;
+    double *delays; /* delays[0] is 0 */
+};
+
+/* How a linearisation changes in some direction of state and parameter. */
+struct linearisation_slope {
+    double *coefficients, *delays;
+};
+
+#endif

@@ -1,0 +1,6 @@
+unit_tests_SOURCES += tests/unit/unit.c tests/unit/unit.h
+EXTRA_DIST += tests/run.py tests/cli tests/models
+
+# `make check ONLY=word` runs the tests whose names contain the word.
+check-local: ddec$(EXEEXT) unit-tests$(EXEEXT) $(man_MANS)
+	@$(PYTHON) -B $(srcdir)/tests/run.py $(builddir) $(ONLY)
