@@ -1,1 +1,1 @@
-ddec_SOURCES += cli/simulate/flags.c
+ddec_SOURCES += cli/simulate/flags.c cli/simulate/portrait.h

@@ -1,0 +1,1 @@
+libddec_a_SOURCES += runtime/integrator/integrator.h

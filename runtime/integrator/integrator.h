@@ -1,0 +1,112 @@
+/* Solving a model forwards in time, one step at a call:
+ *
+ *     struct integrator *run = integrator_create(arena, &problem);
+ *     while (integrator_step(run))
+ *         look at integrator_last_step(run);
+ *     if (integrator_trouble(run)) ...
+ *     integrator_destroy(run);
+ */
+#ifndef DDEC_INTEGRATOR_H
+#define DDEC_INTEGRATOR_H
+
+#include "runtime/model.h"
+
+#define INTEGRATOR_DEFAULT_RTOL 1e-8
+
+enum integrator_method { METHOD_AUTOMATIC, METHOD_EXPLICIT, METHOD_STIFF };
+
+/* A smooth history of the caller's own: every state, helpers included, at any t up to the start. */
+struct history {
+    void (*evaluate)(const struct history *self, double t, double *state);
+};
+
+/* Zero is the default for all but the model and the end. */
+struct problem {
+    const struct model *model;
+    const double *constants;       /* copied; NULL for the model's */
+    const struct history *history; /* NULL for the model's history and init */
+    double start, end;
+    double rtol;
+    double atol; /* 0: the error is relative to each state's size, however small that gets */
+    enum integrator_method method;
+    int tangent_count; /* solutions of the variational equation to carry along; see lyapunov.h */
+};
+
+enum { STEP_TERMS = 8 };
+
+/* From `start` to `end`, state i is the sum over k of coefficients[i * STEP_TERMS + k] * theta^k,
+ * where theta = (t - start) * scale. At `end` that is the value before any event. */
+struct step {
+    double start, end, scale;
+    const double *coefficients;
+};
+
+enum trouble_kind {
+    TROUBLE_NO_HISTORY,
+    TROUBLE_UNDEFINED, /* `kernel` gave no finite value at (time, inputs, constants) */
+    TROUBLE_BLOW_UP,
+    TROUBLE_NEGATIVE_DELAY,
+    TROUBLE_STEP_COLLAPSED,
+    TROUBLE_ENDLESS_SWITCHING,
+    TROUBLE_OTHER,
+};
+
+/* Why a run ended early. */
+struct trouble {
+    enum trouble_kind kind;
+    struct failure failure; /* a whole message, with the time */
+    double time;
+    const struct model_place *place; /* may be NULL */
+    enum kernel kernel;
+    const double *inputs, *constants;
+};
+
+struct integrator_counts {
+    long steps, rejected, evaluations, stiff_steps;
+};
+
+/* What a run needs of the model. integrator_create prepares what is missing, so only callers that
+ * share the model between threads must prepare these first. */
+kernel_set integrator_kernels(const struct problem *problem);
+
+/* Never NULL: a bad start shows as trouble. `like` lends its handler. */
+struct integrator *integrator_create(const struct arena *like, const struct problem *problem);
+void integrator_destroy(struct integrator *run);
+
+/* False, with no step taken, at the end or in trouble. */
+bool integrator_step(struct integrator *run);
+/* Valid until the next step. */
+struct step integrator_last_step(const struct integrator *run);
+/* NULL while all is well. It lives as long as the run. */
+const struct trouble *integrator_trouble(const struct integrator *run);
+
+double integrator_time(const struct integrator *run);
+/* At that time, after any events. */
+const double *integrator_state(const struct integrator *run);
+struct integrator_counts integrator_counts(const struct integrator *run);
+/* The user's states and then the outputs, at a time in the last step; at its end, after events. */
+void integrator_row(struct integrator *run, double t, double *row);
+/* Times closer than this to `t` count as the same instant. */
+double integrator_resolution(const struct integrator *run, double t);
+
+static inline double polynomial_value(const double *c, double x) {
+    return c[0] +
+           x * (c[1] + x * (c[2] + x * (c[3] + x * (c[4] + x * (c[5] + x * (c[6] + x * c[7]))))));
+}
+
+static inline double polynomial_slope(const double *c, double x) {
+    const double high = 4 * c[4] + x * (5 * c[5] + x * (6 * c[6] + x * 7 * c[7]));
+    return c[1] + x * (2 * c[2] + x * (3 * c[3] + x * high));
+}
+
+static inline double step_value(const struct step *step, int state, double t) {
+    return polynomial_value(step->coefficients + state * STEP_TERMS,
+                            (t - step->start) * step->scale);
+}
+
+static inline double step_slope(const struct step *step, int state, double t) {
+    return step->scale * polynomial_slope(step->coefficients + state * STEP_TERMS,
+                                          (t - step->start) * step->scale);
+}
+
+#endif
