@@ -18,7 +18,8 @@ enum trace_style {
     TRACE_HEAT,     /* z on a regular grid of x and y, y fastest; NaN is left blank */
 };
 
-enum { COLOUR_BLACK = -1 };
+/* The start of the palette, which goes on for any index. Shading is a pale tint of its colour. */
+enum { COLOUR_BLACK = -1, COLOUR_BLUE, COLOUR_RED, COLOUR_GREEN, COLOUR_PURPLE, COLOUR_ORANGE };
 
 struct plot_point {
     double x, y, z;
@@ -31,6 +32,7 @@ struct trace {
     LIST(struct plot_point) points;
 };
 
+/* It stands beside a mark at the same place, or else is centred there; it moves to avoid others. */
 struct plot_label {
     struct plot_point at;
     const char *text;
@@ -68,5 +70,8 @@ void figure_add_label(struct figure *figure, struct panel *panel, double x, doub
 enum exit_status figure_check_path(const char *path);
 /* Reports its own errors. */
 enum exit_status figure_save(const struct figure *figure, const char *path);
+/* An <svg> element to stand in a page; `name` keeps its ids apart. NULL, with a reason, if gnuplot
+ * is missing or fails. */
+const char *figure_svg(const struct figure *figure, const char *name, const char **reason);
 
 #endif

@@ -1,0 +1,229 @@
+#include "cli/plot/gnuplot.h"
+
+#include "cli/plot/layout.h"
+#include "runtime/base/numbers.h"
+
+struct script {
+    FILE *out;
+    struct spot page;
+    double mark_size; /* each terminal has its own idea of a point's size */
+};
+
+/* Every byte but a letter is written in octal, so gnuplot's reader meets no quote, backquote or
+ * macro. A word joiner breaks the "&#x" and "\U+" that its terminals would interpret. */
+static void write_string(FILE *out, const char *text) {
+    fputc('"', out);
+    for (const unsigned char *c = (const unsigned char *)(text ? text : ""); *c; c++) {
+        if ((*c >= 'a' && *c <= 'z') || (*c >= 'A' && *c <= 'Z'))
+            fputc(*c, out);
+        else
+            fprintf(out, "\\%03o", *c < ' ' ? ' ' : *c);
+        if ((*c == '&' && c[1] == '#') || (*c == '\\' && c[1] == 'U') || (*c == ']' && c[1] == '>'))
+            fputs("\\342\\201\\240", out);
+    }
+    fputc('"', out);
+}
+
+static void write_spot(const struct script *script, const char *word, struct spot at) {
+    fprintf(script->out, " %s screen %.5f,%.5f", word, at.x / script->page.x,
+            at.y / script->page.y);
+}
+
+static void write_label(const struct script *script, const char *text, struct spot at,
+                        const char *alignment) {
+    fputs("set label ", script->out);
+    write_string(script->out, text);
+    write_spot(script, "at", at);
+    fprintf(script->out, " %s front\n", alignment);
+}
+
+static void write_pen(const struct script *script, const struct trace *trace) {
+    fprintf(script->out, " lc rgb '#%06X'", layout_colour(trace));
+    if (trace_is_line(trace)) {
+        const double width = trace->style == TRACE_GUIDE  ? 0.6
+                             : trace->points.count > 3000 ? 0.7
+                                                          : 1.4;
+        fprintf(script->out, " lw %g dt %s", width, trace->style == TRACE_DASHED ? "(8,6)" : "1");
+    } else if (trace_is_shading(trace)) {
+        fputs(" fs solid 1 noborder", script->out);
+    } else {
+        fprintf(script->out, " pt %d ps %g", trace->style == TRACE_OPEN_MARKS ? 6 : 7,
+                script->mark_size * (trace->style == TRACE_DOTS ? 0.14 : 1));
+    }
+}
+
+static void write_legend_entry(const struct script *script, const struct legend_entry *entry) {
+    const struct spot left = entry->at, right = {left.x + LEGEND_SAMPLE, left.y};
+    struct trace sample = {.style = entry->trace->style, .colour = entry->trace->colour};
+    if (trace_is_line(&sample)) {
+        fputs("set arrow nohead", script->out);
+        write_spot(script, "from", left);
+        write_spot(script, "to", right);
+        write_pen(script, &sample);
+    } else if (trace_is_shading(&sample)) {
+        fputs("set object rectangle", script->out);
+        write_spot(script, "from", (struct spot){left.x, left.y - 5});
+        write_spot(script, "to", (struct spot){right.x, right.y + 5});
+        fprintf(script->out, " noclip fc rgb '#%06X' fs solid 1 noborder", layout_colour(&sample));
+    } else {
+        fputs("set label ''", script->out);
+        write_spot(script, "at", (struct spot){right.x - 5, left.y});
+        fputs(" point", script->out);
+        sample.style = sample.style == TRACE_DOTS ? TRACE_FILLED_MARKS : sample.style;
+        write_pen(script, &sample);
+    }
+    fputc('\n', script->out);
+    write_label(script, entry->trace->title, (struct spot){right.x + LEGEND_GAP, left.y}, "left");
+}
+
+static void write_axis(FILE *out, const char *name, const struct axis *axis, double most_ticks) {
+    const double step = layout_tick_step(axis, most_ticks);
+    fprintf(out, "set %srange [%.17g:%.17g]\n", name, axis->lower, axis->upper);
+    fprintf(out, "set %stics %.17g\nset format %s '%%.%dg'\n", name, step, name,
+            layout_tick_digits(axis, step));
+}
+
+/* Placed here because each terminal would put them somewhere else, some off the page. */
+static void write_axis_names(const struct script *script, const struct panel_layout *panel) {
+    const struct spot corner = panel->corner, size = panel->size;
+    const double middle = corner.y + size.y / 2;
+    const char *const upright = "center rotate by 90";
+    if (panel->spatial) {
+        write_label(script, panel->x.label, (struct spot){corner.x + 0.1 * size.x, corner.y - 22},
+                    "center");
+        write_label(script, panel->y.label, (struct spot){corner.x + 0.9 * size.x, corner.y - 18},
+                    "center");
+        write_label(script, panel->z.label, (struct spot){corner.x - 57, middle}, upright);
+        return;
+    }
+    write_label(script, panel->x.label, (struct spot){corner.x + size.x / 2, corner.y - 33},
+                "center");
+    const double ticks = smaller(layout_tick_width(&panel->y, size.y / 28), 48);
+    write_label(script, panel->y.label, (struct spot){corner.x - ticks - 20, middle}, upright);
+    if (!panel->heat)
+        return;
+    fputs("set colorbox user", script->out);
+    write_spot(script, "origin", (struct spot){corner.x + size.x + 8, corner.y});
+    write_spot(script, "size", (struct spot){10, size.y});
+    fputc('\n', script->out);
+    const double bar = smaller(layout_tick_width(&panel->z, 7), 42) + 40;
+    write_label(script, panel->z.label, (struct spot){corner.x + size.x + bar, middle}, upright);
+}
+
+static void write_frame(const struct script *script, const struct panel_layout *panel) {
+    FILE *out = script->out;
+    /* A cube is drawn larger than its margins. */
+    const struct spot inset = {panel->spatial ? 0.14 * panel->size.x : 0,
+                               panel->spatial ? 0.19 * panel->size.y : 0};
+    const double shift = panel->spatial ? 12 : 0;
+    fprintf(out, "set lmargin at screen %.5f\nset rmargin at screen %.5f\n",
+            (panel->corner.x + inset.x - shift) / script->page.x,
+            (panel->corner.x + panel->size.x - inset.x - shift) / script->page.x);
+    fprintf(out, "set bmargin at screen %.5f\nset tmargin at screen %.5f\n",
+            (panel->corner.y + inset.y - shift) / script->page.y,
+            (panel->corner.y + panel->size.y - inset.y) / script->page.y);
+    write_axis(out, "x", &panel->x, panel->spatial ? 5 : panel->size.x / 40);
+    write_axis(out, "y", &panel->y, panel->spatial ? 5 : panel->size.y / 28);
+    if (panel->spatial) {
+        write_axis(out, "z", &panel->z, 5);
+        fputs("set view 62,35\nset xyplane 0\nset grid x y z lc rgb '#DDDDDD' lw 0.5 dt 1\n"
+              "set xtics offset 0,-0.3\nset ytics offset 0.8,-0.2\n"
+              "set border 127+256+512 back\n",
+              out);
+    } else if (panel->heat) {
+        write_axis(out, "cb", &panel->z, 7);
+        /* Viridis, which keeps its order in grey and to colour-blind eyes. */
+        fputs("set palette defined (0 '#440154', 1 '#3B528B', 2 '#21918C', 3 '#5EC962', "
+              "4 '#FDE725')\n",
+              out);
+    }
+}
+
+static void write_points(FILE *out, const struct trace *trace) {
+    for (int i = 0; i < trace->points.count; i++) {
+        const struct plot_point point = trace->points.items[i];
+        if (isnan(point.x))
+            fputs("\n\n", out);
+        else if (isfinite(point.z))
+            fprintf(out, "%.14g %.14g %.14g\n", point.x, point.y, point.z);
+        else
+            fprintf(out, "%.14g %.14g NaN\n", point.x, point.y);
+    }
+    fputs("e\n", out);
+}
+
+static void write_traces(const struct script *script, const struct panel_layout *panel) {
+    FILE *out = script->out;
+    fputs(panel->spatial ? "splot NaN" : "plot NaN", out);
+    for (int k = 0; k < panel->traces.count; k++) {
+        const struct trace *trace = panel->traces.items[k];
+        if (trace->style == TRACE_HEAT) {
+            fputs(", '-' using 1:2:3 with image", out);
+            continue;
+        }
+        fprintf(out, ", '-' using %s with %s", panel->spatial ? "1:2:3" : "1:2",
+                trace_is_line(trace)      ? "lines"
+                : trace_is_shading(trace) ? "filledcurves closed"
+                                          : "points");
+        write_pen(script, trace);
+    }
+    fputc('\n', out);
+    for (int k = 0; k < panel->traces.count; k++)
+        write_points(out, panel->traces.items[k]);
+}
+
+static void write_panel(const struct script *script, const struct panel_layout *panel) {
+    fputs("reset\nunset key\nset border front lw 0.8\nset tics out nomirror scale 0.5\n"
+          "set clip two\nset samples 2\nset isosamples 2\n",
+          script->out);
+    write_frame(script, panel);
+    write_axis_names(script, panel);
+    if (panel->panel->title)
+        write_label(script, panel->panel->title, panel->title_at, "center");
+    for (int k = 0; k < panel->legend.count; k++)
+        write_legend_entry(script, &panel->legend.items[k]);
+    for (int k = 0; k < panel->labels.count; k++) {
+        const struct placed_label *label = &panel->labels.items[k];
+        write_label(script, label->text, label->centre, "center");
+        if (!label->has_leader)
+            continue;
+        fputs("set arrow nohead front lw 0.5 lc rgb '#555555'", script->out);
+        write_spot(script, "from", label->leader_from);
+        write_spot(script, "to", label->leader_to);
+        fputc('\n', script->out);
+    }
+    write_traces(script, panel);
+}
+
+/* The terminals measure in different units; these factors make their pictures alike. */
+static void write_terminal(struct script *script, enum picture_format format, const char *name) {
+    const struct spot page = script->page;
+    fputs("set encoding utf8\nset terminal ", script->out);
+    if (format == PICTURE_SVG) {
+        fprintf(script->out, "svg size %g,%g name '%s' dashlength 0.8", page.x, page.y, name);
+        script->mark_size = 0.62;
+    } else if (format == PICTURE_PNG) {
+        fprintf(script->out, "pngcairo size %g,%g fontscale 2.25 linewidth 3 dashlength 1",
+                3 * page.x, 3 * page.y);
+        script->mark_size = 2.8;
+    } else {
+        fprintf(script->out, "pdfcairo size %gin,%gin fontscale 0.75 linewidth 2 dashlength 1",
+                page.x / 72, page.y / 72);
+        script->mark_size = 0.8;
+    }
+    fprintf(script->out, " noenhanced rounded background '#FFFFFF' font '%s,%d'\n",
+            format == PICTURE_SVG ? "sans-serif" : "Sans", LAYOUT_FONT);
+}
+
+void gnuplot_write_script(FILE *out, const struct figure *figure, enum picture_format format,
+                          const char *name) {
+    struct arena *scratch = arena_scratch(figure->arena);
+    const struct layout layout = layout_figure(scratch, figure, 0.05);
+    struct script script = {.out = out, .page = layout.size};
+    write_terminal(&script, format, name);
+    fputs("set multiplot\n", out);
+    for (int k = 0; k < layout.panel_count; k++)
+        write_panel(&script, &layout.panels[k]);
+    fputs("unset multiplot\n", out);
+    arena_destroy(scratch);
+}

@@ -1,0 +1,94 @@
+/* Puts each label where it covers no other label or mark, and as little ink as it can. */
+#include "cli/plot/layout.h"
+#include "runtime/base/numbers.h"
+
+enum { SQUARE = 2, RINGS = 5, DIRECTIONS = 8, FORBIDDEN = 1000 };
+
+/* What it costs to cover each small square of the frame. */
+struct ink {
+    const struct panel_layout *panel;
+    int columns, rows;
+    short *costs;
+};
+
+static short *square_at(const struct ink *ink, double x, double y) {
+    const double column = (x - ink->panel->corner.x) / SQUARE;
+    const double row = (y - ink->panel->corner.y) / SQUARE;
+    if (!(column >= 0 && column < ink->columns && row >= 0 && row < ink->rows))
+        return NULL;
+    return &ink->costs[(int)row * ink->columns + (int)column];
+}
+
+/* The cost of covering a box; `reserve` then keeps others off it. */
+static double visit_box(const struct ink *ink, struct spot centre, struct spot half, bool reserve) {
+    double cost = 0;
+    for (int i = 0; i <= (int)ceil(2 * half.x / SQUARE); i++)
+        for (int j = 0; j <= (int)ceil(2 * half.y / SQUARE); j++) {
+            short *square =
+                square_at(ink, centre.x - half.x + i * SQUARE, centre.y - half.y + j * SQUARE);
+            cost += square ? *square : FORBIDDEN;
+            if (square && reserve)
+                *square = FORBIDDEN;
+        }
+    return cost;
+}
+
+static void ink_stroke(const struct ink *ink, struct spot from, struct spot to) {
+    const double length = hypot(to.x - from.x, to.y - from.y);
+    const int steps = isfinite(length) ? (int)smaller(length / SQUARE, 2000) + 1 : 0;
+    for (int i = 0; i < steps; i++) {
+        short *square = square_at(ink, from.x + (to.x - from.x) * i / steps,
+                                  from.y + (to.y - from.y) * i / steps);
+        if (square && !*square)
+            *square = 1;
+    }
+}
+
+static void ink_trace(const struct ink *ink, const struct trace *trace) {
+    for (int i = 0; i < trace->points.count; i++) {
+        const struct spot at = layout_project(ink->panel, trace->points.items[i]);
+        if (trace_is_marks(trace))
+            visit_box(ink, at, (struct spot){2, 2}, true);
+        else if (trace_is_line(trace) && i > 0)
+            ink_stroke(ink, layout_project(ink->panel, trace->points.items[i - 1]), at);
+    }
+}
+
+/* A label with no room anywhere near its point is left out. */
+static void place(struct arena *arena, const struct ink *ink, struct panel_layout *panel,
+                  const struct plot_label *label) {
+    const struct spot at = layout_project(panel, label->at);
+    const struct spot half = {layout_text_width(label->text) / 2, 0.42 * LAYOUT_FONT};
+    struct placed_label best = {.text = label->text, .centre = at};
+    double least = visit_box(ink, at, half, false);
+    for (int ring = 0; ring < RINGS && least > 0; ring++)
+        for (int k = 0; k < DIRECTIONS; k++) {
+            const double angle = 2 * M_PI * (k + 1) / DIRECTIONS, distance = 7 + 9 * ring;
+            const struct spot way = {cos(angle), sin(angle)};
+            const struct spot edge = {at.x + distance * way.x, at.y + distance * way.y};
+            const struct spot centre = {edge.x + round(way.x) * half.x,
+                                        edge.y + round(way.y) * half.y};
+            const double cost = visit_box(ink, centre, half, false) + 3 + 6 * ring;
+            if (cost < least) {
+                least = cost;
+                best = (struct placed_label){label->text, centre, ring > 0, at, edge};
+            }
+        }
+    if (least >= FORBIDDEN)
+        return;
+    visit_box(ink, best.centre, (struct spot){half.x + 2, half.y + 1}, true);
+    if (best.has_leader)
+        ink_stroke(ink, best.leader_from, best.leader_to);
+    LIST_PUSH(arena, panel->labels, best);
+}
+
+void layout_place_labels(struct arena *arena, struct panel_layout *panel) {
+    if (!panel->panel->labels.count)
+        return;
+    struct ink ink = {panel, (int)(panel->size.x / SQUARE), (int)(panel->size.y / SQUARE), NULL};
+    ink.costs = ARENA_NEW(arena, short, ink.columns *ink.rows);
+    for (int k = 0; k < panel->traces.count; k++)
+        ink_trace(&ink, panel->traces.items[k]);
+    for (int k = 0; k < panel->panel->labels.count; k++)
+        place(arena, &ink, panel, &panel->panel->labels.items[k]);
+}

@@ -1,0 +1,74 @@
+/* Where everything in a figure goes, whichever program draws it. Lengths are in points, from the
+ * lower left corner of the page. */
+#ifndef DDEC_LAYOUT_H
+#define DDEC_LAYOUT_H
+
+#include "cli/plot/figure.h"
+
+enum { LAYOUT_FONT = 11, LEGEND_SAMPLE = 22, LEGEND_GAP = 5 };
+
+struct spot {
+    double x, y;
+};
+
+struct placed_label {
+    const char *text;
+    struct spot centre;
+    bool has_leader; /* it had to move away, so a line joins it to its point */
+    struct spot leader_from, leader_to;
+};
+
+struct legend_entry {
+    const struct trace *trace;
+    struct spot at; /* the left end of its sample */
+};
+
+struct panel_layout {
+    const struct panel *panel;
+    bool spatial, heat;
+    struct axis x, y, z; /* with their ranges filled in */
+    struct spot corner, size, title_at;
+    /* Shading first and marks last. Bands have become polygons, and points that make no visible
+     * difference are gone. */
+    LIST(struct trace *) traces;
+    LIST(struct legend_entry) legend;
+    LIST(struct placed_label) labels;
+};
+
+struct layout {
+    struct spot size;
+    int panel_count;
+    struct panel_layout *panels;
+};
+
+/* Detail finer than `resolution` may be left out. */
+struct layout layout_figure(struct arena *arena, const struct figure *figure, double resolution);
+
+/* The steps of layout_figure that have files of their own. */
+struct trace *layout_thin(struct arena *arena, const struct panel_layout *panel,
+                          const struct trace *trace, double resolution);
+void layout_place_labels(struct arena *arena, struct panel_layout *panel);
+
+struct spot layout_project(const struct panel_layout *panel, struct plot_point point);
+double layout_text_width(const char *text);
+/* A round distance between ticks, and the significant digits that tell them apart. */
+double layout_tick_step(const struct axis *axis, double most_ticks);
+int layout_tick_digits(const struct axis *axis, double step);
+double layout_tick_width(const struct axis *axis, double most_ticks);
+/* As 0xRRGGBB. */
+unsigned layout_colour(const struct trace *trace);
+
+static inline bool trace_is_line(const struct trace *trace) {
+    return trace->style == TRACE_SOLID || trace->style == TRACE_DASHED ||
+           trace->style == TRACE_GUIDE;
+}
+
+static inline bool trace_is_marks(const struct trace *trace) {
+    return trace->style == TRACE_FILLED_MARKS || trace->style == TRACE_OPEN_MARKS;
+}
+
+static inline bool trace_is_shading(const struct trace *trace) {
+    return trace->style == TRACE_BANDS || trace->style == TRACE_POLYGONS;
+}
+
+#endif
