@@ -4,6 +4,8 @@ AM_CPPFLAGS = -I$(srcdir) -D_GNU_SOURCE $(GSL_CFLAGS)
 AM_CFLAGS = -std=c11 -ffp-contract=off -fno-math-errno -fcx-fortran-rules $(WARNINGS)
 WARNINGS = -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla
 
+ARFLAGS = cr
+
 bin_PROGRAMS = ddec
 noinst_LIBRARIES = libddec.a
 check_PROGRAMS = unit-tests

@@ -17,6 +17,10 @@ AC_SEARCH_LIBS([dlopen], [dl])
 AC_SEARCH_LIBS([pthread_mutex_lock], [pthread])
 PKG_CHECK_MODULES([GSL], [gsl >= 2.5])
 
+# Loaded at run time, and only for large models: the build needs just the header.
+AC_CHECK_HEADERS([suitesparse/klu.h klu.h], [have_klu=yes; break])
+AS_IF([test "$have_klu" != yes], [AC_MSG_ERROR([klu.h is missing (Debian: libsuitesparse-dev)])])
+
 DDEC_COMPILER
 DDEC_PARALLEL
 

@@ -26,6 +26,7 @@ struct flag {
     const char *absorbs; /* actions that it carries out itself */
     bool plots;          /* it can give --plot a figure */
     bool opens_output;   /* it sets session->out itself, where -o is given */
+    bool no_table;       /* it gives --csv nothing, so it can stand beside an action that does */
     /* It works on discrete delays. A model's integrals become quadrature sums, and the action is
      * run again with twice the nodes until result->fingerprint settles. */
     bool needs_discrete_delays;
@@ -46,6 +47,10 @@ struct command {
     const char *model_path;
     LIST(struct given_flag) given;
 };
+
+/* Every flag in turn, from NULL to NULL. */
+const struct flag *flag_after(const struct flag *flag);
+bool flag_list_has(const char *list, const char *name);
 
 /* Reports wrong usage itself. */
 bool command_parse(struct arena *arena, int word_count, char *const *words,

@@ -1,4 +1,13 @@
-ddec_SOURCES += cli/main.c
+ddec_SOURCES += \
+	cli/main.c cli/command.c cli/command.h cli/help.c cli/help.h \
+	cli/session.c cli/session.h cli/arguments.c cli/arguments.h \
+	cli/dispatch.c cli/dispatch.h cli/quadrature.c cli/quadrature.h \
+	cli/output/value.c cli/output/value.h cli/output/json.c cli/output/json.h \
+	cli/output/csv.c cli/output/csv.h cli/output/decimal.c cli/output/decimal.h \
+	cli/output/document.c cli/output/document.h cli/output/text.c \
+	cli/output/file.c cli/output/file.h \
+	cli/output/progress_bar.c cli/output/progress_bar.h \
+	cli/analysis/flags.c
 
 include cli/emit/local.mk
 include cli/simulate/local.mk

@@ -1,3 +1,73 @@
-int main(void) {
-    return 2;
+/* From the command line to a loaded model; dispatch.c takes it from there. */
+#include <errno.h>
+#include <gsl/gsl_errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#include "cli/dispatch.h"
+#include "cli/help.h"
+#include "config.h"
+
+static void out_of_memory(void) {
+    exit(session_error(EXIT_NO_RESULT, "out of memory"));
+}
+
+static struct overrides gather(struct arena *arena, const struct command *command,
+                               const char *name) {
+    LIST(const char *) texts = {0};
+    for (int i = 0; i < command->given.count; i++)
+        if (strcmp(command->given.items[i].flag->name, name) == 0)
+            LIST_PUSH(arena, texts, command->given.items[i].argument);
+    return (struct overrides){texts.items, texts.count};
+}
+
+static enum format choose_format(const struct command *command) {
+    if (command_argument(command, "json"))
+        return FORMAT_JSON;
+    if (command_argument(command, "csv"))
+        return FORMAT_CSV;
+    const char *path = command_argument(command, "output");
+    const char *ending = path ? strrchr(path, '.') : NULL;
+    if (ending && strcasecmp(ending, ".json") == 0)
+        return FORMAT_JSON;
+    return ending && strcasecmp(ending, ".csv") == 0 ? FORMAT_CSV : FORMAT_TEXT;
+}
+
+static enum exit_status run(struct arena *arena, const struct command *command) {
+    if (command_argument(command, "help")) {
+        help_write(stdout);
+        return EXIT_ANSWER;
+    }
+    if (command_argument(command, "version")) {
+        puts(PACKAGE_STRING);
+        return EXIT_ANSWER;
+    }
+    const struct program_request request = {.path = command->model_path,
+                                            .settings = gather(arena, command, "set"),
+                                            .guesses = gather(arena, command, "at"),
+                                            .histories = gather(arena, command, "history"),
+                                            .messages = stderr,
+                                            .colour = stream_takes_colour(stderr)};
+    struct session session = {
+        .arena = arena, .command = command, .format = choose_format(command), .out = stdout};
+    const enum program_status loaded = program_load(arena, &request, &session.program);
+    if (loaded != PROGRAM_LOADED)
+        return loaded == PROGRAM_BAD_OVERRIDE ? EXIT_USAGE : EXIT_BAD_FILE;
+    session.model = program_model(session.program);
+    const enum exit_status status = dispatch_actions(&session);
+    program_destroy(session.program);
+    return status;
+}
+
+int main(int argc, char **argv) {
+    gsl_set_error_handler_off();
+    struct arena *arena = arena_create(out_of_memory);
+    struct command command;
+    enum exit_status status =
+        command_parse(arena, argc, argv, &command) ? run(arena, &command) : EXIT_USAGE;
+    arena_destroy(arena);
+    if ((fflush(stdout) != 0 || ferror(stdout)) && errno != EPIPE && status != EXIT_BAD_FILE)
+        status = session_error(EXIT_BAD_FILE, "cannot write the output: %s", strerror(errno));
+    return (int)status;
 }

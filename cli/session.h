@@ -31,6 +31,7 @@ struct session {
     const struct command *command;
     struct program *program;
     const struct model *model;
+    int quadrature_nodes; /* that the model was made with; 0 if its integrals are inputs */
     enum format format;
     FILE *out;
     bool wants_figures; /* --plot or --report */
@@ -39,6 +40,7 @@ struct session {
 };
 
 struct result *session_new_result(struct session *session, const struct flag *flag);
+bool stream_takes_colour(FILE *stream);
 
 /* "ddec: error: ..." on standard error. Returns `status`. */
 enum exit_status session_error(enum exit_status status, const char *format, ...)

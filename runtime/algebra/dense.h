@@ -19,6 +19,10 @@ void dense_complex_solve(int size, const double complex *factors, const int *piv
 void dense_complex_solve_transposed(int size, const double complex *factors, const int *pivots,
                                     double complex *vector);
 
+/* The imaginary part is right up to a multiple of 2 pi. */
+double complex dense_complex_log_determinant(int size, const double complex *factors,
+                                             const int *pivots);
+
 /* All eigenvalues, in no order; destroys the matrix. False if the iteration fails. */
 bool dense_eigenvalues(int size, double *matrix, double complex *eigenvalues);
 

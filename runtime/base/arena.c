@@ -29,6 +29,7 @@ struct arena {
     char *free;
     size_t room;
     arena_exhausted *exhausted;
+    struct cleanup *cleanups;
 };
 
 static _Noreturn void give_up(arena_exhausted *exhausted) {
@@ -48,9 +49,16 @@ struct arena *arena_scratch(const struct arena *like) {
     return arena_create(like->exhausted);
 }
 
+void arena_defer(struct arena *arena, struct cleanup *cleanup) {
+    cleanup->older = arena->cleanups;
+    arena->cleanups = cleanup;
+}
+
 void arena_destroy(struct arena *arena) {
     if (!arena)
         return;
+    for (struct cleanup *cleanup = arena->cleanups; cleanup; cleanup = cleanup->older)
+        cleanup->run(cleanup);
     while (arena->newest) {
         struct block *older = arena->newest->older;
         free(arena->newest);

@@ -15,6 +15,13 @@ struct arena *arena_create(arena_exhausted *exhausted);
 struct arena *arena_scratch(const struct arena *like);
 void arena_destroy(struct arena *arena);
 
+/* For what a library allocated: `run` is called just before the arena is destroyed. */
+struct cleanup {
+    void (*run)(struct cleanup *self);
+    struct cleanup *older;
+};
+void arena_defer(struct arena *arena, struct cleanup *cleanup);
+
 /* Zeroed, and aligned for any type. */
 void *arena_allocate(struct arena *arena, size_t count, size_t size);
 void *arena_duplicate(struct arena *arena, const void *items, size_t count, size_t size);

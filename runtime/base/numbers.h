@@ -30,6 +30,26 @@ static inline double modulus(double complex z) {
     return square > 1e-290 && square < 1e290 ? sqrt(square) : z == 0 ? 0 : cabs(z);
 }
 
+/* A long product that cannot overflow: factor * exp(log_size). Starts as {1, 0}. */
+struct product {
+    double complex factor;
+    double log_size;
+};
+
+static inline void product_multiply(struct product *product, double complex by) {
+    product->factor *= by;
+    const double square = squared_modulus(product->factor);
+    if (square < 1e-100 || square > 1e100) {
+        const double size = modulus(product->factor);
+        product->log_size += log(size);
+        product->factor /= size;
+    }
+}
+
+static inline double complex product_logarithm(struct product product) {
+    return CMPLX(product.log_size + log(squared_modulus(product.factor)) / 2, carg(product.factor));
+}
+
 static inline void vector_copy(int size, double *to, const double *from) {
     memcpy(to, from, (size_t)size * sizeof *to);
 }

@@ -27,10 +27,13 @@ struct tracer {
     double step, min_step, max_step; /* `step` is the next to be tried */
     double max_turn;                 /* of the tangent in one step, in radians */
     struct curve_point previous, current;
-    double *border, *anchor, *work; /* private */
+    struct curve_point trial; /* private, like all below */
+    double *border, *anchor, *work;
+    double last_step; /* 0 if `previous` is not valid */
 };
 
 struct curve_point curve_point_create(struct arena *arena, int size);
+void curve_point_copy(int size, struct curve_point *to, const struct curve_point *from);
 struct tracer *tracer_create(struct arena *arena, struct curve *curve, int max_size);
 /* Corrects x onto the curve at right angles to `direction`, makes that the current point, and
  * turns its tangent the way of `direction`. Both may be the tracer's own current arrays. */

@@ -27,7 +27,7 @@ struct newton {
 
     int iterations;     /* of the last solve */
     double contraction; /* its second correction over its first; 0 if one was enough */
-    double *step, *trial, *next_step;
+    double *step, *trial, *next_step, *residual;
 };
 
 struct newton newton_create(struct arena *arena, int max_size, double tolerance);

@@ -1,0 +1,158 @@
+#include "cli/command.h"
+
+#include <string.h>
+
+#include "cli/session.h"
+#include "lexer/suggest.h"
+
+const struct flag general_flags[] = {
+    {"set", "a=2,b=a", "redefine parameters", .repeatable = true},
+    {"at", "x=1,y=2", "work at the equilibrium nearest this state", .repeatable = true},
+    {"history", "x=1,y=2", "replace the model's history", .repeatable = true},
+    {.name = "json", .help = "write JSON"},
+    {.name = "csv", .help = "write CSV"},
+    {.name = "output", .argument = "FILE", .help = "write to FILE, not standard output (also -o)"},
+    {.name = "plot", .argument = "FILE", .help = "draw the result as .svg, .png or .pdf"},
+    {.name = "help", .help = "show this summary (also -h)"},
+    {.name = "version", .help = "show the version"},
+    {0}};
+
+const struct flag *flag_after(const struct flag *flag) {
+    static const struct flag *const topics[] = {emit_flags,   analysis_flags, simulate_flags,
+                                                orbits_flags, chart_flags,    sweep_flags,
+                                                report_flags, general_flags};
+    bool passed = !flag;
+    for (size_t topic = 0; topic < sizeof topics / sizeof *topics; topic++)
+        for (const struct flag *next = topics[topic]; next->name; next++) {
+            if (passed)
+                return next;
+            passed = next == flag;
+        }
+    return NULL;
+}
+
+bool flag_list_has(const char *list, const char *name) {
+    while (list && *list) {
+        const size_t length = strcspn(list, " ");
+        if (length == strlen(name) && strncmp(list, name, length) == 0)
+            return true;
+        list += length + strspn(list + length, " ");
+    }
+    return false;
+}
+
+const char *command_argument(const struct command *command, const char *name) {
+    for (int i = 0; i < command->given.count; i++)
+        if (strcmp(command->given.items[i].flag->name, name) == 0)
+            return command->given.items[i].argument;
+    return NULL;
+}
+
+static const struct flag *find_flag(const char *name) {
+    const struct flag *flag = flag_after(NULL);
+    while (flag && strcmp(flag->name, name) != 0)
+        flag = flag_after(flag);
+    return flag;
+}
+
+static void report_unknown(struct arena *arena, const char *word, const char *name) {
+    LIST(const char *) names = {0};
+    const char *likely = NULL;
+    for (const struct flag *flag = flag_after(NULL); flag; flag = flag_after(flag)) {
+        LIST_PUSH(arena, names, flag->name);
+        if (!likely && strlen(name) > 1 && strncmp(flag->name, name, strlen(name)) == 0)
+            likely = flag->name;
+    }
+    if (!likely)
+        likely = suggest_nearest(name, names.items, names.count);
+    if (likely)
+        session_error(EXIT_USAGE, "unknown option '%s'; did you mean '--%s'?", word, likely);
+    else
+        session_error(EXIT_USAGE, "unknown option '%s'; 'ddec --help' lists them", word);
+}
+
+/* Takes the flag at words[*at], and its argument. */
+static bool parse_flag(struct arena *arena, struct command *command, int *at) {
+    const char *word = command->words[*at];
+    const bool is_long = word[1] == '-';
+    const char *name = word + (is_long ? 2 : 1), *equals = strchr(name, '=');
+    const char *argument = equals ? equals + 1 : NULL;
+    if (equals)
+        name = arena_format(arena, "%.*s", (int)(equals - name), name);
+    const struct flag *flag = is_long                  ? find_flag(name)
+                              : strcmp(name, "o") == 0 ? find_flag("output")
+                              : strcmp(name, "h") == 0 ? find_flag("help")
+                                                       : NULL;
+    if (!flag) {
+        report_unknown(arena, word, name);
+        return false;
+    }
+    if (argument && !flag->argument)
+        return !session_error(EXIT_USAGE, "--%s takes no argument", flag->name);
+    if (!argument && flag->argument && *at + 1 < command->word_count &&
+        strncmp(command->words[*at + 1], "--", 2) != 0)
+        argument = command->words[++*at];
+    if (flag->argument && (!argument || !*argument))
+        return !session_error(EXIT_USAGE, "--%s needs an argument: --%s %s", flag->name, flag->name,
+                              flag->argument);
+    if (!flag->repeatable && command_argument(command, flag->name))
+        return !session_error(EXIT_USAGE, "--%s is given twice", flag->name);
+    LIST_PUSH(arena, command->given, {flag, argument ? argument : ""});
+    return true;
+}
+
+static bool take_model(struct arena *arena, struct command *command, const char *word) {
+    if (!command->model_path) {
+        command->model_path = word;
+        return true;
+    }
+    const char *hint = "";
+    if (find_flag(word))
+        hint = arena_format(arena, "; did you mean '--%s'?", word);
+    else if (strpbrk(word, "=,:") || strpbrk(command->model_path, "=,:"))
+        hint = "; write an option's argument without spaces, or put it in quotes";
+    else if (strncmp(word, "\u2013", 3) == 0 || strncmp(word, "\u2014", 3) == 0)
+        hint = "; an option starts with two hyphens, which a word processor turns into a dash";
+    return !session_error(EXIT_USAGE, "unexpected '%s' after the model '%s'%s", word,
+                          command->model_path, hint);
+}
+
+static bool needs_are_met(struct arena *arena, const struct command *command,
+                          const struct flag *flag) {
+    const char *others = NULL;
+    for (const struct flag *other = flag_after(NULL); other; other = flag_after(other)) {
+        if (!flag_list_has(flag->needs, other->name))
+            continue;
+        if (command_argument(command, other->name))
+            return true;
+        others = arena_format(arena, "%s%s--%s", others ? others : "", others ? " or " : "",
+                              other->name);
+    }
+    return !others || !session_error(EXIT_USAGE, "--%s goes with %s", flag->name, others);
+}
+
+bool command_parse(struct arena *arena, int word_count, char *const *words,
+                   struct command *command) {
+    *command = (struct command){.word_count = word_count, .words = words};
+    bool flags_ended = false;
+    for (int at = 1; at < word_count; at++) {
+        const char *word = words[at];
+        if (!flags_ended && strcmp(word, "--") == 0)
+            flags_ended = true;
+        else if (!(!flags_ended && word[0] == '-' && word[1] ? parse_flag(arena, command, &at)
+                                                             : take_model(arena, command, word)))
+            return false;
+    }
+    if (command_argument(command, "help") || command_argument(command, "version"))
+        return true;
+    if (!command->model_path)
+        return !session_error(EXIT_USAGE, "no model is given\n"
+                                          "usage: ddec MODEL [ACTION...] [OPTION...]; "
+                                          "'ddec --help' says more");
+    if (command_argument(command, "json") && command_argument(command, "csv"))
+        return !session_error(EXIT_USAGE, "give --json or --csv, not both");
+    for (int i = 0; i < command->given.count; i++)
+        if (!needs_are_met(arena, command, command->given.items[i].flag))
+            return false;
+    return true;
+}

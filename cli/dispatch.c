@@ -1,0 +1,183 @@
+#include "cli/dispatch.h"
+
+#include <string.h>
+#include <sys/stat.h>
+
+#include "cli/output/csv.h"
+#include "cli/output/file.h"
+#include "cli/output/json.h"
+#include "cli/plot/figure.h"
+#include "cli/quadrature.h"
+
+struct plan {
+    LIST(const struct flag *) actions;
+    const char *plot_path, *output_path;
+};
+
+static bool is_absorbed(const struct command *command, const struct flag *flag) {
+    for (int i = 0; i < command->given.count; i++)
+        if (flag_list_has(command->given.items[i].flag->absorbs, flag->name))
+            return true;
+    return false;
+}
+
+static struct plan make_plan(struct session *session) {
+    const struct command *command = session->command;
+    struct plan plan = {.plot_path = command_argument(command, "plot"),
+                        .output_path = command_argument(command, "output")};
+    for (const struct flag *flag = flag_after(NULL); flag; flag = flag_after(flag))
+        if (flag->run && command_argument(command, flag->name) && !is_absorbed(command, flag))
+            LIST_PUSH(session->arena, plan.actions, flag);
+    if (plan.actions.count == 0)
+        LIST_PUSH(session->arena, plan.actions, &overview_flag);
+    if (plan.output_path && strcmp(plan.output_path, "-") == 0)
+        plan.output_path = NULL;
+    return plan;
+}
+
+static bool same_file(const char *a, const char *b) {
+    struct stat first, second;
+    if (stat(a, &first) != 0 || stat(b, &second) != 0)
+        return strcmp(a, b) == 0;
+    return S_ISREG(first.st_mode) && first.st_dev == second.st_dev && first.st_ino == second.st_ino;
+}
+
+static enum exit_status check_destinations(const struct command *command) {
+    static const char *const names[] = {"output", "plot", "report"};
+    for (int i = 0; i < 3; i++) {
+        const char *path = command_argument(command, names[i]);
+        if (!path || strcmp(path, "-") == 0)
+            continue;
+        if (same_file(path, command->model_path))
+            return session_error(EXIT_USAGE, "--%s would overwrite the model '%s'", names[i], path);
+        for (int j = 0; j < i; j++)
+            if (command_argument(command, names[j]) &&
+                same_file(path, command_argument(command, names[j])))
+                return session_error(EXIT_USAGE, "--%s and --%s name the same file", names[j],
+                                     names[i]);
+    }
+    return EXIT_ANSWER;
+}
+
+static enum exit_status check_plan(const struct session *session, const struct plan *plan) {
+    int tables = 0, figures = 0;
+    for (int i = 0; i < plan->actions.count; i++) {
+        tables += !plan->actions.items[i]->no_table;
+        figures += plan->actions.items[i]->plots;
+    }
+    if (session->format == FORMAT_CSV && tables > 1)
+        return session_error(EXIT_USAGE, "CSV holds one table: give one action, or use --json");
+    if (plan->plot_path && figures == 0)
+        return session_error(EXIT_USAGE, "--plot needs an action that has a picture, such as "
+                                         "--simulate, --roots, --hopf, --branch or --chart");
+    const enum exit_status status = check_destinations(session->command);
+    return status || !plan->plot_path ? status : figure_check_path(plan->plot_path);
+}
+
+static bool has_content(const struct result *result) {
+    return result->streamed || result->data->members.count > 0 || result->prose->blocks.count > 0;
+}
+
+static bool any_content(const struct session *session) {
+    for (int i = 0; i < session->results.count; i++)
+        if (has_content(session->results.items[i]))
+            return true;
+    return false;
+}
+
+static void write_result(struct session *session, const struct result *result) {
+    if (result->streamed)
+        return;
+    if (session->format == FORMAT_CSV && result->rows) {
+        csv_write_records(session->out, result->rows, result->empty_header);
+    } else if (session->format == FORMAT_TEXT && result->prose->blocks.count > 0) {
+        if (any_content(session))
+            fputc('\n', session->out);
+        document_write_text(session->out, result->prose, stream_takes_colour(session->out));
+    }
+}
+
+/* Scripts must not miss what the text would have stressed. */
+static void repeat_cautions(const struct session *session, const struct result *result) {
+    for (int i = 0; i < result->prose->blocks.count; i++)
+        if (result->prose->blocks.items[i].kind == BLOCK_CAUTION)
+            session_warn(session, "%s", result->prose->blocks.items[i].text);
+}
+
+static void write_json(struct session *session) {
+    struct value *all = value_object(session->arena);
+    for (int i = 0; i < session->results.count; i++) {
+        const struct result *result = session->results.items[i];
+        if (result->streamed)
+            return;
+        for (int k = 0; k < result->data->members.count; k++) {
+            const struct member *member = &result->data->members.items[k];
+            if (!value_get(all, member->key))
+                value_put(all, member->key, member->value);
+        }
+    }
+    json_write(session->out, all, 0);
+    fputc('\n', session->out);
+}
+
+static enum exit_status run_actions(struct session *session, const struct plan *plan) {
+    enum exit_status status = EXIT_ANSWER;
+    for (int i = 0; i < plan->actions.count && !status; i++) {
+        const struct flag *flag = plan->actions.items[i];
+        const char *argument = command_argument(session->command, flag->name);
+        struct result *result = session_new_result(session, flag);
+        status = flag->needs_discrete_delays && session->model->integral_count > 0
+                     ? quadrature_run(session, argument, result)
+                     : flag->run(session, argument, result);
+        write_result(session, result);
+        if (session->format != FORMAT_TEXT && !result->streamed)
+            repeat_cautions(session, result);
+        LIST_PUSH(session->arena, session->results, result);
+    }
+    if (session->format == FORMAT_JSON && (!status || any_content(session)))
+        write_json(session);
+    return status;
+}
+
+/* The panels of all the actions go into one picture. */
+static enum exit_status save_plot(struct session *session, const char *path) {
+    struct figure *all = NULL;
+    for (int i = 0; i < session->results.count; i++) {
+        const struct figure *figure = session->results.items[i]->figure;
+        if (figure && !all)
+            all = figure_create(session->arena, figure->caption);
+        for (int k = 0; figure && k < figure->panels.count; k++)
+            LIST_PUSH(session->arena, all->panels, figure->panels.items[k]);
+    }
+    if (all)
+        return figure_save(all, path);
+    session_warn(session, "there is nothing to draw, so '%s' was not written", path);
+    return EXIT_ANSWER;
+}
+
+enum exit_status dispatch_actions(struct session *session) {
+    const struct plan plan = make_plan(session);
+    enum exit_status status = check_plan(session, &plan);
+    if (status)
+        return status;
+    session->wants_figures = plan.plot_path || command_argument(session->command, "report");
+
+    bool opens_output = plan.output_path != NULL;
+    for (int i = 0; i < plan.actions.count; i++)
+        opens_output &= !plan.actions.items[i]->opens_output;
+    struct output_file file;
+    if (opens_output) {
+        if (!output_file_open(session->arena, plan.output_path, &file))
+            return EXIT_BAD_FILE;
+        session->out = file.stream;
+    }
+    status = run_actions(session, &plan);
+    const bool has_result = !status || (status == EXIT_NO_RESULT && any_content(session));
+    if (opens_output && !has_result && !ferror(file.stream))
+        output_file_discard(&file);
+    else if (opens_output && !output_file_commit(&file))
+        return EXIT_BAD_FILE;
+    const enum exit_status drawn =
+        plan.plot_path && has_result ? save_plot(session, plan.plot_path) : EXIT_ANSWER;
+    return status ? status : drawn;
+}

@@ -1,0 +1,44 @@
+#include "cli/output/progress_bar.h"
+
+#include <stdio.h>
+#include <time.h>
+#include <unistd.h>
+
+enum { BAR_WIDTH = 30 };
+static const double QUIET_SECONDS = 0.5, SECONDS_BETWEEN_DRAWINGS = 0.1;
+
+static double seconds_now(void) {
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+static void draw(struct progress *self, double fraction) {
+    struct progress_bar *bar = (struct progress_bar *)self;
+    const double now = seconds_now(), elapsed = now - bar->started;
+    if (elapsed < QUIET_SECONDS || now - bar->last_drawn < SECONDS_BETWEEN_DRAWINGS)
+        return;
+    bar->last_drawn = now;
+    bar->drawn = true;
+    fraction = fraction > 1 ? 1 : fraction > 0 ? fraction : 0;
+    char cells[BAR_WIDTH + 1] = {0}, left[48] = "";
+    for (int i = 0; i < BAR_WIDTH; i++)
+        cells[i] = i < fraction * BAR_WIDTH ? '#' : '.';
+    if (fraction > 1e-6) {
+        const long seconds = (long)(elapsed * (1 - fraction) / fraction) + 1;
+        snprintf(left, sizeof left, ", %ld:%02ld:%02ld left", seconds / 3600, seconds / 60 % 60,
+                 seconds % 60);
+    }
+    fprintf(stderr, "\r%s [%s] %3.0f%%%s\033[K", bar->label, cells, 100 * fraction, left);
+}
+
+struct progress *progress_bar_start(struct progress_bar *bar, const char *label) {
+    *bar = (struct progress_bar){.progress = {draw}, .label = label, .started = seconds_now()};
+    return isatty(STDERR_FILENO) ? &bar->progress : NULL;
+}
+
+void progress_bar_clear(struct progress_bar *bar) {
+    if (bar->drawn)
+        fputs("\r\033[K", stderr);
+    bar->drawn = false;
+}

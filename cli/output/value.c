@@ -1,0 +1,79 @@
+#include "cli/output/value.h"
+
+#include <string.h>
+
+static struct value *stored(struct arena *arena, struct value value) {
+    return ARENA_COPY(arena, struct value, &value, 1);
+}
+
+const struct value *value_null(void) {
+    static const struct value null = {.kind = VALUE_NULL};
+    return &null;
+}
+
+const struct value *value_boolean(bool boolean) {
+    static const struct value both[] = {{.kind = VALUE_BOOLEAN, .boolean = false},
+                                        {.kind = VALUE_BOOLEAN, .boolean = true}};
+    return &both[boolean];
+}
+
+const struct value *value_number(struct arena *arena, double number) {
+    return stored(arena, (struct value){.kind = VALUE_NUMBER, .number = number});
+}
+
+const struct value *value_complex(struct arena *arena, double complex pair) {
+    return stored(arena, (struct value){.kind = VALUE_COMPLEX, .pair = pair});
+}
+
+const struct value *value_string(struct arena *arena, const char *string) {
+    return string ? stored(arena, (struct value){.kind = VALUE_STRING, .string = string})
+                  : value_null();
+}
+
+const struct value *value_numbers(struct arena *arena, const double *items, long count,
+                                  long stride) {
+    return stored(arena, (struct value){.kind = VALUE_NUMBERS, .numbers = {items, count, stride}});
+}
+
+const struct value *value_state(struct arena *arena, const struct model *model,
+                                const double *state) {
+    struct value *object = value_object(arena);
+    for (int i = 0; i < model->visible_count; i++)
+        value_put_number(object, model->state_names[i], state[i]);
+    return object;
+}
+
+struct value *value_array(struct arena *arena) {
+    return stored(arena, (struct value){.kind = VALUE_ARRAY, .arena = arena});
+}
+
+struct value *value_object(struct arena *arena) {
+    return stored(arena, (struct value){.kind = VALUE_OBJECT, .arena = arena});
+}
+
+void value_append(struct value *array, const struct value *item) {
+    value_put(array, NULL, item);
+}
+
+void value_put(struct value *object, const char *key, const struct value *item) {
+    LIST_PUSH(object->arena, object->members, {key, item});
+}
+
+void value_put_number(struct value *object, const char *key, double number) {
+    value_put(object, key, value_number(object->arena, number));
+}
+
+void value_put_complex(struct value *object, const char *key, double complex pair) {
+    value_put(object, key, value_complex(object->arena, pair));
+}
+
+void value_put_string(struct value *object, const char *key, const char *string) {
+    value_put(object, key, value_string(object->arena, string));
+}
+
+const struct value *value_get(const struct value *object, const char *key) {
+    for (int i = 0; object->kind == VALUE_OBJECT && i < object->members.count; i++)
+        if (strcmp(object->members.items[i].key, key) == 0)
+            return object->members.items[i].value;
+    return NULL;
+}

@@ -1,0 +1,11 @@
+/* Error control for distributed delays in the actions that work on discrete ones. */
+#ifndef DDEC_QUADRATURE_H
+#define DDEC_QUADRATURE_H
+
+#include "cli/session.h"
+
+/* Runs result->flag with ever more quadrature nodes, until two runs agree. */
+enum exit_status quadrature_run(struct session *session, const char *argument,
+                                struct result *result);
+
+#endif

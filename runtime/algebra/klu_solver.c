@@ -1,0 +1,114 @@
+#include "runtime/algebra/klu_solver.h"
+
+#include <dlfcn.h>
+#include <stdio.h>
+
+#include "config.h"
+#ifdef HAVE_SUITESPARSE_KLU_H
+#include <suitesparse/klu.h>
+#else
+#include <klu.h>
+#endif
+
+#include "runtime/base/numbers.h"
+
+struct klu_solver {
+    struct cleanup cleanup;
+    enum field field;
+    int size;
+    int *starts, *rows;
+    bool *visited;
+    klu_common common;
+    klu_symbolic *symbolic;
+    klu_numeric *numeric;
+
+    __typeof__(klu_defaults) *defaults;
+    __typeof__(klu_analyze) *analyze;
+    __typeof__(klu_factor) *factor;
+    __typeof__(klu_solve) *solve;
+    __typeof__(klu_z_tsolve) *solve_transposed;
+    __typeof__(klu_free_numeric) *free_numeric;
+    __typeof__(klu_free_symbolic) *free_symbolic;
+};
+
+#define BIND(member, name) (solver->member = (__typeof__(solver->member))dlsym(library, name))
+
+static bool bind_library(struct klu_solver *solver) {
+    char name[32];
+    snprintf(name, sizeof name, "libklu.so.%d", KLU_MAIN_VERSION);
+    void *library = dlopen(name, RTLD_LAZY | RTLD_LOCAL);
+    const bool real = solver->field == FIELD_REAL;
+    return library && BIND(defaults, "klu_defaults") && BIND(analyze, "klu_analyze") &&
+           BIND(factor, real ? "klu_factor" : "klu_z_factor") &&
+           BIND(solve, real ? "klu_solve" : "klu_z_solve") &&
+           BIND(solve_transposed, "klu_z_tsolve") &&
+           BIND(free_numeric, real ? "klu_free_numeric" : "klu_z_free_numeric") &&
+           BIND(free_symbolic, "klu_free_symbolic");
+}
+
+static void release(struct cleanup *cleanup) {
+    struct klu_solver *solver = (struct klu_solver *)cleanup;
+    solver->free_numeric(&solver->numeric, &solver->common);
+    solver->free_symbolic(&solver->symbolic, &solver->common);
+}
+
+struct klu_solver *klu_solver_create(struct arena *arena, enum field field, int size, int *starts,
+                                     int *rows) {
+    struct klu_solver *solver = ARENA_NEW(arena, struct klu_solver, 1);
+    *solver = (struct klu_solver){.cleanup.run = release,
+                                  .field = field,
+                                  .size = size,
+                                  .starts = starts,
+                                  .rows = rows,
+                                  .visited = ARENA_NEW(arena, bool, size)};
+    if (!bind_library(solver))
+        return NULL;
+    solver->defaults(&solver->common);
+    solver->common.tol = 0.1; /* the default, meant for circuits, allows more growth */
+    solver->common.scale = -1;
+    solver->symbolic = solver->analyze(size, starts, rows, &solver->common);
+    if (!solver->symbolic)
+        return NULL;
+    arena_defer(arena, &solver->cleanup);
+    return solver;
+}
+
+bool klu_solver_factor(struct klu_solver *solver, double *values) {
+    solver->free_numeric(&solver->numeric, &solver->common);
+    solver->numeric =
+        solver->factor(solver->starts, solver->rows, values, solver->symbolic, &solver->common);
+    return solver->numeric && solver->common.status == KLU_OK;
+}
+
+void klu_solver_solve(struct klu_solver *solver, double *vector) {
+    solver->solve(solver->symbolic, solver->numeric, solver->size, 1, vector, &solver->common);
+}
+
+void klu_solver_solve_transposed(struct klu_solver *solver, double complex *vector) {
+    solver->solve_transposed(solver->symbolic, solver->numeric, solver->size, 1, (double *)vector,
+                             0, &solver->common);
+}
+
+static int permutation_sign(struct klu_solver *solver, const int *permutation) {
+    int sign = 1;
+    memset(solver->visited, 0, (size_t)solver->size * sizeof *solver->visited);
+    for (int start = 0; start < solver->size; start++) {
+        if (solver->visited[start])
+            continue;
+        for (int i = permutation[start]; i != start; i = permutation[i]) {
+            solver->visited[i] = true;
+            sign = -sign;
+        }
+    }
+    return sign;
+}
+
+double complex klu_solver_log_determinant(struct klu_solver *solver) {
+    const double complex *diagonal = solver->numeric->Udiag;
+    struct product determinant = {permutation_sign(solver, solver->numeric->Pnum) *
+                                      permutation_sign(solver, solver->symbolic->Q),
+                                  0};
+    for (int i = 0; i < solver->size; i++)
+        product_multiply(&determinant, diagonal[i]);
+    return product_logarithm(determinant);
+}
