@@ -21,6 +21,9 @@ PKG_CHECK_MODULES([GSL], [gsl >= 2.5])
 AC_CHECK_HEADERS([suitesparse/klu.h klu.h], [have_klu=yes; break])
 AS_IF([test "$have_klu" != yes], [AC_MSG_ERROR([klu.h is missing (Debian: libsuitesparse-dev)])])
 
+AC_CHECK_HEADER([arpack/arpack.h], [],
+    [AC_MSG_ERROR([arpack/arpack.h is missing (Debian: libarpack2-dev)])])
+
 DDEC_COMPILER
 DDEC_PARALLEL
 

@@ -9,6 +9,27 @@ libddec_a_SOURCES += \
 	runtime/continuation/newton.c runtime/continuation/newton.h \
 	runtime/continuation/curve.c runtime/continuation/curve.h
 
+libddec_a_SOURCES += \
+	runtime/spectrum/linearisation.h runtime/spectrum/spectrum.h \
+	runtime/spectrum/characteristic.c runtime/spectrum/characteristic.h \
+	runtime/spectrum/blocks.c runtime/spectrum/blocks.h \
+	runtime/spectrum/bounds.c runtime/spectrum/bounds.h \
+	runtime/spectrum/clearance.c runtime/spectrum/clearance.h \
+	runtime/spectrum/count.c runtime/spectrum/count.h \
+	runtime/spectrum/refine.c runtime/spectrum/refine.h \
+	runtime/spectrum/estimates.h runtime/spectrum/collocation.c runtime/spectrum/arnoldi.c \
+	runtime/spectrum/stability.c runtime/spectrum/roots.c \
+	runtime/equilibria/steady.c runtime/equilibria/steady.h \
+	runtime/equilibria/solver.c runtime/equilibria/solver.h \
+	runtime/equilibria/continuum.c runtime/equilibria/continuum.h \
+	runtime/equilibria/equilibria.h runtime/equilibria/search.c runtime/equilibria/choose.c \
+	runtime/equilibria/path.c runtime/equilibria/path.h runtime/equilibria/equilibrium_curve.c \
+	runtime/hopf/exclusion.c runtime/hopf/exclusion.h \
+	runtime/hopf/crossings.h runtime/hopf/path_crossings.c runtime/hopf/delay_crossings.c \
+	runtime/hopf/series.c runtime/hopf/series.h \
+	runtime/hopf/normal_form.c runtime/hopf/normal_form.h \
+	runtime/hopf/hopf.h runtime/hopf/point.c runtime/hopf/analyse.c runtime/hopf/ledger.c runtime/hopf/ledger.h
+
 include runtime/integrator/local.mk
 include runtime/orbits/local.mk
 include runtime/chart/local.mk

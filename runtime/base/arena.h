@@ -35,6 +35,9 @@ char *arena_vformat(struct arena *arena, const char *format, va_list arguments)
 #define ARENA_COPY(arena, type, from, count)                                                       \
     ((type *)arena_duplicate(arena, from, (size_t)(count), sizeof(type)))
 
+/* The struct that a member is part of. */
+#define CONTAINER_OF(pointer, type, member) ((type *)((char *)(pointer)-offsetof(type, member)))
+
 /* A growing array; all zero is empty. Growth moves the items. */
 #define LIST(type)                                                                                 \
     struct {                                                                                       \

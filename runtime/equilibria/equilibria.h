@@ -2,12 +2,13 @@
 #ifndef DDEC_EQUILIBRIA_H
 #define DDEC_EQUILIBRIA_H
 
-#include "runtime/equilibria/steady.h"
+#include "runtime/equilibria/solver.h"
 
 struct equilibrium {
     double *state;
-    int dimension;      /* 0 if isolated; else it stands for a continuum of this dimension */
-    double *directions; /* `dimension` tangents to that continuum */
+    int dimension; /* 0 if isolated; else it stands for a continuum of this dimension */
+    bool *varies;  /* for a continuum: which states change along it */
+    double noise;  /* see struct linearisation */
 };
 
 struct equilibria {
@@ -15,23 +16,26 @@ struct equilibria {
     /* Points where the equations are undefined (0/0) but towards which the rates vanish. */
     LIST(double *) singular;
     double *scales; /* a typical size of each state, always positive */
-    bool truncated; /* new ones were still turning up when the search ended */
+    bool truncated; /* the search cannot have been exhaustive */
 };
 
-/* Searches at the steady's parameter values; a few hundred Newton runs. */
+/* Searches at the steady's parameter values: Newton's method from about a hundred starts, or a
+ * few thousand if that turns up no positive equilibrium or if asked to be thorough. */
+struct equilibria equilibria_find_thoroughly(struct arena *arena, struct steady *steady);
 struct equilibria equilibria_find(struct arena *arena, struct steady *steady);
 
 enum choice_reason { CHOSEN_ONLY, CHOSEN_NEAR_GUESS, CHOSEN_POSITIVE, CHOSEN_NEAREST };
+
+/* The guess if there is one (then it returns true), else the history. NaN where nothing is given.
+ */
+bool equilibria_reference(struct steady *steady, double *state);
 
 /* The index of the equilibrium to work at, or -1 if there is none. */
 int equilibria_choose(struct arena *arena, struct steady *steady,
                       const struct equilibria *equilibria, enum choice_reason *reason);
 
-/* Newton's method from one point, for many nearby problems in a row. */
-struct equilibrium_solver;
-struct equilibrium_solver *equilibrium_solver_create(struct arena *arena, struct steady *steady,
-                                                     const double *scales);
-/* Improves `state` in place. On success the steady is at that state, linearised. */
-bool equilibrium_solve(struct equilibrium_solver *solver, double *state);
+/* Moves the steady to an equilibrium and linearises it, with the noise that belongs to it. */
+bool equilibrium_visit(struct steady *steady, const struct equilibrium *equilibrium);
+bool equilibrium_is_positive(const struct model *model, const double *state);
 
 #endif

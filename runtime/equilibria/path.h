@@ -23,6 +23,8 @@ struct path {
     struct steady *steady;
     struct tracer *tracer;
     int parameter;
+    const double *scales; /* if not NULL, path_weigh adapts the weights to each point */
+    double least_parameter_scale, greatest_parameter_scale;
     LIST(struct curve_point) points;
     enum path_end lower_end, upper_end;
 };
@@ -32,5 +34,10 @@ struct path {
  * and there are no points if the path never gets there. */
 struct path path_follow(struct arena *arena, struct steady *steady, const double *state,
                         const double *scales, int parameter, double lower, double upper);
+
+/* Makes the curve's weights suit the sizes at this point. */
+void path_weigh(const struct path *path, const double *x);
+/* Moves the steady to this value of the parameter, linearised. False outside the path. */
+bool path_visit(const struct path *path, double value, struct curve_point *found);
 
 #endif

@@ -39,6 +39,14 @@ bool steady_slope(struct steady *steady, const double *state_speed, int paramete
                   double parameter_speed, double *rates, struct linearisation_slope *slope);
 struct linearisation_slope steady_new_slope(struct arena *arena, const struct steady *steady);
 
+enum smoothness {
+    SMOOTH,
+    SMOOTH_TO_FIRST_ORDER, /* on a kink, but with a linearisation */
+    NOT_DIFFERENTIABLE,
+};
+/* Leaves the steady linearised, if it can be. */
+enum smoothness steady_smoothness(const struct arena *like, struct steady *steady);
+
 /* The derivative of the rates in the state, from steady->linear, into rows `stride` apart. */
 void steady_dense_jacobian(const struct steady *steady, int stride, double *matrix);
 

@@ -19,6 +19,8 @@ struct hopf_point {
 struct hopf_point hopf_point_at(struct arena *arena, struct steady *steady, int parameter,
                                 const struct crossing *crossing);
 
+void hopf_point_withhold(struct hopf_point *point, enum hopf_obstacle obstacle);
+
 /* A change other than a Hopf point. */
 struct hopf_incident {
     enum incident_kind {
@@ -52,7 +54,9 @@ struct hopf_result {
     LIST(struct interval) stable;
     bool complete;       /* the crossings account for every change in the root count */
     bool unstable_after; /* shown to be unstable for every delay beyond the range */
-    bool marginal;       /* a root stays on the axis, so "stable" means only "no unstable root" */
+    bool every_delay;    /* the list would be complete for any range */
+    bool out_of_reach;   /* it failed because the equilibrium never gets into the range */
+    bool marginal;       /* somewhere no root is unstable but one stays on the axis */
 };
 
 /* `state` is an equilibrium at the steady's parameter values. Moves the steady. */

@@ -38,4 +38,7 @@ struct normal_form_solver *normal_form_solver_create(struct arena *arena, struct
 /* At the steady's state, which must be linearised. The vectors last until the next call. */
 struct normal_form normal_form_at(struct normal_form_solver *solver, double omega);
 
+/* Blanks the coefficients, for an obstacle that only the caller can see. */
+void normal_form_withhold(struct normal_form *form, enum hopf_obstacle obstacle);
+
 #endif

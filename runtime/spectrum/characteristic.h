@@ -31,6 +31,20 @@ void characteristic_solve_transposed(struct characteristic *delta, double comple
 /* The imaginary part is right up to a multiple of 2 pi. */
 double complex characteristic_log_determinant(struct characteristic *delta);
 
+/* The states' balanced sizes, which the factors are scaled by. */
+const double *characteristic_scales(struct characteristic *delta);
+/* exp(-lambda delay) for each delay. */
+const double complex *characteristic_exponentials(const struct characteristic *delta);
+/* The sum of |p| |term| |q| over the terms: rounding moves p Delta q by epsilon times this. */
+double characteristic_weight(const struct characteristic *delta, const double complex *p,
+                             const double complex *q);
+/* Factors at lambda or, if that is exactly a root, a rounding error away from it. */
+bool characteristic_factor_near(struct characteristic *delta);
+/* A vector with no special direction, to start an inverse iteration. */
+void characteristic_generic_vector(struct characteristic *delta, double complex *vector);
+/* Divides by the largest component in balanced units. */
+bool characteristic_normalise(struct characteristic *delta, double complex *vector);
+
 /* At or near a root: Delta q = 0 and p Delta = 0, with p Delta' q = 1 and the largest |q| 1. */
 bool characteristic_null_vectors(struct characteristic *delta, double complex *q,
                                  double complex *p);

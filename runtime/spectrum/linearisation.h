@@ -16,6 +16,7 @@ struct linearisation {
     const struct term *terms; /* in the order of the model's entries */
     double *coefficients;
     double *delays; /* delays[0] is 0 */
+    double noise;   /* how far the error in the equilibrium may have moved a root; may be 0 */
 };
 
 /* How a linearisation changes in some direction of state and parameter. */

@@ -37,6 +37,7 @@ struct roots {
         ROOTS_REACH_ESSENTIAL, /* the rest crowd towards the essential spectrum */
     } extent;
     double essential; /* a neutral equation's essential abscissa; else minus infinity */
+    double error;     /* the largest estimated error of a root that is not zero, over its modulus */
 };
 
 /* Succeeds only if an independent count confirms that no root was skipped. */

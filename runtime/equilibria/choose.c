@@ -1,0 +1,72 @@
+/* Which equilibrium to work at. */
+#include "runtime/base/numbers.h"
+#include "runtime/equilibria/equilibria.h"
+
+bool equilibria_reference(struct steady *steady, double *state) {
+    const struct model *model = steady->model;
+    double *guess = steady->outputs;
+    model->kernels[KERNEL_HISTORY](0, steady->inputs, steady->constants, state);
+    model->kernels[KERNEL_GUESS](0, steady->inputs, steady->constants, guess);
+    bool guessed = false;
+    for (int i = 0; i < model->state_count; i++)
+        if (isfinite(guess[i])) {
+            state[i] = guess[i];
+            guessed |= i < model->visible_count;
+        }
+    return guessed;
+}
+
+bool equilibrium_is_positive(const struct model *model, const double *state) {
+    for (int i = 0; i < model->visible_count; i++)
+        if (!(state[i] > 0))
+            return false;
+    return true;
+}
+
+bool equilibrium_visit(struct steady *steady, const struct equilibrium *equilibrium) {
+    steady_set_state(steady, equilibrium->state);
+    steady->linear.noise = equilibrium->noise;
+    return steady_linearise(steady);
+}
+
+/* Each state counts in proportion to its own size. With nothing to go by, 1 stands in. */
+static double distance(int size, const double *state, const double *reference,
+                       const double *scales) {
+    double square = 0, fallback = 0;
+    for (int i = 0; i < size; i++) {
+        if (isfinite(reference[i]))
+            square += pow((state[i] - reference[i]) / scales[i], 2);
+        else
+            fallback += pow(state[i] - 1, 2);
+    }
+    return square + 1e-9 * fallback / (1 + sqrt(fallback));
+}
+
+int equilibria_choose(struct arena *arena, struct steady *steady,
+                      const struct equilibria *equilibria, enum choice_reason *reason) {
+    const struct model *model = steady->model;
+    double *reference = ARENA_NEW(arena, double, model->state_count);
+    const bool guessed = equilibria_reference(steady, reference);
+    if (guessed) /* a guess for some of the states is not diluted by the history of the others */
+        model->kernels[KERNEL_GUESS](0, steady->inputs, steady->constants, reference);
+    int best = -1;
+    bool best_is_positive = false;
+    double best_distance = INFINITY;
+    for (int k = 0; k < equilibria->found.count; k++) {
+        const double *state = equilibria->found.items[k].state;
+        const bool positive = equilibrium_is_positive(model, state);
+        const double own = distance(model->visible_count, state, reference, equilibria->scales);
+        const bool tied = fabs(own - best_distance) < 1e-6;
+        if (best < 0 ||
+            (positive != best_is_positive && (!guessed || tied) ? positive : own < best_distance)) {
+            best = k;
+            best_is_positive = positive;
+            best_distance = own;
+        }
+    }
+    *reason = equilibria->found.count == 1 ? CHOSEN_ONLY
+              : guessed                    ? CHOSEN_NEAR_GUESS
+              : best_is_positive           ? CHOSEN_POSITIVE
+                                           : CHOSEN_NEAREST;
+    return best;
+}

@@ -1,0 +1,105 @@
+#include "runtime/equilibria/continuum.h"
+
+#include "runtime/base/numbers.h"
+
+enum { MOST_AXES = 16 };
+static const double PUSH = 1e-3;
+
+struct probe {
+    struct equilibrium_solver *solver;
+    int size;
+    const double *state;
+    double *sizes, *moved;
+};
+
+/* Pushes by `offset` (in units of PUSH times the sizes), which becomes the offset at which the
+ * state settles. Returns its length, or 0 if it does not settle. */
+static double push(const struct probe *probe, double *offset) {
+    for (int i = 0; i < probe->size; i++)
+        probe->moved[i] = probe->state[i] + PUSH * probe->sizes[i] * offset[i];
+    if (equilibrium_approach(probe->solver, SOLVE_SHIFTED, probe->moved) != SOLVER_FOUND)
+        return 0;
+    double square = 0;
+    for (int i = 0; i < probe->size; i++) {
+        offset[i] = (probe->moved[i] - probe->state[i]) / (PUSH * probe->sizes[i]);
+        square += offset[i] * offset[i];
+    }
+    return sqrt(square);
+}
+
+/* A neighbouring isolated equilibrium also keeps a push, but not a part of it. */
+static bool slides(const struct probe *probe, double *offset) {
+    const double length = push(probe, offset);
+    if (length < 0.02)
+        return false;
+    for (int i = 0; i < probe->size; i++)
+        offset[i] *= 0.6 / length;
+    return fabs(push(probe, offset) - 0.6) < 0.05;
+}
+
+/* Gram and Schmidt. False if little is left. */
+static bool is_new_direction(int size, double *offset, double *const *basis, int count) {
+    for (int k = 0; k < count; k++) {
+        double overlap = 0;
+        for (int i = 0; i < size; i++)
+            overlap += offset[i] * basis[k][i];
+        for (int i = 0; i < size; i++)
+            offset[i] -= overlap * basis[k][i];
+    }
+    double square = 0;
+    for (int i = 0; i < size; i++)
+        square += offset[i] * offset[i];
+    for (int i = 0; i < size; i++)
+        offset[i] /= sqrt(square);
+    return square > 1e-3;
+}
+
+void continuum_explore(struct arena *arena, struct equilibrium_solver *solver, int size,
+                       const double *scales, struct equilibrium *equilibrium) {
+    const struct probe probe = {solver, size, equilibrium->state, ARENA_NEW(arena, double, size),
+                                ARENA_NEW(arena, double, size)};
+    for (int i = 0; i < size; i++)
+        probe.sizes[i] = probe.state[i] != 0 ? fabs(probe.state[i]) : scales[i];
+    double *basis[MOST_AXES + 1];
+    /* A push in no special direction settles the common case; then each axis in turn. */
+    for (int axis = -1; axis < size && axis < MOST_AXES; axis++) {
+        double *offset = ARENA_NEW(arena, double, size);
+        for (int i = 0; i < size; i++)
+            offset[i] = axis < 0 ? 0.5 + fmod(0.618 * i, 1) : i == axis;
+        if (!slides(&probe, offset)) {
+            if (axis < 0)
+                return;
+            continue;
+        }
+        if (!equilibrium->varies)
+            equilibrium->varies = ARENA_NEW(arena, bool, size);
+        for (int i = 0; i < size; i++)
+            equilibrium->varies[i] |= fabs(offset[i]) > 1e-7;
+        if (is_new_direction(size, offset, basis, equilibrium->dimension))
+            basis[equilibrium->dimension++] = offset;
+    }
+}
+
+bool continuum_joins(struct equilibrium_solver *solver, int size, const double *a, const double *b,
+                     double *work) {
+    static const double fractions[] = {0.381966, 0.732051};
+    for (int k = 0; k < 2; k++) {
+        for (int i = 0; i < size; i++)
+            work[i] = (1 - fractions[k]) * a[i] + fractions[k] * b[i];
+        if (!equilibrium_is_balanced(solver, work))
+            return false;
+    }
+    return true;
+}
+
+bool continuum_is_shared(int size, const struct equilibrium *a, const struct equilibrium *b) {
+    if (a->dimension == 0 || b->dimension == 0)
+        return false;
+    for (int i = 0; i < size; i++) {
+        const bool fixed = !a->varies[i] && !b->varies[i];
+        if ((a->state[i] == 0 && !a->varies[i]) != (b->state[i] == 0 && !b->varies[i]) ||
+            (fixed && fabs(a->state[i] - b->state[i]) > 1e-6 * fabs(a->state[i])))
+            return false;
+    }
+    return true;
+}

@@ -1,0 +1,222 @@
+#include "runtime/equilibria/path.h"
+
+#include "runtime/base/numbers.h"
+
+enum { MOST_POINTS = 5000 };
+/* Where the model is singular at an end of the range (K = 0), this close counts as there. */
+static const double NEAR_ENOUGH = 1e-7;
+
+struct leg {
+    struct arena *arena;
+    const struct path *path;
+    int size; /* of a point */
+    double sense, bound;
+    double *axis; /* the parameter's direction, the way the leg goes */
+    struct curve_point spare;
+    LIST(struct curve_point) points;
+};
+
+void path_weigh(const struct path *path, const double *x) {
+    const struct curve *curve = path->tracer->curve;
+    const int n = curve->size - 1;
+    if (!path->scales)
+        return;
+    const double share = sqrt(larger(1, n / 4.0)); /* many states together count like a few */
+    for (int i = 0; i < n; i++)
+        curve->weights[i] = 1 / (share * larger(path->scales[i], fabs(x[i])));
+    curve->weights[n] = 1 / smaller(path->greatest_parameter_scale,
+                                    larger(path->least_parameter_scale, fabs(x[n])));
+}
+
+static void keep(struct leg *leg, const struct curve_point *point) {
+    struct curve_point copy = curve_point_create(leg->arena, leg->size);
+    curve_point_copy(leg->size, &copy, point);
+    LIST_PUSH(leg->arena, leg->points, copy);
+}
+
+static bool resume_at(struct leg *leg, const struct curve_point *point) {
+    path_weigh(leg->path, point->x);
+    return tracer_start(leg->path->tracer, point->x, point->tangent);
+}
+
+/* Tries to put the next point exactly on the bound, without stepping past it. */
+static bool land(struct leg *leg, double length) {
+    struct tracer *tracer = leg->path->tracer;
+    const double *weights = tracer->curve->weights;
+    double *predicted = leg->spare.x, *heading = leg->spare.tangent;
+    for (int i = 0; i < leg->size; i++) {
+        heading[i] = tracer->current.tangent[i];
+        predicted[i] = tracer->current.x[i] + length * heading[i];
+    }
+    predicted[leg->size - 1] = leg->bound;
+    if (!tracer_start(tracer, predicted, leg->axis))
+        return false;
+    double drift = 0, cosine = 0;
+    for (int i = 0; i < leg->size; i++) {
+        drift += pow(weights[i] * (tracer->current.x[i] - predicted[i]), 2);
+        cosine += weights[i] * heading[i] * weights[i] * tracer->current.tangent[i];
+    }
+    tracer->current.x[leg->size - 1] = leg->bound;
+    return sqrt(drift) <= 0.25 * length + 1e-12 && cosine > cos(tracer->max_turn);
+}
+
+struct turning_test {
+    struct curve_test test;
+    int index;
+};
+
+static double parameter_speed(struct curve_test *self, const struct curve_point *point) {
+    return point->tangent[((const struct turning_test *)self)->index];
+}
+
+/* After a step that turned back or passed the bound. */
+static enum path_end finish(struct leg *leg) {
+    struct tracer *tracer = leg->path->tracer;
+    const int last = leg->size - 1;
+    enum path_end end = PATH_END_OF_RANGE;
+    if (leg->sense * tracer->current.tangent[last] <= 0) {
+        struct turning_test test = {{parameter_speed}, last};
+        if (!tracer_locate(tracer, &tracer->previous, &tracer->current, &test.test,
+                           tracer->previous.tangent[last], tracer->current.tangent[last],
+                           &leg->spare))
+            return PATH_END_LOST;
+        curve_point_copy(leg->size, &tracer->current, &leg->spare);
+        end = PATH_END_FOLD;
+    }
+    if (leg->sense * (tracer->current.x[last] - leg->bound) > 0) {
+        if (!tracer_locate_value(tracer, &tracer->previous, &tracer->current, last, leg->bound,
+                                 &leg->spare))
+            return PATH_END_LOST;
+        end = PATH_END_OF_RANGE;
+    } else if (end != PATH_END_FOLD) {
+        curve_point_copy(leg->size, &leg->spare, &tracer->current);
+    }
+    keep(leg, &leg->spare);
+    return end;
+}
+
+static bool is_unbounded(const struct leg *leg, const double *x) {
+    const struct curve_point *point = &leg->path->tracer->current;
+    const double *weights = leg->path->tracer->curve->weights;
+    for (int i = 0; i < leg->size - 1; i++)
+        if (fabs(x[i]) > 1e8 * leg->path->scales[i])
+            return fabs(point->tangent[leg->size - 1] * weights[leg->size - 1]) < 1e-6;
+    return false;
+}
+
+static enum path_end walk(struct leg *leg) {
+    struct tracer *tracer = leg->path->tracer;
+    const int last = leg->size - 1;
+    tracer->step = tracer->max_step / 2;
+    while (leg->points.count < MOST_POINTS) {
+        const struct curve_point latest = leg->points.items[leg->points.count - 1];
+        const double remaining = leg->sense * (leg->bound - latest.x[last]);
+        if (remaining <= 0)
+            return PATH_END_OF_RANGE;
+        if (!resume_at(leg, &latest))
+            return PATH_END_LOST;
+        if (is_unbounded(leg, latest.x))
+            return PATH_END_UNBOUNDED;
+        const double length = remaining / fabs(tracer->current.tangent[last]);
+        if (length <= 1.2 * tracer->step) {
+            if (land(leg, length)) {
+                keep(leg, &tracer->current);
+                return PATH_END_OF_RANGE;
+            }
+            if (remaining < NEAR_ENOUGH * leg->path->greatest_parameter_scale)
+                return PATH_END_OF_RANGE;
+            if (!resume_at(leg, &latest))
+                return PATH_END_LOST;
+            tracer->step = 0.7 * length;
+        }
+        if (!tracer_advance(tracer))
+            return PATH_END_LOST;
+        if (leg->sense * tracer->current.tangent[last] <= 0 ||
+            leg->sense * (tracer->current.x[last] - leg->bound) >= 0)
+            return finish(leg);
+        keep(leg, &tracer->current);
+    }
+    return PATH_END_LOST;
+}
+
+/* Leaves the leg's points starting at x; none if no curve starts there. */
+static enum path_end follow(struct leg *leg, const double *x, double bound) {
+    const int last = leg->size - 1;
+    leg->points.count = 0;
+    leg->bound = bound;
+    leg->axis[last] = leg->sense;
+    path_weigh(leg->path, x);
+    if (!tracer_start(leg->path->tracer, x, leg->axis))
+        return PATH_END_LOST;
+    leg->path->tracer->current.x[last] = x[last];
+    keep(leg, &leg->path->tracer->current);
+    return walk(leg);
+}
+
+static struct leg new_leg(struct arena *arena, const struct path *path, double sense) {
+    const int size = path->tracer->curve->size;
+    return (struct leg){.arena = arena,
+                        .path = path,
+                        .size = size,
+                        .sense = sense,
+                        .axis = ARENA_NEW(arena, double, size),
+                        .spare = curve_point_create(arena, size)};
+}
+
+static void set_parameter_scales(struct path *path, double lower, double upper) {
+    path->greatest_parameter_scale = upper - lower;
+    path->least_parameter_scale =
+        lower * upper > 0 ? smaller(fabs(lower), fabs(upper)) : (upper - lower) / 30;
+}
+
+struct path path_follow(struct arena *arena, struct steady *steady, const double *state,
+                        const double *scales, int parameter, double lower, double upper) {
+    const int n = steady->model->state_count;
+    struct path path = {.steady = steady, .parameter = parameter, .scales = scales};
+    path.tracer =
+        tracer_create(arena, equilibrium_curve_create(arena, steady, parameter, scales, 1), n + 1);
+    path.tracer->max_step = 0.15;
+    path.tracer->min_step = 1e-11;
+    double *x = ARENA_NEW(arena, double, n + 1);
+    vector_copy(n, x, state);
+    x[n] = steady->constants[parameter];
+    struct leg down = new_leg(arena, &path, -1), up = new_leg(arena, &path, 1);
+
+    if (x[n] < lower || x[n] > upper) {
+        struct leg *approach = x[n] < lower ? &up : &down;
+        set_parameter_scales(&path, smaller(lower, x[n]), larger(upper, x[n]));
+        path.lower_end = path.upper_end = follow(approach, x, x[n] < lower ? lower : upper);
+        if (path.lower_end != PATH_END_OF_RANGE)
+            return path;
+        vector_copy(n + 1, x, approach->points.items[approach->points.count - 1].x);
+    }
+    set_parameter_scales(&path, lower, upper);
+    path.lower_end = follow(&down, x, lower);
+    path.upper_end = follow(&up, x, upper);
+    for (int k = down.points.count - 1; k > 0; k--) {
+        for (int i = 0; i <= n; i++)
+            down.points.items[k].tangent[i] *= -1;
+        LIST_PUSH(arena, path.points, down.points.items[k]);
+    }
+    for (int k = 0; k < up.points.count; k++)
+        LIST_PUSH(arena, path.points, up.points.items[k]);
+    return path;
+}
+
+bool path_visit(const struct path *path, double value, struct curve_point *found) {
+    const int n = path->steady->model->state_count;
+    for (int k = 0; k < path->points.count; k++) {
+        const struct curve_point *point = &path->points.items[k];
+        if (value > point->x[n])
+            continue;
+        path_weigh(path, point->x);
+        if (value == point->x[n])
+            curve_point_copy(n + 1, found, point);
+        else if (k == 0 || !tracer_locate_value(path->tracer, point - 1, point, n, value, found))
+            return false;
+        steady_set_parameter(path->steady, path->parameter, value);
+        steady_set_state(path->steady, found->x);
+        return steady_linearise(path->steady);
+    }
+    return false;
+}

@@ -1,0 +1,265 @@
+/* Newton's method from many starts: the user's own values, the inside and the faces of the positive
+ * orthant, other signs, and the gaps between equilibria, over twenty orders of magnitude. */
+#include <stdlib.h>
+
+#include "runtime/base/numbers.h"
+#include "runtime/equilibria/continuum.h"
+
+enum { MOST_KEPT = 1000, MOST_SINGULAR = 16, LARGEST_EXHAUSTIVE = 10 };
+
+struct search {
+    struct arena *arena;
+    struct steady *steady;
+    struct equilibrium_solver *solver;
+    int size;
+    double *start, *work;
+    struct equilibria result;
+    unsigned short seed[3];
+    int starts, latest_success;
+};
+
+static bool agree(int size, const double *a, const double *b, double tolerance) {
+    for (int i = 0; i < size; i++)
+        if (fabs(a[i] - b[i]) > tolerance * fabs(a[i]))
+            return false;
+    return true;
+}
+
+static bool has_negative(int size, const double *state) {
+    for (int i = 0; i < size; i++)
+        if (state[i] < 0)
+            return true;
+    return false;
+}
+
+static bool is_listed(struct search *search, const double *state) {
+    for (int k = 0; k < search->result.found.count; k++) {
+        const struct equilibrium *known = &search->result.found.items[k];
+        if (agree(search->size, known->state, state, 1e-10))
+            return true;
+        /* A multiple equilibrium is located only roughly, but the rates vanish all across it. */
+        if ((known->dimension > 0 || agree(search->size, known->state, state, 1e-3)) &&
+            continuum_joins(search->solver, search->size, known->state, state, search->work))
+            return true;
+    }
+    return false;
+}
+
+static void record(struct search *search, const double *state) {
+    if (search->result.found.count == MOST_KEPT || is_listed(search, state) ||
+        equilibrium_is_illusory(search->solver, state))
+        return;
+    struct equilibrium found = {.state = ARENA_COPY(search->arena, double, state, search->size)};
+    continuum_explore(search->arena, search->solver, search->size, search->result.scales, &found);
+    found.noise = equilibrium_noise(search->solver, found.state);
+    for (int k = 0; k < search->result.found.count; k++) {
+        struct equilibrium *known = &search->result.found.items[k];
+        if (!continuum_is_shared(search->size, known, &found))
+            continue;
+        if (has_negative(search->size, known->state) && !has_negative(search->size, found.state))
+            *known = found;
+        return;
+    }
+    LIST_PUSH(search->arena, search->result.found, found);
+    search->latest_success = search->starts;
+}
+
+static bool rates_beside(struct search *search, const double *state, int ray, double distance,
+                         double *rates) {
+    for (int i = 0; i < search->size; i++)
+        search->work[i] =
+            state[i] != 0 ? state[i] : distance * search->result.scales[i] * pow(7, (i + ray) % 3);
+    steady_set_state(search->steady, search->work);
+    return steady_rates(search->steady, rates);
+}
+
+/* Where the rates are undefined: keeps the point if they tend to zero along positive rays. */
+static void record_singular(struct search *search, const double *state) {
+    const int n = search->size;
+    if (search->result.singular.count == MOST_SINGULAR)
+        return;
+    for (int k = 0; k < search->result.singular.count; k++)
+        if (agree(n, search->result.singular.items[k], state, 1e-6))
+            return;
+    struct arena *scratch = arena_scratch(search->arena);
+    double *near = ARENA_NEW(scratch, double, n), *nearer = ARENA_NEW(scratch, double, n);
+    bool vanish = true;
+    for (int ray = 0; ray < 3 && vanish; ray++) {
+        vanish = rates_beside(search, state, ray, 1e-7, near) &&
+                 rates_beside(search, state, ray, 1e-12, nearer);
+        for (int i = 0; i < n && vanish; i++)
+            vanish = fabs(nearer[i]) <= 0.01 * fabs(near[i]);
+    }
+    arena_destroy(scratch);
+    if (vanish)
+        LIST_PUSH(search->arena, search->result.singular,
+                  ARENA_COPY(search->arena, double, state, n));
+}
+
+static void try_start(struct search *search, enum solver_mode mode) {
+    search->starts++;
+    const enum solver_outcome outcome = equilibrium_approach(search->solver, mode, search->start);
+    if (outcome == SOLVER_FOUND)
+        record(search, search->start);
+    else if (outcome == SOLVER_UNDEFINED)
+        record_singular(search, search->start);
+}
+
+static double random_factor(struct search *search, double decades) {
+    return exp(M_LN10 * decades * (2 * erand48(search->seed) - 1));
+}
+
+/* Near the scales, or near what has been found, or anywhere; alike in a large model's states. */
+static void choose_sizes(struct search *search, int index) {
+    const struct equilibria *result = &search->result;
+    const int style = index / 4 % 4;
+    const double *centre = style == 1 && result->found.count > 0
+                               ? result->found.items[index / 16 % result->found.count].state
+                               : result->scales;
+    const double common = random_factor(search, style == 3 ? (index / 16 % 2 ? 10 : 4) : 0.7);
+    double spread = style == 2 ? (index / 16 % 2 ? 6 : 2) : 0.8;
+    if (search->size > LARGEST_EXHAUSTIVE && index < 32)
+        spread = 0;
+    for (int i = 0; i < search->size; i++)
+        search->start[i] = (centre[i] != 0 ? fabs(centre[i]) : result->scales[i]) * common *
+                           random_factor(search, spread);
+}
+
+static void try_random_start(struct search *search, int index) {
+    const int n = search->size;
+    choose_sizes(search, index);
+    /* Faces are taken in turn while there are few of them. */
+    const long face = n <= LARGEST_EXHAUSTIVE ? 1 + index / 4 % ((1L << n) - 1 - (n > 1)) : 0;
+    for (int i = 0; i < n && index % 2 == 1; i++) {
+        const double chance = erand48(search->seed);
+        if (index % 4 == 1 && n > 1 && (face ? face >> i & 1 : chance < 0.3))
+            search->start[i] = 0;
+        else if (chance > (index % 4 == 1 ? 0.7 : n > 1 ? 0.4 : 0))
+            search->start[i] = -search->start[i];
+    }
+    try_start(search, index % 5 == 4 ? SOLVE_SHIFTED : SOLVE_PLAIN);
+}
+
+/* Between two stable equilibria there is a saddle, often with a narrow basin. */
+static void try_gaps(struct search *search, int most) {
+    static const double fractions[] = {0.5, 0.15, 0.85};
+    for (int a = 1; a < search->result.found.count; a++)
+        for (int b = 0; b < a; b++)
+            for (int k = 0; k < 3 && most-- > 0; k++) {
+                const struct equilibrium *found = search->result.found.items;
+                for (int i = 0; i < search->size; i++)
+                    search->start[i] =
+                        fractions[k] * found[a].state[i] + (1 - fractions[k]) * found[b].state[i];
+                try_start(search, SOLVE_PLAIN);
+            }
+}
+
+static void try_given_values(struct search *search) {
+    const int n = search->size;
+    double *given = ARENA_NEW(search->arena, double, n);
+    equilibria_reference(search->steady, given);
+    for (int i = 0; i < n; i++)
+        search->result.scales[i] = isnormal(given[i]) ? fabs(given[i]) : 1;
+    for (int pass = 0; pass < 2; pass++) {
+        for (int i = 0; i < n; i++)
+            search->start[i] = isfinite(given[i]) ? given[i] : 1;
+        try_start(search, pass == 0 ? SOLVE_SHIFTED : SOLVE_PLAIN);
+    }
+}
+
+static void try_origin(struct search *search) {
+    vector_zero(search->size, search->start);
+    steady_set_state(search->steady, search->start);
+    if (steady_rates(search->steady, search->work))
+        try_start(search, SOLVE_PLAIN);
+    else
+        record_singular(search, search->start);
+}
+
+static bool has_positive(const struct search *search) {
+    for (int k = 0; k < search->result.found.count; k++)
+        if (equilibrium_is_positive(search->steady->model, search->result.found.items[k].state))
+            return true;
+    return false;
+}
+
+/* Fewer starts as they get dearer, so that the cost stays in proportion to the model. */
+static int affordable(const struct search *search, int starts) {
+    const double cost =
+        20 + search->steady->model->entry_count + pow(smaller(search->size, 24), 3) / 30;
+    return (int)larger(6, smaller(starts, starts * (search->size > 24 ? 16 : 300) / cost));
+}
+
+static void scatter(struct search *search, int fewest, int *index) {
+    const int most = 4 * fewest;
+    while (*index < most && (*index < fewest || search->starts < 2 * search->latest_success))
+        try_random_start(search, (*index)++);
+    try_gaps(search, fewest / 4);
+    search->result.truncated = search->size > LARGEST_EXHAUSTIVE ||
+                               search->result.found.count == MOST_KEPT ||
+                               (*index == most && search->starts < 1.5 * search->latest_success);
+}
+
+static int by_state(const void *left, const void *right, void *size) {
+    const double *a = ((const struct equilibrium *)left)->state;
+    const double *b = ((const struct equilibrium *)right)->state;
+    const int n = *(const int *)size;
+    if (has_negative(n, a) != has_negative(n, b))
+        return has_negative(n, a) ? 1 : -1;
+    for (int i = n - 1; i >= 0; i--)
+        if ((a[i] == 0) != (b[i] == 0))
+            return a[i] == 0 ? -1 : 1;
+    for (int i = 0; i < n; i++)
+        if (fabs(a[i] - b[i]) > 1e-9 * fabs(a[i]))
+            return fabs(a[i]) < fabs(b[i]) || (a[i] == -b[i] && a[i] < 0) ? -1 : 1;
+    return 0;
+}
+
+/* A point where continua meet, or a corner of one, may have been found before the continuum. */
+static void drop_members(struct search *search) {
+    struct equilibrium *found = search->result.found.items;
+    for (int k = 0; k < search->result.found.count; k++)
+        for (int other = k + 1; other < search->result.found.count; other++)
+            if (found[other].dimension > 0 &&
+                continuum_joins(search->solver, search->size, found[k].state, found[other].state,
+                                search->work)) {
+                memmove(&found[k], &found[k + 1],
+                        (size_t)(--search->result.found.count - k) * sizeof *found);
+                k--;
+                break;
+            }
+}
+
+enum effort { EFFORT_AS_NEEDED, EFFORT_THOROUGH };
+
+static struct equilibria find(struct arena *arena, struct steady *steady, enum effort effort) {
+    const int n = steady->model->state_count;
+    struct search search = {.arena = arena,
+                            .steady = steady,
+                            .size = n,
+                            .start = ARENA_NEW(arena, double, n),
+                            .work = ARENA_NEW(arena, double, n),
+                            .result.scales = ARENA_NEW(arena, double, n),
+                            .seed = {1948, 1977, 1981}};
+    search.solver = equilibrium_solver_create(arena, steady, search.result.scales);
+    try_given_values(&search);
+    int index = 0;
+    scatter(&search, affordable(&search, 16 + 16 * (int)smaller(n, 8)), &index);
+    try_origin(&search);
+    const bool guessed = equilibria_reference(steady, search.work) && search.result.found.count > 0;
+    if (effort == EFFORT_THOROUGH || !(guessed || has_positive(&search)))
+        scatter(&search, affordable(&search, 1000 * (int)smaller(n, 8)), &index);
+    drop_members(&search);
+    if (search.result.found.count > 1)
+        qsort_r(search.result.found.items, (size_t)search.result.found.count,
+                sizeof *search.result.found.items, by_state, &search.size);
+    return search.result;
+}
+
+struct equilibria equilibria_find(struct arena *arena, struct steady *steady) {
+    return find(arena, steady, EFFORT_AS_NEEDED);
+}
+
+struct equilibria equilibria_find_thoroughly(struct arena *arena, struct steady *steady) {
+    return find(arena, steady, EFFORT_THOROUGH);
+}

@@ -1,0 +1,264 @@
+#include "runtime/equilibria/solver.h"
+
+#include <fenv.h>
+#include <float.h>
+
+#include "runtime/algebra/sparse.h"
+#include "runtime/base/numbers.h"
+#include "runtime/continuation/newton.h"
+
+static const double BALANCE = 8 * DBL_EPSILON, SHIFT = 1e-7;
+
+struct equilibrium_solver {
+    struct equations equations;
+    struct steady *steady;
+    struct newton newton;
+    struct sparse *jacobian;
+    enum solver_mode mode;
+    const double *scales;
+    double *values, *sizes; /* sizes: what the norm measures each state against */
+    double *rates, *rounding, *step, *doubt, *trial;
+};
+
+static bool residual(struct equations *self, const double *x, double *rates) {
+    struct steady *steady = ((struct equilibrium_solver *)self)->steady;
+    steady_set_state(steady, x);
+    return steady_rates(steady, rates);
+}
+
+static double fastest_rate(const struct equilibrium_solver *solver) {
+    const struct linearisation *linear = &solver->steady->linear;
+    double diagonal = 0, any = 0;
+    for (int k = 0; k < linear->term_count; k++) {
+        const struct term *term = &linear->terms[k];
+        const double size = fabs(solver->values[k]);
+        diagonal = term->row == term->column ? larger(diagonal, size) : diagonal;
+        any = larger(any, size * solver->sizes[term->column] / solver->sizes[term->row]);
+    }
+    return diagonal > 0 ? diagonal : any > 0 ? any : 1;
+}
+
+static bool factor(struct equations *self, const double *x) {
+    struct equilibrium_solver *solver = (struct equilibrium_solver *)self;
+    const struct linearisation *linear = &solver->steady->linear;
+    if (!steady_linearise(solver->steady))
+        return false;
+    /* Sizes follow a state down slowly, so that passing through zero does not upset the norm. */
+    for (int i = 0; i < self->size; i++)
+        solver->sizes[i] = larger(fabs(x[i]), solver->sizes[i] / 8);
+    for (int k = 0; k < linear->term_count; k++)
+        solver->values[k] = linear->terms[k].neutral ? 0 : linear->coefficients[k];
+    double *diagonal = solver->values + linear->term_count;
+    vector_zero(self->size, diagonal);
+    if (solver->mode == SOLVE_PLAIN && sparse_factor(solver->jacobian, solver->values))
+        return true;
+    const double shift = SHIFT * fastest_rate(solver);
+    for (int i = 0; i < self->size; i++)
+        diagonal[i] = -shift;
+    return sparse_factor(solver->jacobian, solver->values);
+}
+
+static void solve(struct equations *self, double *vector) {
+    sparse_solve(((struct equilibrium_solver *)self)->jacobian, vector);
+}
+
+static double norm(struct equations *self, const double *x, const double *change) {
+    const double *sizes = ((struct equilibrium_solver *)self)->sizes;
+    double square = 0;
+    (void)x;
+    for (int i = 0; i < self->size; i++)
+        square += (change[i] / sizes[i]) * (change[i] / sizes[i]);
+    return sqrt(square / self->size);
+}
+
+struct equilibrium_solver *equilibrium_solver_create(struct arena *arena, struct steady *steady,
+                                                     const double *scales) {
+    const struct linearisation *linear = &steady->linear;
+    const long n = linear->size;
+    const int count = linear->term_count + linear->size;
+    struct position *positions = ARENA_NEW(arena, struct position, count);
+    for (int k = 0; k < linear->term_count; k++)
+        positions[k] = (struct position){linear->terms[k].row, linear->terms[k].column};
+    for (int i = 0; i < n; i++)
+        positions[linear->term_count + i] = (struct position){i, i};
+    double *room = ARENA_NEW(arena, double, 6 * n);
+    struct equilibrium_solver *solver = ARENA_NEW(arena, struct equilibrium_solver, 1);
+    *solver = (struct equilibrium_solver){
+        .equations = {linear->size, residual, factor, solve, norm},
+        .steady = steady,
+        .newton = newton_create(arena, linear->size, 1e-8),
+        .jacobian = sparse_create(arena, FIELD_REAL, linear->size, count, positions),
+        .scales = scales,
+        .values = ARENA_NEW(arena, double, count),
+        .sizes = room,
+        .rates = room + n,
+        .rounding = room + 2 * n,
+        .step = room + 3 * n,
+        .doubt = room + 4 * n,
+        .trial = room + 5 * n};
+    solver->newton.max_iterations = 50;
+    solver->newton.max_halvings = 6;
+    return solver;
+}
+
+enum balance { RATES_UNDEFINED, RATES_REMAIN, RATES_VANISH };
+
+static enum balance weigh(struct equilibrium_solver *solver, const double *state) {
+    struct steady *steady = solver->steady;
+    if (!residual(&solver->equations, state, solver->rates))
+        return RATES_UNDEFINED;
+    steady->model->kernels[KERNEL_ROUNDING](0, steady->inputs, steady->constants, solver->rounding);
+    enum balance balance = RATES_VANISH;
+    for (int i = 0; i < solver->equations.size; i++) {
+        if (!isfinite(solver->rounding[i]))
+            solver->rounding[i] = 0;
+        if (fabs(solver->rates[i]) > BALANCE * solver->rounding[i])
+            balance = RATES_REMAIN;
+    }
+    return balance;
+}
+
+bool equilibrium_is_balanced(struct equilibrium_solver *solver, const double *state) {
+    return weigh(solver, state) == RATES_VANISH;
+}
+
+/* After weigh: Newton's step, and how far from the true equilibrium each state may still be. */
+static bool assess(struct equilibrium_solver *solver, const double *state) {
+    const int n = solver->equations.size;
+    if (!factor(&solver->equations, state))
+        return false;
+    for (int i = 0; i < n; i++) {
+        solver->step[i] = solver->rates[i];
+        solver->doubt[i] = DBL_EPSILON * solver->rounding[i] * (i % 3 == 1 ? -0.7 : 1);
+    }
+    solve(&solver->equations, solver->step);
+    solve(&solver->equations, solver->doubt);
+    for (int i = 0; i < n; i++)
+        solver->doubt[i] = fabs(solver->doubt[i]) + fabs(solver->step[i]);
+    return vector_is_finite(n, solver->doubt);
+}
+
+/* A state that cannot be told from zero becomes zero; so boundary equilibria are exact, and
+ * "equilibria" far out, where the error is as large as the value, are thrown away. */
+static bool snap_to_zero(const struct equilibrium_solver *solver, double *state) {
+    bool snapped = false;
+    for (int i = 0; i < solver->equations.size; i++)
+        if (state[i] != 0 && (fabs(state[i]) <= 8 * solver->doubt[i] || fabs(state[i]) < 1e-150)) {
+            state[i] = 0;
+            snapped = true;
+        }
+    return snapped;
+}
+
+static enum solver_outcome settle(struct equilibrium_solver *solver, double *state, int rounds) {
+    const int n = solver->equations.size;
+    bool snapped = false;
+    for (int round = 0; round < rounds; round++) {
+        const enum balance balance = weigh(solver, state);
+        if (balance == RATES_UNDEFINED)
+            return snapped ? SOLVER_UNDEFINED : SOLVER_FAILED;
+        if (!assess(solver, state))
+            return balance == RATES_VANISH ? SOLVER_FOUND : SOLVER_FAILED;
+        snapped = snap_to_zero(solver, state);
+        if (snapped)
+            continue;
+        for (int i = 0; i < n; i++)
+            solver->trial[i] =
+                state[i] == 0 && solver->rates[i] == 0 ? 0 : state[i] - solver->step[i];
+        if (balance == RATES_REMAIN || equilibrium_is_balanced(solver, solver->trial))
+            vector_copy(n, state, solver->trial);
+        if (balance == RATES_VANISH)
+            return SOLVER_FOUND;
+    }
+    return SOLVER_FAILED;
+}
+
+static void reset_sizes(struct equilibrium_solver *solver, const double *state) {
+    for (int i = 0; i < solver->equations.size; i++)
+        solver->sizes[i] = state[i] != 0 ? fabs(state[i]) : solver->scales[i];
+}
+
+enum solver_outcome equilibrium_approach(struct equilibrium_solver *solver, enum solver_mode mode,
+                                         double *state) {
+    solver->mode = mode;
+    reset_sizes(solver, state);
+    const bool converged = newton_solve(&solver->newton, &solver->equations, state);
+    return settle(solver, state, converged ? 8 : 3);
+}
+
+bool equilibrium_solve(struct equilibrium_solver *solver, double *state) {
+    if (equilibrium_approach(solver, SOLVE_PLAIN, state) != SOLVER_FOUND ||
+        equilibrium_is_illusory(solver, state))
+        return false;
+    steady_set_state(solver->steady, state);
+    return steady_linearise(solver->steady);
+}
+
+static bool leaves_range(struct equilibrium_solver *solver, const double *state) {
+    feclearexcept(FE_UNDERFLOW | FE_OVERFLOW);
+    residual(&solver->equations, state, solver->rates);
+    return fetestexcept(FE_UNDERFLOW | FE_OVERFLOW) != 0;
+}
+
+bool equilibrium_is_illusory(struct equilibrium_solver *solver, const double *state) {
+    const struct model *model = solver->steady->model;
+    const int n = model->state_count;
+    weigh(solver, state);
+    if (!steady_linearise(solver->steady))
+        return false;
+    /* How much each rate responds to the size of the states; -1 if it reads none. */
+    double *response = solver->step;
+    for (int i = 0; i < n; i++)
+        response[i] = -1;
+    for (int k = 0; k < model->entry_count; k++) {
+        const struct model_entry *entry = &model->entries[k];
+        const double input = solver->steady->inputs[entry->input];
+        if (input != 0)
+            response[entry->row] = larger(0, response[entry->row]) +
+                                   fabs(solver->steady->linear.coefficients[k] * input);
+    }
+    bool vanished = false, flat = false;
+    for (int i = 0; i < n; i++) {
+        vanished |= response[i] >= 0 && solver->rounding[i] < 1e-280;
+        flat |= response[i] >= 0 && response[i] < 1e-10 * solver->rounding[i];
+    }
+    if (vanished && leaves_range(solver, state))
+        return true;
+    if (!flat)
+        return false;
+    vector_copy(n, solver->doubt, solver->rounding);
+    for (int i = 0; i < n; i++)
+        solver->trial[i] = 1.7 * state[i];
+    weigh(solver, solver->trial);
+    for (int i = 0; i < n; i++)
+        if (response[i] >= 0 && response[i] < 1e-10 * solver->doubt[i] &&
+            fabs(solver->rates[i]) <= 1e-10 * solver->rounding[i])
+            return true;
+    return false;
+}
+
+double equilibrium_noise(struct equilibrium_solver *solver, const double *state) {
+    const struct linearisation *linear = &solver->steady->linear;
+    const int n = linear->size;
+    solver->mode = SOLVE_PLAIN;
+    reset_sizes(solver, state);
+    if (weigh(solver, state) == RATES_UNDEFINED || !assess(solver, state))
+        return 0;
+    reset_sizes(solver, state);
+    /* At a double equilibrium the first-order doubt is unbounded, but the true one is 1e-8. */
+    for (int i = 0; i < n; i++)
+        solver->trial[i] = state[i] + smaller(solver->doubt[i], 1e-7 * fabs(state[i])) +
+                           4 * DBL_EPSILON * state[i];
+    steady_set_state(solver->steady, solver->trial);
+    if (!steady_linearise(solver->steady))
+        return 0;
+    double noise = 0;
+    for (int k = 0; k < linear->term_count; k++) {
+        const struct term *term = &linear->terms[k];
+        if (!term->neutral &&
+            (term->row == term->column || (state[term->row] && state[term->column])))
+            noise = larger(noise, fabs(linear->coefficients[k] - solver->values[k]) *
+                                      solver->sizes[term->column] / solver->sizes[term->row]);
+    }
+    return 4 * noise;
+}

@@ -1,0 +1,168 @@
+#include "runtime/equilibria/steady.h"
+
+#include "runtime/base/numbers.h"
+
+static const struct term *make_terms(struct arena *arena, const struct model *model) {
+    struct term *terms = ARENA_NEW(arena, struct term, model->entry_count);
+    for (int k = 0; k < model->entry_count; k++) {
+        const struct model_entry *entry = &model->entries[k];
+        terms[k] = (struct term){.row = entry->row, .column = entry->input};
+        if (entry->input >= model->state_count) {
+            const struct model_tap *tap = &model->taps[entry->input - model->state_count];
+            terms[k] = (struct term){entry->row, tap->state, tap->lag + 1, tap->neutral};
+        }
+    }
+    return terms;
+}
+
+struct steady *steady_create(struct arena *arena, const struct model *model,
+                             const double *constants) {
+    struct steady *steady = ARENA_NEW(arena, struct steady, 1);
+    *steady = (struct steady){
+        .model = model,
+        .constants = ARENA_NEW(arena, double, 2L * model->constant_count),
+        .inputs = ARENA_NEW(arena, double, 2L * model->input_count + model->extra_count),
+        .linear = {.size = model->state_count,
+                   .term_count = model->entry_count,
+                   .delay_count = model->lag_count + 1,
+                   .terms = make_terms(arena, model),
+                   .coefficients = ARENA_NEW(arena, double, model->entry_count),
+                   .delays = ARENA_NEW(arena, double, model->lag_count + 1)},
+        .outputs = ARENA_NEW(arena, double, model->state_count + model->variable_lag_count)};
+    vector_copy(model->constant_count, steady->constants, constants);
+    return steady;
+}
+
+void steady_set_parameter(struct steady *steady, int parameter, double value) {
+    model_set_parameter(steady->model, steady->constants, parameter, value);
+}
+
+static void spread_to_taps(const struct model *model, double *inputs) {
+    for (int k = 0; k < model->tap_count; k++)
+        inputs[model->state_count + k] = model->taps[k].neutral ? 0 : inputs[model->taps[k].state];
+}
+
+void steady_set_state(struct steady *steady, const double *state) {
+    for (int i = 0; i < steady->model->state_count; i++)
+        steady->inputs[i] = state[i];
+    spread_to_taps(steady->model, steady->inputs);
+    steady->linear.noise = 0;
+}
+
+bool steady_rates(struct steady *steady, double *rates) {
+    steady->model->kernels[KERNEL_RATES](0, steady->inputs, steady->constants, rates);
+    return vector_is_finite(steady->model->state_count, rates);
+}
+
+static void gather_delays(const struct model *model, const double *constant, const double *variable,
+                          double *delays) {
+    for (int k = 0; k < model->lag_count; k++) {
+        const struct model_lag *lag = &model->lags[k];
+        delays[k + 1] =
+            lag->in_equations ? (lag->kind == LAG_CONSTANT ? constant : variable)[lag->slot] : 0;
+    }
+}
+
+bool steady_linearise(struct steady *steady) {
+    const struct model *model = steady->model;
+    struct linearisation *linear = &steady->linear;
+    model->kernels[KERNEL_JACOBIAN](0, steady->inputs, steady->constants, linear->coefficients);
+    if (model->variable_lag_count > 0)
+        model->kernels[KERNEL_LAGS](0, steady->inputs, steady->constants, steady->outputs);
+    gather_delays(model, steady->constants, steady->outputs, linear->delays);
+    return vector_is_finite(linear->term_count, linear->coefficients);
+}
+
+bool steady_slope(struct steady *steady, const double *state_speed, int parameter,
+                  double parameter_speed, double *rates, struct linearisation_slope *slope) {
+    const struct model *model = steady->model;
+    const int n = model->state_count;
+    double *input_speed = steady->inputs + model->input_count;
+    double *constant_speed = steady->constants + model->constant_count;
+    for (int i = 0; i < n; i++)
+        input_speed[i] = state_speed ? state_speed[i] : 0;
+    spread_to_taps(model, input_speed);
+    model_parameter_direction(model, steady->constants, parameter);
+    for (int k = 0; k < model->constant_count && parameter_speed != 1; k++)
+        constant_speed[k] *= parameter_speed;
+
+    if (rates || model->variable_lag_count > 0)
+        model->kernels[KERNEL_TANGENT](0, steady->inputs, steady->constants, steady->outputs);
+    if (rates)
+        vector_copy(n, rates, steady->outputs);
+    if (slope) {
+        model->kernels[KERNEL_JACOBIAN_TANGENT](0, steady->inputs, steady->constants,
+                                                slope->coefficients);
+        gather_delays(model, constant_speed, steady->outputs + n, slope->delays);
+    }
+    return (!rates || vector_is_finite(n, rates)) &&
+           (!slope || vector_is_finite(model->entry_count, slope->coefficients));
+}
+
+struct linearisation_slope steady_new_slope(struct arena *arena, const struct steady *steady) {
+    return (struct linearisation_slope){ARENA_NEW(arena, double, steady->linear.term_count),
+                                        ARENA_NEW(arena, double, steady->linear.delay_count)};
+}
+
+void steady_dense_jacobian(const struct steady *steady, int stride, double *matrix) {
+    const struct linearisation *linear = &steady->linear;
+    for (long i = 0; i < linear->size; i++)
+        vector_zero(linear->size, matrix + i * stride);
+    for (int k = 0; k < linear->term_count; k++)
+        if (!linear->terms[k].neutral)
+            matrix[(long)linear->terms[k].row * stride + linear->terms[k].column] +=
+                linear->coefficients[k];
+}
+
+struct side {
+    double *switches, *coefficients, *rates;
+};
+
+/* Just beside the state, with every input moved by its own amount. */
+static struct side look_beside(struct arena *arena, const struct steady *steady, double sign) {
+    const struct model *model = steady->model;
+    double *inputs = ARENA_NEW(arena, double, model->input_count + model->extra_count);
+    for (int i = 0; i < model->input_count; i++) {
+        const double size = steady->inputs[i] != 0 ? 1e-11 * fabs(steady->inputs[i]) : 1e-100;
+        inputs[i] = steady->inputs[i] + sign * size * (1 + fmod(0.618 * i, 1));
+    }
+    const struct side side = {ARENA_NEW(arena, double, model->switch_count),
+                              ARENA_NEW(arena, double, model->entry_count),
+                              ARENA_NEW(arena, double, model->state_count)};
+    model->kernels[KERNEL_SWITCHES](0, inputs, steady->constants, side.switches);
+    model->kernels[KERNEL_JACOBIAN](0, inputs, steady->constants, side.coefficients);
+    model->kernels[KERNEL_RATES](0, inputs, steady->constants, side.rates);
+    return side;
+}
+
+static bool differ(int count, const double *a, const double *b) {
+    for (int k = 0; k < count; k++)
+        if (!(fabs(a[k] - b[k]) <= 1e-6 * fabs(a[k]) + 1e-50))
+            return true;
+    return false;
+}
+
+enum smoothness steady_smoothness(const struct arena *like, struct steady *steady) {
+    const struct model *model = steady->model;
+    if (!steady_linearise(steady))
+        return NOT_DIFFERENTIABLE;
+    if (model->switch_count == 0)
+        return SMOOTH;
+    struct arena *arena = arena_scratch(like);
+    const struct side above = look_beside(arena, steady, 1), below = look_beside(arena, steady, -1);
+    bool on_switch = false;
+    for (int k = 0; k < model->switch_count; k++)
+        on_switch |= model->switches[k].kind == SWITCH_FLOOR
+                         ? floor(above.switches[k]) != floor(below.switches[k])
+                         : above.switches[k] * 1e100 * below.switches[k] < 0;
+    /* Without a jump, the rates differ by no more than the derivatives explain. */
+    double *explained = ARENA_NEW(arena, double, model->state_count);
+    for (int k = 0; k < model->entry_count; k++)
+        explained[model->entries[k].row] +=
+            fabs(above.coefficients[k] * steady->inputs[model->entries[k].input]) * 1e-9;
+    bool jumps = differ(model->entry_count, above.coefficients, below.coefficients);
+    for (int i = 0; i < model->state_count; i++)
+        jumps |= fabs(above.rates[i] - below.rates[i]) > explained[i] + 1e-50;
+    arena_destroy(arena);
+    return !on_switch ? SMOOTH : jumps ? NOT_DIFFERENTIABLE : SMOOTH_TO_FIRST_ORDER;
+}

@@ -1,0 +1,47 @@
+/* All the zeros of det Delta(i omega) in a rectangle of omega and a second coordinate s.
+ * A cell is dropped when the matrix is certainly regular all over it (see clearance.h), and split
+ * otherwise. So no crossing is stepped over, however narrow the window that it opens. */
+#ifndef DDEC_EXCLUSION_H
+#define DDEC_EXCLUSION_H
+
+#include "runtime/spectrum/clearance.h"
+#include "runtime/spectrum/refine.h"
+
+struct span {
+    double centre, radius;
+};
+
+struct plane {
+    struct linearisation *linear;
+    struct linearisation_slope slope; /* in s */
+
+    /* Sets the linearisation and these bounds for a slice of s, whose enclosing slice was the
+     * latest one set at depth - 1. */
+    bool (*slice)(struct plane *self, struct span s, int depth);
+    double *remainders;  /* how far each coefficient strays from its tangent; NULL if constant */
+    double *delay_radii; /* how far each delay moves */
+    /* If not NULL, s is an angle and delay k is base_delays[k] + turns[k] s / omega. */
+    const double *base_delays, *turns;
+
+    /* A cell that is as small as they get and still may hold a zero. */
+    void (*suspect)(struct plane *self, struct span omega, struct span s);
+};
+
+struct exclusion;
+struct exclusion *exclusion_create(struct arena *arena, struct plane *plane);
+/* False if it ran out of its allowance of work, or a slice could not be set. */
+bool exclusion_search(struct exclusion *search, struct span omega, struct span s);
+
+enum { EXCLUSION_DEPTH = 20 };
+
+/* Something that sets a linearisation and its slope at a value of s. */
+struct mover {
+    bool (*move)(struct mover *self, double s);
+    struct refiner *refiner;
+    const struct linearisation_slope *slope;
+};
+/* Newton's method on the real part of the root near i omega, with s kept within `reach`. Improves
+ * both, and leaves the mover at s. False if the root does not reach the axis. */
+bool exclusion_polish(struct mover *mover, double reach, double *s, double *omega);
+
+#endif

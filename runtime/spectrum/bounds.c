@@ -1,0 +1,193 @@
+#include "runtime/spectrum/bounds.h"
+
+#include "runtime/base/numbers.h"
+#include "runtime/spectrum/spectrum.h"
+
+struct majorant {
+    const struct linearisation *linear;
+    double *sizes; /* of the terms */
+    double *vector, *retarded, *neutral;
+    bool is_neutral;
+};
+
+static struct majorant majorant_create(struct arena *arena, const struct linearisation *linear,
+                                       double abscissa) {
+    struct majorant m = {.linear = linear,
+                         .sizes = ARENA_NEW(arena, double, linear->term_count),
+                         .vector = ARENA_NEW(arena, double, linear->size),
+                         .retarded = ARENA_NEW(arena, double, linear->size),
+                         .neutral = ARENA_NEW(arena, double, linear->size)};
+    for (int k = 0; k < linear->term_count; k++) {
+        const double exponent = -abscissa * linear->delays[linear->terms[k].delay];
+        m.sizes[k] = fabs(linear->coefficients[k]) * (exponent == 0 ? 1 : exp(exponent));
+        m.is_neutral |= linear->terms[k].neutral && m.sizes[k] > 0;
+    }
+    for (int i = 0; i < linear->size; i++)
+        m.vector[i] = 1;
+    return m;
+}
+
+/* Any positive vector gives a bound (Collatz and Wielandt). */
+static struct term_bound majorant_apply(struct majorant *m) {
+    const struct linearisation *linear = m->linear;
+    vector_zero(linear->size, m->retarded);
+    vector_zero(linear->size, m->neutral);
+    for (int k = 0; k < linear->term_count; k++) {
+        const struct term *term = &linear->terms[k];
+        (term->neutral ? m->neutral : m->retarded)[term->row] +=
+            m->sizes[k] * m->vector[term->column];
+    }
+    struct term_bound bound = {0, 0};
+    for (int i = 0; i < linear->size; i++) {
+        bound.rate = larger(bound.rate, m->retarded[i] / m->vector[i]);
+        bound.neutral = larger(bound.neutral, m->neutral[i] / m->vector[i]);
+    }
+    return bound;
+}
+
+/* A step towards the Perron vector of these two parts. The geometric mean damps cycles. */
+static void majorant_improve(struct majorant *m, double retarded_weight, double neutral_weight) {
+    double largest = 0;
+    for (int i = 0; i < m->linear->size; i++) {
+        const double image = retarded_weight * m->retarded[i] + neutral_weight * m->neutral[i];
+        m->vector[i] = sqrt(m->vector[i]) * sqrt(larger(image, 1e-3 * m->vector[i]));
+        largest = larger(largest, m->vector[i]);
+    }
+    for (int i = 0; i < m->linear->size; i++)
+        m->vector[i] = larger(1e-150, m->vector[i] / largest);
+}
+
+static double neutral_radius(struct majorant *m) {
+    double radius = majorant_apply(m).neutral;
+    for (int pass = 0; pass < 200 && radius > 0; pass++) {
+        majorant_improve(m, 0, 1 / radius);
+        const double next = majorant_apply(m).neutral;
+        if (pass > 2 && next > radius * (1 - 1e-13))
+            break;
+        radius = next;
+    }
+    return radius;
+}
+
+static double radius_of(struct term_bound bound) {
+    return bound.neutral < 1 ? bound.rate / (1 - bound.neutral) : INFINITY;
+}
+
+/* Weights the two parts as they stand at the radius, which grows until the neutral part fits. */
+static struct term_bound tighten_neutral(struct majorant *m) {
+    struct term_bound best = majorant_apply(m), latest = best;
+    double radius = larger(best.rate, 1e-300);
+    for (int pass = 0; pass < 200; pass++) {
+        majorant_improve(m, 1 / radius, 1);
+        latest = majorant_apply(m);
+        if (radius_of(latest) < radius_of(best) || best.neutral >= 1)
+            best = latest;
+        else if (pass > 12)
+            break;
+        radius = latest.neutral < 1 ? larger(radius_of(latest), 1e-300) : 1.2 * radius;
+    }
+    return best;
+}
+
+struct term_bound bounds_of_terms(const struct arena *like, const struct linearisation *linear,
+                                  double abscissa) {
+    struct arena *arena = arena_scratch(like);
+    struct majorant m = majorant_create(arena, linear, abscissa);
+    struct term_bound bound = m.is_neutral ? tighten_neutral(&m) : majorant_apply(&m);
+    for (int pass = 0; !m.is_neutral && pass < 40 && isnormal(bound.rate); pass++) {
+        majorant_improve(&m, 1 / bound.rate, 0);
+        const double before = bound.rate;
+        bound.rate = smaller(majorant_apply(&m).rate, before);
+        if (bound.rate > 0.9 * before)
+            break;
+    }
+    arena_destroy(arena);
+    return bound;
+}
+
+double spectrum_radius(const struct arena *like, const struct linearisation *linear,
+                       double abscissa) {
+    return radius_of(bounds_of_terms(like, linear, abscissa));
+}
+
+double bounds_longest_delay(const struct linearisation *linear) {
+    double longest = 0;
+    for (int k = 0; k < linear->term_count; k++)
+        if (linear->coefficients[k] != 0)
+            longest = larger(longest, linear->delays[linear->terms[k].delay]);
+    return longest;
+}
+
+double bounds_neutral_gain(const struct arena *like, const struct linearisation *linear,
+                           double abscissa) {
+    bool is_neutral = false;
+    for (int k = 0; k < linear->term_count; k++)
+        is_neutral |= linear->terms[k].neutral;
+    if (!is_neutral)
+        return 0;
+    struct arena *arena = arena_scratch(like);
+    struct majorant m = majorant_create(arena, linear, abscissa);
+    const double gain = neutral_radius(&m);
+    arena_destroy(arena);
+    return gain;
+}
+
+double bounds_essential_abscissa(const struct arena *like, const struct linearisation *linear) {
+    const double longest = bounds_longest_delay(linear);
+    if (longest == 0 || bounds_neutral_gain(like, linear, 0) == 0)
+        return -INFINITY;
+    /* Further left than this, exp(-lambda delay) is no longer a number. */
+    double lower = -300 / longest, upper = 1 / longest;
+    if (bounds_neutral_gain(like, linear, lower) < 1)
+        return -INFINITY;
+    for (int doubling = 0; doubling < 60 && bounds_neutral_gain(like, linear, upper) >= 1;
+         doubling++)
+        upper *= 2;
+    for (int halving = 0; halving < 64; halving++) {
+        const double middle = (lower + upper) / 2;
+        *(bounds_neutral_gain(like, linear, middle) >= 1 ? &lower : &upper) = middle;
+    }
+    return upper;
+}
+
+/* The spectral radius of the neutral terms with these phases, from the growth of a vector. */
+static double phased_gain(const struct linearisation *linear, const double complex *phases,
+                          double complex *vector, double complex *image) {
+    enum { SETTLING = 200, MEASURED = 2000 };
+    double growth = 0;
+    for (int i = 0; i < linear->size; i++)
+        vector[i] = cexp(I * (double)i * i);
+    for (int pass = 0; pass < SETTLING + MEASURED; pass++) {
+        memset(image, 0, (size_t)linear->size * sizeof *image);
+        for (int k = 0; k < linear->term_count; k++)
+            if (linear->terms[k].neutral)
+                image[linear->terms[k].row] += linear->coefficients[k] *
+                                               phases[linear->terms[k].delay] *
+                                               vector[linear->terms[k].column];
+        double largest = 0;
+        for (int i = 0; i < linear->size; i++)
+            largest = larger(largest, modulus(image[i]));
+        if (largest == 0)
+            return 0;
+        for (int i = 0; i < linear->size; i++)
+            vector[i] = image[i] / largest;
+        growth += pass < SETTLING ? 0 : log(largest);
+    }
+    return exp(growth / MEASURED);
+}
+
+bool bounds_essential_is_unstable(const struct arena *like, const struct linearisation *linear) {
+    if (linear->size == 1)
+        return bounds_neutral_gain(like, linear, 0) >= 1;
+    struct arena *arena = arena_scratch(like);
+    double complex *phases = ARENA_NEW(arena, double complex, linear->delay_count);
+    double complex *vectors = ARENA_NEW(arena, double complex, 2 * linear->size);
+    bool unstable = false;
+    for (int signs = 0; signs < 16 && !unstable; signs++) {
+        for (int k = 0; k < linear->delay_count; k++)
+            phases[k] = signs >> k % 4 & 1 ? -1 : 1;
+        unstable = phased_gain(linear, phases, vectors, vectors + linear->size) >= 1.001;
+    }
+    arena_destroy(arena);
+    return unstable;
+}

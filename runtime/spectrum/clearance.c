@@ -1,0 +1,232 @@
+#include "runtime/spectrum/clearance.h"
+
+#include "runtime/base/numbers.h"
+
+/* The terms of one column that share a delay. They change together, so what cancels between
+ * them (as in a transfer from one state to another) also cancels in the bound. */
+struct group {
+    int column, kind; /* kind: the index into variation.relative */
+    int first_term;
+    double *response, *slope_response; /* |Delta^-1 terms| */
+};
+
+struct clearance {
+    const struct linearisation *linear;
+    const double *slopes;
+    struct characteristic *delta;
+    double complex *work;
+
+    /* Small matrices. */
+    LIST(struct group) groups;
+    int *next_term;
+    double complex *inverse; /* by columns */
+    double *inverse_size, *bound;
+
+    /* Large ones. */
+    double *row_weights, *column_weights;
+    double complex *probe;
+};
+
+static void make_groups(struct arena *arena, struct clearance *c) {
+    const struct linearisation *linear = c->linear;
+    const int n = linear->size;
+    int *found = ARENA_NEW(arena, int, 2L * linear->delay_count * n); /* a group's index + 1 */
+    c->next_term = ARENA_NEW(arena, int, linear->term_count);
+    for (int k = 0; k < linear->term_count; k++) {
+        const struct term *term = &linear->terms[k];
+        const int kind = 2 * term->delay + term->neutral;
+        int *index = &found[(long)kind * n + term->column];
+        if (!*index) {
+            LIST_PUSH(arena, c->groups,
+                      {term->column, kind, -1, ARENA_NEW(arena, double, n),
+                       c->slopes ? ARENA_NEW(arena, double, n) : NULL});
+            *index = c->groups.count;
+        }
+        c->next_term[k] = c->groups.items[*index - 1].first_term;
+        c->groups.items[*index - 1].first_term = k;
+    }
+}
+
+struct clearance *clearance_create(struct arena *arena, const struct linearisation *linear,
+                                   const double *slopes, struct characteristic *delta) {
+    const int n = linear->size;
+    struct clearance *c = ARENA_NEW(arena, struct clearance, 1);
+    *c = (struct clearance){.linear = linear,
+                            .slopes = slopes,
+                            .delta = delta,
+                            .work = ARENA_NEW(arena, double complex, n)};
+    if (n <= LARGEST_SMALL_MATRIX) {
+        make_groups(arena, c);
+        c->inverse = ARENA_NEW(arena, double complex, n *n);
+        c->inverse_size = ARENA_NEW(arena, double, n *n);
+        c->bound = ARENA_NEW(arena, double, n *n);
+    } else {
+        c->row_weights = ARENA_NEW(arena, double, n);
+        c->column_weights = ARENA_NEW(arena, double, n);
+        c->probe = ARENA_NEW(arena, double complex, n);
+    }
+    return c;
+}
+
+static void respond(struct clearance *c, const struct group *group, const double *coefficients,
+                    double *response) {
+    const int n = c->linear->size, first = group->first_term;
+    if (c->next_term[first] < 0) {
+        for (int i = 0; i < n; i++)
+            response[i] =
+                c->inverse_size[c->linear->terms[first].row * n + i] * fabs(coefficients[first]);
+        return;
+    }
+    for (int i = 0; i < n; i++) {
+        double complex sum = 0;
+        for (int k = first; k >= 0; k = c->next_term[k])
+            sum += c->inverse[c->linear->terms[k].row * n + i] * coefficients[k];
+        response[i] = modulus(sum);
+    }
+}
+
+bool clearance_at(struct clearance *c, double complex lambda) {
+    const int n = c->linear->size;
+    characteristic_at(c->delta, lambda);
+    if (!characteristic_factor(c->delta))
+        return false;
+    if (!c->inverse)
+        return true;
+    for (int j = 0; j < n; j++) {
+        double complex *column = c->inverse + j * n;
+        for (int i = 0; i < n; i++)
+            column[i] = i == j;
+        characteristic_solve(c->delta, column);
+        for (int i = 0; i < n; i++)
+            c->inverse_size[j * n + i] = modulus(column[i]);
+    }
+    for (const struct group *g = c->groups.items; g < c->groups.items + c->groups.count; g++) {
+        respond(c, g, c->linear->coefficients, g->response);
+        if (c->slopes)
+            respond(c, g, c->slopes, g->slope_response);
+    }
+    return true;
+}
+
+static void add_multiple(int size, double *to, double factor, const double *from) {
+    for (int i = 0; i < size && factor != 0; i++)
+        to[i] += factor * from[i];
+}
+
+static void form_bound(struct clearance *c, const struct variation *variation) {
+    const struct linearisation *linear = c->linear;
+    const int n = linear->size;
+    for (int i = 0; i < n * n; i++)
+        c->bound[i] = variation->diagonal * c->inverse_size[i];
+    for (const struct group *g = c->groups.items; g < c->groups.items + c->groups.count; g++) {
+        add_multiple(n, c->bound + g->column * n, variation->relative[g->kind], g->response);
+        if (c->slopes)
+            add_multiple(n, c->bound + g->column * n, g->kind % 2 ? 0 : variation->along_slope,
+                         g->slope_response);
+    }
+    for (int k = 0; variation->absolute && k < linear->term_count; k++)
+        add_multiple(n, c->bound + linear->terms[k].column * n, variation->absolute[k],
+                     c->inverse_size + linear->terms[k].row * n);
+}
+
+/* By Schur's test the change is sqrt(row sums) K sqrt(column sums) with a norm of K below 1. */
+static void form_weights(struct clearance *c, const struct variation *variation) {
+    const struct linearisation *linear = c->linear;
+    const double *scales = characteristic_scales(c->delta);
+    for (int i = 0; i < linear->size; i++)
+        c->row_weights[i] = c->column_weights[i] = variation->diagonal;
+    for (int k = 0; k < linear->term_count; k++) {
+        const struct term *term = &linear->terms[k];
+        double size =
+            fabs(linear->coefficients[k]) * variation->relative[2 * term->delay + term->neutral];
+        size += c->slopes && !term->neutral ? fabs(c->slopes[k]) * variation->along_slope : 0;
+        size += variation->absolute ? variation->absolute[k] : 0;
+        size *= scales[term->column] / scales[term->row];
+        c->row_weights[term->row] += size;
+        c->column_weights[term->column] += size;
+    }
+    for (int i = 0; i < linear->size; i++) {
+        c->row_weights[i] = sqrt(c->row_weights[i]) * scales[i];
+        c->column_weights[i] = sqrt(c->column_weights[i]) / scales[i];
+    }
+}
+
+static double make_unit(int size, double complex *vector) {
+    double square = 0;
+    for (int i = 0; i < size; i++)
+        square += squared_modulus(vector[i]);
+    const double length = sqrt(square);
+    for (int i = 0; i < size && length > 0; i++)
+        vector[i] /= length;
+    return length;
+}
+
+static double estimate_norm(struct clearance *c, int passes) {
+    const int n = c->linear->size;
+    const double *scales = characteristic_scales(c->delta);
+    /* The last direction is a good start, and the generic part lets a new one take over. */
+    characteristic_generic_vector(c->delta, c->work);
+    for (int i = 0; i < n; i++)
+        c->work[i] /= scales[i];
+    make_unit(n, c->work);
+    for (int i = 0; i < n; i++)
+        c->probe[i] += c->work[i];
+    double norm = 0;
+    for (int pass = 0; pass < passes; pass++) {
+        make_unit(n, c->probe);
+        for (int i = 0; i < n; i++)
+            c->probe[i] *= c->row_weights[i];
+        characteristic_solve(c->delta, c->probe);
+        for (int i = 0; i < n; i++)
+            c->probe[i] *= c->column_weights[i];
+        make_unit(n, c->probe);
+        for (int i = 0; i < n; i++)
+            c->probe[i] = conj(c->probe[i]) * c->column_weights[i];
+        characteristic_solve_transposed(c->delta, c->probe);
+        for (int i = 0; i < n; i++)
+            c->probe[i] = conj(c->probe[i]) * c->row_weights[i];
+        norm = make_unit(n, c->probe);
+        if (!isfinite(norm)) {
+            memset(c->probe, 0, (size_t)n * sizeof *c->probe);
+            return INFINITY;
+        }
+        if (norm > 1)
+            break;
+    }
+    return norm;
+}
+
+double clearance_bound(struct clearance *c, const struct variation *variation) {
+    const int n = c->linear->size;
+    if (!c->inverse) {
+        form_weights(c, variation);
+        const double norm = 1.5 * estimate_norm(c, 4);
+        return norm < 1 ? -n * log1p(-norm) : INFINITY;
+    }
+    /* The spectral radius is below 1 just when elimination on I - E meets only positive pivots. */
+    form_bound(c, variation);
+    double *e = c->bound, determinant = 1;
+    for (int k = 0; k < n; k++) {
+        const double pivot = 1 - e[k * n + k];
+        if (!(pivot > 0))
+            return INFINITY;
+        determinant *= pivot;
+        for (int i = k + 1; i < n; i++)
+            add_multiple(n - k - 1, e + i * n + k + 1, e[i * n + k] / pivot, e + k * n + k + 1);
+    }
+    return -log(determinant);
+}
+
+double clearance_gain(struct clearance *c, const struct variation *variation) {
+    const int n = c->linear->size;
+    if (!c->inverse) {
+        form_weights(c, variation);
+        return estimate_norm(c, 1);
+    }
+    form_bound(c, variation);
+    double trace_of_square = 0;
+    for (int i = 0; i < n; i++)
+        for (int j = 0; j < n; j++)
+            trace_of_square += c->bound[i * n + j] * c->bound[j * n + i];
+    return sqrt(trace_of_square);
+}

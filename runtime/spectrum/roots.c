@@ -1,0 +1,336 @@
+/* The rightmost roots. Estimates are refined, and the roots to the right of a line are counted.
+ * While the count is higher, lines are bisected towards the missing roots, and the places where
+ * a line passes near one give new estimates. */
+#include <stdlib.h>
+
+#include "runtime/base/numbers.h"
+#include "runtime/spectrum/blocks.h"
+#include "runtime/spectrum/bounds.h"
+#include "runtime/spectrum/clearance.h"
+#include "runtime/spectrum/count.h"
+#include "runtime/spectrum/estimates.h"
+#include "runtime/spectrum/refine.h"
+#include "runtime/spectrum/spectrum.h"
+
+struct root_list {
+    LIST(struct root) list;
+};
+
+struct hunt {
+    struct arena *arena;
+    const struct linearisation *block;
+    struct refiner refiner;
+    struct counter *counter;
+    int wanted;
+    double longest_delay;
+    double floor;            /* no line is drawn left of this */
+    LIST(struct root) found; /* rightmost first, imaginary parts not negative */
+    double confirmed;        /* all roots right of this have been found */
+    double short_line;       /* some right of this have not; minus infinity if unknown */
+    int short_count;
+};
+
+static bool is_large(const struct hunt *hunt) {
+    return hunt->block->size > LARGEST_SMALL_MATRIX;
+}
+
+static bool is_known(const struct hunt *hunt, double complex value, double reach) {
+    for (int i = 0; i < hunt->found.count; i++) {
+        const struct root *known = &hunt->found.items[i];
+        const double slack = larger(reach, known->reach);
+        if (squared_modulus(known->value - CMPLX(creal(value), fabs(cimag(value)))) <=
+            slack * slack)
+            return true;
+    }
+    return false;
+}
+
+/* Returns the root that the estimate leads to, new or not; NaN if none. */
+static double complex try_estimate(struct hunt *hunt, double complex estimate) {
+    struct root root;
+    if (!refine_root(&hunt->refiner, estimate, &root))
+        return NAN;
+    if (is_known(hunt, root.value, 0))
+        return root.value;
+    if (!refine_multiplicity(&hunt->refiner, &root))
+        return NAN;
+    const double height = fabs(cimag(root.value));
+    root.value = CMPLX(creal(root.value), height <= root.reach / 2 ? 0 : height);
+    if (is_known(hunt, root.value, root.reach))
+        return root.value;
+    LIST_PUSH(hunt->arena, hunt->found, root);
+    int place = hunt->found.count - 1;
+    for (; place > 0 && estimates_order(&root.value, &hunt->found.items[place - 1].value) < 0;
+         place--)
+        hunt->found.items[place] = hunt->found.items[place - 1];
+    hunt->found.items[place] = root;
+    return root.value;
+}
+
+struct tally {
+    int roots;  /* as the argument principle counts them */
+    int listed; /* one of each conjugate pair */
+};
+
+static struct tally found_right_of(const struct hunt *hunt, double abscissa) {
+    struct tally tally = {0, 0};
+    for (int i = 0; i < hunt->found.count && creal(hunt->found.items[i].value) > abscissa; i++) {
+        const struct root *root = &hunt->found.items[i];
+        tally.listed += root->multiplicity;
+        tally.roots += root->multiplicity * (cimag(root->value) == 0 ? 1 : 2);
+    }
+    return tally;
+}
+
+/* The roots of a large model crowd along curves. The root nearest a shift far to the right is
+ * near the tip of such a curve, so shifts close in on the tip from the right. */
+static void climb(struct hunt *hunt, double complex from, double distance) {
+    const int wanted = hunt->wanted + 3;
+    struct estimates near = {0};
+    for (int shifts = 0; shifts < 12; shifts++) {
+        near =
+            estimates_near(hunt->arena, hunt->block, hunt->refiner.delta, from + distance, wanted);
+        const double complex tip = try_estimate(hunt, near.count ? near.values[0] : from);
+        if (near.count < 2 || isnan(creal(tip)))
+            break;
+        const double spread = modulus(near.values[near.count / 2] - near.values[0]);
+        const bool settled = modulus(tip - near.values[0]) < 0.01 * spread && distance < spread;
+        from = tip;
+        if (settled)
+            break;
+        distance = larger(smaller(distance, spread) / 16, 1e-13 * modulus(tip));
+    }
+    for (int i = 1; i < near.count; i++)
+        if (!is_known(hunt, near.values[i], 1e-6 * modulus(near.values[i] - near.values[0])))
+            try_estimate(hunt, near.values[i]);
+}
+
+static int by_distance(const void *left, const void *right) {
+    const struct near_miss *a = left, *b = right;
+    return (a->distance > b->distance) - (a->distance < b->distance);
+}
+
+static void harvest(struct hunt *hunt, double abscissa, struct count *count) {
+    if (count->near_misses.count > 1)
+        qsort(count->near_misses.items, (size_t)count->near_misses.count,
+              sizeof *count->near_misses.items, by_distance);
+    const int most = is_large(hunt) ? 4 : 3 * hunt->wanted + 50;
+    for (int i = 0; i < count->near_misses.count && i < most; i++) {
+        const struct near_miss *miss = &count->near_misses.items[i];
+        if (count->outcome == COUNT_DONE && found_right_of(hunt, abscissa).roots >= count->roots)
+            return;
+        if (is_large(hunt)) {
+            climb(hunt, miss->lambda, 4 * miss->distance);
+        } else {
+            try_estimate(hunt, miss->lambda + miss->distance * CMPLX(0.1, 0.1));
+            try_estimate(hunt, miss->lambda + miss->distance * CMPLX(1.5, 0.5));
+        }
+    }
+}
+
+/* In the first gap to the left of the wanted roots; minus infinity while there are too few. */
+static double line_below_wanted(const struct hunt *hunt) {
+    int listed = 0;
+    for (int i = 0; i < hunt->found.count; i++) {
+        const struct root *root = &hunt->found.items[i], *next = root + 1;
+        listed += root->multiplicity;
+        if (listed < hunt->wanted)
+            continue;
+        double gap = hunt->longest_delay > 0 ? 0.2 / hunt->longest_delay : INFINITY;
+        gap = smaller(gap, larger(0.2 * modulus(root->value), 1000 * root->reach));
+        if (i + 1 < hunt->found.count)
+            gap = smaller(gap, creal(root->value - next->value));
+        if (i + 1 == hunt->found.count || gap > 4 * (root->reach + next->reach))
+            return creal(root->value) - gap / 2;
+    }
+    return -INFINITY;
+}
+
+static double next_line(const struct hunt *hunt, double *stride) {
+    double line = line_below_wanted(hunt);
+    if (line == -INFINITY) {
+        const int last = hunt->found.count - 1;
+        line = last < 0 ? 0 : creal(hunt->found.items[last].value);
+        line = smaller(line, hunt->confirmed) - *stride;
+        if (line > hunt->short_line)
+            *stride *= 1.5;
+    }
+    line = larger(line, hunt->floor);
+    if (line > hunt->short_line)
+        return line;
+    /* The first bound can be very loose, so the best root so far is tried before the middle. */
+    const double middle = (hunt->short_line + hunt->confirmed) / 2;
+    const double best = hunt->found.count ? creal(hunt->found.items[0].value) : hunt->short_line;
+    return smaller(middle, larger(best, hunt->short_line) + *stride + fabs(hunt->short_line));
+}
+
+static struct count count_near(struct hunt *hunt, double *line) {
+    const long most_steps =
+        400L * hunt->wanted + (is_large(hunt) ? 5000 : 500000 / hunt->block->size);
+    struct count count = counter_count(hunt->counter, *line, 0, most_steps, hunt->arena);
+    for (int tries = 0; count.outcome == COUNT_ROOT_ON_LINE && tries < 4; tries++) {
+        try_estimate(hunt, CMPLX(*line, sqrt(larger(0, pow(count.stuck_at, 2) - pow(*line, 2)))));
+        *line -= pow(100, tries - 6) * larger(count.stuck_at, fabs(hunt->confirmed));
+        count = counter_count(hunt->counter, *line, 0, most_steps, hunt->arena);
+    }
+    return count;
+}
+
+static bool is_finished(const struct hunt *hunt) {
+    const struct tally tally = found_right_of(hunt, hunt->confirmed);
+    return tally.listed >= hunt->wanted || hunt->confirmed <= hunt->floor ||
+           (hunt->longest_delay == 0 && tally.roots == hunt->block->size);
+}
+
+static bool confirm(struct hunt *hunt, double radius) {
+    double stride = hunt->longest_delay > 0 ? 0.5 / hunt->longest_delay : radius / 16;
+    int overlong = 0;
+    for (int lines = 0; lines < 300 && overlong < 12 && !is_finished(hunt); lines++) {
+        double line = next_line(hunt, &stride);
+        struct count count = count_near(hunt, &line);
+        overlong += count.outcome != COUNT_DONE;
+        harvest(hunt, line, &count);
+        const int found = found_right_of(hunt, line).roots;
+        if (count.outcome == COUNT_DONE && found > count.roots)
+            return false;
+        if (count.outcome == COUNT_DONE && found == count.roots) {
+            hunt->confirmed = smaller(hunt->confirmed, line);
+        } else {
+            hunt->short_line = line;
+            hunt->short_count = count.outcome == COUNT_DONE ? count.roots : -1;
+        }
+        if (found_right_of(hunt, hunt->short_line).roots == hunt->short_count) {
+            hunt->confirmed = smaller(hunt->confirmed, hunt->short_line);
+            hunt->short_line = -INFINITY;
+            hunt->short_count = -1;
+        }
+        if (hunt->confirmed - hunt->short_line < 1e-14 * fabs(hunt->confirmed))
+            break;
+    }
+    return is_finished(hunt);
+}
+
+/* Whether the determinant is the same with the delayed terms as without, however strong they are.
+ */
+static bool delays_cancel(struct arena *arena, const struct linearisation *block, double radius) {
+    struct linearisation probe = *block;
+    probe.coefficients = ARENA_NEW(arena, double, block->term_count);
+    probe.delays = ARENA_NEW(arena, double, block->delay_count);
+    for (int k = 1; k < block->delay_count; k++)
+        probe.delays[k] = block->delays[k] / block->delays[block->delay_count - 1] / radius;
+    for (int k = 0; k < block->term_count; k++)
+        probe.coefficients[k] = block->terms[k].delay ? block->coefficients[k] : 0;
+    const double delayed_radius = bounds_of_terms(arena, &probe, 0).rate;
+    if (delayed_radius < 1e-6 * radius)
+        return false;
+    struct characteristic *delta = characteristic_create(arena, &probe);
+    double complex logarithms[2];
+    for (int with = 1; with >= 0; with--) {
+        for (int k = 0; k < block->term_count; k++)
+            probe.coefficients[k] = block->coefficients[k] *
+                                    (block->terms[k].delay ? with * radius / delayed_radius : 1);
+        characteristic_at(delta, CMPLX(-0.31, 0.47) * radius);
+        if (!characteristic_factor(delta))
+            return false;
+        logarithms[with] = characteristic_log_determinant(delta);
+    }
+    return modulus(cexp(logarithms[1] - logarithms[0]) - 1) < 1e-14;
+}
+
+static bool hunt_block(struct hunt *hunt, struct linearisation *block) {
+    const double radius = bounds_of_terms(hunt->arena, block, 0).rate;
+    if (block->size > 1 && block->size <= 4 && block->delay_count > 1 && hunt->floor == -INFINITY &&
+        delays_cancel(hunt->arena, block, radius))
+        vector_zero(block->delay_count, block->delays);
+    hunt->block = block;
+    hunt->longest_delay = bounds_longest_delay(block);
+    hunt->refiner = refiner_create(hunt->arena, block);
+    hunt->counter = counter_create(hunt->arena, block, hunt->refiner.delta);
+    hunt->short_line = -INFINITY;
+    hunt->short_count = -1;
+    const double start =
+        larger(0, hunt->floor + (hunt->longest_delay > 0 ? 1 / hunt->longest_delay : 0));
+    hunt->confirmed = larger(start, 1.01 * spectrum_radius(hunt->arena, block, start));
+    if (block->term_count == 0) {
+        LIST_PUSH(hunt->arena, hunt->found, {.value = 0, .multiplicity = 1});
+        hunt->confirmed = -INFINITY;
+        return true;
+    }
+    if (is_large(hunt)) {
+        const double reach = smaller(radius / 4, 0.5 / hunt->longest_delay);
+        for (int k = 0; k < (hunt->longest_delay > 0 ? 2 : 1); k++)
+            climb(hunt, CMPLX(0, 3 * k * reach), reach);
+    } else {
+        const struct estimates estimates = estimates_by_collocation(
+            hunt->arena, block, hunt->longest_delay > 0 ? hunt->wanted : 0);
+        for (int i = 0; i < estimates.count; i++)
+            if (i < hunt->wanted + 3 || hunt->longest_delay == 0)
+                try_estimate(hunt, estimates.values[i]);
+    }
+    return confirm(hunt, radius);
+}
+
+static void collect(struct arena *arena, const struct hunt *hunt, struct root_list *all) {
+    int listed = 0;
+    for (int i = 0; i < hunt->found.count && listed < hunt->wanted; i++) {
+        struct root root = hunt->found.items[i];
+        if (creal(root.value) <= larger(hunt->confirmed, hunt->floor))
+            break;
+        if (fabs(creal(root.value)) <= larger(2 * root.error, hunt->block->noise))
+            root.value = CMPLX(0, cimag(root.value));
+        for (int k = 0; k < root.multiplicity && listed < hunt->wanted; k++, listed++)
+            LIST_PUSH(arena, all->list, root);
+    }
+}
+
+static bool hunt_all(struct arena *arena, const struct linearisation *linear, int wanted,
+                     struct roots *roots, struct root_list *all, struct failure *failure) {
+    struct blocks blocks;
+    if (!blocks_split(arena, linear, &blocks, failure))
+        return false;
+    double floor = -INFINITY;
+    for (int b = 0; b < blocks.count; b++) {
+        const double essential = bounds_essential_abscissa(arena, &blocks.items[b]);
+        roots->essential = larger(roots->essential, essential);
+        if (essential > -INFINITY)
+            floor = larger(floor, essential + 1e-3 / bounds_longest_delay(&blocks.items[b]));
+    }
+    for (int b = 0; b < blocks.count; b++) {
+        struct hunt hunt = {.arena = arena_scratch(arena), .wanted = wanted, .floor = floor};
+        const bool confirmed = hunt_block(&hunt, &blocks.items[b]);
+        if (confirmed)
+            collect(arena, &hunt, all);
+        else
+            failure_set(failure, FAILURE_NOT_CONVERGED,
+                        "the roots that were found could not be confirmed as the rightmost: only "
+                        "%d are certain, those with a real part above %.6g",
+                        found_right_of(&hunt, hunt.confirmed).listed, hunt.confirmed);
+        arena_destroy(hunt.arena);
+        if (!confirmed)
+            return false;
+    }
+    return true;
+}
+
+bool spectrum_roots(struct arena *arena, const struct linearisation *linear, int wanted,
+                    struct roots *roots, struct failure *failure) {
+    struct arena *scratch = arena_scratch(arena);
+    struct root_list all = {0};
+    *roots = (struct roots){.essential = -INFINITY};
+    const bool found = hunt_all(scratch, linear, wanted, roots, &all, failure);
+    if (found && all.list.count > 0) {
+        qsort(all.list.items, (size_t)all.list.count, sizeof *all.list.items, estimates_order);
+        roots->count = all.list.count < wanted ? all.list.count : wanted;
+        roots->values = ARENA_NEW(arena, double complex, roots->count);
+        for (int i = 0; i < roots->count; i++) {
+            const struct root *root = &all.list.items[i];
+            roots->values[i] = root->value;
+            if (root->value != 0)
+                roots->error = larger(roots->error, root->error / modulus(root->value));
+        }
+    }
+    if (roots->count < wanted)
+        roots->extent = roots->essential > -INFINITY ? ROOTS_REACH_ESSENTIAL : ROOTS_NO_MORE_EXIST;
+    arena_destroy(scratch);
+    return found;
+}
