@@ -126,9 +126,7 @@ static enum exit_status run_actions(struct session *session, const struct plan *
         const struct flag *flag = plan->actions.items[i];
         const char *argument = command_argument(session->command, flag->name);
         struct result *result = session_new_result(session, flag);
-        status = flag->needs_discrete_delays && session->model->integral_count > 0
-                     ? quadrature_run(session, argument, result)
-                     : flag->run(session, argument, result);
+        status = quadrature_run(session, argument, result);
         write_result(session, result);
         if (session->format != FORMAT_TEXT && !result->streamed)
             repeat_cautions(session, result);

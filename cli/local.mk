@@ -7,7 +7,11 @@ ddec_SOURCES += \
 	cli/output/document.c cli/output/document.h cli/output/text.c \
 	cli/output/file.c cli/output/file.h \
 	cli/output/progress_bar.c cli/output/progress_bar.h \
-	cli/analysis/flags.c
+	cli/analysis/flags.c cli/analysis/actions.h cli/analysis/overview.c \
+	cli/analysis/choice.c cli/analysis/choice.h \
+	cli/analysis/equilibria.c cli/analysis/equilibria.h cli/analysis/roots.c \
+	cli/analysis/hopf.c cli/analysis/hopf.h cli/analysis/hopf_parts.h \
+	cli/analysis/hopf_words.c cli/analysis/hopf_figure.c
 
 include cli/emit/local.mk
 include cli/simulate/local.mk

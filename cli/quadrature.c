@@ -78,6 +78,8 @@ static enum exit_status refine(struct session *session, const char *argument,
 
 enum exit_status quadrature_run(struct session *session, const char *argument,
                                 struct result *result) {
+    if (!result->flag->needs_discrete_delays || session->model->integral_count == 0)
+        return result->flag->run(session, argument, result);
     const struct session before = *session;
     const enum exit_status status = refine(session, argument, result);
     session->model = before.model;

@@ -4,7 +4,8 @@
 
 #include "cli/session.h"
 
-/* Runs result->flag with ever more quadrature nodes, until two runs agree. */
+/* Runs result->flag; if it needs discrete delays and the model has integrals, then with ever more
+ * quadrature nodes, until two runs agree. */
 enum exit_status quadrature_run(struct session *session, const char *argument,
                                 struct result *result);
 

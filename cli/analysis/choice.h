@@ -13,6 +13,7 @@ struct choice {
     const double *state;
     int moved_count; /* parameters that had to leave the model's values for one to exist */
     int moved[2];
+    double moved_to[2];
 };
 
 /* Prepares STEADY_KERNELS and `kernels`, refuses a forced model, searches and chooses. If there
@@ -20,6 +21,9 @@ struct choice {
 enum exit_status choice_make(struct session *session, const char *flag, kernel_set kernels,
                              const struct parameter_range *ranges, int range_count,
                              struct choice *choice);
+/* Chooses again across the ranges, for an action that cannot follow the first choice into them. */
+bool choice_within(struct session *session, const struct parameter_range *ranges, int range_count,
+                   struct choice *choice);
 /* A paragraph that names the choice and the others; in JSON, `equilibrium`. */
 void choice_describe(struct session *session, const struct choice *choice, struct result *result);
 

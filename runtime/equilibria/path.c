@@ -6,12 +6,16 @@ enum { MOST_POINTS = 5000 };
 /* Where the model is singular at an end of the range (K = 0), this close counts as there. */
 static const double NEAR_ENOUGH = 1e-7;
 
+enum fold_policy { STOP_AT_FOLDS, PASS_FOLDS };
+
 struct leg {
     struct arena *arena;
     const struct path *path;
     int size; /* of a point */
-    double sense, bound;
-    double *axis; /* the parameter's direction, the way the leg goes */
+    enum fold_policy at_folds;
+    double lower, upper;
+    double sense, bound; /* the way it is going, and the end that it is going to */
+    double *axis;        /* the parameter's direction, the way the leg goes */
     struct curve_point spare;
     LIST(struct curve_point) points;
 };
@@ -69,30 +73,65 @@ static double parameter_speed(struct curve_test *self, const struct curve_point 
     return point->tangent[((const struct turning_test *)self)->index];
 }
 
-/* After a step that turned back or passed the bound. */
-static enum path_end finish(struct leg *leg) {
+static bool is_past_bound(const struct leg *leg, const struct curve_point *point) {
+    return leg->sense * (point->x[leg->size - 1] - leg->bound) > 0;
+}
+
+static enum path_end end_at_bound(struct leg *leg) {
+    struct tracer *tracer = leg->path->tracer;
+    if (!tracer_locate_value(tracer, &tracer->previous, &tracer->current, leg->size - 1, leg->bound,
+                             &leg->spare))
+        return PATH_END_LOST;
+    keep(leg, &leg->spare);
+    return PATH_END_OF_RANGE;
+}
+
+static void face(struct leg *leg, double sense) {
+    leg->sense = leg->axis[leg->size - 1] = sense;
+    leg->bound = sense > 0 ? leg->upper : leg->lower;
+}
+
+/* After a step that turned back. Returns whether the leg goes on, and else why not. */
+static bool pass_fold(struct leg *leg, enum path_end *end) {
     struct tracer *tracer = leg->path->tracer;
     const int last = leg->size - 1;
-    enum path_end end = PATH_END_OF_RANGE;
-    if (leg->sense * tracer->current.tangent[last] <= 0) {
-        struct turning_test test = {{parameter_speed}, last};
-        if (!tracer_locate(tracer, &tracer->previous, &tracer->current, &test.test,
-                           tracer->previous.tangent[last], tracer->current.tangent[last],
-                           &leg->spare))
-            return PATH_END_LOST;
+    struct turning_test test = {{parameter_speed}, last};
+    *end = PATH_END_LOST;
+    if (!tracer_locate(tracer, &tracer->previous, &tracer->current, &test.test,
+                       tracer->previous.tangent[last], tracer->current.tangent[last], &leg->spare))
+        return false;
+    if (is_past_bound(leg, &leg->spare)) {
         curve_point_copy(leg->size, &tracer->current, &leg->spare);
-        end = PATH_END_FOLD;
+        *end = end_at_bound(leg);
+        return false;
     }
-    if (leg->sense * (tracer->current.x[last] - leg->bound) > 0) {
-        if (!tracer_locate_value(tracer, &tracer->previous, &tracer->current, last, leg->bound,
-                                 &leg->spare))
-            return PATH_END_LOST;
-        end = PATH_END_OF_RANGE;
-    } else if (end != PATH_END_FOLD) {
-        curve_point_copy(leg->size, &leg->spare, &tracer->current);
+    if (leg->at_folds == STOP_AT_FOLDS) {
+        keep(leg, &leg->spare);
+        *end = PATH_END_FOLD;
+        return false;
     }
-    keep(leg, &leg->spare);
-    return end;
+    face(leg, -leg->sense);
+    if (is_past_bound(leg, &tracer->current)) {
+        keep(leg, &leg->spare);
+        curve_point_copy(leg->size, &tracer->previous, &leg->spare);
+    }
+    return true;
+}
+
+/* Whether the latest step went through the leg's first point. */
+static bool has_closed(struct leg *leg) {
+    struct tracer *tracer = leg->path->tracer;
+    const double *first = leg->points.items[0].x;
+    const int last = leg->size - 1;
+    if (leg->points.count < 4 || leg->sense * (tracer->previous.x[last] - first[last]) >= 0 ||
+        leg->sense * (tracer->current.x[last] - first[last]) < 0 ||
+        !tracer_locate_value(tracer, &tracer->previous, &tracer->current, last, first[last],
+                             &leg->spare))
+        return false;
+    for (int i = 0; i < last; i++)
+        if (fabs(leg->spare.x[i] - first[i]) * tracer->curve->weights[i] > 1e-6)
+            return false;
+    return true;
 }
 
 static bool is_unbounded(const struct leg *leg, const double *x) {
@@ -131,20 +170,25 @@ static enum path_end walk(struct leg *leg) {
         }
         if (!tracer_advance(tracer))
             return PATH_END_LOST;
-        if (leg->sense * tracer->current.tangent[last] <= 0 ||
-            leg->sense * (tracer->current.x[last] - leg->bound) >= 0)
-            return finish(leg);
+        enum path_end end = PATH_END_LOST;
+        if (leg->sense * tracer->current.tangent[last] <= 0 && !pass_fold(leg, &end))
+            return end;
+        if (has_closed(leg)) {
+            keep(leg, &leg->spare);
+            return PATH_END_CLOSED;
+        }
+        if (is_past_bound(leg, &tracer->current))
+            return end_at_bound(leg);
         keep(leg, &tracer->current);
     }
     return PATH_END_LOST;
 }
 
 /* Leaves the leg's points starting at x; none if no curve starts there. */
-static enum path_end follow(struct leg *leg, const double *x, double bound) {
+static enum path_end follow(struct leg *leg, const double *x, double sense) {
     const int last = leg->size - 1;
     leg->points.count = 0;
-    leg->bound = bound;
-    leg->axis[last] = leg->sense;
+    face(leg, sense);
     path_weigh(leg->path, x);
     if (!tracer_start(leg->path->tracer, x, leg->axis))
         return PATH_END_LOST;
@@ -153,24 +197,17 @@ static enum path_end follow(struct leg *leg, const double *x, double bound) {
     return walk(leg);
 }
 
-static struct leg new_leg(struct arena *arena, const struct path *path, double sense) {
-    const int size = path->tracer->curve->size;
-    return (struct leg){.arena = arena,
-                        .path = path,
-                        .size = size,
-                        .sense = sense,
-                        .axis = ARENA_NEW(arena, double, size),
-                        .spare = curve_point_create(arena, size)};
-}
-
-static void set_parameter_scales(struct path *path, double lower, double upper) {
+static void set_range(struct path *path, struct leg *leg, double lower, double upper) {
+    leg->lower = lower;
+    leg->upper = upper;
     path->greatest_parameter_scale = upper - lower;
     path->least_parameter_scale =
         lower * upper > 0 ? smaller(fabs(lower), fabs(upper)) : (upper - lower) / 30;
 }
 
-struct path path_follow(struct arena *arena, struct steady *steady, const double *state,
-                        const double *scales, int parameter, double lower, double upper) {
+static struct path trace(struct arena *arena, struct steady *steady, const double *state,
+                         const double *scales, int parameter, double lower, double upper,
+                         enum fold_policy at_folds) {
     const int n = steady->model->state_count;
     struct path path = {.steady = steady, .parameter = parameter, .scales = scales};
     path.tracer =
@@ -180,31 +217,52 @@ struct path path_follow(struct arena *arena, struct steady *steady, const double
     double *x = ARENA_NEW(arena, double, n + 1);
     vector_copy(n, x, state);
     x[n] = steady->constants[parameter];
-    struct leg down = new_leg(arena, &path, -1), up = new_leg(arena, &path, 1);
+    struct leg leg = {.arena = arena,
+                      .path = &path,
+                      .size = n + 1,
+                      .axis = ARENA_NEW(arena, double, n + 1),
+                      .spare = curve_point_create(arena, n + 1)};
 
     if (x[n] < lower || x[n] > upper) {
-        struct leg *approach = x[n] < lower ? &up : &down;
-        set_parameter_scales(&path, smaller(lower, x[n]), larger(upper, x[n]));
-        path.lower_end = path.upper_end = follow(approach, x, x[n] < lower ? lower : upper);
+        set_range(&path, &leg, smaller(upper, x[n]), larger(lower, x[n]));
+        path.lower_end = path.upper_end = follow(&leg, x, x[n] < lower ? 1 : -1);
         if (path.lower_end != PATH_END_OF_RANGE)
             return path;
-        vector_copy(n + 1, x, approach->points.items[approach->points.count - 1].x);
+        vector_copy(n + 1, x, leg.points.items[leg.points.count - 1].x);
     }
-    set_parameter_scales(&path, lower, upper);
-    path.lower_end = follow(&down, x, lower);
-    path.upper_end = follow(&up, x, upper);
-    for (int k = down.points.count - 1; k > 0; k--) {
+    set_range(&path, &leg, lower, upper);
+    leg.at_folds = at_folds;
+    path.lower_end = path.upper_end = follow(&leg, x, -1);
+    const bool closed = path.lower_end == PATH_END_CLOSED;
+    for (int k = leg.points.count - 1; k >= !closed; k--) {
         for (int i = 0; i <= n; i++)
-            down.points.items[k].tangent[i] *= -1;
-        LIST_PUSH(arena, path.points, down.points.items[k]);
+            leg.points.items[k].tangent[i] *= -1;
+        LIST_PUSH(arena, path.points, leg.points.items[k]);
     }
-    for (int k = 0; k < up.points.count; k++)
-        LIST_PUSH(arena, path.points, up.points.items[k]);
+    if (closed)
+        return path;
+    path.upper_end = follow(&leg, x, 1);
+    for (int k = 0; k < leg.points.count; k++)
+        LIST_PUSH(arena, path.points, leg.points.items[k]);
     return path;
+}
+
+struct path path_follow(struct arena *arena, struct steady *steady, const double *state,
+                        const double *scales, int parameter, double lower, double upper) {
+    return trace(arena, steady, state, scales, parameter, lower, upper, STOP_AT_FOLDS);
+}
+
+struct path path_follow_arc(struct arena *arena, struct steady *steady, const double *state,
+                            const double *scales, int parameter, double lower, double upper) {
+    return trace(arena, steady, state, scales, parameter, lower, upper, PASS_FOLDS);
 }
 
 bool path_visit(const struct path *path, double value, struct curve_point *found) {
     const int n = path->steady->model->state_count;
+    if (!path->tracer) {
+        steady_set_parameter(path->steady, path->parameter, value);
+        return steady_linearise(path->steady);
+    }
     for (int k = 0; k < path->points.count; k++) {
         const struct curve_point *point = &path->points.items[k];
         if (value > point->x[n])

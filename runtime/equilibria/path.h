@@ -16,6 +16,7 @@ enum path_end {
     PATH_END_FOLD,
     PATH_END_UNBOUNDED, /* a state grows without bound */
     PATH_END_LOST,      /* the equations stop being defined or smooth */
+    PATH_END_CLOSED,    /* an arc has come back to its first point */
 };
 
 /* Points in increasing order of the parameter, near enough for tracer_between. */
@@ -35,9 +36,14 @@ struct path {
 struct path path_follow(struct arena *arena, struct steady *steady, const double *state,
                         const double *scales, int parameter, double lower, double upper);
 
+/* The same, but on through folds, with the points in order along the arc. */
+struct path path_follow_arc(struct arena *arena, struct steady *steady, const double *state,
+                            const double *scales, int parameter, double lower, double upper);
+
 /* Makes the curve's weights suit the sizes at this point. */
 void path_weigh(const struct path *path, const double *x);
-/* Moves the steady to this value of the parameter, linearised. False outside the path. */
+/* Moves the steady to this value of the parameter, linearised. False outside the path.
+ * A path with no tracer is that of an equilibrium which stays where the steady is. */
 bool path_visit(const struct path *path, double value, struct curve_point *found);
 
 #endif

@@ -130,7 +130,8 @@ static bool analyse_pure_delay(const struct analysis *a, const struct crossing_f
     a->steady->linear.noise = noise;
     result->followed = *range;
     result->every_delay = true;
-    if (!ledger_audit(a->arena, a->steady, NULL, result, a->failure))
+    const struct path fixed = {.steady = a->steady, .parameter = a->parameter};
+    if (!ledger_audit(a->arena, &fixed, result, a->failure))
         return false;
     /* With no crossing found but none ruled out either, nothing is claimed for long delays. */
     result->unstable_after &= result->complete;
@@ -244,7 +245,7 @@ static bool analyse_path(const struct analysis *a, struct interval range) {
     if (result->incidents.count > 1)
         qsort(result->incidents.items, (size_t)result->incidents.count,
               sizeof *result->incidents.items, by_value);
-    if (!ledger_audit(a->arena, a->steady, &path, result, a->failure))
+    if (!ledger_audit(a->arena, &path, result, a->failure))
         return false;
     extend_to_range(result, &path);
     return true;

@@ -73,13 +73,9 @@ static void list_borders(struct ledger *ledger) {
 static bool count_at(struct ledger *ledger, double value, struct stability *stability,
                      struct failure *failure) {
     const char *name = ledger->steady->model->parameters[ledger->result->parameter].name;
-    if (!ledger->path) {
-        steady_set_parameter(ledger->steady, ledger->result->parameter, value);
-        steady_linearise(ledger->steady);
-    } else if (!path_visit(ledger->path, value, &ledger->point)) {
+    if (!path_visit(ledger->path, value, &ledger->point))
         return failure_set(failure, FAILURE_NOT_CONVERGED, "the equilibrium was lost at %s = %g",
                            name, value);
-    }
     struct failure cause;
     return spectrum_stability(ledger->arena, &ledger->steady->linear, stability, &cause) ||
            failure_set(failure, cause.kind, "at %s = %g, %s", name, value, cause.message);
@@ -120,8 +116,9 @@ static double inside(const struct ledger *ledger, const struct border *from) {
     return present > from->value ? present : from->value + 1;
 }
 
-bool ledger_audit(struct arena *arena, struct steady *steady, const struct path *path,
-                  struct hopf_result *result, struct failure *failure) {
+bool ledger_audit(struct arena *arena, const struct path *path, struct hopf_result *result,
+                  struct failure *failure) {
+    struct steady *steady = path->steady;
     struct ledger ledger = {
         arena, steady, path, curve_point_create(arena, steady->linear.size + 1), result, {0}};
     list_borders(&ledger);

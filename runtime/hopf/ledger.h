@@ -6,8 +6,8 @@
 #include "runtime/hopf/hopf.h"
 
 /* Fills in the points' root counts, the stable intervals and `marginal`, and clears `complete` on
- * a mismatch. With no path, the equilibrium is the steady's own at every value. */
-bool ledger_audit(struct arena *arena, struct steady *steady, const struct path *path,
-                  struct hopf_result *result, struct failure *failure);
+ * a mismatch. */
+bool ledger_audit(struct arena *arena, const struct path *path, struct hopf_result *result,
+                  struct failure *failure);
 
 #endif

@@ -44,4 +44,9 @@ struct roots {
 bool spectrum_roots(struct arena *arena, const struct linearisation *linear, int wanted,
                     struct roots *roots, struct failure *failure);
 
+/* The same as spectrum_stability, but read off confirmed roots where they reach past the axis. */
+bool spectrum_stability_given(const struct arena *like, const struct linearisation *linear,
+                              const struct roots *roots, struct stability *stability,
+                              struct failure *failure);
+
 #endif

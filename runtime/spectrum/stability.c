@@ -75,3 +75,15 @@ bool spectrum_stability(const struct arena *like, const struct linearisation *li
     arena_destroy(arena);
     return counted;
 }
+
+bool spectrum_stability_given(const struct arena *like, const struct linearisation *linear,
+                              const struct roots *roots, struct stability *stability,
+                              struct failure *failure) {
+    if (roots->count == 0 || creal(roots->values[roots->count - 1]) >= 0 || roots->essential >= 0)
+        return spectrum_stability(like, linear, stability, failure);
+    *stability = (struct stability){0, 0};
+    for (int i = 0; creal(roots->values[i]) >= 0; i++)
+        *(creal(roots->values[i]) > 0 ? &stability->unstable : &stability->critical) +=
+            cimag(roots->values[i]) > 0 ? 2 : 1;
+    return true;
+}

@@ -1,0 +1,204 @@
+/* The result of --hopf in sentences. */
+#include "cli/analysis/hopf_parts.h"
+#include "runtime/base/numbers.h"
+
+enum { MOST_INTERVALS_NAMED = 5, MOST_POINTS_TOLD = 2, MOST_REMARKS = 4 };
+
+const char *hopf_orbit_side(const struct hopf_point *point) {
+    return point->mu2 > 0 ? "above" : point->mu2 < 0 ? "below" : NULL;
+}
+
+bool hopf_orbit_is_stable(const struct hopf_point *point) {
+    return point->form.l1 < 0 && (point->unstable_before == 0 || point->unstable_after == 0);
+}
+
+static void tell_stable_intervals(struct document *prose, const char *name,
+                                  const struct hopf_result *hopf) {
+    const int count = hopf->stable.count;
+    const struct interval *stable = hopf->stable.items;
+    document_add(prose, BLOCK_ANSWER, "The equilibrium is stable for %s", name);
+    for (int k = 0; k < count && k < MOST_INTERVALS_NAMED; k++)
+        document_extend(prose, "%s from %.6g to %.6g",
+                        k == 0           ? ""
+                        : k + 1 == count ? " and again"
+                                         : ",",
+                        stable[k].lower, stable[k].upper);
+    if (count > MOST_INTERVALS_NAMED)
+        document_extend(prose, " and in %d more intervals up to %.6g", count - MOST_INTERVALS_NAMED,
+                        stable[count - 1].upper);
+    if (hopf->unstable_after)
+        document_extend(prose, ", and for no longer delay");
+    else if (stable[count - 1].upper == hopf->range.upper)
+        document_extend(prose, ", where the range ends");
+    document_extend(prose, ".");
+}
+
+static void tell_stability(struct document *prose, const char *name,
+                           const struct hopf_result *hopf) {
+    const struct interval range = hopf->followed;
+    if (hopf->stable.count > 0 && isinf(hopf->stable.items[0].upper))
+        document_add(prose, BLOCK_ANSWER, "The equilibrium is stable for every delay %s.", name);
+    else if (hopf->stable.count > 0)
+        tell_stable_intervals(prose, name, hopf);
+    else if (hopf->marginal)
+        document_add(prose, BLOCK_ANSWER,
+                     "A root stays on the imaginary axis as %s changes, so the equilibrium is at "
+                     "best neutrally stable.",
+                     name);
+    else if (isinf(range.upper) || hopf->unstable_after)
+        document_add(prose, BLOCK_ANSWER, "The equilibrium is unstable for every delay %s%s.", name,
+                     hopf->points.count && hopf->points.items[0].value == 0 ? " above 0" : "");
+    else
+        document_add(prose, BLOCK_ANSWER, "The equilibrium is unstable for %s from %.6g to %.6g.",
+                     name, range.lower, range.upper);
+    if (hopf->points.count == 0)
+        document_extend(prose, " There is no Hopf point%s.",
+                        isinf(range.upper) ? "" : " in the range");
+}
+
+/* The state that swings most for its size. */
+static int liveliest_state(const struct model *model, const struct hopf_point *point) {
+    int best = point->form.reference;
+    double most = 0;
+    for (int i = 0; i < model->visible_count; i++) {
+        const double swing =
+            point->state[i] != 0 ? modulus(point->form.q[i]) / fabs(point->state[i]) : 0;
+        if (swing > 1.000001 * most) {
+            most = swing;
+            best = i;
+        }
+    }
+    return best;
+}
+
+static void tell_cycle(struct document *prose, const struct model *model, const char *name,
+                       const struct hopf_point *point) {
+    const bool above = point->mu2 > 0, subcritical = point->form.criticality == SUBCRITICAL;
+    const int state = liveliest_state(model, point);
+    document_extend(prose,
+                    " At %s = %.6g %s cycle of period %.6g is born (a %s Hopf bifurcation); it "
+                    "exists %s that value, and in it %s swings by about \u00b1%.4g*sqrt(",
+                    name, point->value, hopf_orbit_is_stable(point) ? "a stable" : "an unstable",
+                    2 * M_PI / point->form.omega, subcritical ? "subcritical" : "supercritical",
+                    hopf_orbit_side(point), model->state_names[state],
+                    2 * modulus(point->form.q[state]) / sqrt(fabs(point->mu2)));
+    if (above)
+        document_extend(prose, "%s %c %.6g).", name, point->value < 0 ? '+' : '-',
+                        fabs(point->value));
+    else
+        document_extend(prose, "%.6g - %s).", point->value, name);
+    if (subcritical && (point->unstable_before == 0 || point->unstable_after == 0))
+        document_extend(prose, " So a disturbance larger than that cycle does not die out, though "
+                               "the equilibrium is stable there.");
+}
+
+static void tell_points(struct document *prose, const struct model *model, const char *name,
+                        const struct hopf_result *hopf) {
+    int told = 0;
+    for (int k = 0; k < hopf->points.count && told < MOST_POINTS_TOLD; k++) {
+        const struct hopf_point *point = &hopf->points.items[k];
+        if (point->unstable_before != 0 && point->unstable_after != 0)
+            continue;
+        told++;
+        if (hopf_orbit_side(point))
+            tell_cycle(prose, model, name, point);
+        else
+            document_extend(prose,
+                            " At %s = %.6g oscillations of period %.6g %s, but this is no simple "
+                            "Hopf point (see below).",
+                            name, point->value, 2 * M_PI / point->form.omega,
+                            point->unstable_after > point->unstable_before   ? "begin to grow"
+                            : point->unstable_after < point->unstable_before ? "stop growing"
+                                                                             : "just persist");
+    }
+    if (told == 0 && hopf->points.count > 0)
+        document_extend(prose, " Other roots are unstable at %s, so no stable cycle is born.",
+                        hopf->points.count == 1 ? "its Hopf point" : "each Hopf point");
+}
+
+static void tell_incident(struct document *prose, const struct model *model, const char *name,
+                          const struct hopf_incident *incident) {
+    static const char *const sentences[] = {
+        [INCIDENT_FOLD] =
+            "the equilibrium merges with another and ends (a fold), so nothing is said "
+            "of values beyond; --branch follows it round",
+        [INCIDENT_ZERO_ROOT] =
+            "a real root passes through zero, with no oscillation: another "
+            "equilibrium crosses this one or branches off it; --branch follows both",
+        [INCIDENT_UNBOUNDED] = "the equilibrium is lost: it grows without bound",
+        [INCIDENT_LOST] = "the equilibrium is lost: the equations stop being defined or smooth "
+                          "there, so nothing is said of values beyond",
+        [INCIDENT_ESSENTIAL] = "the neutral terms reach the strength at which the essential "
+                               "spectrum decides stability: infinitely many roots reach the axis, "
+                               "and Hopf points are not listed from a thousandth short of it",
+        [INCIDENT_SIGN] = "a state of the equilibrium changes sign, which for a population means "
+                          "that it exists on one side only"};
+    const bool ends = incident->kind == INCIDENT_FOLD || incident->kind == INCIDENT_LOST ||
+                      incident->kind == INCIDENT_UNBOUNDED;
+    document_add(prose, ends ? BLOCK_CAUTION : BLOCK_PARAGRAPH, "At %s = %.8g", name,
+                 incident->value);
+    if (incident->kind == INCIDENT_FOLD)
+        document_extend(prose, " (%s)", document_state_text(prose->arena, model, incident->state));
+    document_extend(prose, " %s.", sentences[incident->kind]);
+}
+
+void hopf_give_answer(struct document *prose, const struct model *model,
+                      const struct hopf_result *hopf) {
+    const char *name = model->parameters[hopf->parameter].name;
+    tell_stability(prose, name, hopf);
+    tell_points(prose, model, name, hopf);
+    if (!hopf->complete)
+        document_add(prose, BLOCK_CAUTION,
+                     "The list may be incomplete, and the stable intervals with it: part of the "
+                     "range could not be cleared, or the crossings found do not account for the "
+                     "number of unstable roots. Try a smaller range, and check with --roots.");
+    for (int k = 0; k < hopf->incidents.count; k++)
+        if (k < 2 * MOST_REMARKS || k + 1 == hopf->incidents.count)
+            tell_incident(prose, model, name, &hopf->incidents.items[k]);
+}
+
+static const char *obstacle_text(const struct hopf_point *point) {
+    static const char *const texts[] = {
+        [OBSTACLE_MULTIPLE_PAIR] = "several pairs of roots cross together, as they do in a "
+                                   "symmetric model, so no simple normal form applies",
+        [OBSTACLE_ZERO_ROOT] = "a root is zero as the pair crosses (a zero-Hopf point, or a "
+                               "continuum of equilibria), so no simple normal form applies",
+        [OBSTACLE_RESONANCE] = "a second pair with twice the frequency is on the axis too (a 1:2 "
+                               "resonance), so no simple normal form applies",
+        [OBSTACLE_SECOND_PAIR] = "a second pair of roots is on the axis too (a double Hopf point), "
+                                 "so no simple normal form applies",
+        [OBSTACLE_NOT_SMOOTH] = "the equations are not smooth at the equilibrium, so there is no "
+                                "normal form",
+        [OBSTACLE_TANGENT] = "the pair meets the axis with no speed across it, so the side and the "
+                             "size of a cycle do not follow from the normal form"};
+    if (point->form.obstacle)
+        return texts[point->form.obstacle];
+    return point->form.criticality == DEGENERATE
+               ? "the first Lyapunov coefficient l1 is zero within its error, so the point is "
+                 "degenerate: terms up to third order do not decide whether a cycle is born"
+               : NULL;
+}
+
+void hopf_add_remarks(struct document *prose, const struct model *model,
+                      const struct hopf_result *hopf) {
+    const char *name = model->parameters[hopf->parameter].name, *latest = NULL;
+    int remarks = 0;
+    for (int k = 0; k < hopf->points.count && remarks < MOST_REMARKS; k++) {
+        const char *text = obstacle_text(&hopf->points.items[k]);
+        if (!text || text == latest)
+            continue;
+        int alike = 0;
+        for (int j = k + 1; j < hopf->points.count; j++)
+            alike += obstacle_text(&hopf->points.items[j]) == text &&
+                     hopf->points.items[j].value > (1 + 1e-9) * hopf->points.items[k].value;
+        document_add(prose, BLOCK_CAUTION, "At %s = %.8g%s %s.", name, hopf->points.items[k].value,
+                     alike ? arena_format(prose->arena, " (and %d more)", alike) : "", text);
+        latest = text;
+        remarks++;
+    }
+    if (hopf->every_delay && hopf->unstable_after)
+        document_add(prose, BLOCK_PARAGRAPH,
+                     "Each Hopf point recurs whenever the delay grows by its period, but beyond "
+                     "%s = %g stability never returns; --hopf %s=FROM:TO lists more of them.",
+                     name, hopf->range.upper, name);
+}
