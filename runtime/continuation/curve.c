@@ -2,7 +2,7 @@
 
 #include "runtime/base/numbers.h"
 
-static double inner(const struct curve *curve, const double *a, const double *b) {
+double curve_inner(const struct curve *curve, const double *a, const double *b) {
     double sum = 0;
     for (int i = 0; i < curve->size; i++)
         sum += (curve->weights[i] * a[i]) * (curve->weights[i] * b[i]);
@@ -32,7 +32,7 @@ static void corrector_solve(struct equations *self, double *vector) {
 
 static double corrector_norm(struct equations *self, const double *x, const double *change) {
     (void)x;
-    return sqrt(inner(((struct tracer *)self)->curve, change, change));
+    return sqrt(curve_inner(((struct tracer *)self)->curve, change, change));
 }
 
 struct curve_point curve_point_create(struct arena *arena, int size) {
@@ -71,7 +71,7 @@ static bool find_tangent(struct tracer *tracer, struct curve_point *point) {
     vector_zero(curve->size, point->tangent);
     point->tangent[curve->size - 1] = 1;
     curve->solve(curve, point->tangent);
-    const double length = sqrt(inner(curve, point->tangent, point->tangent));
+    const double length = sqrt(curve_inner(curve, point->tangent, point->tangent));
     for (int i = 0; i < curve->size; i++)
         point->tangent[i] /= length;
     return length > 0 && isfinite(length);
@@ -80,7 +80,7 @@ static bool find_tangent(struct tracer *tracer, struct curve_point *point) {
 /* From tracer->anchor onto the curve, at right angles to the direction. */
 static bool correct(struct tracer *tracer, const double *direction, struct curve_point *point) {
     const struct curve *curve = tracer->curve;
-    const double length = sqrt(inner(curve, direction, direction));
+    const double length = sqrt(curve_inner(curve, direction, direction));
     for (int i = 0; i < curve->size; i++)
         tracer->border[i] = curve->weights[i] * (curve->weights[i] * direction[i] / length);
     tracer->corrector.size = curve->size;
@@ -114,8 +114,8 @@ static double try_step(struct tracer *tracer) {
     /* A jump to a nearby parallel curve shows in the chord, though not in the tangent. */
     for (int i = 0; i < curve->size; i++)
         tracer->work[i] = tracer->trial.x[i] - from->x[i] - h * from->tangent[i];
-    const double drift = sqrt(inner(curve, tracer->work, tracer->work)) / h;
-    const double turn = acos(smaller(1, inner(curve, from->tangent, tracer->trial.tangent)));
+    const double drift = sqrt(curve_inner(curve, tracer->work, tracer->work)) / h;
+    const double turn = acos(smaller(1, curve_inner(curve, from->tangent, tracer->trial.tangent)));
     return larger(turn, 1.5 * drift) / tracer->max_turn;
 }
 
@@ -154,10 +154,10 @@ static void interpolate(struct tracer *tracer, const struct curve_point *from,
     double *chord = tracer->work;
     for (int i = 0; i < curve->size; i++)
         chord[i] = to->x[i] - from->x[i];
-    const double square = inner(curve, chord, chord);
+    const double square = curve_inner(curve, chord, chord);
     /* Scaled so that the cubic advances evenly along the chord, whatever the tangents' lengths. */
-    const double leave = square / inner(curve, chord, from->tangent);
-    const double arrive = square / inner(curve, chord, to->tangent);
+    const double leave = square / curve_inner(curve, chord, from->tangent);
+    const double arrive = square / curve_inner(curve, chord, to->tangent);
     for (int i = 0; i < curve->size; i++) {
         const double bulge = (1 - s) * (leave * from->tangent[i] - chord[i]) -
                              s * (arrive * to->tangent[i] - chord[i]);

@@ -32,6 +32,7 @@ struct tracer {
     double last_step; /* 0 if `previous` is not valid */
 };
 
+double curve_inner(const struct curve *curve, const double *a, const double *b);
 struct curve_point curve_point_create(struct arena *arena, int size);
 void curve_point_copy(int size, struct curve_point *to, const struct curve_point *from);
 struct tracer *tracer_create(struct arena *arena, struct curve *curve, int max_size);
