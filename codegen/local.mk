@@ -1,0 +1,15 @@
+libddec_a_SOURCES += \
+	codegen/c_text.c codegen/c_text.h \
+	codegen/compiled.c codegen/compiled.h \
+	codegen/culprit.c \
+	codegen/delay.c codegen/delay.h \
+	codegen/derivative.c codegen/derivative.h codegen/gradient.c \
+	codegen/elements.c codegen/expansion.h codegen/lower.c \
+	codegen/graph.c codegen/graph.h \
+	codegen/integrals.c \
+	codegen/jit.c codegen/jit.h \
+	codegen/kernels.c codegen/kernels.h \
+	codegen/layout.c codegen/layout.h codegen/roles.c codegen/switches.c \
+	codegen/program.c codegen/program.h \
+	codegen/system.c codegen/system.h \
+	codegen/tape.c codegen/tape.h

@@ -1,0 +1,64 @@
+#include "codegen/compiled.h"
+
+#include "codegen/jit.h"
+#include "lexer/limits.h"
+
+struct layout *compiled_lock(const struct model *model) {
+    struct compiled *compiled = (struct compiled *)model;
+    struct graph *graph = compiled->layout.system.graph;
+    pthread_mutex_lock(&compiled->program->lock);
+    graph->work = 0;
+    graph->exhausted = false;
+    return &compiled->layout;
+}
+
+void compiled_unlock(const struct model *model) {
+    pthread_mutex_unlock(&((const struct compiled *)model)->program->lock);
+}
+
+static bool write_kernels(struct c_unit *unit, const struct layout *layout, kernel_set kernels) {
+    for (enum kernel kernel = 0; kernel < KERNEL_COUNT; kernel++)
+        if (kernels & KERNEL_BIT(kernel)) {
+            layout->system.graph->work = 0;
+            c_text_add_kernel(unit, layout, kernel);
+        }
+    return !layout->system.graph->exhausted && !unit->overflowed;
+}
+
+bool compiled_prepare(const struct model *model, kernel_set wanted, struct failure *failure) {
+    struct compiled *compiled = (struct compiled *)model;
+    wanted &= KERNEL_BIT(KERNEL_COUNT) - 1;
+    if (!(wanted & ~compiled->ready))
+        return true;
+    struct layout *layout = compiled_lock(model);
+    struct arena *arena = compiled->program->arena;
+    const kernel_set missing = wanted & ~compiled->ready;
+    struct c_unit unit = {.functions.arena = arena_scratch(arena)};
+    const bool prepared =
+        !missing || (write_kernels(&unit, layout, missing)
+                         ? jit_compile(arena, &unit, missing, layout->model.kernels, failure)
+                         : failure_set(failure, FAILURE_LIMIT,
+                                       "the model is too large for this: its derivatives pass the "
+                                       "limit of %d operations",
+                                       LIMIT_NODES));
+    if (prepared)
+        compiled->ready |= missing;
+    arena_destroy(unit.functions.arena);
+    compiled_unlock(model);
+    return prepared;
+}
+
+const char *program_kernel_source(struct arena *arena, const struct model *model,
+                                  kernel_set kernels) {
+    struct c_unit unit = {.functions.arena = arena};
+    const bool written = write_kernels(&unit, compiled_lock(model), kernels);
+    compiled_unlock(model);
+    struct text source = {.arena = arena};
+    c_text_add_declarations(&unit, &source);
+    text_add(&source, text_string(&unit.functions));
+    return written ? source.bytes : NULL;
+}
+
+const char *program_kernel_name(enum kernel kernel) {
+    return kernel_name(kernel);
+}

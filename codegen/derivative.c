@@ -1,0 +1,218 @@
+#include "codegen/derivative.h"
+
+static struct node *square(struct graph *graph, struct node *a) {
+    return graph_binary(graph, OP_POWER, a, graph_number(graph, 2));
+}
+
+/* Numbers go first and are merged, which keeps high derivatives short and readable. */
+static struct node *product(struct graph *graph, struct node *a, struct node *b) {
+    if (b->op == OP_NUMBER && a->op != OP_NUMBER)
+        return product(graph, b, a);
+    if (a->op == OP_NUMBER && b->op == OP_MULTIPLY && b->operands[0]->op == OP_NUMBER)
+        return graph_multiply(graph, graph_multiply(graph, a, b->operands[0]), b->operands[1]);
+    return graph_multiply(graph, a, b);
+}
+
+/* A term of the product rule. The slope of y*sqrt(x) in x is 0 at the origin, not 0*inf; but
+ * where both factors are steep nothing can be said, and the result stays NaN. */
+static struct node *times_slope(struct graph *graph, struct node *factor, struct node *slope) {
+    const bool is_gentle = node_is_constant(factor) || !(factor->traits & HAS_STEEP);
+    return slope->traits & HAS_STEEP && is_gentle ? graph_binary(graph, OP_SCALE, factor, slope)
+                                                  : product(graph, factor, slope);
+}
+
+/* Where an operand does not move, its function does not either, however steep it is. */
+static struct node *if_moving(struct graph *graph, struct node *slope, struct node *rate) {
+    return graph_binary(graph, OP_SCALE, slope, rate);
+}
+
+static struct node *power_slope(struct graph *graph, struct node *node, struct node *da,
+                                struct node *db) {
+    struct node *a = node->operands[0], *b = node->operands[1], *slope = graph->zero;
+    if (da != graph->zero) {
+        struct node *lower = graph_binary(graph, OP_POWER, a, graph_subtract(graph, b, graph->one));
+        struct node *rate = graph_binary(graph, OP_SCALE, b, lower);
+        slope = node_is_whole_number(b) ? times_slope(graph, rate, da) : if_moving(graph, da, rate);
+    }
+    if (db == graph->zero)
+        return slope;
+    struct node *rate = graph_binary(graph, OP_SCALE, node, graph_unary(graph, OP_LOG, a));
+    return graph_add(graph, slope, if_moving(graph, db, rate));
+}
+
+static struct node *erf_rate(struct graph *graph, struct node *a) {
+    return graph_multiply(graph, graph_number(graph, M_2_SQRTPI),
+                          graph_unary(graph, OP_EXP, graph_negate(graph, square(graph, a))));
+}
+
+/* The slope of a function of one argument. */
+static struct node *function_slope(struct graph *graph, struct node *node, struct node *da) {
+    struct node *a = node->operands[0], *one = graph->one, *rate = NULL;
+    switch (node->op) {
+    case OP_LOG:
+        return graph_divide(graph, da, a);
+    case OP_LOG10:
+        return graph_divide(graph, da, graph_multiply(graph, graph_number(graph, M_LN10), a));
+    case OP_ATAN:
+        return graph_divide(graph, da, graph_add(graph, one, square(graph, a)));
+    case OP_SQRT:
+        rate = graph_divide(graph, one, graph_multiply(graph, graph_number(graph, 2), node));
+        return if_moving(graph, da, rate);
+    case OP_ASIN:
+    case OP_ACOS:
+        rate =
+            graph_divide(graph, node->op == OP_ASIN ? one : graph_negate(graph, one),
+                         graph_unary(graph, OP_SQRT, graph_subtract(graph, one, square(graph, a))));
+        return if_moving(graph, da, rate);
+    case OP_EXP:
+        return times_slope(graph, node, da);
+    case OP_ABS:
+        return times_slope(graph, graph_unary(graph, OP_SIGN, a), da);
+    case OP_SIN:
+        return times_slope(graph, graph_unary(graph, OP_COS, a), da);
+    case OP_COS:
+        return times_slope(graph, graph_negate(graph, graph_unary(graph, OP_SIN, a)), da);
+    case OP_TAN:
+        return times_slope(graph, graph_add(graph, one, square(graph, node)), da);
+    case OP_SINH:
+        return times_slope(graph, graph_unary(graph, OP_COSH, a), da);
+    case OP_COSH:
+        return times_slope(graph, graph_unary(graph, OP_SINH, a), da);
+    case OP_TANH:
+        return times_slope(graph, graph_subtract(graph, one, square(graph, node)), da);
+    case OP_ERF:
+        return times_slope(graph, erf_rate(graph, a), da);
+    case OP_GAMMA:
+        rate = graph_multiply(graph, node, graph_binary(graph, OP_POLYGAMMA, graph->zero, a));
+        return times_slope(graph, rate, da);
+    default: /* steps and truth values */
+        return graph->zero;
+    }
+}
+
+static struct node *quotient_slope(struct graph *graph, struct node *node, struct node *da,
+                                   struct node *db) {
+    return graph_divide(graph, graph_subtract(graph, da, times_slope(graph, node, db)),
+                        node->operands[1]);
+}
+
+struct node *derivative_step(struct graph *graph, struct node *node, struct node *const *slopes) {
+    struct node *a = node->operands[0], *b = node->operands[1], *da = slopes[0], *db = slopes[1];
+    if (da == graph->zero && (!db || db == da) && (!slopes[2] || slopes[2] == da))
+        return graph->zero;
+    graph->place = node->place;
+    switch (node->op) {
+    case OP_NEGATE:
+    case OP_ADD:
+    case OP_SUBTRACT:
+        return graph_rebuild(graph, node, slopes);
+    case OP_MULTIPLY:
+        return graph_add(graph, times_slope(graph, b, da), times_slope(graph, a, db));
+    case OP_SCALE:
+        return graph_add(graph, if_moving(graph, da, b), if_moving(graph, a, db));
+    case OP_DIVIDE:
+        return quotient_slope(graph, node, da, db);
+    case OP_POWER:
+        return power_slope(graph, node, da, db);
+    case OP_IF:
+        return graph_apply(graph, OP_IF, a, db, slopes[2]);
+    case OP_MIN:
+    case OP_MAX:
+        return graph_apply(graph, OP_IF,
+                           graph_binary(graph, node->op == OP_MIN ? OP_LESS : OP_GREATER, a, b), da,
+                           db);
+    case OP_MOD:
+        return graph_subtract(
+            graph, da, product(graph, graph_unary(graph, OP_FLOOR, graph_divide(graph, a, b)), db));
+    case OP_ATAN2:
+        return graph_divide(graph,
+                            graph_subtract(graph, product(graph, b, da), product(graph, a, db)),
+                            graph_add(graph, square(graph, a), square(graph, b)));
+    case OP_POLYGAMMA:
+        return product(graph, graph_binary(graph, OP_POLYGAMMA, graph_add(graph, a, graph->one), b),
+                       db);
+    default:
+        return function_slope(graph, node, da);
+    }
+}
+
+struct mover {
+    struct rewriter rewriter;
+    struct direction direction;
+};
+
+static struct node *slope_rule(struct rewriter *rewriter, struct node *node, struct node **slopes) {
+    struct graph *graph = rewriter->graph;
+    const struct direction direction = ((struct mover *)rewriter)->direction;
+    if (slopes[0])
+        return derivative_step(graph, node, slopes);
+    if (!(node->traits & rewriter->traits))
+        return graph->zero;
+    if (node->op == OP_TIME)
+        return graph->one;
+    if (node_is_constant(node))
+        return graph_leaf(graph, OP_SLOT, node->slot + direction.constant_stride);
+    const int input = node->op == OP_INPUT ? node->index : node->slot;
+    return graph_leaf(graph, OP_INPUT, input + direction.input_stride);
+}
+
+void derivative_along(struct graph *graph, struct direction direction, struct node **roots,
+                      int count) {
+    const unsigned traits = (direction.input_stride ? HAS_STATE : 0) |
+                            (direction.constant_stride ? HAS_PARAMETER : 0) |
+                            (direction.in_time ? HAS_TIME : 0);
+    if (!traits) {
+        for (int k = 0; k < count; k++)
+            roots[k] = graph->zero;
+        return;
+    }
+    struct mover mover = {{graph, direction.reach, traits, slope_rule}, direction};
+    tape_rewrite(&mover.rewriter, roots, count);
+}
+
+/* |f| + |f'| size(a), over the operands that vary. */
+static struct node *function_size(struct graph *graph, struct node *node, struct node **sizes) {
+    struct node *size = graph_unary(graph, OP_ABS, node);
+    for (int k = 0; k < 2 && sizes[k]; k++) {
+        struct node *slopes[MAX_OPERANDS] = {graph->zero, sizes[1] ? graph->zero : NULL};
+        slopes[k] = node_is_constant(node->operands[k]) ? graph->zero : sizes[k];
+        struct node *change = derivative_step(graph, node, slopes);
+        size = graph_add(graph, size, graph_unary(graph, OP_ABS, change));
+    }
+    return size;
+}
+
+static struct node *size_rule(struct rewriter *rewriter, struct node *node, struct node **sizes) {
+    struct graph *graph = rewriter->graph;
+    struct node *b = node->operands[1];
+    if (!sizes[0])
+        return graph_unary(graph, OP_ABS, node);
+    switch (node->op) {
+    case OP_NEGATE:
+    case OP_ABS:
+        return sizes[0];
+    case OP_ADD:
+    case OP_SUBTRACT:
+        return graph_add(graph, sizes[0], sizes[1]);
+    case OP_MULTIPLY:
+        return graph_multiply(graph, sizes[0], sizes[1]);
+    case OP_DIVIDE: {
+        /* size(a)/|b| + |a/b| size(b)/|b|, counting b's own rounding only where it has terms. */
+        struct node *divisor = graph_unary(graph, OP_ABS, b);
+        struct node *spread =
+            sizes[1] == divisor ? graph->zero : graph_subtract(graph, sizes[1], divisor);
+        struct node *carried = graph_multiply(graph, graph_unary(graph, OP_ABS, node), spread);
+        return graph_divide(graph, graph_add(graph, sizes[0], carried), divisor);
+    }
+    case OP_IF:
+    case OP_MIN:
+    case OP_MAX:
+        return derivative_step(graph, node, sizes);
+    default:
+        return function_size(graph, node, sizes);
+    }
+}
+
+void derivative_rounding(struct graph *graph, struct node **roots, int count) {
+    tape_rewrite(&(struct rewriter){graph, .rule = size_rule}, roots, count);
+}

@@ -1,0 +1,106 @@
+/* Sparse gradients, carried forward along a tape. A sum that nothing else reads hands its list on
+ * to the next, so a sum of n terms costs n and not n squared. */
+#include <stdlib.h>
+
+#include "codegen/derivative.h"
+
+/* One input's slope in each operand of a step. */
+struct meeting {
+    int input;
+    struct node *slopes[MAX_OPERANDS];
+};
+
+struct sweep {
+    struct graph *graph;
+    struct tape tape;
+    partial_list
+        *lists; /* for each step; an input may come more than once, and its slopes add up */
+    LIST(struct meeting) meetings;
+    int *where; /* for each input: one more than its place among the meetings, or 0 */
+};
+
+static void meet(struct sweep *sweep, const struct step *step, int operand, partial_list list) {
+    struct graph *graph = sweep->graph;
+    if (!graph_spend(graph, 2L * list.count))
+        return;
+    for (int k = 0; k < list.count; k++) {
+        const struct partial partial = list.items[k];
+        if (!sweep->where[partial.input]) {
+            struct meeting meeting = {partial.input, {graph->zero}};
+            for (int j = 1; step && j < MAX_OPERANDS && step->operands[j] >= 0; j++)
+                meeting.slopes[j] = graph->zero;
+            LIST_PUSH(graph->arena, sweep->meetings, meeting);
+            sweep->where[partial.input] = sweep->meetings.count;
+        }
+        struct node **slope =
+            &sweep->meetings.items[sweep->where[partial.input] - 1].slopes[operand];
+        *slope = graph_add(graph, *slope, partial.slope);
+    }
+}
+
+/* With no node, the slopes are taken as they are. */
+static partial_list conclude(struct sweep *sweep, struct node *node) {
+    struct graph *graph = sweep->graph;
+    const int count = sweep->meetings.count;
+    partial_list list = {count ? ARENA_NEW(graph->arena, struct partial, count) : NULL, 0, count};
+    for (int k = 0; k < count; k++) {
+        const struct meeting *meeting = &sweep->meetings.items[k];
+        struct node *slope =
+            node ? derivative_step(graph, node, meeting->slopes) : meeting->slopes[0];
+        if (slope != graph->zero)
+            list.items[list.count++] = (struct partial){meeting->input, slope};
+        sweep->where[meeting->input] = 0;
+    }
+    sweep->meetings.count = 0;
+    return list;
+}
+
+static partial_list extend_sum(struct sweep *sweep, const struct step *step) {
+    struct graph *graph = sweep->graph;
+    partial_list list = sweep->lists[step->operands[0]];
+    const partial_list more = sweep->lists[step->operands[1]];
+    graph->place = step->node->place;
+    for (int k = 0; k < more.count && graph_spend(graph, 2); k++) {
+        struct partial partial = more.items[k];
+        if (step->node->op == OP_SUBTRACT)
+            partial.slope = graph_negate(graph, partial.slope);
+        LIST_PUSH(graph->arena, list, partial);
+    }
+    return list;
+}
+
+static partial_list gradient_at(struct sweep *sweep, const struct step *step) {
+    struct graph *graph = sweep->graph;
+    if (step_is_end(step)) {
+        const struct partial own = {step->node->slot, graph->one};
+        return step->node->traits & HAS_STATE
+                   ? (partial_list){ARENA_COPY(graph->arena, struct partial, &own, 1), 1, 1}
+                   : (partial_list){0};
+    }
+    if (node_is_sum(step->node) && sweep->tape.steps[step->operands[0]].uses == 1)
+        return extend_sum(sweep, step);
+    for (int k = 0; k < MAX_OPERANDS && step->operands[k] >= 0; k++)
+        meet(sweep, step, k, sweep->lists[step->operands[k]]);
+    return conclude(sweep, step->node);
+}
+
+static int by_input(const void *a, const void *b) {
+    return ((const struct partial *)a)->input - ((const struct partial *)b)->input;
+}
+
+partial_list *derivative_gradients(struct graph *graph, struct node *const *roots, int count,
+                                   int input_count) {
+    struct sweep sweep = {graph, tape_record(graph, roots, count, 0, HAS_STATE),
+                          .where = ARENA_NEW(graph->arena, int, input_count)};
+    sweep.lists = ARENA_NEW(graph->arena, partial_list, sweep.tape.count);
+    for (int i = 0; i < sweep.tape.count && !graph->exhausted; i++)
+        sweep.lists[i] = gradient_at(&sweep, &sweep.tape.steps[i]);
+    partial_list *rows = ARENA_NEW(graph->arena, partial_list, count);
+    for (int k = 0; k < count; k++) {
+        meet(&sweep, NULL, 0, sweep.lists[sweep.tape.roots[k]]);
+        rows[k] = conclude(&sweep, NULL);
+        if (rows[k].count > 1)
+            qsort(rows[k].items, (size_t)rows[k].count, sizeof *rows[k].items, by_input);
+    }
+    return rows;
+}

@@ -1,0 +1,326 @@
+#include "codegen/layout.h"
+
+#include "codegen/derivative.h"
+#include "lexer/limits.h"
+#include "lexer/text.h"
+
+/* A lag while its taps are being counted. */
+struct lag_draft {
+    struct model_lag lag;
+    struct node *delay;
+};
+
+struct survey {
+    struct layout *layout;
+    struct arena *arena;
+    struct tape tape;   /* of everything that reads the states */
+    int equation_steps; /* the first so many belong to the equations */
+    int *lag_at_step;   /* for the step of a delay: one more than its lag */
+    LIST(struct lag_draft) lags;
+    int first_stored;
+};
+
+struct node *layout_history(const struct system *system, int state) {
+    const struct system_state *own = &system->states.items[state];
+    return own->history ? own->history : own->init ? own->init : system->graph->none;
+}
+
+static int store(struct survey *survey, struct node *constant) {
+    if (constant->slot < 0) {
+        constant->slot = survey->first_stored + survey->layout->stored.count;
+        LIST_PUSH(survey->arena, survey->layout->stored, constant);
+    }
+    return constant->slot;
+}
+
+/* Whatever the parameters alone decide is computed once, not at every call. */
+static void hoist_constants(struct survey *survey) {
+    for (int i = 0; i < survey->tape.count; i++) {
+        const struct node *node = survey->tape.steps[i].node;
+        for (int k = 0; k < MAX_OPERANDS && node->operands[k] && !node_is_constant(node); k++)
+            if (node_is_constant(node->operands[k]) && node->operands[k]->op != OP_NUMBER)
+                store(survey, node->operands[k]);
+    }
+}
+
+static void check_delay(const struct survey *survey, const struct node *tap) {
+    struct diagnostics *diagnostics = survey->layout->system.diagnostics;
+    const struct node *delay = tap->operands[0];
+    if (delay->traits & HAS_INTEGRAL) {
+        diagnostics_error(diagnostics, tap->place,
+                          "a delay cannot depend on an integral over a finite window");
+    } else if (node_is_constant(delay) && delay->value < 0) {
+        diagnostics_error(diagnostics, tap->place, "this value lies in the future: its delay is %s",
+                          text_of_number(survey->arena, delay->value));
+        diagnostics_hint(diagnostics, "a past value is written x(t - tau), with tau >= 0");
+    } else if (node_is_constant(delay) && !isfinite(delay->value)) {
+        diagnostics_error(diagnostics, tap->place, "this delay is not a finite number");
+    } else if (node_is_number(delay, 0)) {
+        diagnostics_error(diagnostics, tap->place, "this derivative needs a delay");
+    }
+}
+
+static void draft_lag(struct survey *survey, int step, int depth, int variable) {
+    const struct node *tap = survey->tape.steps[step].node;
+    struct node *delay = tap->operands[0];
+    const enum lag_kind kind = node_is_constant(delay)     ? LAG_CONSTANT
+                               : delay->traits & HAS_STATE ? LAG_STATE_DEPENDENT
+                                                           : LAG_TIME_DEPENDENT;
+    const struct model_lag lag = {.kind = kind,
+                                  .depth = depth,
+                                  .integral = variable - 1,
+                                  .in_equations = step < survey->equation_steps,
+                                  .place = place_of_span(tap->place)};
+    LIST_PUSH(survey->arena, survey->lags, {lag, delay});
+}
+
+/* Each integral has a variable of its own, numbered from 1. */
+static void find_lags(struct survey *survey) {
+    const struct tape tape = survey->tape;
+    int *depths = ARENA_NEW(survey->arena, int, tape.count);
+    int *variables = ARENA_NEW(survey->arena, int, tape.count);
+    survey->lag_at_step = ARENA_NEW(survey->arena, int, tape.count);
+    for (int i = 0; i < tape.count; i++) {
+        const struct step *step = &tape.steps[i];
+        variables[i] = step->node->op == OP_VARIABLE ? step->node->index : 0;
+        for (int k = 0; k < MAX_OPERANDS && step->operands[k] >= 0; k++) {
+            const int operand = step->operands[k];
+            depths[i] = depths[operand] > depths[i] ? depths[operand] : depths[i];
+            variables[i] = variables[operand] ? variables[operand] : variables[i];
+        }
+        if (!node_is_tap(step->node))
+            continue;
+        check_delay(survey, step->node);
+        int *lag = &survey->lag_at_step[step->operands[0]];
+        if (!*lag) {
+            draft_lag(survey, i, depths[i], variables[i]);
+            *lag = survey->lags.count;
+        }
+        survey->lags.items[*lag - 1].lag.tap_count++;
+        depths[i]++;
+    }
+}
+
+static void place_lags(struct survey *survey) {
+    struct layout *layout = survey->layout;
+    struct model *model = &layout->model;
+    struct model_lag *lags = ARENA_NEW(survey->arena, struct model_lag, survey->lags.count);
+    for (int k = 0; k < survey->lags.count; k++) {
+        const struct lag_draft *draft = &survey->lags.items[k];
+        lags[k] = draft->lag;
+        lags[k].first_tap = model->tap_count;
+        lags[k].slot = lags[k].kind == LAG_CONSTANT ? store(survey, draft->delay)
+                                                    : model->variable_lag_count++;
+        model->tap_count += lags[k].tap_count;
+        LIST_PUSH(survey->arena, layout->delays, draft->delay);
+    }
+    model->lags = lags;
+    model->lag_count = survey->lags.count;
+}
+
+static void place_inputs(struct survey *survey) {
+    struct layout *layout = survey->layout;
+    struct model *model = &layout->model;
+    const int first_integral = model->state_count + model->tap_count;
+    model->input_count = first_integral + layout->system.integrals.count;
+    struct node **inputs = ARENA_NEW(survey->arena, struct node *, model->input_count);
+    struct model_tap *taps = ARENA_NEW(survey->arena, struct model_tap, model->tap_count);
+    int *placed = ARENA_NEW(survey->arena, int, model->lag_count);
+    for (int k = 0; k < model->state_count; k++)
+        inputs[k] = graph_leaf(layout->system.graph, OP_STATE, k);
+    for (int i = 0; i < survey->tape.count; i++) {
+        struct node *node = survey->tape.steps[i].node;
+        if (!node_is_tap(node))
+            continue;
+        const int lag = survey->lag_at_step[survey->tape.steps[i].operands[0]] - 1;
+        const int tap = model->lags[lag].first_tap + placed[lag]++;
+        taps[tap] = (struct model_tap){node->index, lag, node->op == OP_NEUTRAL_TAP};
+        inputs[model->state_count + tap] = node;
+    }
+    for (int k = 0; k < layout->system.integrals.count; k++)
+        inputs[first_integral + k] = layout->system.integrals.items[k];
+    for (int k = 0; k < model->input_count; k++)
+        inputs[k]->slot = k;
+    model->taps = taps;
+    layout->inputs = (node_list){inputs, model->input_count, model->input_count};
+}
+
+static void describe_integrals(struct layout *layout) {
+    const struct system *system = &layout->system;
+    struct model *model = &layout->model;
+    model->integral_count = system->integrals.count;
+    struct model_integral *integrals =
+        ARENA_NEW(system->graph->arena, struct model_integral, model->integral_count);
+    for (int k = 0; k < model->integral_count; k++)
+        integrals[k] =
+            (struct model_integral){-1, place_of_span(system->integrals.items[k]->place)};
+    for (int k = system->visible_count; k < system->states.count; k++) {
+        const int input = system->states.items[k].start_integral->slot;
+        integrals[input - model->state_count - model->tap_count].initialises = k;
+    }
+    model->integrals = integrals;
+    model->distributed = system->distributed;
+}
+
+static void describe_events(struct survey *survey) {
+    const struct system *system = &survey->layout->system;
+    struct model_event *events = ARENA_NEW(survey->arena, struct model_event, system->events.count);
+    for (int k = 0; k < system->events.count; k++) {
+        const struct system_event *event = &system->events.items[k];
+        const enum trigger_kind kind = event->trigger->kind;
+        struct node *time = kind == TRIGGER_AT ? event->value : event->from;
+        events[k].kind = kind == TRIGGER_AT      ? EVENT_AT
+                         : kind == TRIGGER_EVERY ? EVENT_EVERY
+                                                 : EVENT_WHEN;
+        events[k].time_slot = time ? store(survey, time) : -1;
+        events[k].period_slot = kind == TRIGGER_EVERY ? store(survey, event->value) : -1;
+        events[k].inclusive = event->inclusive;
+        events[k].place = place_of_span(event->trigger->span);
+    }
+    survey->layout->model.events = events;
+    survey->layout->model.event_count = system->events.count;
+}
+
+static void describe_names(struct layout *layout) {
+    const struct system *system = &layout->system;
+    struct arena *arena = system->graph->arena;
+    struct model *model = &layout->model;
+    model->state_count = system->states.count;
+    model->visible_count = system->visible_count;
+    model->output_count = system->outputs.count;
+    const char **names = ARENA_NEW(arena, const char *, model->state_count + model->output_count);
+    struct model_place *places = ARENA_NEW(arena, struct model_place, model->state_count);
+    for (int k = 0; k < model->state_count; k++) {
+        names[k] = system->states.items[k].member.name;
+        places[k] = place_of_span(system->states.items[k].member.place);
+        LIST_PUSH(arena, layout->rates, system->states.items[k].rate);
+    }
+    for (int k = 0; k < model->output_count; k++)
+        names[model->state_count + k] = system->outputs.items[k].member.name;
+    model->state_names = names;
+    model->output_names = names + model->state_count;
+    model->equation_places = places;
+}
+
+/* Returns the first free slot of p. */
+static int describe_parameters(struct layout *layout) {
+    const struct system *system = &layout->system;
+    int slot = layout->model.parameter_count = system->parameters.count;
+    struct model_parameter *parameters =
+        ARENA_NEW(system->graph->arena, struct model_parameter, slot);
+    for (int k = 0; k < system->parameters.count; k++) {
+        const struct system_value *parameter = &system->parameters.items[k];
+        parameters[k].name = parameter->member.name;
+        parameters[k].pin = parameter->node->operands[0]->traits & HAS_PARAMETER ? slot++ : -1;
+    }
+    layout_assign_roles(layout, parameters);
+    layout->model.parameters = parameters;
+    return slot;
+}
+
+static void fill_constants(const struct survey *survey) {
+    struct layout *layout = survey->layout;
+    struct model *model = &layout->model;
+    model->constant_count = survey->first_stored + layout->stored.count;
+    double *constants = ARENA_NEW(survey->arena, double, model->constant_count);
+    for (int k = 0; k < model->parameter_count; k++)
+        constants[k] = layout->system.parameters.items[k].node->value;
+    for (int k = 0; k < layout->stored.count; k++)
+        constants[survey->first_stored + k] = layout->stored.items[k]->value;
+    model->constants = constants;
+}
+
+static void find_time(const struct survey *survey) {
+    struct model *model = &survey->layout->model;
+    const struct node *time = survey->layout->system.graph->time;
+    int row = 0;
+    while (row < model->state_count && !(survey->layout->rates.items[row]->traits & HAS_TIME))
+        row++;
+    model->autonomous = row == model->state_count;
+    if (model->autonomous)
+        return;
+    model->time_place = model->equation_places[row];
+    for (int i = 0; i <= survey->tape.roots[row]; i++) {
+        const struct node *node = survey->tape.steps[i].node;
+        if (node->operands[0] == time || node->operands[1] == time || node->operands[2] == time) {
+            model->time_place = place_of_span(node->place);
+            return;
+        }
+    }
+}
+
+static void describe_switches(struct layout *layout) {
+    struct graph *graph = layout->system.graph;
+    struct model *model = &layout->model;
+    node_list histories = {0};
+    for (int k = 0; k < model->state_count; k++)
+        if (layout->system.states.items[k].history)
+            LIST_PUSH(graph->arena, histories, layout->system.states.items[k].history);
+    layout_find_switches(graph, layout->rates, &layout->switches);
+    layout_find_switches(graph, histories, &layout->history_switches);
+    model->switches = layout->switches.switches.items;
+    model->switch_count = layout->switches.switches.count;
+    model->history_switches = layout->history_switches.switches.items;
+    model->history_switch_count = layout->history_switches.switches.count;
+    model->extra_count = model->switch_count > 2 ? model->switch_count : 2;
+}
+
+static void describe_jacobian(struct layout *layout) {
+    struct graph *graph = layout->system.graph;
+    struct model *model = &layout->model;
+    const partial_list *rows =
+        derivative_gradients(graph, layout->rates.items, model->state_count, model->input_count);
+    int count = 0;
+    for (int row = 0; row < model->state_count; row++)
+        count += rows[row].count;
+    if (count > LIMIT_ENTRIES) {
+        diagnostics_error(layout->system.diagnostics, layout->system.states.items[0].member.place,
+                          "the model is too large: its states have %d links, and the limit is %d",
+                          count, LIMIT_ENTRIES);
+        return;
+    }
+    struct model_entry *entries = ARENA_NEW(graph->arena, struct model_entry, count);
+    layout->jacobian = (node_list){ARENA_NEW(graph->arena, struct node *, count), count, count};
+    for (int row = 0; row < model->state_count; row++)
+        for (int k = 0; k < rows[row].count; k++) {
+            layout->jacobian.items[model->entry_count] = rows[row].items[k].slope;
+            entries[model->entry_count++] = (struct model_entry){row, rows[row].items[k].input};
+        }
+    model->entries = entries;
+}
+
+static void record_survey(struct survey *survey) {
+    struct system *system = &survey->layout->system;
+    const root_list places = system_roots(system);
+    node_list roots = {0};
+    for (int k = 0; k < places.count; k++)
+        LIST_PUSH(survey->arena, roots, *places.items[k]);
+    for (int k = 0; k < system->integrals.count; k++)
+        LIST_PUSH(survey->arena, roots, system->integrals.items[k]);
+    survey->tape = tape_record(system->graph, roots.items, roots.count, REACH_INPUTS, HAS_VARYING);
+    for (int k = 0; k < system->states.count; k++)
+        if (survey->tape.roots[k] >= survey->equation_steps)
+            survey->equation_steps = survey->tape.roots[k] + 1;
+}
+
+bool layout_build(struct layout *layout) {
+    struct system *system = &layout->system;
+    const int error_count = system->diagnostics->error_count;
+    struct survey survey = {.layout = layout, .arena = system->graph->arena};
+    describe_names(layout);
+    survey.first_stored = describe_parameters(layout);
+    record_survey(&survey);
+    find_lags(&survey);
+    if (!system_is_within_limits(system) || system->diagnostics->error_count > error_count)
+        return false;
+    place_lags(&survey);
+    place_inputs(&survey);
+    describe_integrals(layout);
+    describe_events(&survey);
+    hoist_constants(&survey);
+    fill_constants(&survey);
+    find_time(&survey);
+    describe_switches(layout);
+    describe_jacobian(layout);
+    return system_is_within_limits(system) && system->diagnostics->error_count == error_count;
+}

@@ -1,0 +1,42 @@
+/* A system laid out for the runtime: its model, and the nodes behind the model's parts. */
+#ifndef DDEC_LAYOUT_H
+#define DDEC_LAYOUT_H
+
+#include "codegen/system.h"
+#include "codegen/tape.h"
+#include "runtime/model.h"
+
+struct switch_list {
+    LIST(struct model_switch) switches;
+    node_list arguments;
+    struct dictionary numbers;
+};
+
+struct layout {
+    struct model model; /* first, so that a model leads back to its layout */
+    struct system system;
+    node_list rates;
+    node_list delays;   /* of each lag */
+    node_list inputs;   /* states, taps and integrals, as in u */
+    node_list stored;   /* the constants in p that are neither parameters nor pins */
+    node_list jacobian; /* at each entry */
+    struct switch_list switches, history_switches;
+};
+
+/* Fills in all of the model but its kernels, from layout->system. False after an error. */
+bool layout_build(struct layout *layout);
+
+/* Parts of layout_build. */
+void layout_assign_roles(const struct layout *layout, struct model_parameter *parameters);
+void layout_find_switches(struct graph *graph, node_list roots, struct switch_list *list);
+
+/* Replaces each rate by its form with every switch held at the value among the extras. */
+void layout_hold_switches(const struct layout *layout, struct node **rates);
+/* A state's history, else its init, else `none`. */
+struct node *layout_history(const struct system *system, int state);
+
+static inline struct model_place place_of_span(struct span span) {
+    return (struct model_place){span.source, span.start, span.length};
+}
+
+#endif

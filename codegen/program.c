@@ -1,0 +1,180 @@
+#include <string.h>
+
+#include "codegen/compiled.h"
+#include "lexer/source.h"
+#include "lexer/tokens.h"
+#include "parser/parse.h"
+
+static int add_option(struct diagnostics *diagnostics, const char *option, const char *text) {
+    const char *name = text_copy(diagnostics->arena, option, strlen(option));
+    return source_decode(diagnostics, name, text, strlen(text), true);
+}
+
+static void add_overrides(struct checked_model *checked, const char *option,
+                          enum definition_kind kind, struct overrides overrides) {
+    const int first = checked->syntax.definitions.count;
+    for (int k = 0; k < overrides.count; k++) {
+        const int source = add_option(checked->diagnostics, option, overrides.texts[k]);
+        if (source >= 0)
+            parse_overrides(checked->diagnostics, source, kind, &checked->syntax);
+    }
+    checked->syntax.excused.count = 0;
+    check_overrides(checked, first);
+}
+
+static struct compiled *compile(struct program *program, const struct checked_model *checked,
+                                int quadrature_nodes) {
+    struct compiled *compiled = ARENA_NEW(program->arena, struct compiled, 1);
+    struct layout *layout = &compiled->layout;
+    compiled->program = program;
+    compiled->setting = "";
+    compiled->quadrature_nodes = quadrature_nodes;
+    layout->model.prepare = compiled_prepare;
+    if (!system_expand(program->arena, checked, &layout->system) ||
+        !system_reduce_integrals(&layout->system, quadrature_nodes) || !layout_build(layout))
+        return NULL;
+    LIST_PUSH(program->arena, program->models, compiled);
+    return compiled;
+}
+
+static bool read_model(struct program *program, const struct program_request *request) {
+    struct diagnostics *diagnostics = &program->diagnostics;
+    const char *path = text_copy(program->arena, request->path, strlen(request->path));
+    const int source = request->text ? source_decode(diagnostics, path, request->text,
+                                                     strlen(request->text), false)
+                                     : source_read(diagnostics, path, NULL);
+    if (source < 0)
+        return false;
+    program->checked = (struct checked_model){.diagnostics = diagnostics, .path = path};
+    parse_model(diagnostics, source, &program->checked.syntax);
+    check_model(&program->checked, source);
+    if (diagnostics->error_count)
+        return false;
+    add_overrides(&program->checked, "--set", DEFINE_PARAMETER, request->settings);
+    add_overrides(&program->checked, "--at", DEFINE_GUESS, request->guesses);
+    add_overrides(&program->checked, "--history", DEFINE_HISTORY, request->histories);
+    return !diagnostics->error_count;
+}
+
+enum program_status program_load(const struct arena *like, const struct program_request *request,
+                                 struct program **loaded) {
+    struct arena *arena = arena_scratch(like);
+    struct program *program = *loaded = ARENA_NEW(arena, struct program, 1);
+    program->arena = arena;
+    program->diagnostics =
+        (struct diagnostics){arena, request->messages, .colour = request->colour};
+    pthread_mutex_init(&program->lock, NULL);
+    const bool compiled = read_model(program, request) && compile(program, &program->checked, 0);
+    diagnostics_flush(&program->diagnostics);
+    if (compiled)
+        return PROGRAM_LOADED;
+    const bool blames_file = program->diagnostics.blames_file;
+    program_destroy(program);
+    *loaded = NULL;
+    return blames_file ? PROGRAM_BAD_MODEL : PROGRAM_BAD_OVERRIDE;
+}
+
+void program_destroy(struct program *program) {
+    if (!program)
+        return;
+    pthread_mutex_destroy(&program->lock);
+    arena_destroy(program->arena);
+}
+
+const struct model *program_model(struct program *program) {
+    return &program->models.items[0]->layout.model;
+}
+
+const char *program_source_text(struct program *program) {
+    return program->diagnostics.sources.items[0].text;
+}
+
+const char *program_input_text(struct program *program, int index) {
+    for (int k = 0; k < program->diagnostics.sources.count; k++)
+        if (!program->diagnostics.sources.items[k].is_option && !index--)
+            return program->diagnostics.sources.items[k].text;
+    return NULL;
+}
+
+static struct compiled *compile_variant(struct program *program, const char *setting, int nodes) {
+    struct checked_model *checked =
+        ARENA_COPY(program->arena, struct checked_model, &program->checked, 1);
+    const int error_count = program->diagnostics.error_count;
+    /* A full list is copied when it grows, which leaves the original alone. */
+    checked->syntax.definitions.capacity = checked->syntax.definitions.count;
+    add_overrides(checked, "--set", DEFINE_PARAMETER, (struct overrides){&setting, *setting != 0});
+    struct compiled *compiled =
+        program->diagnostics.error_count == error_count ? compile(program, checked, nodes) : NULL;
+    if (compiled)
+        compiled->setting = text_copy(program->arena, setting, strlen(setting));
+    diagnostics_flush(&program->diagnostics);
+    return compiled;
+}
+
+const struct model *program_variant(struct program *program, const char *setting,
+                                    int quadrature_nodes) {
+    pthread_mutex_lock(&program->lock);
+    const int nodes = program_model(program)->distributed ? quadrature_nodes : 0;
+    struct compiled *found = NULL;
+    setting = setting ? setting : "";
+    for (int k = 0; k < program->models.count; k++)
+        if (program->models.items[k]->quadrature_nodes == nodes &&
+            !strcmp(program->models.items[k]->setting, setting))
+            found = program->models.items[k];
+    if (!found)
+        found = compile_variant(program, setting, nodes);
+    pthread_mutex_unlock(&program->lock);
+    return found ? &found->layout.model : NULL;
+}
+
+bool program_evaluate(struct program *program, const char *option, const char *text,
+                      double *value) {
+    const struct model *model = program_model(program);
+    struct layout *layout = compiled_lock(model);
+    struct diagnostics *diagnostics = &program->diagnostics;
+    const int error_count = diagnostics->error_count;
+    const int source = add_option(diagnostics, option, text);
+    struct ast *expression = source < 0 ? NULL : parse_expression(diagnostics, source);
+    const struct node *node = NULL;
+    program->checked.syntax.excused.count = 0;
+    if (expression)
+        check_expression(&program->checked, expression);
+    if (diagnostics->error_count == error_count)
+        node = system_expand_constant(&layout->system, expression);
+    if (node)
+        *value = node->value;
+    diagnostics_flush(diagnostics);
+    compiled_unlock(model);
+    return node;
+}
+
+int program_find_parameter(struct program *program, const char *name) {
+    struct arena *scratch = arena_scratch(program->arena);
+    const struct source source = {.text = name, .length = (int)strlen(name)};
+    struct text spelling = {.arena = scratch};
+    for (const char *at = unicode_fold(scratch, &source, 0).text; *at; at++)
+        text_append(&spelling, at, *at != ' ');
+    name = unicode_compose(scratch, text_string(&spelling), spelling.length);
+    const struct model *model = program_model(program);
+    int index = model->parameter_count - 1;
+    while (index >= 0 && strcmp(model->parameters[index].name, name) != 0)
+        index--;
+    arena_destroy(scratch);
+    return index;
+}
+
+void program_report(struct program *program, enum severity severity, struct model_place place,
+                    const char *message) {
+    pthread_mutex_lock(&program->lock);
+    diagnostics_add(&program->diagnostics, severity,
+                    (struct span){place.source, place.start, place.length}, "%s", message);
+    diagnostics_flush(&program->diagnostics);
+    pthread_mutex_unlock(&program->lock);
+}
+
+const char *program_lag_text(const struct model *model, int lag) {
+    const struct layout *layout = (const struct layout *)model;
+    const struct node *delay = layout->delays.items[lag];
+    return delay->op == OP_PARAMETER ? model->parameters[delay->slot].name
+                                     : diagnostics_quote(layout->system.diagnostics, delay->place);
+}

@@ -1,0 +1,69 @@
+/* A model expanded into a graph: loops unrolled, functions inlined, every name gone. */
+#ifndef DDEC_SYSTEM_H
+#define DDEC_SYSTEM_H
+
+#include "codegen/graph.h"
+#include "parser/check.h"
+
+/* One member of a symbol's family. */
+struct member {
+    const char *name; /* "x[3]" */
+    int symbol;       /* -1 for a helper state */
+    const int *indices;
+    struct span place;
+};
+
+struct system_state {
+    struct member member;
+    struct node *rate;
+    struct node *history, *init, *guess; /* NULL where none is given */
+    struct node *start_integral;         /* a helper state's exact initial value */
+};
+
+/* A parameter's leaf, or an output's value. */
+struct system_value {
+    struct member member;
+    struct node *node;
+};
+
+struct system_jump {
+    int state;
+    struct node *value;
+};
+
+struct system_event {
+    const struct trigger *trigger;
+    struct node *value, *from; /* for `when`, the value is the condition's margin */
+    bool inclusive;
+    LIST(struct system_jump) jumps;
+};
+
+struct system {
+    struct graph *graph;
+    struct diagnostics *diagnostics;
+    const struct checked_model *checked;
+    LIST(struct system_state) states;
+    int visible_count;
+    LIST(struct system_value) parameters; /* as declared; a leaf's slot is its place here */
+    LIST(struct system_value) outputs;
+    LIST(struct system_event) events;
+    node_list integrals; /* integral k has variable k + 1 */
+    bool distributed;
+    struct expansion *expansion;
+};
+
+/* These return false or NULL after an error. The system keeps `checked`. */
+bool system_expand(struct arena *arena, const struct checked_model *checked, struct system *system);
+struct node *system_expand_constant(struct system *system, const struct ast *expression);
+/* Turns infinite integrals into helper states, and finite ones into sums if there are nodes. */
+bool system_reduce_integrals(struct system *system, int quadrature_nodes);
+
+/* Makes every parameter in a constant structural. */
+void system_fix_parameters(struct system *system, struct node *constant);
+/* Where each expression is kept that may read the states: the rates first. */
+typedef LIST(struct node **) root_list;
+root_list system_roots(struct system *system);
+/* Reports the limit that an exhausted graph has passed. Returns whether there is none. */
+bool system_is_within_limits(struct system *system);
+
+#endif

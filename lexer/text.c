@@ -1,0 +1,89 @@
+#include "lexer/text.h"
+
+#include <locale.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+void text_append(struct text *text, const char *bytes, size_t length) {
+    if (text->length + length >= text->capacity) {
+        text->capacity = 2 * (text->length + length) + 32;
+        char *larger = ARENA_NEW(text->arena, char, text->capacity);
+        text->bytes = text->length ? memcpy(larger, text->bytes, text->length) : larger;
+    }
+    memcpy(text->bytes + text->length, bytes, length);
+    text->length += length;
+    text->bytes[text->length] = '\0';
+}
+
+void text_add(struct text *text, const char *string) {
+    text_append(text, string, strlen(string));
+}
+
+void text_add_char(struct text *text, char character) {
+    text_append(text, &character, 1);
+}
+
+void text_add_integer(struct text *text, long value) {
+    char digits[24];
+    char *const end = digits + sizeof digits;
+    char *first = end;
+    for (long rest = value; rest || first == end; rest /= 10)
+        *--first = (char)('0' + labs(rest % 10));
+    if (value < 0)
+        *--first = '-';
+    text_append(text, first, (size_t)(end - first));
+}
+
+static locale_t plain_locale(void) {
+    return newlocale(LC_ALL_MASK, "C", (locale_t)0);
+}
+
+double text_to_number(const char *digits, char **end) {
+    const locale_t plain = plain_locale();
+    const double value = strtod_l(digits, end, plain);
+    freelocale(plain);
+    return value;
+}
+
+void text_add_number(struct text *text, double value) {
+    if (fabs(value) < 1e6 && value == floor(value)) {
+        text_add_integer(text, (long)value);
+        return;
+    }
+    const locale_t plain = plain_locale(), former = uselocale(plain);
+    char digits[32];
+    for (int precision = 15; precision <= 17; precision++) {
+        snprintf(digits, sizeof digits, "%.*g", precision, value);
+        if (strtod(digits, NULL) == value)
+            break;
+    }
+    uselocale(former);
+    freelocale(plain);
+    char *exponent = strchr(digits, 'e');
+    text_append(text, digits, exponent ? (size_t)(exponent + 1 - digits) : strlen(digits));
+    if (exponent)
+        text_add_integer(text, strtol(exponent + 1, NULL, 10));
+}
+
+void text_format(struct text *text, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    text_add(text, arena_vformat(text->arena, format, arguments));
+    va_end(arguments);
+}
+
+const char *text_string(const struct text *text) {
+    return text->length ? text->bytes : "";
+}
+
+char *text_copy(struct arena *arena, const char *bytes, size_t length) {
+    return memcpy(ARENA_NEW(arena, char, length + 1), bytes, length);
+}
+
+const char *text_of_number(struct arena *arena, double value) {
+    struct text text = {.arena = arena};
+    text_add_number(&text, value);
+    return text.bytes;
+}

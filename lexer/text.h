@@ -1,0 +1,44 @@
+/* A growing string, and numbers as text whatever the locale. */
+#ifndef DDEC_TEXT_H
+#define DDEC_TEXT_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#include "runtime/base/arena.h"
+
+/* Start with {.arena = arena}. */
+struct text {
+    struct arena *arena;
+    char *bytes;
+    size_t length, capacity;
+};
+
+void text_append(struct text *text, const char *bytes, size_t length);
+void text_add(struct text *text, const char *string);
+void text_add_char(struct text *text, char character);
+void text_add_integer(struct text *text, long value);
+/* The fewest digits that read back as the same number. */
+void text_add_number(struct text *text, double value);
+void text_format(struct text *text, const char *format, ...) __attribute__((format(printf, 2, 3)));
+/* Valid until the text next grows. */
+const char *text_string(const struct text *text);
+
+char *text_copy(struct arena *arena, const char *bytes, size_t length);
+const char *text_of_number(struct arena *arena, double value);
+double text_to_number(const char *digits, char **end);
+
+static inline bool text_is_digit(char c) {
+    return c >= '0' && c <= '9';
+}
+
+static inline bool text_is_letter(char c) {
+    return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z');
+}
+
+/* Whether this byte of UTF-8 is not the first of its character. */
+static inline bool text_is_continuation(char c) {
+    return (c & 0xC0) == 0x80;
+}
+
+#endif

@@ -1,0 +1,72 @@
+/* From text to tokens, and from tokens to statements. */
+#ifndef DDEC_TOKENS_H
+#define DDEC_TOKENS_H
+
+#include "lexer/unicode.h"
+
+/* A token of one character has that character as its kind. */
+enum token_kind {
+    TOKEN_END,
+    TOKEN_NUMBER = 258,
+    TOKEN_NAME,
+    TOKEN_STRING,
+    TOKEN_STRAY,
+    TOKEN_DOTS,
+    TOKEN_LESS_EQUAL,
+    TOKEN_GREATER_EQUAL,
+    TOKEN_EQUAL,
+    TOKEN_NOT_EQUAL,
+    /* Words are names until their place in a statement says otherwise. */
+    TOKEN_AND,
+    TOKEN_OR,
+    TOKEN_NOT,
+    TOKEN_FOR,
+    TOKEN_IN,
+    TOKEN_FROM,
+    TOKEN_PARAM,
+    TOKEN_LET,
+    TOKEN_HISTORY,
+    TOKEN_INIT,
+    TOKEN_GUESS,
+    TOKEN_OUTPUT,
+    TOKEN_AT,
+    TOKEN_EVERY,
+    TOKEN_WHEN,
+    TOKEN_THEN,
+    TOKEN_ELSE,
+};
+
+struct token {
+    int kind;
+    struct span span;
+    union {
+        double number;
+        const char *text; /* of a name or a string */
+    };
+};
+
+struct tokens {
+    struct token *items;
+    int count;
+};
+
+/* Line ends are tokens of kind '\n'. False, after an error, if a limit is passed. */
+bool tokens_scan(struct diagnostics *diagnostics, const struct excerpt *excerpt,
+                 struct tokens *tokens);
+
+/* Takes the next statement off the front of `rest`: joins its lines and tells its words from its
+ * names. Empty at the end. An option's text has no statement word. */
+struct tokens tokens_next_statement(struct tokens *rest, bool has_statement_word);
+bool token_ends_operand(int kind);
+bool token_starts_operand(int kind);
+static inline bool token_opens(int kind) {
+    return kind == '(' || kind == '[' || kind == '{';
+}
+static inline bool token_closes(int kind) {
+    return kind == ')' || kind == ']' || kind == '}';
+}
+
+/* The words from TOKEN_AND to TOKEN_WHEN. */
+extern const char *const token_words[];
+
+#endif

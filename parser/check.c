@@ -1,0 +1,204 @@
+/* Declarations: what each statement defines. */
+#include "parser/check.h"
+
+#include <string.h>
+
+#include "lexer/limits.h"
+#include "lexer/suggest.h"
+#include "lexer/text.h"
+#include "parser/table.h"
+
+const char *check_describe(const struct symbol *symbol) {
+    static const char *const kinds[] = {[DEFINE_PARAMETER] = "a parameter",
+                                        [DEFINE_LET] = "a named expression",
+                                        [DEFINE_EQUATION] = "a state",
+                                        [DEFINE_OUTPUT] = "an output"};
+    return symbol->is_function ? "a function" : symbol->is_table ? "a table" : kinds[symbol->kind];
+}
+
+struct symbol *check_find(const struct checked_model *model, const char *name) {
+    int index = dictionary_get(&model->names, name, strlen(name));
+    if (index < 0)
+        index = dictionary_get(&model->output_names, name, strlen(name));
+    return index < 0 ? NULL : &model->symbols.items[index];
+}
+
+bool check_is_excused(const struct checked_model *model, const char *name) {
+    /* After so many mistakes, more messages are no help, and the search would be slow. */
+    if (model->syntax.excused.count > 50 * LIMIT_ERRORS)
+        return true;
+    for (int k = 0; k < model->syntax.excused.count; k++)
+        if (!strcmp(model->syntax.excused.items[k], name))
+            return true;
+    return false;
+}
+
+const char *check_nearest(const struct checked_model *model, const char *name,
+                          enum definition_kind kind) {
+    LIST(const char *) names = {0};
+    for (int k = 0; k < model->symbols.count; k++)
+        if (model->symbols.items[k].kind == kind)
+            LIST_PUSH(model->diagnostics->arena, names, model->symbols.items[k].name);
+    return suggest_nearest(name, names.items, names.count);
+}
+
+static bool is_table(const struct definition *definition) {
+    const struct ast *value = definition->value;
+    return definition->kind == DEFINE_PARAMETER && value->kind == AST_NAME &&
+           !strcmp(value->text, "table") && !value->primed && !value->indices.count &&
+           value->operands.count == 1 && value->operands.first->kind == AST_STRING;
+}
+
+static void read_table(struct checked_model *model, struct definition *definition) {
+    struct diagnostics *diagnostics = model->diagnostics;
+    const struct ast *name = definition->value->operands.first;
+    const char *slash = strrchr(model->path, '/');
+    const bool relative = slash && name->text[0] != '/' && !definition->overrides;
+    const char *path =
+        arena_format(diagnostics->arena, "%.*s%s", relative ? (int)(slash + 1 - model->path) : 0,
+                     model->path, name->text);
+    if (definition->target->indices.count)
+        diagnostics_error(diagnostics, definition->target->span,
+                          "a table is defined without indices: param %s = table(...)",
+                          definition->target->text);
+    else
+        definition->table = table_read(diagnostics, path, name->span);
+}
+
+static void report_clash(struct diagnostics *diagnostics, const struct symbol *symbol,
+                         const struct symbol *earlier) {
+    if (symbol->kind != earlier->kind)
+        diagnostics_error(diagnostics, symbol->span, "'%s' is already %s", symbol->name,
+                          check_describe(earlier));
+    else if (symbol->index_count != earlier->index_count)
+        diagnostics_error(diagnostics, symbol->span, "'%s' has %d indices here and %d before",
+                          symbol->name, symbol->index_count, earlier->index_count);
+    else
+        diagnostics_error(diagnostics, symbol->span,
+                          symbol->kind == DEFINE_EQUATION ? "'%s' already has an equation"
+                                                          : "'%s' is defined twice",
+                          symbol->name);
+    diagnostics_note(diagnostics, earlier->span, "it is first defined here");
+}
+
+static void declare(struct checked_model *model, const struct definition *definition) {
+    struct diagnostics *diagnostics = model->diagnostics;
+    struct ast *target = definition->target;
+    const struct symbol symbol = {
+        target->text,   definition->kind,     target->indices.count, target->operands.count,
+        target->called, is_table(definition), target->span};
+    if (!strcmp(symbol.name, "t"))
+        diagnostics_error(diagnostics, target->span, "'t' is the time, and cannot be defined");
+    if (symbol.index_count > LIMIT_INDICES)
+        diagnostics_error(diagnostics, target->span, "a name can have at most %d indices",
+                          LIMIT_INDICES);
+    struct dictionary *names = symbol.kind == DEFINE_OUTPUT ? &model->output_names : &model->names;
+    target->meaning = MEANING_SYMBOL;
+    target->index = dictionary_add(names, symbol.name, strlen(symbol.name), model->symbols.count);
+    if (target->index == model->symbols.count) {
+        LIST_PUSH(diagnostics->arena, model->symbols, symbol);
+        return;
+    }
+    const struct symbol *earlier = &model->symbols.items[target->index];
+    if (!symbol.index_count || symbol.kind != earlier->kind ||
+        symbol.index_count != earlier->index_count ||
+        symbol.argument_count != earlier->argument_count)
+        report_clash(diagnostics, &symbol, earlier);
+}
+
+static void list_parameters(const struct checked_model *model) {
+    enum { MOST_LISTED = 20 };
+    struct text list = {.arena = model->diagnostics->arena};
+    for (int k = 0, listed = 0; k < model->symbols.count && listed <= MOST_LISTED; k++)
+        if (model->symbols.items[k].kind == DEFINE_PARAMETER)
+            text_format(&list, "%s%s", list.length ? ", " : "",
+                        listed++ < MOST_LISTED ? model->symbols.items[k].name : "...");
+    if (list.length)
+        diagnostics_hint(model->diagnostics, "its parameters are %s", list.bytes);
+}
+
+/* The target of a history, an init, a guess, a jump or a --set must exist already. */
+static void resolve_target(struct checked_model *model, const struct definition *definition) {
+    struct diagnostics *diagnostics = model->diagnostics;
+    struct ast *target = definition->target;
+    const bool sets = definition->kind == DEFINE_PARAMETER;
+    const enum definition_kind kind = sets ? DEFINE_PARAMETER : DEFINE_EQUATION;
+    const struct symbol *symbol = check_find(model, target->text);
+    if (!symbol) {
+        if (check_is_excused(model, target->text))
+            return;
+        diagnostics_error(diagnostics, target->span, "the model has no %s '%s'",
+                          sets ? "parameter" : "state", target->text);
+        const char *nearest = check_nearest(model, target->text, kind);
+        if (nearest)
+            diagnostics_hint(diagnostics, "did you mean '%s'?", nearest);
+        else if (sets)
+            list_parameters(model);
+    } else if (symbol->kind != kind) {
+        diagnostics_error(diagnostics, target->span, "'%s' is %s, not a %s", target->text,
+                          check_describe(symbol), sets ? "parameter" : "state");
+        if (definition->kind == DEFINE_JUMP && symbol->kind == DEFINE_PARAMETER)
+            diagnostics_hint(diagnostics, "to let events change it, make it a state: %s' = 0",
+                             target->text);
+        else if (sets && symbol->kind == DEFINE_EQUATION)
+            diagnostics_hint(diagnostics, "states are set with --history or --at");
+    } else if (symbol->is_table != is_table(definition)) {
+        diagnostics_error(diagnostics, target->span,
+                          symbol->is_table ? "'%s' is a table, and only a table can replace it"
+                                           : "'%s' is not a table",
+                          target->text);
+    } else if (target->indices.count && target->indices.count != symbol->index_count) {
+        diagnostics_error(diagnostics, target->span, "'%s' has %d indices, not %d", target->text,
+                          symbol->index_count, target->indices.count);
+    } else {
+        target->meaning = MEANING_SYMBOL;
+        target->index = (int)(symbol - model->symbols.items);
+    }
+}
+
+static bool declares(const struct definition *definition) {
+    return definition->kind <= DEFINE_OUTPUT && !definition->overrides;
+}
+
+void check_overrides(struct checked_model *model, int first) {
+    for (int k = first; k < model->syntax.definitions.count; k++) {
+        struct definition *definition = &model->syntax.definitions.items[k];
+        if (diagnostics_are_full(model->diagnostics))
+            return;
+        if (!declares(definition))
+            resolve_target(model, definition);
+        if (is_table(definition))
+            read_table(model, definition);
+        else
+            check_names(model, definition);
+    }
+}
+
+void check_model(struct checked_model *model, int source) {
+    struct diagnostics *diagnostics = model->diagnostics;
+    const struct syntax *syntax = &model->syntax;
+    model->names.arena = model->output_names.arena = diagnostics->arena;
+    bool has_equation = false;
+    for (int k = 0; k < syntax->definitions.count; k++) {
+        has_equation |= syntax->definitions.items[k].kind == DEFINE_EQUATION;
+        if (declares(&syntax->definitions.items[k]))
+            declare(model, &syntax->definitions.items[k]);
+    }
+    if (!has_equation && !diagnostics->error_count) {
+        diagnostics_error(diagnostics, (struct span){source, 0, 0}, "the model has no equation");
+        diagnostics_hint(diagnostics, "an equation looks like this: x' = r*x*(1 - x(t - tau))");
+        return;
+    }
+    for (int k = 0; k < model->symbols.count; k++) {
+        const struct symbol *output = &model->symbols.items[k];
+        const struct symbol *other = check_find(model, output->name);
+        if (output->kind == DEFINE_OUTPUT && other->kind == DEFINE_EQUATION)
+            report_clash(diagnostics, output, other);
+    }
+    check_overrides(model, 0);
+    for (int k = 0; k < syntax->events.count; k++) {
+        check_expression(model, syntax->events.items[k].value);
+        if (syntax->events.items[k].from)
+            check_expression(model, syntax->events.items[k].from);
+    }
+}

@@ -1,0 +1,42 @@
+/* The checked model: its syntax, with every name resolved and used as what it is. What depends on
+ * values (indices, cycles, delays) is checked when the model is expanded. */
+#ifndef DDEC_CHECK_H
+#define DDEC_CHECK_H
+
+#include "lexer/dictionary.h"
+#include "parser/ast.h"
+
+/* A name that the model defines. With indices, it stands for a family of elements. */
+struct symbol {
+    const char *name;
+    enum definition_kind kind; /* a parameter, a let, an equation (a state) or an output */
+    int index_count, argument_count;
+    bool is_function, is_table;
+    struct span span;
+};
+
+struct checked_model {
+    struct diagnostics *diagnostics;
+    const char *path; /* tables are relative to it */
+    struct syntax syntax;
+    LIST(struct symbol) symbols;
+    struct dictionary names, output_names; /* an output may repeat another name */
+};
+
+void check_model(struct checked_model *model, int source);
+/* Checks the definitions from `first` on, which came from the command line. */
+void check_overrides(struct checked_model *model, int first);
+void check_expression(struct checked_model *model, struct ast *expression);
+
+/* "a parameter", "a state", ... */
+const char *check_describe(const struct symbol *symbol);
+
+/* What follows is shared by the checker's own files. */
+void check_names(struct checked_model *model, struct definition *definition);
+/* NULL if the model does not define the name. */
+struct symbol *check_find(const struct checked_model *model, const char *name);
+bool check_is_excused(const struct checked_model *model, const char *name);
+const char *check_nearest(const struct checked_model *model, const char *name,
+                          enum definition_kind kind);
+
+#endif
