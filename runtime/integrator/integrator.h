@@ -9,6 +9,7 @@
 #ifndef DDEC_INTEGRATOR_H
 #define DDEC_INTEGRATOR_H
 
+#include "runtime/integrator/polynomial.h"
 #include "runtime/model.h"
 
 #define INTEGRATOR_DEFAULT_RTOL 1e-8
@@ -28,11 +29,10 @@ struct problem {
     double start, end;
     double rtol;
     double atol; /* 0: the error is relative to each state's size, however small that gets */
+    double max_step;
     enum integrator_method method;
     int tangent_count; /* solutions of the variational equation to carry along; see lyapunov.h */
 };
-
-enum { STEP_TERMS = 8 };
 
 /* From `start` to `end`, state i is the sum over k of coefficients[i * STEP_TERMS + k] * theta^k,
  * where theta = (t - start) * scale. At `end` that is the value before any event. */
@@ -65,13 +65,27 @@ struct integrator_counts {
     long steps, rejected, evaluations, stiff_steps;
 };
 
+enum { LANES = 8 };
+
+/* A kernel for LANES runs at once: element i of lane l is at [i * LANES + l] in every argument. */
+typedef void lane_kernel(const double *t, const double *u, const double *p, double *out);
+
+/* Faster builds of some kernels. They give the same bits, so they may come at any moment. */
+struct tuned_kernels {
+    model_kernel *single[KERNEL_COUNT];
+    lane_kernel *lanes[KERNEL_COUNT];
+};
+
 /* What a run needs of the model. integrator_create prepares what is missing, so only callers that
  * share the model between threads must prepare these first. */
 kernel_set integrator_kernels(const struct problem *problem);
+/* Those of them that take the time. */
+kernel_set integrator_hot_kernels(const struct problem *problem);
 
 /* Never NULL: a bad start shows as trouble. `like` lends its handler. */
 struct integrator *integrator_create(const struct arena *like, const struct problem *problem);
 void integrator_destroy(struct integrator *run);
+void integrator_tune(struct integrator *run, const struct tuned_kernels *kernels);
 
 /* False, with no step taken, at the end or in trouble. */
 bool integrator_step(struct integrator *run);
@@ -84,20 +98,11 @@ double integrator_time(const struct integrator *run);
 /* At that time, after any events. */
 const double *integrator_state(const struct integrator *run);
 struct integrator_counts integrator_counts(const struct integrator *run);
-/* The user's states and then the outputs, at a time in the last step; at its end, after events. */
+/* The user's states and then the outputs, at a time in the last step; at its end, after events.
+ * It ends the life of a `struct step`. */
 void integrator_row(struct integrator *run, double t, double *row);
 /* Times closer than this to `t` count as the same instant. */
 double integrator_resolution(const struct integrator *run, double t);
-
-static inline double polynomial_value(const double *c, double x) {
-    return c[0] +
-           x * (c[1] + x * (c[2] + x * (c[3] + x * (c[4] + x * (c[5] + x * (c[6] + x * c[7]))))));
-}
-
-static inline double polynomial_slope(const double *c, double x) {
-    const double high = 4 * c[4] + x * (5 * c[5] + x * (6 * c[6] + x * 7 * c[7]));
-    return c[1] + x * (2 * c[2] + x * (3 * c[3] + x * high));
-}
 
 static inline double step_value(const struct step *step, int state, double t) {
     return polynomial_value(step->coefficients + state * STEP_TERMS,

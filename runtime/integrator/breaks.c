@@ -1,0 +1,118 @@
+/* Discontinuities, and how delays pass them on: each time one derivative higher, unless the delay
+ * is neutral. With many delays only the sharpest are followed, and a warier estimate of the error
+ * takes care of the rest. */
+#include "runtime/integrator/run.h"
+
+enum {
+    METHOD_ORDER = 8,
+    MOST_DESCENDANTS = 300, /* of one jump */
+    MOST_WAITING = 20000,   /* beyond it, only jumps in the slope are added */
+    HARMLESS_ORDER = 6,     /* the usual estimate of the error copes with these */
+};
+
+/* k generations of m delays give up to (m + k)! / (m! k!) breaks. */
+static int highest_order(int delays) {
+    int order = 1;
+    for (double count = delays + 1; order < METHOD_ORDER && count <= MOST_DESCENDANTS; order++)
+        count = count * (delays + order + 1) / (order + 1);
+    return order;
+}
+
+void breaks_add_echo(struct integrator *run, double delay, int added_orders) {
+    LIST_PUSH(run->arena, run->breaks.echoes, (struct mark){delay, added_orders});
+}
+
+void breaks_create(struct integrator *run) {
+    const struct model *model = run->model;
+    int varying = 0;
+    for (int k = 0; k < model->lag_count; k++) {
+        const struct delay *delay = &run->delays[k];
+        if (delay->tabled && delay->length > 0)
+            breaks_add_echo(run, delay->length, !delay->neutral);
+        varying += model->lags[k].in_equations && model->lags[k].kind != LAG_CONSTANT;
+    }
+    run->breaks.highest_order = highest_order(run->breaks.echoes.count + varying);
+    const bool loose_kinks = model->switch_count > 0 && run->rates_kernel == KERNEL_RATES;
+    run->breaks.rough_until = loose_kinks ? INFINITY : -INFINITY;
+}
+
+static void push(struct integrator *run, struct mark mark) {
+    LIST_PUSH(run->arena, run->breaks.ahead, mark);
+    struct mark *heap = run->breaks.ahead.items;
+    int at = run->breaks.ahead.count - 1;
+    for (; at > 0 && heap[(at - 1) / 2].time > mark.time; at = (at - 1) / 2)
+        heap[at] = heap[(at - 1) / 2];
+    heap[at] = mark;
+}
+
+static void pop(struct breaks *breaks) {
+    struct mark *heap = breaks->ahead.items;
+    const int count = --breaks->ahead.count;
+    const struct mark moved = heap[count];
+    int at = 0;
+    for (int child = 1; child < count; at = child, child = 2 * at + 1) {
+        child += child + 1 < count && heap[child + 1].time < heap[child].time;
+        if (heap[child].time >= moved.time)
+            break;
+        heap[at] = heap[child];
+    }
+    heap[at] = moved;
+}
+
+double breaks_next(const struct breaks *breaks) {
+    return breaks->ahead.count ? breaks->ahead.items[0].time : INFINITY;
+}
+
+int breaks_take_due(struct integrator *run) {
+    int order = SMOOTH;
+    while (breaks_next(&run->breaks) <= run->time + run_resolution(run, run->time)) {
+        const int due = run->breaks.ahead.items[0].order;
+        order = due < order ? due : order;
+        pop(&run->breaks);
+    }
+    return order;
+}
+
+static void forget_old_marks(struct integrator *run) {
+    struct breaks *breaks = &run->breaks;
+    int old = 0;
+    while (old < breaks->behind.count && breaks->behind.items[old].time < run->past.starts[0])
+        old++;
+    breaks->behind.count -= old;
+    memmove(breaks->behind.items, breaks->behind.items + old,
+            (size_t)breaks->behind.count * sizeof(struct mark));
+    for (int k = 0; k < run->delay_count; k++)
+        run->delays[k].region -= run->delays[k].region < old ? run->delays[k].region : old;
+}
+
+static void note_unfollowed(struct integrator *run, double time, int order) {
+    if (order < HARMLESS_ORDER)
+        run->breaks.rough_until = larger(run->breaks.rough_until,
+                                         time + (HARMLESS_ORDER - order) * run->longest_delay);
+}
+
+void breaks_spread(struct integrator *run, struct mark mark) {
+    struct breaks *breaks = &run->breaks;
+    if (mark.order == SMOOTH)
+        return;
+    const int highest = breaks->ahead.count < MOST_WAITING ? breaks->highest_order : 1;
+    for (int k = 0; k < breaks->echoes.count; k++) {
+        const struct mark echo = breaks->echoes.items[k];
+        const int order = mark.order + echo.order > 1 ? mark.order + echo.order : 1;
+        const double time = mark.time + echo.time;
+        if (order > highest)
+            note_unfollowed(run, mark.time, order);
+        else if (time > run->time + run_resolution(run, time) && time < run->problem.end)
+            push(run, (struct mark){time, order});
+    }
+    if (run->tabled)
+        return;
+    if (mark.order >= highest && !(mark.order == 1 && model_is_neutral(run->model))) {
+        note_unfollowed(run, mark.time, mark.order + 1);
+        return;
+    }
+    if (run->past.forgetful && breaks->behind.count == breaks->behind.capacity &&
+        breaks->behind.count)
+        forget_old_marks(run);
+    LIST_PUSH(run->arena, breaks->behind, mark);
+}

@@ -1,0 +1,139 @@
+#include "runtime/integrator/crossing.h"
+
+#include <float.h>
+
+#include "runtime/base/numbers.h"
+
+enum { INTERVALS = 8, GOLDEN_STEPS = 32 };
+
+void crossing_search_create(struct arena *arena, struct crossing_search *search, int count) {
+    search->count = count;
+    search->lower = ARENA_NEW(arena, double, count);
+    search->upper = ARENA_NEW(arena, double, count);
+    search->samples = search->first = ARENA_NEW(arena, double, (INTERVALS + 1) * count);
+    search->low = ARENA_NEW(arena, double, count);
+    search->high = ARENA_NEW(arena, double, count);
+    search->middle = ARENA_NEW(arena, double, count);
+}
+
+static double margin(const struct crossing_search *search, int k, double value) {
+    return smaller(value - search->lower[k], search->upper[k] - value);
+}
+
+static int first_outside(const struct crossing_search *search, const double *values) {
+    for (int k = 0; k < search->count; k++)
+        if (values[k] < search->lower[k] || values[k] > search->upper[k])
+            return k;
+    return -1;
+}
+
+/* How far along the bracket the earliest straight line leaves; `bias` weighs the low end. */
+static double secant_fraction(const struct crossing_search *search, double bias) {
+    double fraction = 1;
+    for (int k = 0; k < search->count; k++) {
+        const double high = search->high[k];
+        if (high < search->lower[k] || high > search->upper[k]) {
+            const double bound = high < search->lower[k] ? search->lower[k] : search->upper[k];
+            const double before = bias * fabs(search->low[k] - bound);
+            fraction = smaller(fraction, before / (before + fabs(high - bound)));
+        }
+    }
+    return fraction >= 0 ? fraction : 0.5;
+}
+
+/* The Illinois method, with a bisection now and then for quantities that jump. */
+static double narrow(struct crossing_search *search, double low, double high) {
+    const double fine = 2 * DBL_EPSILON * larger(larger(fabs(low), fabs(high)), high - low);
+    double bias = 1;
+    for (int round = 1, last_side = 0; high - low > 2 * fine; round++) {
+        const double fraction = round > 6 && round % 2 ? 0.5 : secant_fraction(search, bias);
+        const double t = larger(low + fine, smaller(high - fine, low + fraction * (high - low)));
+        search->measure(search, t, search->middle);
+        const int side = first_outside(search, search->middle) >= 0 ? 1 : -1;
+        bias = side != last_side ? 1 : side > 0 ? bias / 2 : bias * 2;
+        last_side = side;
+        *(side > 0 ? &high : &low) = t;
+        vector_copy(search->count, side > 0 ? search->high : search->low, search->middle);
+    }
+    search->culprit = first_outside(search, search->high);
+    return high;
+}
+
+static double margin_at(struct crossing_search *search, int k, double t) {
+    search->measure(search, t, search->high);
+    return margin(search, k, search->high[k]);
+}
+
+/* A golden-section search for a time at which quantity k is outside; NaN if there is none. */
+static double probe_dip(struct crossing_search *search, int k, double a, double b) {
+    const double golden = 0.3819660112501051;
+    double best = a + golden * (b - a), least = margin_at(search, k, best);
+    for (int step = 0; step < GOLDEN_STEPS && least >= 0; step++) {
+        const double t = fabs(b - best) > fabs(best - a) ? best + golden * (b - best)
+                                                         : best - golden * (best - a);
+        const double value = margin_at(search, k, t);
+        if (value < least) {
+            *(t > best ? &a : &b) = best;
+            best = t;
+            least = value;
+        } else {
+            *(t > best ? &b : &a) = t;
+        }
+    }
+    return least < 0 ? best : NAN;
+}
+
+/* Whether a parabola through three samples that are inside comes near the edge between them. */
+static bool may_dip(const struct crossing_search *search, int k, const double *samples) {
+    const double a = margin(search, k, samples[k]);
+    const double b = margin(search, k, samples[search->count + k]);
+    const double c = margin(search, k, samples[2 * search->count + k]);
+    const double bend = a - 2 * b + c, slope = (c - a) / 2;
+    return fabs(slope) < bend && b - slope * slope / (2 * bend) < 0.25 * bend;
+}
+
+static bool is_unresolved(const struct crossing_search *search, int k) {
+    const double *g = search->samples + k;
+    const int stride = search->count;
+    double lowest = g[0], highest = g[0], nearest = INFINITY, wiggle = 0;
+    for (int j = 0; j <= INTERVALS; j++, g += stride) {
+        lowest = smaller(lowest, *g);
+        highest = larger(highest, *g);
+        nearest = smaller(nearest, margin(search, k, *g));
+        if (j + 4 <= INTERVALS)
+            wiggle = larger(wiggle, fabs(g[0] - 4 * g[stride] + 6 * g[2 * stride] -
+                                         4 * g[3 * stride] + g[4 * stride]));
+    }
+    return wiggle > 0.01 * (highest - lowest + nearest);
+}
+
+bool crossing_find(struct crossing_search *search, double start, double *end, bool thorough) {
+    const int count = search->count, intervals = thorough ? INTERVALS : 1;
+    const double spacing = (*end - start) / intervals;
+    search->unresolved = false;
+    for (int j = 1; j <= intervals; j++) {
+        double *values = search->samples + j * count;
+        const double t = j == intervals ? *end : start + j * spacing;
+        search->measure(search, t, values);
+        if (first_outside(search, values) >= 0) {
+            vector_copy(count, search->low, values - count);
+            vector_copy(count, search->high, values);
+            *end = narrow(search, start + (j - 1) * spacing, t);
+            return true;
+        }
+        for (int k = 0; k < count && j > 1; k++) {
+            const double from = start + (j - 2) * spacing;
+            const double dip =
+                may_dip(search, k, values - 2 * count) ? probe_dip(search, k, from, t) : NAN;
+            if (!isnan(dip)) {
+                vector_copy(count, search->low, values - 2 * count);
+                *end = narrow(search, from, dip);
+                return true;
+            }
+        }
+    }
+    for (int k = 0; k < count && thorough; k++)
+        search->unresolved |= is_unresolved(search, k);
+    vector_copy(count, search->first, search->samples + intervals * count);
+    return false;
+}

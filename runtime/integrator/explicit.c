@@ -1,0 +1,128 @@
+/* The explicit method: moving a run into and out of the stages. */
+#include "runtime/integrator/run.h"
+
+static const double SAFETY = 0.9;
+
+static struct integrator *owner(struct stages *stages) {
+    return (struct integrator *)((char *)stages - offsetof(struct integrator, stages));
+}
+
+void explicit_add_relative(const struct integrator *run, double *row, int lanes) {
+    for (const struct delay *delay = run->delays; delay < run->delays + run->delay_count; delay++)
+        if (delay->relative)
+            for (const struct probe *probe = delay->probes; probe < delay->probes_end; probe++)
+                row[probe->place * lanes] += row[run->layout.places[probe->state] * lanes];
+}
+
+static void evaluate_plainly(struct stages *stages, int stage) {
+    const struct integrator *run = owner(stages);
+    run->kernels[KERNEL_RATES](stages->times[stage], stages->rows + stage * run->layout.length,
+                               run->constants, stages->slopes + stage * run->layout.width);
+}
+
+static void evaluate_tabled(struct stages *stages, int stage) {
+    struct integrator *run = owner(stages);
+    double *row = stages_row(stages, stage);
+    if (run->relative_count)
+        explicit_add_relative(run, row, 1);
+    inputs_apply(run, stages->times[stage], row, stages_slopes(stages, stage));
+}
+
+static void evaluate_generally(struct stages *stages, int stage) {
+    inputs_evaluate(owner(stages), stages->times[stage], stages_row(stages, stage),
+                    stages_slopes(stages, stage));
+}
+
+void explicit_create(struct integrator *run) {
+    stages_create(run->arena, &run->stages, &run->layout, 1);
+    run->stages.rtol = run->problem.rtol;
+}
+
+void explicit_gather_slowly(const struct integrator *run, const struct delay *delay,
+                            struct reach reach, const struct stages *stages, int lane) {
+    const struct past *past = &run->past;
+    const int open = past->count - 1;
+    for (int stage = 1; stage < STAGES; stage++) {
+        double *row = stages_row(stages, stage) + lane;
+        const double offset = stage_nodes[stage] * run->trial.length;
+        int segment = past_find(past, reach.first, run->time + offset - delay->length);
+        segment = segment < reach.first ? reach.first : segment > reach.last ? reach.last : segment;
+        const double scale = past->scales[segment];
+        const double theta = (run->time - past->starts[segment] - delay->length + offset) * scale;
+        for (const struct probe *probe = delay->probes; probe < delay->probes_end; probe++) {
+            const double *c = past_polynomial(past, segment, probe->state);
+            double value = 0;
+            if (delay->length > 0)
+                value = probe->neutral ? scale * polynomial_slope(c, theta)
+                                       : polynomial_value(c, theta);
+            if (delay->length > 0 && delay->relative)
+                value -= polynomial_value(past_polynomial(past, open, probe->state),
+                                          stage_nodes[stage]);
+            row[probe->place * stages->lanes] = value;
+        }
+    }
+}
+
+void explicit_load(struct integrator *run, const struct stages *stages, int lane) {
+    const int lanes = stages->lanes;
+    stages->start[lane] = run->time;
+    stages->length[lane] = run->trial.length;
+    for (int i = 0; i < run->layout.width; i++) {
+        stages->rows[run->layout.places[i] * lanes + lane] = run->state[i];
+        stages->slopes[i * lanes + lane] = run->slope[i];
+        stages->floors[i * lanes + lane] = run->tolerance.floors[i];
+    }
+    if (run->tabled)
+        run->unit->gather(run, stages, lane);
+}
+
+/* How far the new polynomials are from those that the pass read, in tolerances. */
+static double measure_change(const struct integrator *run, const struct stages *stages, int lane) {
+    double change = 0;
+    for (int i = 0; i < run->layout.width; i++) {
+        const double *old = past_polynomial(&run->past, run->past.count - 1, i);
+        double gap[STEP_TERMS];
+        for (int k = 0; k < STEP_TERMS; k++)
+            gap[k] = stages->coefficients[(i * STEP_TERMS + k) * stages->lanes + lane] - old[k];
+        const double most = larger(fabs(polynomial_value(gap, 0.5)), fabs(polynomial_value(gap, 1)));
+        change = larger(change, most * run_weight(run, i, run->trial.state[i]));
+    }
+    return change;
+}
+
+void explicit_unload(struct integrator *run, const struct stages *stages, int lane) {
+    struct trial *trial = &run->trial;
+    const int lanes = stages->lanes, width = run->layout.width;
+    const double *row = stages_row(stages, END_STAGE) + lane;
+    const double *slopes = stages_slopes(stages, END_STAGE) + lane;
+    for (int i = 0; i < width; i++) {
+        trial->state[i] = row[run->layout.places[i] * lanes];
+        trial->slope[i] = slopes[i * lanes];
+    }
+    if (trial->reads_ahead)
+        trial->change = measure_change(run, stages, lane);
+    double *polynomial = past_polynomial(&run->past, run->past.count - 1, 0);
+    const double *from = stages->coefficients + lane;
+    for (int i = 0; i < width; i++)
+#pragma GCC unroll 8
+        for (int k = 0; k < STEP_TERMS; k++, from += lanes)
+            *polynomial++ = *from;
+    trial->error = stages->error[lane];
+    trial->growth = SAFETY / stages->root[lane];
+    trial->stiffness = stages->stiffness[lane];
+    if (run->time < run->breaks.rough_until) {
+        trial->error = stages->rough_error[lane];
+        trial->growth = SAFETY / sqrt(sqrt(sqrt(trial->error)));
+    }
+    run->counts.evaluations += STAGES - 1;
+}
+
+void explicit_attempt(struct integrator *run) {
+    struct stages *stages = &run->stages;
+    const bool plain =
+        run->rates_kernel == KERNEL_RATES && run->layout.copies == 1 && !run->relative_count;
+    stages->evaluate = !run->tabled ? evaluate_generally : plain ? evaluate_plainly : evaluate_tabled;
+    explicit_load(run, stages, 0);
+    stages_attempt_single(stages);
+    explicit_unload(run, stages, 0);
+}

@@ -1,0 +1,154 @@
+/* The history, fitted with polynomials like those of the steps. A delayed value then costs the same
+ * before the start as after it, however many states and delays there are. */
+#include "runtime/integrator/run.h"
+
+enum {
+    FIRST_CHECKS = 64,
+    CHECKS = 12,
+    PATIENT_DEPTH = 12, /* beyond it, errors count against the whole history's size */
+    MOST_DEPTH = 50,
+    MOST_PIECES = 100000,
+    SCAN_POINTS = 2048,
+};
+
+struct fit {
+    struct integrator *run;
+    double nodes[STEP_TERMS];
+    double *samples; /* [node][state] */
+    double *values, *sizes, *peaks;
+    double tolerance;
+};
+
+void history_read(const struct integrator *run, double t, double *state) {
+    if (run->problem.history)
+        run->problem.history->evaluate(run->problem.history, t, state);
+    else
+        run->kernels[KERNEL_HISTORY](t, run->row, run->constants, state);
+}
+
+static void interpolate(struct fit *fit, double from, double to) {
+    const struct past *past = &fit->run->past;
+    const int n = fit->run->model->state_count;
+    for (int j = 0; j < STEP_TERMS; j++)
+        history_read(fit->run, from + fit->nodes[j] * (to - from), fit->samples + j * n);
+    vector_zero(past->width * STEP_TERMS, past_polynomial(past, past->count - 1, 0));
+    for (int i = 0; i < n; i++) {
+        double *c = past_polynomial(past, past->count - 1, i);
+        fit->sizes[i] = 0;
+        for (int j = 0; j < STEP_TERMS; j++) {
+            c[j] = fit->samples[j * n + i];
+            fit->sizes[i] = fmax(fit->sizes[i], fabs(c[j]));
+        }
+        fit->peaks[i] = larger(fit->peaks[i], fit->sizes[i]);
+        polynomial_interpolate(STEP_TERMS, fit->nodes, c);
+    }
+}
+
+/* A state that is undefined all through a piece fits: it may never be read there. */
+static bool fits_at(struct fit *fit, double from, double to, double theta, int depth) {
+    const struct past *past = &fit->run->past;
+    const int n = fit->run->model->state_count;
+    const double time_noise = 8 * DBL_EPSILON * larger(fabs(from), fabs(to)) / (to - from);
+    history_read(fit->run, from + theta * (to - from), fit->values);
+    for (int i = 0; i < n; i++) {
+        const double fitted = polynomial_value(past_polynomial(past, past->count - 1, i), theta);
+        const double spread = fabs(fit->samples[i] - fit->samples[(STEP_TERMS - 1) * n + i]);
+        const double size = depth < PATIENT_DEPTH ? fit->sizes[i] : fit->peaks[i];
+        if (isfinite(fitted) != isfinite(fit->values[i]) ||
+            fabs(fitted - fit->values[i]) > fit->tolerance * size + time_noise * spread + 1e-290)
+            return false;
+    }
+    return true;
+}
+
+static bool fits(struct fit *fit, double from, double to, int depth) {
+    const int checks = depth ? CHECKS : FIRST_CHECKS;
+    const double edge = 1e-9 + run_slack(fit->run, from, 0) / (to - from);
+    if (depth >= MOST_DEPTH || edge > 0.1)
+        return true;
+    for (int j = 0; j <= checks; j++)
+        if (!fits_at(fit, from, to, edge + (1 - 2 * edge) * j / checks, depth))
+            return false;
+    return true;
+}
+
+static bool store_piece(struct fit *fit, double from, double to, int depth) {
+    struct past *past = &fit->run->past;
+    if (past->count > MOST_PIECES)
+        return trouble_set(fit->run, TROUBLE_OTHER, NULL,
+                           "the history varies too wildly near t = %.10g", from);
+    past_push(past, from, 1 / (to - from), -INFINITY);
+    interpolate(fit, from, to);
+    if (fits(fit, from, to, depth))
+        return true;
+    past_pop(past);
+    const double middle = from + (to - from) / 2;
+    return store_piece(fit, from, middle, depth + 1) && store_piece(fit, middle, to, depth + 1);
+}
+
+static void classify(const struct integrator *run, double t, double *sides) {
+    const struct model *model = run->model;
+    run->kernels[KERNEL_HISTORY_SWITCHES](t, run->row, run->constants, sides);
+    for (int k = 0; k < model->history_switch_count; k++)
+        sides[k] = watch_classify(&model->history_switches[k], sides[k]);
+}
+
+/* The order of the jump between those sides and the ones at t. */
+static int order_of_change(const struct integrator *run, const double *sides, double t,
+                           double *others) {
+    int order = SMOOTH;
+    classify(run, t, others);
+    for (int k = 0; k < run->model->history_switch_count; k++)
+        if (fabs(sides[k] - others[k]) > 0 && order > 0)
+            order = run->model->history_switches[k].continuous ? 1 : 0;
+    return order;
+}
+
+/* The first jump or kink after `from`; the start if there is none. */
+static struct mark next_mark(const struct integrator *run, double from, double spacing,
+                             double *sides) {
+    const double slack = run_slack(run, run->time, run->longest_delay);
+    const double end = run->time - slack;
+    double *others = sides + run->model->history_switch_count;
+    double low = from + slack, high = low;
+    classify(run, low, sides);
+    do {
+        if (high >= end)
+            return (struct mark){run->time, SMOOTH};
+        low = high;
+        high = smaller(high + spacing, end);
+    } while (order_of_change(run, sides, high, others) == SMOOTH);
+    while (high - low > slack / 32) {
+        const double middle = low + (high - low) / 2;
+        *(order_of_change(run, sides, middle, others) == SMOOTH ? &low : &high) = middle;
+    }
+    return (struct mark){high, order_of_change(run, sides, high + slack / 2, others)};
+}
+
+bool history_store(struct integrator *run, double from) {
+    const int n = run->model->state_count;
+    const int switches = run->problem.history ? 0 : run->model->history_switch_count;
+    struct arena *scratch = arena_scratch(run->arena);
+    struct fit fit = {
+        .run = run,
+        .samples = ARENA_NEW(scratch, double, STEP_TERMS *n),
+        .values = ARENA_NEW(scratch, double, n),
+        .sizes = ARENA_NEW(scratch, double, n),
+        .peaks = ARENA_NEW(scratch, double, n),
+        .tolerance = larger(1e-4 * run->problem.rtol, 2e-14),
+    };
+    for (int j = 0; j < STEP_TERMS; j++)
+        fit.nodes[j] = (1 - cos(M_PI * (j + 0.5) / STEP_TERMS)) / 2;
+    double *sides = ARENA_NEW(scratch, double, 2 * switches);
+    const double spacing = (run->time - from) / SCAN_POINTS + run_slack(run, from, 0);
+    while (from < run->time) {
+        const struct mark mark =
+            switches ? next_mark(run, from, spacing, sides) : (struct mark){run->time, SMOOTH};
+        if (!store_piece(&fit, from, mark.time, 0))
+            break;
+        breaks_spread(run, mark);
+        from = mark.time;
+    }
+    arena_destroy(scratch);
+    return !run->troubled;
+}

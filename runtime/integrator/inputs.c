@@ -1,0 +1,237 @@
+/* The inputs of the equations at any time: delayed values, variable delays and integrals. */
+#include "runtime/integrator/run.h"
+
+enum { MOST_NEUTRAL_PASSES = 500 };
+
+void inputs_set_state(const struct integrator *run, const double *state, double *row) {
+    for (int i = 0; i < run->layout.width; i++)
+        row[run->layout.places[i]] = state[i];
+}
+
+void inputs_interpolate_state(const struct integrator *run, double t, double *row) {
+    const int last = run->past.count - 1;
+    const double theta = (t - run->past.starts[last]) * run->past.scales[last];
+    for (int i = 0; i < run->layout.width; i++)
+        row[run->layout.places[i]] = polynomial_value(past_polynomial(&run->past, last, i), theta);
+}
+
+static void read_history_slopes(struct integrator *run, double t, double *slopes) {
+    const int n = run->model->state_count;
+    if (!run->problem.history && run_prepare(run, KERNEL_BIT(KERNEL_HISTORY_RATES))) {
+        run->kernels[KERNEL_HISTORY_RATES](t, run->row, run->constants, slopes);
+        return;
+    }
+    const double gap = 1e-7 * (run->problem.start - t + run->longest_delay);
+    history_read(run, t, slopes);
+    history_read(run, t - gap, slopes + n);
+    for (int i = 0; i < n; i++)
+        slopes[i] = (slopes[i] - slopes[n + i]) / gap;
+}
+
+/* Before the oldest segment. The tangents are zero there. */
+static void read_history(struct integrator *run, const struct delay *delay, double t, double *row) {
+    const int n = run->model->state_count;
+    double *values = run->history_values;
+    run->missed_past |= t > run->problem.start;
+    t = smaller(t, run->problem.start);
+    history_read(run, t, values);
+    if (delay->neutral)
+        read_history_slopes(run, t, values + n);
+    for (const struct probe *probe = delay->probes; probe < delay->probes_end; probe++)
+        row[probe->place] = probe->state < n ? values[probe->state + n * probe->neutral] : 0;
+}
+
+static void read_present(const struct integrator *run, const struct delay *delay, double t,
+                         double *row) {
+    const int last = run->past.count - 1;
+    for (const struct probe *probe = delay->probes; probe < delay->probes_end; probe++)
+        if (!probe->neutral)
+            row[probe->place] = row[run->layout.places[probe->state]];
+        else if (t == run->time || last < 0)
+            row[probe->place] = run->slope[probe->state];
+        else
+            row[probe->place] =
+                run->past.scales[last] *
+                polynomial_slope(past_polynomial(&run->past, last, probe->state),
+                                 (t - run->past.starts[last]) * run->past.scales[last]);
+}
+
+/* A variable delay stays between the marks where the step began, a little beyond their segments
+ * if need be; the step is then cut where it crossed. */
+static int held_segment(const struct integrator *run, const struct delay *delay, double when,
+                        double slack) {
+    const struct past *past = &run->past;
+    const struct mark *marks = run->breaks.behind.items;
+    double inside = when;
+    if (delay->region < run->breaks.behind.count && when >= marks[delay->region].time)
+        inside = marks[delay->region].time - slack;
+    else if (delay->region > 0 && when < marks[delay->region - 1].time)
+        inside = marks[delay->region - 1].time;
+    const int segment = past_find(past, delay->cursor, inside);
+    if (inside == when || (segment >= 0 && fabs(when - inside) * past->scales[segment] < 1))
+        return segment;
+    return past_search(past, when);
+}
+
+static int choose_segment(const struct integrator *run, int lag, double t, double length,
+                          enum purpose purpose) {
+    const struct model_lag *described = &run->model->lags[lag];
+    const struct delay *delay = &run->delays[lag];
+    const double slack = run_slack(run, t, length);
+    if (described->integral >= 0)
+        return past_find(&run->past, delay->cursor, t - length);
+    if (purpose != FOR_RECORD && described->kind != LAG_CONSTANT && described->in_equations)
+        return held_segment(run, delay, t - length, slack);
+    /* At the end of a step, the value from before a jump; anywhere else, the one after it. */
+    const bool before = purpose != FOR_RECORD && t > run->time && t > run->trial.end - slack;
+    return past_find(&run->past, delay->cursor,
+                     larger(t + (before ? -slack : slack), before ? run->time + slack : t) - length);
+}
+
+void inputs_read_delay(struct integrator *run, int lag, double length, double t,
+                       enum purpose purpose, double *row) {
+    const struct past *past = &run->past;
+    struct delay *delay = &run->delays[lag];
+    const int last = past->count - 1;
+    const bool in_step = t > run->time;
+    if (!isfinite(length)) {
+        for (const struct probe *probe = delay->probes; probe < delay->probes_end; probe++)
+            row[probe->place] = NAN;
+        return;
+    }
+    if (length <= (in_step ? 0 : run_slack(run, t, 0))) {
+        read_present(run, delay, t, row);
+        return;
+    }
+    const int segment = choose_segment(run, lag, t, length, purpose);
+    if (segment < 0) {
+        read_history(run, delay, t - length, row);
+        return;
+    }
+    delay->cursor = segment;
+    const bool relative = purpose == FOR_STAGE && in_step && delay->relative;
+    run->trial.reads_ahead |= purpose == FOR_STAGE && (segment == last || relative);
+    const double scale = past->scales[segment];
+    const double theta = (t - past->starts[segment] - length) * scale;
+    for (const struct probe *probe = delay->probes; probe < delay->probes_end; probe++) {
+        const double *c = past_polynomial(past, segment, probe->state);
+        row[probe->place] =
+            probe->neutral ? scale * polynomial_slope(c, theta) : polynomial_value(c, theta);
+        if (relative)
+            row[probe->place] += row[run->layout.places[probe->state]] -
+                                 polynomial_value(past_polynomial(past, last, probe->state),
+                                                  (t - run->time) * past->scales[last]);
+    }
+}
+
+static void apply_tangent(struct integrator *run, double t, double *row, int copy) {
+    const int inputs = run->model->input_count;
+    vector_copy(inputs, row + inputs, row + run->layout.blocks[copy]);
+    run->kernels[KERNEL_TANGENT](t, row, run->constants, run->lag_slopes);
+}
+
+static bool is_read(const struct model_lag *lag, enum purpose purpose) {
+    return lag->integral < 0 && (lag->in_equations || purpose != FOR_STAGE);
+}
+
+/* A tangent also moves the delays, and a tap with them: by its own slope. */
+static void shift_tangent_taps(struct integrator *run, double t, int depth, double *row) {
+    const struct model *model = run->model;
+    const struct past *past = &run->past;
+    for (int copy = 1; copy < run->layout.copies; copy++) {
+        apply_tangent(run, t, row, copy);
+        for (int k = 0; k < model->lag_count; k++) {
+            const struct model_lag *lag = &model->lags[k];
+            const int segment = run->delays[k].cursor;
+            if (lag->kind != LAG_STATE_DEPENDENT || lag->depth != depth || !lag->in_equations ||
+                segment >= past->count)
+                continue;
+            const double scale = past->scales[segment];
+            const double theta = (t - past->starts[segment] - run->lags[lag->slot]) * scale;
+            const double shift = run->lag_slopes[model->state_count + lag->slot] * scale;
+            for (int tap = lag->first_tap; tap < lag->first_tap + lag->tap_count; tap++)
+                row[run->layout.blocks[copy] + model->state_count + tap] -=
+                    shift * polynomial_slope(past_polynomial(past, segment, model->taps[tap].state),
+                                             smaller(larger(theta, -1), 2));
+        }
+    }
+}
+
+static void read_variable_delays(struct integrator *run, double t, enum purpose purpose,
+                                 double *row) {
+    const struct model *model = run->model;
+    for (int depth = 0; depth <= run->deepest_lag; depth++) {
+        run->kernels[KERNEL_LAGS](t, row, run->constants, run->lags);
+        for (int k = 0; k < model->lag_count; k++) {
+            const struct model_lag *lag = &model->lags[k];
+            if (lag->kind == LAG_CONSTANT || lag->depth != depth || !is_read(lag, purpose))
+                continue;
+            const double length = run->lags[lag->slot];
+            if (purpose != FOR_STAGE && isfinite(length)) { /* a stage may be wild */
+                run->delays[k].length = length;
+                run->longest_delay = larger(run->longest_delay, length);
+            }
+            inputs_read_delay(run, k, length, t, purpose, row);
+        }
+        if (run->layout.copies > 1 && purpose == FOR_STAGE)
+            shift_tangent_taps(run, t, depth, row);
+    }
+}
+
+void inputs_read(struct integrator *run, double t, enum purpose purpose, double *row) {
+    const struct model *model = run->model;
+    for (int k = 0; k < model->lag_count; k++)
+        if (model->lags[k].kind == LAG_CONSTANT && is_read(&model->lags[k], purpose))
+            inputs_read_delay(run, k, run->delays[k].length, t, purpose, row);
+    if (run->deepest_lag >= 0)
+        read_variable_delays(run, t, purpose, row);
+    if (run->quadrature)
+        quadrature_fill(run, t, purpose, row);
+}
+
+void inputs_apply(struct integrator *run, double t, double *row, double *slopes) {
+    const struct model *model = run->model;
+    const int n = model->state_count;
+    const bool holds = run->rates_kernel == KERNEL_HELD_RATES;
+    if (run->sliding >= 0) {
+        sliding_rates(run, t, row, slopes);
+    } else if (holds) {
+        vector_copy(model->switch_count, row + model->input_count, run->held);
+        run->kernels[KERNEL_HELD_RATES](t, row, run->constants, slopes);
+    }
+    /* A piece need not exist beyond its switch: sqrt(max(x, 0)). */
+    if (!holds || !vector_is_finite(n, slopes))
+        run->kernels[KERNEL_RATES](t, row, run->constants, slopes);
+    for (int copy = 1; copy < run->layout.copies; copy++) {
+        apply_tangent(run, t, row, copy);
+        vector_copy(n, slopes + copy * n, run->lag_slopes);
+    }
+}
+
+/* With a neutral delay of zero the equations are implicit. Iteration converges in just those cases
+ * where a slightly positive delay would be stable. */
+static void solve_for_slopes(struct integrator *run, double t, double *row, double *slopes) {
+    for (int pass = 0; pass < MOST_NEUTRAL_PASSES; pass++) {
+        bool moved = false;
+        for (const struct delay *delay = run->delays; delay < run->delays + run->delay_count; delay++)
+            for (const struct probe *probe = delay->probes; probe < delay->probes_end; probe++)
+                if (probe->neutral && delay->tabled && delay->length == 0) {
+                    const double slope = slopes[probe->state];
+                    moved |= fabs(slope - row[probe->place]) >
+                             1e-14 * fabs(slope) + 1e-16 * fabs(run->state[probe->state]) /
+                                                       larger(run->next_length, run->trial.length);
+                    row[probe->place] = slope;
+                }
+        if (!moved && pass > 0)
+            return;
+        inputs_apply(run, t, row, slopes);
+    }
+    slopes[0] = NAN;
+}
+
+void inputs_evaluate(struct integrator *run, double t, double *row, double *slopes) {
+    inputs_read(run, t, FOR_STAGE, row);
+    inputs_apply(run, t, row, slopes);
+    if (run->instant_neutral)
+        solve_for_slopes(run, t, row, slopes);
+}

@@ -1,0 +1,357 @@
+/* The control of steps: their length, their method and what happens between them. */
+#include "runtime/integrator/run.h"
+
+enum { MOST_PASSES = 10, PACE_STEPS = 1 << 20 };
+static const double MOST_GROWTH = 5, MOST_STEPS = 1e11;
+
+struct integrator *integrator_create(const struct arena *like, const struct problem *problem) {
+    struct arena *home = arena_scratch(like);
+    struct integrator *run = ARENA_NEW(home, struct integrator, 1);
+    run_start(run, like, problem, false);
+    run->home = home;
+    return run;
+}
+
+void integrator_destroy(struct integrator *run) {
+    if (!run)
+        return;
+    run_release(run);
+    arena_destroy(run->home);
+}
+
+void integrator_tune(struct integrator *run, const struct tuned_kernels *kernels) {
+    for (int k = 0; k < KERNEL_COUNT; k++)
+        if (kernels->single[k])
+            run->kernels[k] = kernels->single[k];
+}
+
+/* No step may need anything older. A variable delay gets twice what it has ever used. */
+static double horizon(const struct integrator *run) {
+    if (!run->model->variable_lag_count)
+        return run->time - run->longest_delay;
+    const bool small = (size_t)run->past.count * run->past.width < 4096;
+    return run->keeps_all || small ? -INFINITY : run->time - 2 * run->longest_delay;
+}
+
+static void choose_length(struct integrator *run) {
+    struct trial *trial = &run->trial;
+    double length = smaller(run->next_length, run->longest_step);
+    /* A step longer than a delay takes about three passes, so it must be worth three. */
+    if (!run->stiff && length < 3 * run->shortest_delay)
+        length = smaller(length, run->shortest_delay);
+    const double room = run->next_stop - run->time;
+    trial->at_stop = length >= room - run_resolution(run, run->next_stop);
+    if (!trial->at_stop && 2 * length > room)
+        length = room / 2;
+    trial->end = trial->at_stop ? run->next_stop : run->time + length;
+    if (trial->end <= run->time)
+        trial->end = nextafter(run->time, INFINITY);
+    trial->length = trial->end - run->time;
+}
+
+static void choose_relative_delays(struct integrator *run) {
+    const double limit = run->stiff ? 0 : 0.1 * run->trial.length;
+    run->relative_count = 0;
+    for (int k = 0; k < run->delay_count; k++) {
+        struct delay *delay = &run->delays[k];
+        const struct model_lag *lag = &run->model->lags[k];
+        delay->relative = lag->in_equations && lag->integral < 0 && !delay->neutral &&
+                          delay->length <= limit;
+        run->relative_count += delay->relative;
+    }
+}
+
+/* A first guess at the trial step: the previous polynomial carried on, where that is safe. */
+static void predict(struct integrator *run) {
+    const struct past *past = &run->past;
+    const int open = past->count - 1;
+    const double ratio = run->restarted ? INFINITY : run->trial.length * past->scales[open - 1];
+    for (int i = 0; i < past->width; i++) {
+        double *c = past_polynomial(past, open, i);
+        if (ratio < 2.5) {
+            vector_copy(STEP_TERMS, c, past_polynomial(past, open - 1, i));
+            for (int low = 0; low < STEP_TERMS - 1; low++) /* moves the origin to theta = 1 */
+                for (int k = STEP_TERMS - 2; k >= low; k--)
+                    c[k] += c[k + 1];
+            double power = ratio;
+            for (int k = 1; k < STEP_TERMS; k++, power *= ratio)
+                c[k] *= power;
+        } else {
+            vector_zero(STEP_TERMS, c);
+            c[1] = run->stiff ? 0 : run->trial.length * run->slope[i];
+        }
+        c[0] = run->state[i];
+    }
+}
+
+void run_plan(struct integrator *run) {
+    struct trial *trial = &run->trial;
+    if (trial->passes > 0)
+        return;
+    choose_length(run);
+    past_push(&run->past, run->time, 1 / trial->length, horizon(run));
+    trial->reads_ahead =
+        trial->length > run->shortest_delay + run_resolution(run, trial->end);
+    if (trial->reads_ahead || !run->tabled || run->relative_count)
+        choose_relative_delays(run);
+    if (trial->reads_ahead || !run->tabled || run->stiff)
+        predict(run);
+}
+
+void run_attempt(struct integrator *run) {
+    if (run->stiff)
+        radau_attempt(run);
+    else
+        explicit_attempt(run);
+}
+
+static void reject(struct integrator *run, double factor) {
+    struct trial *trial = &run->trial;
+    const double least = larger(run_resolution(run, run->time) / 4, 1e-250);
+    run->counts.rejected++;
+    trial->rejections++;
+    trial->passes = 0;
+    run->next_length = trial->length * factor;
+    if (run->next_length < least && (trial->relaxed || isnan(trial->error))) {
+        trouble_diagnose(run);
+        past_pop(&run->past);
+        return;
+    }
+    past_pop(&run->past);
+    if (run->next_length < least) {
+        trial->relaxed = true;
+        run->next_length = 16 * least;
+        tolerance_relax(run);
+    } else if (!trial->relaxed && (trial->rejections > 1 || run->tolerance.noisy)) {
+        tolerance_measure_noise(run, run->next_length);
+    }
+}
+
+/* Whether the passes of a step that reads itself have converged. If not, another is due, or the
+ * step has been rejected. */
+static bool passes_agree(struct integrator *run) {
+    struct trial *trial = &run->trial;
+    const double rate = ++trial->passes > 1 ? trial->change / trial->last_change : 0.5;
+    trial->last_change = trial->change;
+    if (rate < 1 && trial->change * rate / (1 - rate) <= 0.1)
+        return true;
+    if (trial->passes > 2 && trial->error > 2)
+        return true; /* too long in any case */
+    if (trial->passes >= MOST_PASSES || (trial->passes > 2 && !(rate < 0.7)))
+        reject(run, 0.5);
+    return false;
+}
+
+static void vote_on_method(struct integrator *run) {
+    const double length = run->trial.length;
+    /* The explicit method is stable up to a product of about 6, and costs a third as much. */
+    const bool discontent = run->stiff ? run->trial.stiffness < 4 && run->trial.growth < 1.5
+                                       : run->trial.stiffness > 2.5;
+    if (!discontent) {
+        run->stiff_votes -= run->stiff_votes > 0;
+        return;
+    }
+    if (++run->stiff_votes < run->stiff_patience || run->problem.method != METHOD_AUTOMATIC)
+        return;
+    run->stiff_votes = 0;
+    if (!run->stiff && radau_create(run) && length * radau_fastest_rate(run, length) > 2) {
+        run->stiff = true;
+    } else {
+        run->stiff = false;
+        run->stiff_patience += run->stiff_patience < 1000 ? run->stiff_patience / 2 : 0;
+    }
+    run->last_allowed = 0;
+}
+
+static void check_pace(struct integrator *run) {
+    const double steps_left =
+        (run->problem.end - run->time) / (run->time - run->pace_time) * PACE_STEPS;
+    if (steps_left > MOST_STEPS)
+        trouble_set(run, TROUBLE_STEP_COLLAPSED, NULL,
+                    "by t = %.10g the steps are only %.2g long, so the run would never end",
+                    run->time, (run->time - run->pace_time) / PACE_STEPS);
+    run->pace_time = run->time;
+}
+
+static void update_slope(struct integrator *run) {
+    inputs_set_state(run, run->state, run->row);
+    inputs_evaluate(run, run->time, run->row, run->slope);
+    run->counts.evaluations++;
+    if (!vector_is_finite(run->layout.width, run->slope))
+        trouble_in_rates(run, run->time, run->row, run->slope);
+}
+
+/* Of stops that differ by rounding alone, the end is the truest, then an event. */
+static double next_stop(const struct integrator *run) {
+    const double end = run->problem.end;
+    const double event = events_next(run), jump = breaks_next(&run->breaks);
+    const double stop = event <= jump + run_resolution(run, jump) ? event : jump;
+    return stop >= end - run_resolution(run, end) ? end : stop;
+}
+
+void run_restart(struct integrator *run, int order) {
+    const int due = breaks_take_due(run);
+    order = due < order ? due : order;
+    run->restarted = true;
+    run->last_allowed = 0;
+    if ((run->schedule && events_fire(run)) || switching_has_crossed(run))
+        order = 0;
+    const int switched = run->watch && !run->troubled ? watch_settle(run) : SMOOTH;
+    if (run->troubled)
+        return;
+    breaks_spread(run, (struct mark){run->time, switched < order ? switched : order});
+    if (run->watch)
+        watch_arm(run);
+    tolerance_restart(run);
+    choose_relative_delays(run);
+    update_slope(run);
+    if (switching_has_crossed(run)) {
+        switching_move_tangents(run);
+        update_slope(run);
+    }
+    run->next_stop = next_stop(run);
+    run->ended |= run->time >= run->problem.end;
+}
+
+/* The error's own trend says more about the next step than its last value alone. */
+static void choose_next_length(struct integrator *run) {
+    const struct trial *trial = &run->trial;
+    const double allowed = trial->length * smaller(trial->growth, MOST_GROWTH);
+    double next = allowed;
+    if (allowed < run->last_allowed)
+        next *= larger(allowed / run->last_allowed, 0.7);
+    if (trial->rejections || trial->passes > MOST_PASSES / 2)
+        next = smaller(next, trial->length);
+    run->last_allowed = trial->growth < MOST_GROWTH ? allowed : 0;
+    /* A step that was cut short says little against the length that was wanted. */
+    const bool cut_short = trial->length < 0.5 * run->next_length && trial->growth > 2;
+    run->next_length = cut_short ? larger(next, run->next_length) : next;
+}
+
+static void swap(double **a, double **b) {
+    double *kept = *a;
+    *a = *b;
+    *b = kept;
+}
+
+static void accept(struct integrator *run) {
+    struct trial *trial = &run->trial;
+    double end = trial->end;
+    const bool switches = run->watch && watch_find(run, &end);
+    choose_next_length(run);
+    if (end < trial->end)
+        for (int i = 0; i < run->layout.width; i++)
+            trial->state[i] =
+                polynomial_value(past_polynomial(&run->past, run->past.count - 1, i),
+                                 (end - run->time) * run->past.scales[run->past.count - 1]);
+    swap(&run->state, &trial->state);
+    swap(&run->slope, &trial->slope);
+    run->time = end;
+    run->restarted = false;
+    run->counts.steps++;
+    run->counts.stiff_steps += run->stiff;
+    if (run->tolerance.noisy || run->tolerance.emerging || trial->relaxed ||
+        run->counts.steps % 64 == 0)
+        tolerance_after_step(run);
+    trial->passes = trial->rejections = 0;
+    trial->relaxed = false;
+    if (switches || trial->at_stop)
+        run_restart(run, SMOOTH);
+    else if (run->stiff_votes || run->stiff || trial->stiffness > 2.5)
+        vote_on_method(run);
+    if (run->quadrature && (run->counts.steps % 128 == 0 || run->counts.steps == 8 || run->counts.steps == 32))
+        quadrature_survey(run); /* often at first, when the history may have hidden the kernel */
+    if (run->counts.steps % PACE_STEPS == 0)
+        check_pace(run);
+}
+
+bool run_conclude(struct integrator *run) {
+    struct trial *trial = &run->trial;
+    if (trial->reads_ahead && !run->stiff && !isnan(trial->error) && !passes_agree(run))
+        return false;
+    if (!(trial->error <= 1)) {
+        reject(run, isnan(trial->error) ? 0.25 : smaller(0.9, larger(trial->growth, 0.2)));
+        return false;
+    }
+    accept(run);
+    return true;
+}
+
+static bool take_step(struct integrator *run) {
+    while (!run->ended) {
+        run_plan(run);
+        run_attempt(run);
+        if (run_conclude(run))
+            return true;
+    }
+    return false;
+}
+
+/* A delay has reached further back than it ever did, into what was dropped. The run is repeated
+ * up to this step, keeping everything. */
+static void replay(struct integrator *run, long steps) {
+    struct integrator old = *run;
+    if (run->problem.tangent_count) {
+        trouble_set(run, TROUBLE_OTHER, NULL, "at t = %.10g a delay suddenly grows too long",
+                    run->time);
+        run->missed_past = false;
+        return;
+    }
+    run_start(run, old.arena, &old.problem, true);
+    run->home = old.home;
+    memcpy(run->kernels, old.kernels, sizeof run->kernels);
+    run_release(&old);
+    while (run->counts.steps < steps && take_step(run))
+        continue;
+}
+
+bool integrator_step(struct integrator *run) {
+    const long steps = run->counts.steps;
+    take_step(run);
+    if (run->missed_past)
+        replay(run, steps + 1);
+    return run->counts.steps > steps;
+}
+
+struct step integrator_last_step(const struct integrator *run) {
+    const int last = run->past.count - 1;
+    return (struct step){run->past.starts[last], run->time, run->past.scales[last],
+                         past_polynomial(&run->past, last, 0)};
+}
+
+const struct trouble *integrator_trouble(const struct integrator *run) {
+    return run->troubled ? &run->trouble : NULL;
+}
+
+double integrator_time(const struct integrator *run) {
+    return run->time;
+}
+
+const double *integrator_state(const struct integrator *run) {
+    return run->state;
+}
+
+struct integrator_counts integrator_counts(const struct integrator *run) {
+    return run->counts;
+}
+
+double integrator_resolution(const struct integrator *run, double t) {
+    return run_resolution(run, t);
+}
+
+void integrator_row(struct integrator *run, double t, double *row) {
+    const struct model *model = run->model;
+    if (t >= run->time)
+        inputs_set_state(run, run->state, run->row);
+    else
+        inputs_interpolate_state(run, t, run->row);
+    vector_copy(model->visible_count, row, run->row);
+    if (!model->output_count)
+        return;
+    inputs_read(run, t, FOR_RECORD, run->row);
+    run->kernels[KERNEL_OUTPUTS](t, run->row, run->constants, row + model->visible_count);
+    if (run->missed_past) {
+        replay(run, run->counts.steps);
+        integrator_row(run, t, row);
+    }
+}

@@ -1,0 +1,316 @@
+/* Distributed delays: adaptive Gauss-Kronrod quadrature of the dense output, split where the
+ * solution is known not to be smooth. */
+#include <gsl/gsl_integration.h>
+
+#include "runtime/integrator/run.h"
+
+enum {
+    MOST_PANELS = 1000,
+    SURVEY_PANELS = 64,
+    SPLIT_ORDER = 4, /* smoother joins than this need no panel of their own */
+};
+
+struct panel {
+    double from, to, value, error, size;
+};
+
+struct window {
+    LIST(int) lags;
+    int deepest;
+    int first_panels;
+};
+
+struct quadrature {
+    struct integrator *run;
+    struct window *windows;
+    struct panel *panels;
+    int panel_count;
+    double *limits, *lags, *cuts;
+
+    /* The integral in hand. */
+    int index;
+    double t;
+    double *row;
+    enum purpose purpose;
+    double undefined_at; /* the first s where the integrand was not finite */
+    bool reads_future;
+};
+
+struct quadrature *quadrature_create(struct integrator *run) {
+    const struct model *model = run->model;
+    struct arena *arena = run->arena;
+    struct quadrature *quadrature = ARENA_NEW(arena, struct quadrature, 1);
+    quadrature->run = run;
+    quadrature->windows = ARENA_NEW(arena, struct window, model->integral_count);
+    quadrature->panels = ARENA_NEW(arena, struct panel, MOST_PANELS);
+    quadrature->cuts = ARENA_NEW(arena, double, MOST_PANELS);
+    quadrature->limits = ARENA_NEW(arena, double, 2 * model->integral_count);
+    quadrature->lags = ARENA_NEW(arena, double, model->variable_lag_count);
+    for (int k = 0; k < model->integral_count; k++)
+        quadrature->windows[k].first_panels = 1;
+    for (int k = 0; k < model->lag_count; k++) {
+        if (model->lags[k].integral < 0)
+            continue;
+        struct window *window = &quadrature->windows[model->lags[k].integral];
+        LIST_PUSH(arena, window->lags, k);
+        if (model->lags[k].depth > window->deepest)
+            window->deepest = model->lags[k].depth;
+    }
+    return quadrature;
+}
+
+static void read_taps(struct quadrature *quadrature, double s) {
+    struct integrator *run = quadrature->run;
+    const struct model *model = run->model;
+    const struct window *window = &quadrature->windows[quadrature->index];
+    double *row = quadrature->row;
+    row[model->input_count] = quadrature->index;
+    row[model->input_count + 1] = s;
+    for (int depth = 0; depth <= window->deepest; depth++) {
+        run->kernels[KERNEL_INTEGRAND_LAGS](quadrature->t, row, run->constants, quadrature->lags);
+        for (int i = 0; i < window->lags.count; i++) {
+            const int lag = window->lags.items[i];
+            const double length = quadrature->lags[model->lags[lag].slot];
+            if (model->lags[lag].depth != depth)
+                continue;
+            quadrature->reads_future |= length < -1e-9 * (fabs(s) + fabs(quadrature->t));
+            inputs_read_delay(run, lag, length, quadrature->t, quadrature->purpose, row);
+        }
+    }
+}
+
+static double integrand(double s, void *context) {
+    struct quadrature *quadrature = context;
+    struct integrator *run = quadrature->run;
+    double value = 0;
+    read_taps(quadrature, s);
+    run->kernels[KERNEL_INTEGRAND](quadrature->t, quadrature->row, run->constants, &value);
+    if (!isfinite(value) && isnan(quadrature->undefined_at))
+        quadrature->undefined_at = s;
+    return value;
+}
+
+static struct panel sum_panel(struct quadrature *quadrature, double from, double to) {
+    const gsl_function function = {integrand, quadrature};
+    struct panel panel = {.from = from, .to = to};
+    double variation = 0;
+    gsl_integration_qk21(&function, from, to, &panel.value, &panel.error, &panel.size, &variation);
+    return panel;
+}
+
+static double accuracy(const struct quadrature *quadrature) {
+    return larger(0.1 * quadrature->run->problem.rtol, 200 * DBL_EPSILON);
+}
+
+/* Halves the worst panel until the sum is good. Its value is NaN if it never is. */
+static struct panel refine(struct quadrature *quadrature, double floor) {
+    struct panel *panels = quadrature->panels;
+    for (;;) {
+        struct panel total = {0};
+        int worst = 0;
+        for (int i = 0; i < quadrature->panel_count; i++) {
+            total.value += panels[i].value;
+            total.error += panels[i].error;
+            total.size += panels[i].size;
+            worst = panels[i].error > panels[worst].error ? i : worst;
+        }
+        if (!(total.error > accuracy(quadrature) * total.size + floor))
+            return total;
+        const struct panel old = panels[worst];
+        const double middle = old.from + (old.to - old.from) / 2;
+        if (quadrature->panel_count == MOST_PANELS)
+            return (struct panel){.value = NAN};
+        panels[worst] = sum_panel(quadrature, old.from, middle);
+        panels[quadrature->panel_count++] = sum_panel(quadrature, middle, old.to);
+    }
+}
+
+static void insert_cut(struct quadrature *quadrature, int *count, double fraction) {
+    if (!(fraction > 1e-13 && fraction < 1 - 1e-13) || *count >= MOST_PANELS / 2)
+        return;
+    int at = (*count)++;
+    for (; at > 0 && quadrature->cuts[at - 1] > fraction; at--)
+        quadrature->cuts[at] = quadrature->cuts[at - 1];
+    quadrature->cuts[at] = fraction;
+}
+
+/* The delay at one end of the window, for each of its lags. */
+static void read_end(struct quadrature *quadrature, double s) {
+    struct integrator *run = quadrature->run;
+    const struct window *window = &quadrature->windows[quadrature->index];
+    read_taps(quadrature, s);
+    for (int i = 0; i < window->lags.count; i++) {
+        const double length = quadrature->lags[run->model->lags[window->lags.items[i]].slot];
+        if (isfinite(length) && (quadrature->purpose != FOR_STAGE || quadrature->t == run->time))
+            run->longest_delay = larger(run->longest_delay, length);
+    }
+}
+
+/* Fractions of the window. They are exact where a delay is linear in s, and harmless elsewhere. */
+static int list_cuts(struct quadrature *quadrature, double from, double to, int parts) {
+    struct integrator *run = quadrature->run;
+    const struct window *window = &quadrature->windows[quadrature->index];
+    const struct mark *marks = run->breaks.behind.items;
+    int count = 0;
+    for (int part = 1; part < parts; part++)
+        insert_cut(quadrature, &count, (double)part / parts);
+    read_end(quadrature, from);
+    for (int i = 0; i < window->lags.count; i++) {
+        const int lag = window->lags.items[i];
+        run->delays[lag].length = quadrature->lags[run->model->lags[lag].slot];
+    }
+    read_end(quadrature, to);
+    for (int i = 0; i < window->lags.count; i++) {
+        const int lag = window->lags.items[i];
+        const double first = run->delays[lag].length;
+        const double last = quadrature->lags[run->model->lags[lag].slot];
+        const double oldest = quadrature->t - larger(first, last);
+        for (int m = run->breaks.behind.count - 1; m >= 0 && marks[m].time > oldest; m--)
+            if (marks[m].order < SPLIT_ORDER)
+                insert_cut(quadrature, &count, (quadrature->t - marks[m].time - first) / (last - first));
+    }
+    return count;
+}
+
+static void take_up(struct quadrature *quadrature, int index) {
+    quadrature->index = index;
+    quadrature->undefined_at = NAN;
+    quadrature->reads_future = false;
+}
+
+static struct panel integrate(struct quadrature *quadrature, int index, int parts) {
+    const double from = quadrature->limits[2 * index], to = quadrature->limits[2 * index + 1];
+    take_up(quadrature, index);
+    if (from == to || !isfinite(to - from))
+        return (struct panel){.value = from == to ? 0 : NAN};
+    const int cuts = list_cuts(quadrature, from, to, parts);
+    double start = from;
+    for (int i = 0; i <= cuts; i++) {
+        const double end = i < cuts ? from + quadrature->cuts[i] * (to - from) : to;
+        quadrature->panels[i] = sum_panel(quadrature, start, end);
+        start = end;
+    }
+    quadrature->panel_count = cuts + 1;
+    const struct panel total = refine(quadrature, DBL_MIN);
+    return quadrature->reads_future ? (struct panel){.value = NAN} : total;
+}
+
+static struct quadrature *aim(struct integrator *run, double t, enum purpose purpose, double *row) {
+    struct quadrature *quadrature = run->quadrature;
+    quadrature->t = t;
+    quadrature->purpose = purpose;
+    quadrature->row = row;
+    run->kernels[KERNEL_INTEGRAL_LIMITS](t, row, run->constants, quadrature->limits);
+    return quadrature;
+}
+
+static struct quadrature *aim_at_present(struct integrator *run) {
+    inputs_set_state(run, run->state, run->row);
+    inputs_read(run, run->time, FOR_RECORD, run->row);
+    return aim(run, run->time, FOR_RECORD, run->row);
+}
+
+static bool is_window(const struct model *model, int integral) {
+    return model->integrals[integral].initialises < 0;
+}
+
+void quadrature_fill(struct integrator *run, double t, enum purpose purpose, double *row) {
+    const struct model *model = run->model;
+    struct quadrature *quadrature = aim(run, t, purpose, row);
+    for (int k = 0; k < model->integral_count; k++)
+        if (is_window(model, k))
+            row[model->state_count + model->tap_count + k] =
+                integrate(quadrature, k, quadrature->windows[k].first_panels).value;
+}
+
+void quadrature_survey(struct integrator *run) {
+    struct quadrature *quadrature = aim_at_present(run);
+    for (int k = 0; k < run->model->integral_count; k++) {
+        if (!is_window(run->model, k))
+            continue;
+        const struct panel fine = integrate(quadrature, k, SURVEY_PANELS);
+        int *parts = &quadrature->windows[k].first_panels;
+        while (*parts < SURVEY_PANELS && fabs(integrate(quadrature, k, *parts).value - fine.value) >
+                                             100 * accuracy(quadrature) * fine.size)
+            *parts *= 2;
+    }
+}
+
+void quadrature_add_echoes(struct integrator *run) {
+    struct quadrature *quadrature = aim_at_present(run);
+    for (int end = 0; end < 2 * run->model->integral_count; end++) {
+        const struct window *window = &quadrature->windows[end / 2];
+        if (!is_window(run->model, end / 2))
+            continue;
+        take_up(quadrature, end / 2);
+        read_end(quadrature, quadrature->limits[end]);
+        for (int i = 0; i < window->lags.count; i++) {
+            const int lag = window->lags.items[i];
+            const double length = quadrature->lags[run->model->lags[lag].slot];
+            if (length > 0 && isfinite(length))
+                breaks_add_echo(run, length, run->delays[lag].neutral ? 1 : 2);
+        }
+    }
+}
+
+static bool explain(struct quadrature *quadrature) {
+    struct integrator *run = quadrature->run;
+    const struct model_place *place = &run->model->integrals[quadrature->index].place;
+    if (quadrature->reads_future)
+        return trouble_set(run, TROUBLE_NEGATIVE_DELAY, place,
+                           "at t = %.5g this integral has a negative delay, so the model reads "
+                           "its own future",
+                           quadrature->t);
+    if (isnan(quadrature->undefined_at))
+        return trouble_set(run, TROUBLE_OTHER, place, "at t = %.10g this integral does not converge",
+                           quadrature->t);
+    read_taps(quadrature, quadrature->undefined_at);
+    return trouble_undefined(run, KERNEL_INTEGRAND, quadrature->t, quadrature->row, place,
+                             "an integrand");
+}
+
+bool quadrature_explain(struct integrator *run, double t, const double *row) {
+    const struct model *model = run->model;
+    for (int k = 0; k < model->integral_count; k++)
+        if (is_window(model, k) && !isfinite(row[model->state_count + model->tap_count + k])) {
+            double *copy = ARENA_COPY(run->arena, double, row, run->layout.length);
+            struct quadrature *quadrature = aim(run, t, FOR_STAGE, copy);
+            integrate(quadrature, k, quadrature->windows[k].first_panels);
+            return explain(quadrature);
+        }
+    return true;
+}
+
+/* Over panels that double in length, since nothing says on what scale the kernel decays. */
+static double integrate_to_infinity(struct quadrature *quadrature, int index) {
+    const double origin = quadrature->limits[2 * index];
+    struct panel total = {0};
+    int negligible = 0;
+    take_up(quadrature, index);
+    for (int power = -24; power < 64 && negligible < 3; power++) {
+        const double from = power > -24 ? ldexp(0.5, power) : 0;
+        quadrature->panels[0] = sum_panel(quadrature, origin + from, origin + ldexp(1, power));
+        quadrature->panel_count = 1;
+        const struct panel part = refine(quadrature, accuracy(quadrature) * total.size / 16 + DBL_MIN);
+        if (!isfinite(part.value)) /* a vanished kernel times an overflowing history */
+            return negligible ? total.value : NAN;
+        negligible = part.size < DBL_EPSILON * total.size ? negligible + 1 : 0;
+        total.value += part.value;
+        total.size += part.size;
+    }
+    return negligible || total.size == 0 ? total.value : NAN;
+}
+
+bool quadrature_start_helpers(struct integrator *run) {
+    const struct model *model = run->model;
+    struct quadrature *quadrature = aim_at_present(run);
+    for (int k = 0; k < model->integral_count; k++) {
+        if (is_window(model, k))
+            continue;
+        const double value = integrate_to_infinity(quadrature, k);
+        if (!isfinite(value) || quadrature->reads_future)
+            return explain(quadrature);
+        run->state[model->integrals[k].initialises] = value;
+    }
+    return true;
+}

@@ -1,0 +1,325 @@
+/* The stiff method: Radau IIA with five stages, of order 9, by a simplified Newton iteration
+ * (Hairer and Wanner, Solving Ordinary Differential Equations II, IV.8). Delays read the dense
+ * output, so it is the error inside the step that is controlled, by the defect there. */
+#include "runtime/algebra/sparse.h"
+#include "runtime/integrator/collocation.h"
+#include "runtime/integrator/run.h"
+
+enum {
+    MOST_ITERATIONS = 9,
+    SMALL_SYSTEM = 12, /* up to here a new Jacobian is cheaper than an iteration */
+    DEFECT_STAGE = NODES + 1,
+};
+
+static const double DEFECT_NODE = 0.43; /* where the dense output errs most */
+
+struct radau {
+    struct collocation method;
+    LIST(struct position) positions; /* the diagonal, then the model's entries but for integrals */
+    int *entries;                    /* the entry at each position */
+    double *jacobian;                /* at each entry */
+    double *values;
+    double complex *complex_values;
+    struct sparse *real_matrix, *complex_matrices[PAIRS];
+    double *increments, *residuals; /* [node][state] */
+    double *real_part;
+    double complex *complex_parts; /* [pair][state] */
+    double *own_rates, *probe, *image;
+    double factored_length; /* 0 if the factors are out of date */
+    double contraction;     /* of the latest iteration */
+    long jacobian_step;
+};
+
+static void list_positions(struct integrator *run, struct radau *radau) {
+    const struct model *model = run->model;
+    const int n = model->state_count;
+    radau->entries = ARENA_NEW(run->arena, int, n + model->entry_count);
+    for (int i = 0; i < n; i++)
+        LIST_PUSH(run->arena, radau->positions, (struct position){i, i});
+    for (int e = 0; e < model->entry_count; e++) {
+        const int input = model->entries[e].input;
+        if (input >= n + model->tap_count || (input >= n && model->taps[input - n].neutral))
+            continue;
+        radau->entries[radau->positions.count] = e;
+        const int column = input < n ? input : model->taps[input - n].state;
+        LIST_PUSH(run->arena, radau->positions, (struct position){model->entries[e].row, column});
+    }
+}
+
+bool radau_create(struct integrator *run) {
+    if (run->radau || !run_prepare(run, KERNEL_BIT(KERNEL_JACOBIAN)))
+        return run->radau;
+    struct arena *arena = run->arena;
+    const int n = run->model->state_count, width = run->layout.width;
+    struct radau *radau = run->radau = ARENA_NEW(arena, struct radau, 1);
+    collocation_compute(&radau->method);
+    list_positions(run, radau);
+    radau->jacobian = ARENA_NEW(arena, double, run->model->entry_count);
+    radau->values = ARENA_NEW(arena, double, radau->positions.count);
+    radau->complex_values = ARENA_NEW(arena, double complex, radau->positions.count);
+    radau->increments = ARENA_NEW(arena, double, NODES *width);
+    radau->residuals = ARENA_NEW(arena, double, NODES *width);
+    radau->real_part = ARENA_NEW(arena, double, width);
+    radau->complex_parts = ARENA_NEW(arena, double complex, PAIRS *width);
+    radau->own_rates = ARENA_NEW(arena, double, n);
+    radau->probe = ARENA_NEW(arena, double, n);
+    radau->image = ARENA_NEW(arena, double, n);
+    radau->jacobian_step = -1;
+    radau->contraction = 1;
+    return true;
+}
+
+static void update_jacobian(struct integrator *run) {
+    struct radau *radau = run->radau;
+    if (radau->jacobian_step == run->counts.steps)
+        return;
+    inputs_set_state(run, run->state, run->row);
+    inputs_read(run, run->time, FOR_WATCH, run->row);
+    run->kernels[KERNEL_JACOBIAN](run->time, run->row, run->constants, radau->jacobian);
+    radau->jacobian_step = run->counts.steps;
+    radau->factored_length = 0;
+}
+
+/* Minus the Jacobian. A delay much shorter than the step acts as if it were none. */
+static void weigh_entries(const struct integrator *run, double length) {
+    const struct model *model = run->model;
+    const struct radau *radau = run->radau;
+    const int n = model->state_count;
+    vector_zero(n, radau->values);
+    vector_zero(n, radau->own_rates);
+    for (int k = n; k < radau->positions.count; k++) {
+        const int input = model->entries[radau->entries[k]].input;
+        const double delay = input < n ? 0 : run->delays[model->taps[input - n].lag].length;
+        const double value = larger(0, 1 - 4 * delay / length) * radau->jacobian[radau->entries[k]];
+        radau->values[k] = isfinite(value) ? -value : 0;
+        if (radau->positions.items[k].row == radau->positions.items[k].column)
+            radau->own_rates[radau->positions.items[k].row] += radau->values[k];
+    }
+}
+
+double radau_own_rate(const struct radau *radau, int state) {
+    return larger(radau->own_rates[state], 0);
+}
+
+/* The power method; unlike a norm, it does not depend on the states' units. */
+static double spectral_radius(struct radau *radau, int n) {
+    enum { WARM_UP = 2, ROUNDS = 6 };
+    double product = 1;
+    for (int i = 0; i < n; i++)
+        radau->probe[i] += 1e-3 * (i % 2 ? -1 : 1) / (1 + i % 7);
+    for (int round = 0; round < ROUNDS; round++) {
+        vector_zero(n, radau->image);
+        for (int k = n; k < radau->positions.count; k++)
+            radau->image[radau->positions.items[k].row] +=
+                radau->values[k] * radau->probe[radau->positions.items[k].column];
+        double norm = 0;
+        for (int i = 0; i < n; i++)
+            norm = larger(norm, fabs(radau->image[i]));
+        if (!(norm > 0 && norm < INFINITY))
+            return norm;
+        for (int i = 0; i < n; i++)
+            radau->probe[i] = radau->image[i] / norm;
+        product *= round >= WARM_UP ? sqrt(sqrt(norm)) : 1;
+    }
+    return product;
+}
+
+double radau_fastest_rate(struct integrator *run, double length) {
+    update_jacobian(run);
+    weigh_entries(run, length);
+    return spectral_radius(run->radau, run->model->state_count);
+}
+
+static bool factor(struct integrator *run) {
+    struct radau *radau = run->radau;
+    const int n = run->model->state_count, count = radau->positions.count;
+    const double length = run->trial.length;
+    if (fabs(length - radau->factored_length) < 1e-6 * length)
+        return true;
+    if (!radau->real_matrix) {
+        radau->real_matrix = sparse_create(run->arena, FIELD_REAL, n, count, radau->positions.items);
+        for (int pair = 0; pair < PAIRS; pair++)
+            radau->complex_matrices[pair] =
+                sparse_create(run->arena, FIELD_COMPLEX, n, count, radau->positions.items);
+    }
+    radau->factored_length = 0;
+    weigh_entries(run, length);
+    for (int k = n; k < count; k++)
+        radau->complex_values[k] = radau->values[k];
+    for (int pair = 0; pair < PAIRS; pair++) {
+        for (int i = 0; i < n; i++)
+            radau->complex_values[i] = radau->method.modes[pair + 1].value / length;
+        if (!sparse_complex_factor(radau->complex_matrices[pair], radau->complex_values))
+            return false;
+    }
+    for (int i = 0; i < n; i++)
+        radau->values[i] = creal(radau->method.modes[0].value) / length;
+    if (!sparse_factor(radau->real_matrix, radau->values))
+        return false;
+    radau->factored_length = length;
+    return true;
+}
+
+static double *open_polynomial(const struct integrator *run, int state) {
+    return past_polynomial(&run->past, run->past.count - 1, state);
+}
+
+static void store_polynomials(const struct integrator *run) {
+    const struct radau *radau = run->radau;
+    const int width = run->layout.width;
+    for (int i = 0; i < width; i++) {
+        double *c = open_polynomial(run, i);
+        vector_zero(STEP_TERMS, c);
+        c[0] = run->state[i];
+        for (int k = 0; k < NODES; k++) {
+            double sum = 0;
+            for (int j = 0; j < NODES; j++)
+                sum += radau->method.powers[k][j] * radau->increments[j * width + i];
+            c[k + 1] = sum;
+        }
+    }
+}
+
+/* The row's states must be set. Returns the slopes, or NULL if they are not finite. */
+static const double *evaluate(struct integrator *run, int stage, double node) {
+    double *slopes = stages_slopes(&run->stages, stage);
+    const double t = node == 1 ? run->trial.end : run->time + node * run->trial.length;
+    run->stages.times[stage] = t;
+    inputs_evaluate(run, t, stages_row(&run->stages, stage), slopes);
+    run->counts.evaluations++;
+    return vector_is_finite(run->layout.width, slopes) ? slopes : NULL;
+}
+
+static bool form_residuals(struct integrator *run) {
+    struct radau *radau = run->radau;
+    const int width = run->layout.width;
+    const double scale = 1 / run->trial.length;
+    for (int j = 0; j < NODES; j++) {
+        double *row = stages_row(&run->stages, j + 1);
+        for (int i = 0; i < width; i++)
+            row[run->layout.places[i]] = run->state[i] + radau->increments[j * width + i];
+        const double *slopes = evaluate(run, j + 1, radau->method.nodes[j]);
+        if (!slopes)
+            return false;
+        for (int i = 0; i < width; i++) {
+            double slope = 0;
+            for (int k = 0; k < NODES; k++)
+                slope += radau->method.slopes[j][k] * radau->increments[k * width + i];
+            radau->residuals[j * width + i] = slopes[i] - scale * slope;
+        }
+    }
+    return true;
+}
+
+/* Each tangent has the same matrix as the solution. */
+static void solve_real(const struct integrator *run) {
+    for (int at = 0; at < run->layout.width; at += run->model->state_count)
+        sparse_solve(run->radau->real_matrix, run->radau->real_part + at);
+}
+
+/* One Newton correction, mode by mode. Returns its size in tolerances. */
+static double correct(struct integrator *run) {
+    struct radau *radau = run->radau;
+    const struct mode *modes = radau->method.modes;
+    const int width = run->layout.width;
+    for (int i = 0; i < width; i++) {
+        double complex sums[1 + PAIRS] = {0};
+        for (int m = 0; m <= PAIRS; m++)
+            for (int j = 0; j < NODES; j++)
+                sums[m] += modes[m].left[j] * radau->residuals[j * width + i];
+        radau->real_part[i] = creal(sums[0]);
+        for (int pair = 0; pair < PAIRS; pair++)
+            radau->complex_parts[pair * width + i] = sums[pair + 1];
+    }
+    solve_real(run);
+    for (int pair = 0; pair < PAIRS; pair++)
+        for (int at = 0; at < width; at += run->model->state_count)
+            sparse_complex_solve(radau->complex_matrices[pair],
+                                 radau->complex_parts + pair * width + at);
+    double size = 0;
+    for (int i = 0; i < width; i++) {
+        double largest = 0;
+        for (int j = 0; j < NODES; j++) {
+            double change = creal(modes[0].right[j]) * radau->real_part[i];
+            for (int pair = 0; pair < PAIRS; pair++)
+                change += 2 * creal(modes[pair + 1].right[j] * radau->complex_parts[pair * width + i]);
+            radau->increments[j * width + i] += change;
+            largest = larger(largest, fabs(change));
+        }
+        run->trial.state[i] = run->state[i] + radau->increments[(NODES - 1) * width + i];
+        size = larger(size, largest * run_weight(run, i, run->trial.state[i]));
+    }
+    return size;
+}
+
+enum outcome { CONVERGED, DIVERGED, UNDEFINED };
+
+static enum outcome iterate(struct integrator *run) {
+    struct radau *radau = run->radau;
+    const int width = run->layout.width;
+    const double enough = larger(0.02, 10 * DBL_EPSILON / run->problem.rtol);
+    for (int i = 0; i < width; i++)
+        for (int j = 0; j < NODES; j++)
+            radau->increments[j * width + i] =
+                polynomial_value(open_polynomial(run, i), radau->method.nodes[j]) - run->state[i];
+    /* Until two corrections show the rate, it is taken to be somewhat worse than the last. */
+    double rate = run->restarted ? 0.5 : smaller(0.5, 4 * radau->contraction + 1e-4), last_size = 0;
+    for (int iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
+        if (!form_residuals(run))
+            return UNDEFINED;
+        const double size = correct(run);
+        rate = iteration ? size / last_size : rate;
+        radau->contraction = rate;
+        const bool done = size < 0.1 * enough || (rate < 1 && size * rate / (1 - rate) <= enough);
+        if (done || run->trial.reads_ahead)
+            store_polynomials(run);
+        if (done)
+            return CONVERGED;
+        if (!isfinite(size) || (iteration > 1 && rate >= 0.9))
+            break;
+        last_size = size;
+    }
+    return DIVERGED;
+}
+
+static double estimate_error(struct integrator *run) {
+    struct radau *radau = run->radau;
+    const int width = run->layout.width;
+    const double scale = 1 / run->trial.length;
+    double *row = stages_row(&run->stages, DEFECT_STAGE);
+    for (int i = 0; i < width; i++)
+        row[run->layout.places[i]] = polynomial_value(open_polynomial(run, i), DEFECT_NODE);
+    const double *slopes = evaluate(run, DEFECT_STAGE, DEFECT_NODE);
+    if (!slopes)
+        return NAN;
+    for (int i = 0; i < width; i++) {
+        const double *c = open_polynomial(run, i);
+        radau->real_part[i] = slopes[i] - scale * polynomial_slope(c, DEFECT_NODE);
+        run->trial.slope[i] = scale * polynomial_slope(c, 1);
+    }
+    solve_real(run);
+    double error = 0;
+    for (int i = 0; i < width; i++)
+        error = larger(error, fabs(radau->real_part[i]) * run_weight(run, i, run->trial.state[i]));
+    return error;
+}
+
+void radau_attempt(struct integrator *run) {
+    struct radau *radau = run->radau;
+    struct trial *trial = &run->trial;
+    const bool small = run->model->state_count <= SMALL_SYSTEM;
+    if (small || radau->contraction > 0.02 || run->restarted || trial->rejections)
+        update_jacobian(run);
+    const enum outcome outcome = factor(run) ? iterate(run) : DIVERGED;
+    if (outcome != CONVERGED) {
+        trial->error = outcome == UNDEFINED ? NAN : INFINITY;
+        trial->growth = 0.5;
+        return;
+    }
+    trial->error = estimate_error(run);
+    trial->growth = 0.9 * pow(trial->error, -1.0 / (NODES + 1));
+    if (!small && trial->error <= 1 && trial->growth < 1.3)
+        trial->growth = trial->growth < 0.95 ? 0.85 : 1; /* keeps the factors for longer */
+    if (run->problem.method == METHOD_AUTOMATIC && run->counts.steps % 4 == 0)
+        trial->stiffness = trial->length * spectral_radius(radau, run->model->state_count);
+}

@@ -1,0 +1,89 @@
+/* The absolute part of the tolerance. Unless the user sets one it is as small as can work, because
+ * the timing of an outbreak depends on a population of 1e-30 just before it. */
+#include "runtime/integrator/run.h"
+
+static const double SMALLEST_FLOOR = 1e-200;
+/* Nothing can grow from zero with a small relative error. Until such a state reaches this part of
+ * the smallest other one, its error counts against that. */
+static const double EMERGING_PART = 1e-6;
+static const double NOISE = 50 * DBL_EPSILON;
+
+static double usual_floor(const struct integrator *run) {
+    return larger(run->problem.atol, SMALLEST_FLOOR);
+}
+
+void tolerance_create(struct integrator *run) {
+    const int width = run->layout.width;
+    run->tolerance = (struct tolerance){
+        .floors = ARENA_NEW(run->arena, double, width),
+        .steady = ARENA_NEW(run->arena, double, width),
+        .peaks = ARENA_NEW(run->arena, double, width),
+        .noise = ARENA_NEW(run->arena, double, width),
+    };
+    for (int i = 0; i < width; i++)
+        run->tolerance.floors[i] = run->tolerance.steady[i] = usual_floor(run);
+}
+
+/* Returns the smallest that is not zero. */
+static double update_peaks(struct integrator *run) {
+    double *peaks = run->tolerance.peaks, smallest = INFINITY;
+    for (int i = 0; i < run->model->state_count; i++) {
+        peaks[i] = larger(peaks[i], fabs(run->state[i]));
+        if (peaks[i] > 0 && run->tolerance.steady[i] == usual_floor(run))
+            smallest = smaller(smallest, peaks[i]);
+    }
+    return smallest < INFINITY ? smallest : 1e-18;
+}
+
+void tolerance_restart(struct integrator *run) {
+    struct tolerance *tolerance = &run->tolerance;
+    const double floor = EMERGING_PART * run->problem.rtol * update_peaks(run);
+    if (run->problem.atol > 0 || floor <= SMALLEST_FLOOR)
+        return;
+    for (int i = 0; i < run->model->state_count; i++)
+        if (run->state[i] == 0 && tolerance->steady[i] == SMALLEST_FLOOR) {
+            tolerance->floors[i] = tolerance->steady[i] = floor;
+            tolerance->emerging++;
+        }
+}
+
+void tolerance_measure_noise(struct integrator *run, double length) {
+    struct tolerance *tolerance = &run->tolerance;
+    inputs_set_state(run, run->state, run->row);
+    inputs_read(run, run->time, FOR_STAGE, run->row);
+    run->kernels[KERNEL_ROUNDING](run->time, run->row, run->constants, tolerance->noise);
+    tolerance->noisy = false;
+    for (int i = 0; i < run->model->state_count; i++) {
+        const double memory = run->stiff ? smaller(length, 1 / radau_own_rate(run->radau, i)) : length;
+        const double noise = NOISE * memory * tolerance->noise[i];
+        const double wanted = tolerance->steady[i] + run->problem.rtol * fabs(run->state[i]);
+        const bool matters = noise > 0.1 * wanted && isfinite(noise);
+        tolerance->floors[i] = tolerance->steady[i] + (matters ? noise : 0);
+        tolerance->noisy |= matters;
+    }
+}
+
+void tolerance_after_step(struct integrator *run) {
+    struct tolerance *tolerance = &run->tolerance;
+    update_peaks(run);
+    for (int i = 0; i < run->model->state_count && tolerance->emerging; i++)
+        if (tolerance->steady[i] > SMALLEST_FLOOR &&
+            run->problem.rtol * fabs(run->state[i]) > tolerance->steady[i]) {
+            tolerance->floors[i] = tolerance->steady[i] = SMALLEST_FLOOR;
+            tolerance->emerging--;
+        }
+    if (tolerance->noisy || run->trial.relaxed || run->counts.steps % 64 == 0)
+        tolerance_measure_noise(run, run->next_length);
+}
+
+void tolerance_relax(struct integrator *run) {
+    const double smallest = update_peaks(run);
+    const double resolution = run_resolution(run, run->time);
+    for (int i = 0; i < run->model->state_count; i++) {
+        const double peak = larger(run->tolerance.peaks[i], smallest);
+        /* From zero, the first instant's worth of a new slope cannot be resolved at all. */
+        const double unresolved =
+            run->state[i] == 0 ? 100 * resolution * fabs(run->trial.slope[i]) : 0;
+        run->tolerance.floors[i] += run->problem.rtol * peak + unresolved;
+    }
+}

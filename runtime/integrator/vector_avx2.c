@@ -1,0 +1,12 @@
+#include "runtime/integrator/stages.h"
+
+#ifdef __x86_64__
+#include <immintrin.h>
+
+#define PACK_SIZE 4
+#define TARGET __attribute__((target("avx2")))
+#define pack_sqrt _mm256_sqrt_pd
+#include "runtime/integrator/vector_template.h"
+
+const struct vector_unit vector_unit_avx2 = {"avx2", attempt, gather};
+#endif
