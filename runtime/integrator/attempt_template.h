@@ -90,7 +90,9 @@ INLINE void finish_lanes(const struct stages *stages, const struct row_layout *l
         slope_gap = pack_larger(slope_gap, weight * pack_abs(gap));
         state_gap = pack_larger(
             state_gap, weight * pack_abs(end - load(state + (END_STAGE - 1) * row_stride)));
-        poison += 0 * end + form_polynomial(h, start, slope, stride,
+        /* Stages 1 to 4 have no weight in any result. */
+        const pack early = load(slope + stride) + load(slope + 2 * stride) + load(slope + 3 * stride) + load(slope + 4 * stride);
+        poison += 0 * (end + early) + form_polynomial(h, start, slope, stride,
                                             stages->coefficients + i * STEP_TERMS * LANE_COUNT + lane);
     }
     const pack ceiling = zero - 1e100; /* keeps the squares finite */

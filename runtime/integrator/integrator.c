@@ -27,9 +27,9 @@ void integrator_tune(struct integrator *run, const struct tuned_kernels *kernels
 
 /* No step may need anything older. A variable delay gets twice what it has ever used. */
 static double horizon(const struct integrator *run) {
-    if (!run->model->variable_lag_count)
+    if (!run->varies)
         return run->time - run->longest_delay;
-    const bool small = (size_t)run->past.count * run->past.width < 4096;
+    const bool small = (size_t)run->past.count * run->past.width < 1024;
     return run->keeps_all || small ? -INFINITY : run->time - 2 * run->longest_delay;
 }
 
@@ -317,6 +317,14 @@ struct step integrator_last_step(const struct integrator *run) {
     const int last = run->past.count - 1;
     return (struct step){run->past.starts[last], run->time, run->past.scales[last],
                          past_polynomial(&run->past, last, 0)};
+}
+
+double integrator_past_value(const struct integrator *run, int state, double t) {
+    const int segment = past_search(&run->past, t);
+    if (segment < 0)
+        return NAN;
+    return polynomial_value(past_polynomial(&run->past, segment, state),
+                            (t - run->past.starts[segment]) * run->past.scales[segment]);
 }
 
 const struct trouble *integrator_trouble(const struct integrator *run) {

@@ -91,6 +91,8 @@ void integrator_tune(struct integrator *run, const struct tuned_kernels *kernels
 bool integrator_step(struct integrator *run);
 /* Valid until the next step. */
 struct step integrator_last_step(const struct integrator *run);
+/* As far back as a constant delay reaches from the last step; further back it may be NaN. */
+double integrator_past_value(const struct integrator *run, int state, double t);
 /* NULL while all is well. It lives as long as the run. */
 const struct trouble *integrator_trouble(const struct integrator *run);
 

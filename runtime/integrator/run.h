@@ -77,6 +77,7 @@ struct integrator {
     double time_scale; /* with the time itself, it sets the resolution */
     double last_allowed; /* the length that the previous step's error asked for; 0 if unknown */
     bool tabled;       /* no delay in the equations varies, and there is no integral */
+    bool varies;       /* some delay does, perhaps in an output */
     bool restarted;    /* the solution may not be smooth at the present time */
     bool stiff, ended;
     int stiff_votes, stiff_patience;
@@ -149,6 +150,8 @@ void run_start(struct integrator *run, const struct arena *like, const struct pr
                bool keeps_all);
 void run_release(struct integrator *run);
 bool run_prepare(struct integrator *run, kernel_set kernels);
+/* Those that only give helper states their start values do not count. */
+bool run_has_variable_delays(const struct model *model);
 /* Held switches are those that steps end at; with very many kinks and no jump, none is held. */
 bool run_holds_switches(const struct model *model);
 

@@ -10,6 +10,16 @@ bool run_holds_switches(const struct model *model) {
     return model->switch_count > 0 && model->switch_count <= MOST_HELD_KINKS;
 }
 
+bool run_has_variable_delays(const struct model *model) {
+    for (int k = 0; k < model->lag_count; k++) {
+        const struct model_lag *lag = &model->lags[k];
+        if (lag->kind != LAG_CONSTANT &&
+            (lag->integral < 0 || model->integrals[lag->integral].initialises < 0))
+            return true;
+    }
+    return false;
+}
+
 static kernel_set kernel_if(bool needed, enum kernel kernel) {
     return needed ? KERNEL_BIT(kernel) : 0;
 }
@@ -129,6 +139,7 @@ static bool adopt_delays(struct integrator *run) {
     run->delays = ARENA_NEW(run->arena, struct delay, model->lag_count);
     struct probe *probes = ARENA_NEW(run->arena, struct probe, model->tap_count *run->layout.copies);
     run->tabled = true;
+    run->varies = run_has_variable_delays(model);
     for (int k = 0; k < model->lag_count; k++) {
         const struct model_lag *lag = &model->lags[k];
         probes = list_probes(run, k, probes);
@@ -192,7 +203,7 @@ static void begin(struct integrator *run) {
     tolerance_create(run);
     explicit_create(run);
     breaks_create(run);
-    if (model->variable_lag_count) { /* to learn how far back they start */
+    if (run->varies) { /* to learn how far back they start */
         inputs_set_state(run, run->state, run->row);
         inputs_read(run, run->time, FOR_RECORD, run->row);
     }
