@@ -5,6 +5,8 @@
 #include "cli/plot/figure.h"
 #include "runtime/integrator/integrator.h"
 
+enum { PORTRAIT_MOST_SERIES = 8 }; /* more states than this make a heat map */
+
 /* Solves the problem and adds two panels, both under `title` (may be NULL), to the figure.
  * `equilibrium` is marked unless it is NULL. Prints nothing; if the run ends early, draws the part
  * that there is and returns false. */

@@ -339,6 +339,10 @@ const double *integrator_state(const struct integrator *run) {
     return run->state;
 }
 
+bool integrator_is_at_break(const struct integrator *run) {
+    return run->restarted;
+}
+
 struct integrator_counts integrator_counts(const struct integrator *run) {
     return run->counts;
 }
@@ -352,7 +356,7 @@ void integrator_row(struct integrator *run, double t, double *row) {
     if (t >= run->time)
         inputs_set_state(run, run->state, run->row);
     else
-        inputs_interpolate_state(run, t, run->row);
+        inputs_interpolate_state(run, larger(t, run->past.starts[run->past.count - 1]), run->row);
     vector_copy(model->visible_count, row, run->row);
     if (!model->output_count)
         return;

@@ -99,6 +99,8 @@ const struct trouble *integrator_trouble(const struct integrator *run);
 double integrator_time(const struct integrator *run);
 /* At that time, after any events. */
 const double *integrator_state(const struct integrator *run);
+/* Whether the solution may have a jump or a kink at that time. */
+bool integrator_is_at_break(const struct integrator *run);
 struct integrator_counts integrator_counts(const struct integrator *run);
 /* The user's states and then the outputs, at a time in the last step; at its end, after events.
  * It ends the life of a `struct step`. */

@@ -1,0 +1,222 @@
+#include "cli/simulate/portrait.h"
+
+#include "runtime/base/numbers.h"
+
+enum {
+    POINTS_PER_STEP = 8,
+    SERIES_POINTS = 16384, /* a fuller series is thinned to its envelope */
+    ENVELOPE_BINS = 2000,
+    PATH_POINTS = 12000, /* of the start of the path, and as many of its end */
+    HEAT_TIMES = 300,
+    HEAT_STATES = 200,
+};
+
+struct series {
+    struct plot_point *points;
+    int count;
+    double size;
+};
+
+struct portrait {
+    struct arena *arena;
+    const struct model *model;
+    double start, span;
+    int series_count; /* 0 where a heat map takes their place */
+    struct series series[PORTRAIT_MOST_SERIES];
+    int lag; /* of the delay that gives a single state its second axis, or -1 */
+    double delay;
+    struct plot_point *path; /* the start, then a ring with the end */
+    long path_count;
+    LIST(struct plot_point) heat;
+    int heat_times;
+};
+
+struct portrait *portrait_create(struct arena *arena, const struct problem *problem) {
+    const struct model *model = problem->model;
+    const double *constants = problem->constants ? problem->constants : model->constants;
+    struct portrait *portrait = ARENA_NEW(arena, struct portrait, 1);
+    *portrait = (struct portrait){
+        .arena = arena,
+        .model = model,
+        .start = problem->start,
+        .span = problem->end - problem->start,
+        .series_count = model->visible_count <= PORTRAIT_MOST_SERIES ? model->visible_count : 0,
+        .lag = -1,
+        .path = ARENA_NEW(arena, struct plot_point, 2 * PATH_POINTS),
+    };
+    for (int i = 0; i < portrait->series_count; i++)
+        portrait->series[i].points = ARENA_NEW(arena, struct plot_point, SERIES_POINTS);
+    for (int k = 0; k < model->lag_count; k++)
+        if (model->lags[k].kind == LAG_CONSTANT && constants[model->lags[k].slot] > portrait->delay) {
+            portrait->lag = k;
+            portrait->delay = constants[model->lags[k].slot];
+        }
+    return portrait;
+}
+
+/* Keeps the first, lowest, highest and last point of each stretch of time, so that however fast an
+ * oscillation is, it is drawn with its true height. */
+static void thin_to_envelope(struct series *series) {
+    struct plot_point *points = series->points;
+    const double bin = (points[series->count - 1].x - points[0].x) / ENVELOPE_BINS;
+    int kept = 0;
+    for (int first = 0, last = 0; first < series->count; first = ++last) {
+        int low = first, high = first;
+        while (last + 1 < series->count && points[last + 1].x <= points[first].x + bin) {
+            last++;
+            low = points[last].y < points[low].y ? last : low;
+            high = points[last].y > points[high].y ? last : high;
+        }
+        for (int i = first; i <= last; i++)
+            if (i == first || i == low || i == high || i == last)
+                points[kept++] = points[i];
+    }
+    series->count = kept;
+}
+
+static struct plot_point path_point(const struct portrait *portrait, const struct integrator *run,
+                                    const struct step *step, double t) {
+    const int n = portrait->model->visible_count;
+    const double second = n > 1                ? step_value(step, 1, t)
+                          : portrait->lag >= 0 ? integrator_past_value(run, 0, t - portrait->delay)
+                                               : step_slope(step, 0, t);
+    return (struct plot_point){step_value(step, 0, t), second, n > 2 ? step_value(step, 2, t) : 0};
+}
+
+static long path_slot(long index) {
+    return index < PATH_POINTS ? index : PATH_POINTS + index % PATH_POINTS;
+}
+
+static void sample_heat(struct portrait *portrait, const struct step *step) {
+    const int n = portrait->model->visible_count, stride = (n + HEAT_STATES - 1) / HEAT_STATES;
+    for (; portrait->heat_times <= HEAT_TIMES; portrait->heat_times++) {
+        const double t = portrait->start + portrait->span * portrait->heat_times / HEAT_TIMES;
+        if (t > step->end + 1e-9 * portrait->span)
+            return;
+        for (int i = 0; i < n; i += stride)
+            LIST_PUSH(portrait->arena, portrait->heat, {t, i + 1, step_value(step, i, t)});
+    }
+}
+
+void portrait_observe(struct portrait *portrait, struct integrator *run) {
+    const struct step step = integrator_last_step(run);
+    const double length = step.end - step.start;
+    const int parts = (int)larger(POINTS_PER_STEP, 1000 * length / portrait->span);
+    for (int part = 0; part <= parts; part++) { /* both ends, so that jumps are upright */
+        const double t = step.start + length * part / parts;
+        for (int i = 0; i < portrait->series_count; i++) {
+            struct series *series = &portrait->series[i];
+            if (series->count == SERIES_POINTS)
+                thin_to_envelope(series);
+            series->points[series->count++] = (struct plot_point){t, step_value(&step, i, t), 0};
+            series->size = larger(series->size, fabs(series->points[series->count - 1].y));
+        }
+        portrait->path[path_slot(portrait->path_count++)] = path_point(portrait, run, &step, t);
+    }
+    if (!portrait->series_count)
+        sample_heat(portrait, &step);
+}
+
+/* A state that would lie flat on the axis is magnified by a power of ten, which its title gives. */
+static void draw_series(const struct portrait *portrait, struct figure *figure, struct panel *panel,
+                        const double *equilibrium) {
+    double largest = 0;
+    for (int i = 0; i < portrait->series_count; i++)
+        largest = larger(largest, portrait->series[i].size);
+    for (int i = 0; i < portrait->series_count; i++) {
+        const struct series *series = &portrait->series[i];
+        const double ratio = series->size > 0 ? largest / series->size : 1;
+        const double factor = ratio > 30 && ratio < 1e200 ? pow(10, floor(log10(ratio))) : 1;
+        const char *name = portrait->model->state_names[i];
+        if (equilibrium && portrait->series_count <= 3 && fabs(equilibrium[i]) < 2 * series->size) {
+            struct trace *level = figure_add_trace(figure, panel, TRACE_GUIDE, COLOUR_BLACK, NULL);
+            figure_add_point(figure, level, portrait->start, factor * equilibrium[i], 0);
+            figure_add_point(figure, level, series->points[series->count - 1].x, factor * equilibrium[i], 0);
+        }
+        if (factor > 1)
+            name = arena_format(figure->arena, "%s \u00d7 %g", name, factor);
+        struct trace *trace =
+            figure_add_trace(figure, panel, TRACE_SOLID, i, portrait->series_count > 1 ? name : NULL);
+        for (int k = 0; k < series->count; k++)
+            figure_add_point(figure, trace, series->points[k].x, factor * series->points[k].y, 0);
+    }
+}
+
+static struct panel *draw_course(const struct portrait *portrait, struct figure *figure,
+                                 const double *equilibrium) {
+    const struct model *model = portrait->model;
+    const char *label = model->state_names[0];
+    for (int i = 1; i < portrait->series_count; i++)
+        label = i < 4 ? arena_format(figure->arena, "%s, %s", label, model->state_names[i]) : "states";
+    if (!portrait->series_count)
+        label = arena_format(figure->arena, "number of the state (%s to %s)", label,
+                             model->state_names[model->visible_count - 1]);
+    struct panel *panel = figure_add_panel(figure, "t", label);
+    draw_series(portrait, figure, panel, equilibrium);
+    if (portrait->heat.count) {
+        panel->z.label = "value";
+        struct trace *heat = figure_add_trace(figure, panel, TRACE_HEAT, COLOUR_BLUE, NULL);
+        for (const struct plot_point *point = portrait->heat.items;
+             point < portrait->heat.items + portrait->heat.count; point++)
+            figure_add_point(figure, heat, point->x, point->y, point->z);
+    }
+    return panel;
+}
+
+static void mark(struct figure *figure, struct panel *panel, enum trace_style style, int colour,
+                 const char *title, struct plot_point at) {
+    figure_add_point(figure, figure_add_trace(figure, panel, style, colour, title), at.x, at.y, at.z);
+}
+
+static struct panel *draw_path(const struct portrait *portrait, struct figure *figure,
+                               const double *equilibrium) {
+    const struct model *model = portrait->model;
+    const char *const *names = model->state_names;
+    const int n = model->visible_count;
+    const char *second = n > 1 ? names[1] : arena_format(figure->arena, "d%s/dt", names[0]);
+    if (n == 1 && portrait->lag >= 0)
+        second = arena_format(figure->arena, "%s(t \u2212 %g)", names[0], portrait->delay);
+    struct panel *panel = figure_add_panel(figure, names[0], second);
+    panel->z.label = n == 3 ? names[2] : NULL;
+    struct trace *trace = figure_add_trace(figure, panel, TRACE_SOLID, COLOUR_BLUE, NULL);
+    for (long k = 0; k < portrait->path_count; k++) {
+        if (k == PATH_POINTS && portrait->path_count > 2L * PATH_POINTS) {
+            figure_add_point(figure, trace, NAN, NAN, NAN);
+            k = portrait->path_count - PATH_POINTS;
+        }
+        const struct plot_point point = portrait->path[path_slot(k)];
+        figure_add_point(figure, trace, point.x, point.y, point.z);
+    }
+    if (portrait->path_count)
+        mark(figure, panel, TRACE_OPEN_MARKS, COLOUR_BLACK, "start", portrait->path[0]);
+    if (equilibrium) {
+        const double y = n > 1 ? equilibrium[1] : portrait->lag >= 0 ? equilibrium[0] : 0;
+        mark(figure, panel, TRACE_FILLED_MARKS, COLOUR_RED, "equilibrium",
+             (struct plot_point){equilibrium[0], y, n > 2 ? equilibrium[2] : 0});
+    }
+    return panel;
+}
+
+void portrait_finish(struct portrait *portrait, struct figure *figure, const double *equilibrium,
+                     const char *title) {
+    draw_course(portrait, figure, equilibrium)->title = title;
+    draw_path(portrait, figure, equilibrium)->title = title;
+}
+
+bool portrait_draw(struct figure *figure, const struct problem *problem, const double *equilibrium,
+                   const char *title, struct failure *failure) {
+    struct arena *scratch = arena_scratch(figure->arena);
+    struct portrait *portrait = portrait_create(scratch, problem);
+    struct integrator *run = integrator_create(scratch, problem);
+    while (integrator_step(run))
+        portrait_observe(portrait, run);
+    const struct trouble *trouble = integrator_trouble(run);
+    const bool is_whole = !trouble;
+    if (trouble)
+        *failure = trouble->failure;
+    if (portrait->path_count)
+        portrait_finish(portrait, figure, equilibrium, title);
+    integrator_destroy(run);
+    arena_destroy(scratch);
+    return is_whole;
+}

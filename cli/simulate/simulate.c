@@ -1,0 +1,131 @@
+/* --simulate. */
+#include "cli/simulate/actions.h"
+#include "cli/simulate/drive.h"
+#include "cli/simulate/portrait.h"
+#include "cli/simulate/rows.h"
+#include "cli/simulate/settings.h"
+#include "runtime/base/numbers.h"
+#include "runtime/equilibria/equilibria.h"
+
+enum { MARKING_NODES = 32 };
+
+/* The states that started positive. Empty once the warning has been given. */
+struct populations {
+    int *states;
+    int count;
+    double negligible;
+};
+
+static struct populations find_populations(const struct drive *drive) {
+    const struct model *model = drive->problem->model;
+    struct populations populations = {ARENA_NEW(drive->session->arena, int, model->visible_count), 0,
+                                      larger(drive->problem->atol, 1e-190)};
+    for (int i = 0; i < model->visible_count; i++)
+        if (integrator_state(drive->run)[i] > 0)
+            populations.states[populations.count++] = i;
+    return populations;
+}
+
+static double time_of_zero(const struct integrator *run, int state) {
+    const struct step step = integrator_last_step(run);
+    double low = step.start, high = step.end;
+    for (int round = 0; round < 40; round++) {
+        const double middle = (low + high) / 2;
+        *(step_value(&step, state, middle) < 0 ? &high : &low) = middle;
+    }
+    return high;
+}
+
+static void watch_populations(struct drive *drive, struct populations *populations) {
+    const struct model *model = drive->problem->model;
+    const double *values = integrator_state(drive->run);
+    for (int k = 0; k < populations->count; k++) {
+        const int state = populations->states[k];
+        if (values[state] >= -populations->negligible)
+            continue;
+        progress_bar_clear(&drive->bar);
+        program_report(drive->session->program, SEVERITY_WARNING, model->equation_places[state],
+                       arena_format(drive->session->arena,
+                                    "%s starts positive and turns negative at t = %.6g; if it is a "
+                                    "population, the model has no meaning from there on",
+                                    model->state_names[state], time_of_zero(drive->run, state)));
+        populations->count = 0;
+    }
+}
+
+/* The one that the other actions would work at; NULL if there is none. */
+static const double *equilibrium_to_mark(struct session *session) {
+    const struct model *model = session->model;
+    struct failure failure;
+    if (!model->autonomous || model->visible_count > PORTRAIT_MOST_SERIES)
+        return NULL;
+    if (model->integral_count)
+        model = program_variant(session->program, NULL, MARKING_NODES);
+    if (!model || !model_prepare(model, STEADY_KERNELS, &failure))
+        return NULL;
+    struct steady *steady = steady_create(session->arena, model, model->constants);
+    const struct equilibria all = equilibria_find(session->arena, steady);
+    enum choice_reason reason;
+    const int index = equilibria_choose(session->arena, steady, &all, &reason);
+    return index >= 0 && all.found.items[index].dimension == 0 ? all.found.items[index].state : NULL;
+}
+
+static void describe(const struct drive *drive, const struct rows *rows, struct result *result) {
+    struct arena *arena = drive->session->arena;
+    const struct integrator_counts counts = integrator_counts(drive->run);
+    const struct trouble *trouble = integrator_trouble(drive->run);
+    document_add(result->prose, BLOCK_ANSWER, "From t = %.10g the solution reaches %s at t = %.10g.",
+                 drive->problem->start,
+                 document_state_text(arena, drive->problem->model, integrator_state(drive->run)),
+                 integrator_time(drive->run));
+    document_add(result->prose, BLOCK_PARAGRAPH,
+                 "That took %ld steps, %ld of them by the stiff method, at a relative tolerance of %g.",
+                 counts.steps, counts.stiff_steps, drive->problem->rtol);
+    if (drive->session->format != FORMAT_JSON)
+        return;
+    struct value *simulation = value_object(arena);
+    rows_describe(rows, simulation);
+    value_put_number(simulation, "steps", (double)counts.steps);
+    value_put_number(simulation, "evaluations", (double)counts.evaluations);
+    value_put_number(simulation, "rejected_steps", (double)counts.rejected);
+    value_put_number(simulation, "stiff_steps", (double)counts.stiff_steps);
+    if (trouble)
+        value_put_string(simulation, "error", arena_format(arena, "%s", trouble->failure.message));
+    value_put(result->data, "simulation", simulation);
+}
+
+enum exit_status simulate_action(struct session *session, const char *argument,
+                                 struct result *result) {
+    (void)argument;
+    struct problem problem;
+    if (!settings_read(session, &problem))
+        return EXIT_USAGE;
+    const bool streams = session->format != FORMAT_JSON;
+    /* Beside a report, the terminal gets a summary and not a flood of rows. */
+    const bool has_rows = session->format != FORMAT_TEXT || session->out != stdout ||
+                          !command_argument(session->command, "report");
+    struct rows *rows = rows_create(session, &problem, streams ? session->out : NULL);
+    struct drive drive;
+    const enum exit_status status = rows ? drive_begin(&drive, session, &problem) : EXIT_USAGE;
+    if (status)
+        return status;
+    result->streamed = streams && has_rows;
+    struct portrait *portrait =
+        session->wants_figures ? portrait_create(session->arena, &problem) : NULL;
+    struct populations populations = find_populations(&drive);
+    while (drive_step(&drive)) {
+        watch_populations(&drive, &populations);
+        if (portrait)
+            portrait_observe(portrait, drive.run);
+        if (has_rows)
+            rows_observe(rows, drive.run);
+    }
+    if (has_rows)
+        rows_finish(rows, drive.run);
+    describe(&drive, rows, result);
+    if (portrait && integrator_counts(drive.run).steps > 0) {
+        result->figure = figure_create(session->arena, "The solution against time, and its path.");
+        portrait_finish(portrait, result->figure, equilibrium_to_mark(session), NULL);
+    }
+    return drive_end(&drive);
+}

@@ -1,0 +1,213 @@
+#include "runtime/sweep/summary.h"
+
+#include "runtime/base/numbers.h"
+
+enum { RHYTHM_STATES = 8, KEPT_PEAKS = 2 * SUMMARY_PEAKS };
+/* Peaks repeat if their heights and spacings agree to this part. */
+static const double SAMENESS = 1e-3;
+
+struct peak {
+    double time, value, height;
+};
+
+/* A turn counts once the state has gone back by more than its errors could explain. */
+struct rhythm {
+    bool rising;
+    double turn_time, turn_value, trough;
+    long count;
+    struct peak peaks[KEPT_PEAKS]; /* a ring */
+};
+
+struct tally {
+    double least, most, integral;
+};
+
+struct summary {
+    int size, rhythm_count;
+    double from, end;
+    double relative_noise, absolute_noise;
+    struct tally *tallies;
+    struct rhythm *rhythms;
+    double final_value;
+};
+
+struct summary *summary_create(struct arena *arena, const struct problem *problem) {
+    const int size = problem->model->visible_count;
+    struct summary *summary = ARENA_NEW(arena, struct summary, 1);
+    *summary = (struct summary){
+        .size = size,
+        .rhythm_count = size < RHYTHM_STATES ? size : RHYTHM_STATES,
+        .from = problem->start + (problem->end - problem->start) / 2,
+        .end = problem->end,
+        .relative_noise = smaller(300 * problem->rtol, 0.02),
+        .absolute_noise = larger(300 * problem->atol, 1e-150),
+        .tallies = ARENA_NEW(arena, struct tally, size),
+    };
+    summary->rhythms = ARENA_NEW(arena, struct rhythm, summary->rhythm_count);
+    for (int i = 0; i < size; i++)
+        summary->tallies[i] = (struct tally){INFINITY, -INFINITY, 0};
+    for (int i = 0; i < summary->rhythm_count; i++)
+        summary->rhythms[i].turn_value = 1e300;
+    return summary;
+}
+
+static void follow_rhythm(const struct summary *summary, struct rhythm *rhythm, double t,
+                          double value) {
+    const double gain = rhythm->rising ? value - rhythm->turn_value : rhythm->turn_value - value;
+    if (gain < 0) {
+        if (-gain <= summary->relative_noise * fabs(rhythm->turn_value) + summary->absolute_noise)
+            return;
+        if (rhythm->rising)
+            rhythm->peaks[rhythm->count++ % KEPT_PEAKS] = (struct peak){
+                rhythm->turn_time, rhythm->turn_value, rhythm->turn_value - rhythm->trough};
+        rhythm->trough = rhythm->turn_value;
+        rhythm->rising = !rhythm->rising;
+    }
+    rhythm->turn_time = t;
+    rhythm->turn_value = value;
+}
+
+static void note_value(const struct summary *summary, int state, double t, double value) {
+    struct tally *tally = &summary->tallies[state];
+    tally->least = smaller(tally->least, value);
+    tally->most = larger(tally->most, value);
+    if (state < summary->rhythm_count)
+        follow_rhythm(summary, &summary->rhythms[state], t, value);
+}
+
+/* Where the slope, which has opposite signs at a and b, is zero: a few secant steps are enough,
+ * because the value there is flat. */
+static double find_turn(const double *c, double a, double slope_a, double b, double slope_b) {
+    const double low = a, high = b;
+    for (int round = 0; round < 8 && slope_a != slope_b; round++) {
+        const double next = larger(low, smaller(high, b - slope_b * (b - a) / (slope_b - slope_a)));
+        if (fabs(next - b) < 1e-4 * (high - low) && round > 0)
+            return next;
+        a = b;
+        slope_a = slope_b;
+        b = next;
+        slope_b = polynomial_slope(c, b);
+    }
+    return b;
+}
+
+static double antiderivative(const double *c, double x) {
+    const double terms[STEP_TERMS] = {c[0],          c[1] / 2,         c[2] * (1.0 / 3), c[3] / 4,
+                                      c[4] * 0.2, c[5] * (1.0 / 6), c[6] * (1.0 / 7), c[7] / 8};
+    return x * polynomial_value(terms, x);
+}
+
+/* Between turns a state is monotonic, so most steps add nothing but their share of the mean. */
+static void observe_state(struct summary *summary, const struct step *step, int state, double first,
+                          double last, bool at_edge) {
+    const double *c = step->coefficients + state * STEP_TERMS;
+    const double length = 1 / step->scale;
+    const double thetas[] = {first, (first + last) / 2, last};
+    const double slopes[] = {first > 0 ? polynomial_slope(c, first) : c[1],
+                             polynomial_slope(c, thetas[1]), polynomial_slope(c, last)};
+    summary->tallies[state].integral +=
+        length * (antiderivative(c, last) - (first > 0 ? antiderivative(c, first) : 0));
+    note_value(summary, state, step->start + first * length,
+               first > 0 ? polynomial_value(c, first) : c[0]);
+    for (int half = 0; half < 2; half++)
+        if ((slopes[half] > 0) != (slopes[half + 1] > 0)) {
+            const double turn =
+                find_turn(c, thetas[half], slopes[half], thetas[half + 1], slopes[half + 1]);
+            note_value(summary, state, step->start + turn * length, polynomial_value(c, turn));
+        }
+    if (at_edge)
+        note_value(summary, state, step->end, polynomial_value(c, last));
+}
+
+void summary_observe(struct summary *summary, const struct integrator *run) {
+    if (integrator_time(run) <= summary->from)
+        return;
+    const struct step step = integrator_last_step(run);
+    const double first = (summary->from - step.start) * step.scale;
+    const double last = (step.end - step.start) * step.scale;
+    const bool at_edge = integrator_is_at_break(run);
+    for (int i = 0; i < summary->size; i++)
+        observe_state(summary, &step, i, larger(first, 0), last, at_edge);
+    summary->final_value = integrator_state(run)[0];
+    for (int i = 0; i < summary->size && step.end >= summary->end; i++)
+        note_value(summary, i, step.end, integrator_state(run)[i]);
+}
+
+void summary_ranges(const struct summary *summary, double *least, double *most, double *mean) {
+    for (int i = 0; i < summary->size; i++) {
+        least[i] = summary->tallies[i].least;
+        most[i] = summary->tallies[i].most;
+        const double average = summary->tallies[i].integral / (summary->end - summary->from);
+        mean[i] = larger(least[i], smaller(most[i], average));
+    }
+}
+
+/* The first peak's height may be cut off by the start of the half, so it is left out. */
+static int usable_peaks(const struct rhythm *rhythm) {
+    return rhythm->count > KEPT_PEAKS ? KEPT_PEAKS : rhythm->count ? (int)rhythm->count - 1 : 0;
+}
+
+static const struct peak *peak_back(const struct rhythm *rhythm, int age) {
+    return &rhythm->peaks[(rhythm->count - 1 - age) % KEPT_PEAKS];
+}
+
+/* The period if the last peaks repeat after `lap` of them, else NaN. */
+static double period_of_lap(const struct summary *summary, const struct rhythm *rhythm, int lap) {
+    const int room = usable_peaks(rhythm) - lap, wanted = lap > 4 ? 2 * lap : 8;
+    const int pairs = room < wanted ? room : wanted;
+    const double period = peak_back(rhythm, 0)->time - peak_back(rhythm, lap)->time;
+    double tallest = 0, total = 0;
+    for (int age = 0; age < lap; age++)
+        tallest = larger(tallest, peak_back(rhythm, age)->height);
+    for (int age = 0; age < pairs; age++) {
+        const struct peak *late = peak_back(rhythm, age), *early = peak_back(rhythm, age + lap);
+        const double slack = larger(SAMENESS, summary->relative_noise / 10);
+        if (fabs(late->value - early->value) > slack * tallest ||
+            fabs(late->time - early->time - period) > 10 * slack * period)
+            return NAN;
+        total += late->time - early->time;
+    }
+    return total / pairs;
+}
+
+/* An oscillation that has stopped, or is on its way to. */
+static bool is_fading(const struct summary *summary, const struct rhythm *rhythm) {
+    const int count = usable_peaks(rhythm);
+    if (count < 3)
+        return true;
+    const double newest = peak_back(rhythm, 0)->time;
+    double longest_gap = 0;
+    bool shrinks = true;
+    for (int age = 0; age + 1 < count; age++) {
+        const struct peak *late = peak_back(rhythm, age), *early = peak_back(rhythm, age + 1);
+        longest_gap = larger(longest_gap, late->time - early->time);
+        shrinks &= late->height < (1 - SAMENESS) * early->height;
+    }
+    return shrinks || summary->end - newest > 3 * longest_gap;
+}
+
+double summary_period(const struct summary *summary) {
+    double longest = NAN;
+    for (int i = 0; i < summary->rhythm_count; i++) {
+        const struct rhythm *rhythm = &summary->rhythms[i];
+        if (is_fading(summary, rhythm))
+            continue;
+        double period = NAN;
+        for (int lap = 1; 2 * lap < usable_peaks(rhythm) && isnan(period); lap++)
+            period = period_of_lap(summary, rhythm, lap);
+        if (isnan(period))
+            return NAN;
+        longest = period < 1.1 * longest ? longest : period;
+    }
+    return longest;
+}
+
+void summary_peaks(const struct summary *summary, double peaks[SUMMARY_PEAKS]) {
+    const struct rhythm *rhythm = &summary->rhythms[0];
+    const bool is_fading_away = usable_peaks(rhythm) >= 3 && is_fading(summary, rhythm);
+    const long count = is_fading_away ? 0 : rhythm->count;
+    for (int age = 0; age < SUMMARY_PEAKS; age++)
+        peaks[age] = age < count ? peak_back(rhythm, age)->value : NAN;
+    if (count == 0)
+        peaks[0] = summary->final_value;
+}
