@@ -7,7 +7,7 @@ const struct flag simulate_flags[] = {
     {"lyapunov", "K", "the K largest Lyapunov exponents", .needs = "simulate",
      .run = exponents_action, .absorbs = "simulate", .plots = true},
     {"start", "T0", "the start time (0)", .needs = SIMULATING},
-    {"step", "H", "the spacing of the rows", .needs = "simulate"},
+    {"step", "H", "the spacing of the rows", .needs = "simulate orbit"},
     {"rtol", "R", "the relative tolerance of each step (1e-8)", .needs = SIMULATING},
     {"atol", "A", "an error below A always passes (none by default)", .needs = SIMULATING},
     {"method", "NAME", "auto, explicit or stiff", .needs = SIMULATING},

@@ -15,6 +15,10 @@ double tier_seconds(const struct tier *tier) {
     return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec - tier->started;
 }
 
+void tier_restart_clock(struct tier *tier) {
+    tier->started += tier_seconds(tier);
+}
+
 enum exit_status tier_begin(struct session *session, struct tier *tier,
                             const struct problem *problem, bool lanes) {
     const char *choice = command_argument(session->command, "compiler");
@@ -29,7 +33,7 @@ enum exit_status tier_begin(struct session *session, struct tier *tier,
     if (choice && tier->is_wanted && !forced && strcmp(choice, "auto") != 0)
         return session_error(EXIT_USAGE, "--compiler is auto, tcc or cc, not '%s'", choice);
     tier->arena = arena_scratch(session->arena);
-    tier->started = tier_seconds(tier);
+    tier_restart_clock(tier);
     if (!forced)
         return EXIT_ANSWER;
     tier->native = native_start(tier->arena, &tier->request);

@@ -19,6 +19,8 @@ enum exit_status tier_begin(struct session *session, struct tier *tier,
                             const struct problem *problem, bool lanes);
 /* Call it now and then with the part of the work that is done. NULL until there are kernels. */
 const struct tuned_kernels *tier_poll(struct tier *tier, double done);
+/* The work starts now. */
+void tier_restart_clock(struct tier *tier);
 void tier_end(struct tier *tier);
 double tier_seconds(const struct tier *tier);
 

@@ -39,7 +39,7 @@ static void set_timer(struct integrator *run, const struct model_event *event,
         return;
     }
     timer->period = run->constants[event->period_slot];
-    if (!(timer->period > 1e-11 * (run->problem.end - start) + run_slack(run, start, 0)))
+    if (!(timer->period > 1e-11 * run_span(run) + run_slack(run, start, 0)))
         trouble_set(run, TROUBLE_OTHER, &event->place, "an event cannot repeat every %g",
                     timer->period);
     else if (isinf(timer->period))

@@ -166,7 +166,7 @@ static void vote_on_method(struct integrator *run) {
 static void check_pace(struct integrator *run) {
     const double steps_left =
         (run->problem.end - run->time) / (run->time - run->pace_time) * PACE_STEPS;
-    if (steps_left > MOST_STEPS)
+    if (steps_left > MOST_STEPS && isfinite(run->problem.end))
         trouble_set(run, TROUBLE_STEP_COLLAPSED, NULL,
                     "by t = %.10g the steps are only %.2g long, so the run would never end",
                     run->time, (run->time - run->pace_time) / PACE_STEPS);

@@ -118,6 +118,12 @@ static inline double run_resolution(const struct integrator *run, double t) {
     return 32 * DBL_EPSILON * larger(fabs(t), run->time_scale);
 }
 
+/* What counts as a long time, also for a run with no end. */
+static inline double run_span(const struct integrator *run) {
+    const double span = run->problem.end - run->problem.start;
+    return isfinite(span) ? span : run->longest_delay > 0 ? 1000 * run->longest_delay : 1000;
+}
+
 /* How far a delayed time may be from the break that it stands for. */
 static inline double run_slack(const struct integrator *run, double t, double delay) {
     return 2 * run_resolution(run, fabs(t) + delay);

@@ -186,7 +186,7 @@ static int starting_order(struct integrator *run) {
 
 /* A small part of the time in which any state would double. It grows quickly if it can. */
 static double first_length(const struct integrator *run) {
-    const double span = run->problem.end - run->time;
+    const double span = run_span(run);
     double length = span * (run->watch ? 1e-6 : 1e-3);
     for (int i = 0; i < run->model->state_count; i++)
         if (run->state[i] != 0)
@@ -196,6 +196,7 @@ static double first_length(const struct integrator *run) {
 
 static void begin(struct integrator *run) {
     const struct model *model = run->model;
+    run->next_length = run_span(run);
     if (model->integral_count)
         run->quadrature = quadrature_create(run);
     if (!set_initial_state(run))
@@ -238,7 +239,6 @@ void run_start(struct integrator *run, const struct arena *like, const struct pr
         .stiff_patience = 15,
         .deepest_lag = -1,
 .sliding = -1,
-        .next_length = problem->end - problem->start,
         .keeps_all = keeps_all,
         .unit = vector_unit_best(),
         .rates_kernel = run_holds_switches(model) ? KERNEL_HELD_RATES : KERNEL_RATES,

@@ -1,0 +1,66 @@
+#include "cli/sweep/identity.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+/* FNV-1a. */
+static void add_byte(uint64_t *digest, char byte) {
+    *digest = (*digest ^ (unsigned char)byte) * 0x100000001b3;
+}
+
+/* Comments and white space do not count, so the model may be annotated in between. */
+static void add_text(uint64_t *digest, const char *text) {
+    while (*text) {
+        if (*text == '#')
+            text += strcspn(text, "\r\n");
+        else if (strchr(" \t\r\n", *text++) == NULL)
+            add_byte(digest, text[-1]);
+    }
+    add_byte(digest, '\n');
+}
+
+/* Twelve digits, so that another machine's exp or log gives the same. */
+static void add_number(uint64_t *digest, double number) {
+    char text[32];
+    snprintf(text, sizeof text, "%.12g", number + 0.0);
+    add_text(digest, text);
+}
+
+static void add_overrides(uint64_t *digest, const struct command *command, const char *name) {
+    add_text(digest, name);
+    for (int i = 0; i < command->given.count; i++)
+        if (strcmp(command->given.items[i].flag->name, name) == 0)
+            add_text(digest, command->given.items[i].argument);
+}
+
+uint64_t identity_digest(const struct session *session, const struct sweep *sweep) {
+    static const char *const methods[] = {
+        [METHOD_AUTOMATIC] = "auto", [METHOD_EXPLICIT] = "explicit", [METHOD_STIFF] = "stiff"};
+    const struct model *model = session->model;
+    const struct problem *problem = &sweep->problem;
+    uint64_t digest = 0xcbf29ce484222325;
+    add_text(&digest, program_source_text(session->program));
+    for (int i = 0; i < model->parameter_count; i++)
+        add_number(&digest, model->constants[i]);
+    add_overrides(&digest, session->command, "set");
+    add_overrides(&digest, session->command, "at");
+    add_overrides(&digest, session->command, "history");
+    for (int axis = 0; axis < sweep->grid.axis_count; axis++) {
+        const struct grid_axis *along = &sweep->grid.axes[axis];
+        add_text(&digest, model->parameters[along->parameter].name);
+        add_number(&digest, along->from);
+        add_number(&digest, along->to);
+        add_number(&digest, along->count);
+    }
+    const double numbers[] = {sweep->root_count, problem->tangent_count, problem->start, problem->end,
+                              problem->rtol,     problem->atol,          problem->max_step};
+    for (size_t i = 0; i < sizeof numbers / sizeof *numbers; i++)
+        add_number(&digest, numbers[i]);
+    add_text(&digest, methods[problem->method]);
+    return digest;
+}
+
+/* The letter keeps a spreadsheet from reading a number; the 1 is the format's version. */
+const char *identity_text(struct arena *arena, uint64_t digest) {
+    return arena_format(arena, "s1-%016" PRIx64, digest);
+}

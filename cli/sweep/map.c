@@ -1,0 +1,130 @@
+#include "cli/sweep/map.h"
+
+#include <math.h>
+
+enum { MOST_CURVES = 6, HEAT_SIDE = 600, MOST_COLUMNS = 4000 };
+
+/* A trace shows one of a record's values, or the difference of two. */
+struct layer {
+    struct trace *trace;
+    int value, minus;
+};
+
+struct map {
+    struct figure *figure;
+    const struct sweep *sweep;
+    bool is_plane;
+    LIST(struct layer) layers;
+    struct trace *peaks;
+};
+
+static const char *axis_name(const struct map *map, int axis) {
+    return map->sweep->problem.model->parameters[map->sweep->grid.axes[axis].parameter].name;
+}
+
+/* A plane with one side of a single point is a line along the other. */
+static int line_axis(const struct grid *grid) {
+    return grid->axis_count == 2 && grid->axes[0].count == 1;
+}
+
+static void add_heat(struct map *map, const char *title, int value, int minus) {
+    struct panel *panel = figure_add_panel(map->figure, axis_name(map, 0), axis_name(map, 1));
+    panel->z.label = title;
+    LIST_PUSH(map->figure->arena, map->layers,
+              {figure_add_trace(map->figure, panel, TRACE_HEAT, COLOUR_BLUE, NULL), value, minus});
+}
+
+static void add_curves(struct map *map, const char *title, int first, int stride, int count) {
+    const int axis = line_axis(&map->sweep->grid);
+    struct panel *panel = figure_add_panel(map->figure, axis_name(map, axis), title);
+    struct trace *zero = figure_add_trace(map->figure, panel, TRACE_GUIDE, COLOUR_BLACK, NULL);
+    figure_add_point(map->figure, zero, map->sweep->grid.axes[axis].from, 0, 0);
+    figure_add_point(map->figure, zero, map->sweep->grid.axes[axis].to, 0, 0);
+    for (int k = 0; k < count && k < MOST_CURVES; k++)
+        LIST_PUSH(map->figure->arena, map->layers,
+                  {figure_add_trace(map->figure, panel, TRACE_SOLID, k, NULL), first + k * stride, -1});
+}
+
+static void lay_out_plane(struct map *map, const char *state) {
+    const struct sweep *sweep = map->sweep;
+    const struct record_layout layout = sweep_layout(sweep);
+    if (sweep->root_count)
+        add_heat(map, "real part of the rightmost root", layout.roots, -1);
+    if (sweep->problem.tangent_count)
+        add_heat(map, "largest Lyapunov exponent", layout.exponents, -1);
+    if (sweep->simulates)
+        add_heat(map, arena_format(map->figure->arena, "range of %s (max \u2212 min)", state),
+                 layout.most, layout.least);
+    if (sweep->simulates && !sweep->problem.tangent_count)
+        add_heat(map, "period", layout.period, -1);
+}
+
+static void lay_out_line(struct map *map, const char *state) {
+    const struct sweep *sweep = map->sweep;
+    const struct record_layout layout = sweep_layout(sweep);
+    if (sweep->root_count)
+        add_curves(map, "real parts of the rightmost roots", layout.roots, 2, sweep->root_count);
+    if (sweep->simulates) {
+        struct panel *panel = figure_add_panel(map->figure, axis_name(map, line_axis(&sweep->grid)),
+                                               arena_format(map->figure->arena, "local maxima of %s", state));
+        const bool is_sparse = grid_size(&sweep->grid) < 100;
+        map->peaks = figure_add_trace(map->figure, panel, is_sparse ? TRACE_FILLED_MARKS : TRACE_DOTS,
+                                      COLOUR_BLUE, NULL);
+    }
+    if (sweep->problem.tangent_count)
+        add_curves(map, "Lyapunov exponents", layout.exponents, 1, sweep->problem.tangent_count);
+}
+
+struct map *map_create(struct arena *arena, const struct sweep *sweep) {
+    const struct grid *grid = &sweep->grid;
+    struct map *map = ARENA_NEW(arena, struct map, 1);
+    map->sweep = sweep;
+    map->is_plane = grid->axis_count == 2 && grid->axes[0].count > 1 && grid->axes[1].count > 1;
+    map->figure = figure_create(arena, map->is_plane ? "The sweep over the plane; blank where there is no value."
+                                                     : "The sweep along the parameter.");
+    (map->is_plane ? lay_out_plane : lay_out_line)(map, sweep->problem.model->state_names[0]);
+    return map;
+}
+
+bool map_needs_peaks(const struct map *map) {
+    return map->peaks;
+}
+
+static bool is_shown(long index, long count, long most) {
+    return index % ((count + most - 1) / most) == 0;
+}
+
+static void add_peaks(struct map *map, double x, const double *peaks, int count) {
+    for (int k = 0; k < count && !isnan(peaks[k]); k++) {
+        bool is_new = true;
+        for (int j = 0; j < k && is_new; j++)
+            is_new = fabs(peaks[j] - peaks[k]) > 1e-6 * fabs(peaks[k]);
+        if (is_new)
+            figure_add_point(map->figure, map->peaks, x, peaks[k], 0);
+    }
+}
+
+void map_add(struct map *map, const struct record *record) {
+    const struct grid *grid = &map->sweep->grid;
+    const struct record_layout layout = sweep_layout(map->sweep);
+    const long point = record->point, side = map->is_plane ? grid->axes[1].count : 1;
+    if (!is_shown(point % side, side, HEAT_SIDE) ||
+        !is_shown(point / side, grid_size(grid) / side, map->is_plane ? HEAT_SIDE : MOST_COLUMNS))
+        return;
+    const double x = grid_value(grid, point, line_axis(grid));
+    for (int i = 0; i < map->layers.count; i++) {
+        const struct layer *layer = &map->layers.items[i];
+        double value = record->values[layer->value] - (layer->minus < 0 ? 0 : record->values[layer->minus]);
+        value = isfinite(value) ? value : NAN;
+        if (map->is_plane)
+            figure_add_point(map->figure, layer->trace, x, grid_value(grid, point, 1), value);
+        else
+            figure_add_point(map->figure, layer->trace, x, value, 0);
+    }
+    if (map->peaks)
+        add_peaks(map, x, record->values + layout.peaks, layout.end - layout.peaks);
+}
+
+struct figure *map_figure(const struct map *map) {
+    return map->figure;
+}

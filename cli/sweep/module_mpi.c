@@ -1,0 +1,44 @@
+/* Only the thread that joins ever calls MPI. An error there ends the whole job, as is its default. */
+#include <mpi.h>
+
+#include "cli/sweep/modules.h"
+
+static void send_bytes(int to, int tag, const void *bytes, size_t size) {
+    MPI_Send(bytes, (int)size, MPI_BYTE, to, tag, MPI_COMM_WORLD);
+}
+
+static long share(long value) {
+    MPI_Bcast(&value, 1, MPI_LONG, 0, MPI_COMM_WORLD);
+    return value;
+}
+
+static bool receive_bytes(int *from, int *tag, void *bytes, size_t room) {
+    MPI_Status status;
+    int has_come = 0;
+    /* A probe that fails also moves the transport on, so the next may succeed. */
+    for (int probe = 0; probe < 2 && !has_come; probe++)
+        MPI_Iprobe(MPI_ANY_SOURCE, MPI_ANY_TAG, MPI_COMM_WORLD, &has_come, &status);
+    if (!has_come)
+        return false;
+    *from = status.MPI_SOURCE;
+    *tag = status.MPI_TAG;
+    MPI_Recv(bytes, (int)room, MPI_BYTE, *from, *tag, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+    return true;
+}
+
+const struct sweep_link *ddec_mpi_join(int *neighbours) {
+    static struct sweep_link link = {.send = send_bytes, .share = share, .receive = receive_bytes};
+    int provided = 0;
+    MPI_Comm machine;
+    MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);
+    MPI_Comm_rank(MPI_COMM_WORLD, &link.rank);
+    MPI_Comm_size(MPI_COMM_WORLD, &link.size);
+    MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
+    MPI_Comm_size(machine, neighbours);
+    MPI_Comm_free(&machine);
+    return &link;
+}
+
+void ddec_mpi_leave(void) {
+    MPI_Finalize();
+}

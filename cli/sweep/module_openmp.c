@@ -1,0 +1,6 @@
+#include "cli/sweep/modules.h"
+
+void ddec_openmp_run_team(int threads, struct team_work *work) {
+#pragma omp parallel num_threads(threads)
+    work->member(work);
+}
