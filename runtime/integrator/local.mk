@@ -13,3 +13,5 @@ libddec_a_SOURCES += \
 	runtime/integrator/trouble.c runtime/integrator/vector_avx2.c \
 	runtime/integrator/vector_avx512.c runtime/integrator/vector_portable.c \
 	runtime/integrator/vector_template.h runtime/integrator/watch.c
+
+unit_tests_SOURCES += tests/unit/test_integrator.c
