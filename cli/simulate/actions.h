@@ -2,6 +2,7 @@
 #define DDEC_SIMULATE_ACTIONS_H
 
 #include "cli/session.h"
+#include "runtime/integrator/integrator.h"
 #include "runtime/sweep/grid.h"
 
 action simulate_action, exponents_action;
