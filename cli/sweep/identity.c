@@ -19,6 +19,13 @@ static void add_text(uint64_t *digest, const char *text) {
     add_byte(digest, '\n');
 }
 
+/* In a table, white space may separate the numbers. */
+static void add_table(uint64_t *digest, const char *text) {
+    for (; *text; text++)
+        add_byte(digest, *text);
+    add_byte(digest, '\n');
+}
+
 /* Twelve digits, so that another machine's exp or log gives the same. */
 static void add_number(uint64_t *digest, double number) {
     char text[32];
@@ -39,9 +46,8 @@ uint64_t identity_digest(const struct session *session, const struct sweep *swee
     const struct model *model = session->model;
     const struct problem *problem = &sweep->problem;
     uint64_t digest = 0xcbf29ce484222325;
-    add_text(&digest, program_source_text(session->program));
-    for (int i = 0; i < model->parameter_count; i++)
-        add_number(&digest, model->constants[i]);
+    for (int i = 0; program_input_text(session->program, i); i++)
+        (i ? add_table : add_text)(&digest, program_input_text(session->program, i));
     add_overrides(&digest, session->command, "set");
     add_overrides(&digest, session->command, "at");
     add_overrides(&digest, session->command, "history");
