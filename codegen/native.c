@@ -19,6 +19,7 @@
 enum { LIBRARY_DESCRIPTOR = 3 }; /* in the compiler's process */
 
 struct native {
+    struct cleanup cleanup;
     struct arena *arena;
     struct native_request request;
     const char *compiler, *error;
@@ -134,8 +135,8 @@ static int spawn_compiler(struct native *native) {
     return error;
 }
 
-static void release(void *context) {
-    const struct native *native = context;
+static void release(struct cleanup *cleanup) {
+    const struct native *native = (struct native *)cleanup;
     if (native->process) {
         kill(-native->process, SIGTERM);
         waitpid(native->process, NULL, 0);
@@ -151,13 +152,13 @@ static void release(void *context) {
 struct native *native_start(struct arena *arena, const struct native_request *request) {
     const char *chosen = getenv("DDEC_CC");
     struct native *native = ARENA_NEW(arena, struct native, 1);
-    *native = (struct native){.arena = arena,
+    *native = (struct native){.cleanup.run = release, .arena = arena,
                               .request = *request,
                               .compiler = chosen && *chosen ? chosen : "cc",
                               .source = -1,
                               .object = -1,
                               .messages = -1};
-    arena_defer(arena, release, native);
+    arena_defer(arena, &native->cleanup);
     const char *kernels = program_kernel_source(arena, request->model, request->single);
     if (!kernels || (request->longest_source && strlen(kernels) > request->longest_source)) {
         native->error = "the model is too large";
