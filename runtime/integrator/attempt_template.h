@@ -72,7 +72,7 @@ INLINE void finish_lanes(const struct stages *stages, const struct row_layout *l
     const size_t stride = (size_t)layout->width * LANE_COUNT;
     const size_t row_stride = (size_t)layout->length * LANE_COUNT;
     const pack h = load(stages->length + lane), zero = 0 * h;
-    pack fifth = zero, third = zero + 1e-100, slope_gap = zero, state_gap = third, poison = zero;
+    pack fifth = zero, third = zero + 1e-100, slope_gap = zero, state_gap = third, poison = zero, inner = zero;
     for (int i = 0; i < layout->width; i++) {
         const int at = i * LANE_COUNT + lane;
         const double *slope = stages->slopes + at;
@@ -92,16 +92,20 @@ INLINE void finish_lanes(const struct stages *stages, const struct row_layout *l
             state_gap, weight * pack_abs(end - load(state + (END_STAGE - 1) * row_stride)));
         /* Stages 1 to 4 have no weight in any result. */
         const pack early = load(slope + stride) + load(slope + 2 * stride) + load(slope + 3 * stride) + load(slope + 4 * stride);
-        poison += 0 * (end + early) + form_polynomial(h, start, slope, stride,
-                                            stages->coefficients + i * STEP_TERMS * LANE_COUNT + lane);
+        double *terms = stages->coefficients + i * STEP_TERMS * LANE_COUNT + lane;
+        poison += 0 * (end + early) + form_polynomial(h, start, slope, stride, terms);
+        inner = pack_larger(inner, weight * pack_abs(load(terms + (STEP_TERMS - 1) * LANE_COUNT)));
     }
     const pack ceiling = zero - 1e100; /* keeps the squares finite */
     fifth = -pack_larger(-fifth, ceiling);
     third = -pack_larger(-third, ceiling);
-    const pack error = fifth * fifth / pack_sqrt(fifth * fifth + 0.01 * third * third);
+    /* The pair's own estimate is for the end of the step, and now and then vanishes by chance.
+     * Delays read the inside too, whose error the last term of the dense output bounds. */
+    const pack error = fifth * fifth / pack_sqrt(fifth * fifth + 0.01 * third * third) + 0.002 * inner;
     store(stages->error + lane, error + poison);
-    store(stages->rough_error + lane, fifth + poison);
-    store(stages->root + lane, pack_sqrt(pack_sqrt(pack_sqrt(error))));
+    /* Growing by only a part of what the error allows spares most rejections. */
+    const pack allowed = 0.8 / pack_sqrt(pack_sqrt(pack_sqrt(error)));
+    store(stages->growth + lane, -pack_larger(-allowed, -0.7 - 0.3 * allowed));
     store(stages->stiffness + lane, h * slope_gap / state_gap);
 }
 

@@ -1,5 +1,5 @@
 /* Discontinuities, and how delays pass them on: each time one derivative higher, unless the delay
- * is neutral. With many delays only the sharpest are followed, and a warier estimate of the error
+ * is neutral. With many delays only the sharpest are followed, and the control of the error
  * takes care of the rest. */
 #include "runtime/integrator/run.h"
 
@@ -7,7 +7,6 @@ enum {
     METHOD_ORDER = 8,
     MOST_DESCENDANTS = 300, /* of one jump */
     MOST_WAITING = 20000,   /* beyond it, only jumps in the slope are added */
-    HARMLESS_ORDER = 6,     /* the usual estimate of the error copes with these */
 };
 
 /* k generations of m delays give up to (m + k)! / (m! k!) breaks. */
@@ -32,8 +31,6 @@ void breaks_create(struct integrator *run) {
         varying += model->lags[k].in_equations && model->lags[k].kind != LAG_CONSTANT;
     }
     run->breaks.highest_order = highest_order(run->breaks.echoes.count + varying);
-    const bool loose_kinks = model->switch_count > 0 && run->rates_kernel == KERNEL_RATES;
-    run->breaks.rough_until = loose_kinks ? INFINITY : -INFINITY;
 }
 
 static void push(struct integrator *run, struct mark mark) {
@@ -85,32 +82,22 @@ static void forget_old_marks(struct integrator *run) {
         run->delays[k].region -= run->delays[k].region < old ? run->delays[k].region : old;
 }
 
-static void note_unfollowed(struct integrator *run, double time, int order) {
-    if (order < HARMLESS_ORDER)
-        run->breaks.rough_until = larger(run->breaks.rough_until,
-                                         time + (HARMLESS_ORDER - order) * run->longest_delay);
-}
-
 void breaks_spread(struct integrator *run, struct mark mark) {
     struct breaks *breaks = &run->breaks;
-    if (mark.order == SMOOTH)
+    if (mark.order > breaks->highest_order)
         return;
     const int highest = breaks->ahead.count < MOST_WAITING ? breaks->highest_order : 1;
     for (int k = 0; k < breaks->echoes.count; k++) {
         const struct mark echo = breaks->echoes.items[k];
         const int order = mark.order + echo.order > 1 ? mark.order + echo.order : 1;
         const double time = mark.time + echo.time;
-        if (order > highest)
-            note_unfollowed(run, mark.time, order);
-        else if (time > run->time + run_resolution(run, time) && time < run->problem.end)
+        if (order <= highest && time > run->time + run_resolution(run, time) && time < run->problem.end)
             push(run, (struct mark){time, order});
     }
     if (run->tabled)
         return;
-    if (mark.order >= highest && !(mark.order == 1 && model_is_neutral(run->model))) {
-        note_unfollowed(run, mark.time, mark.order + 1);
+    if (mark.order >= highest && !(mark.order == 1 && model_is_neutral(run->model)))
         return;
-    }
     if (run->past.forgetful && breaks->behind.count == breaks->behind.capacity &&
         breaks->behind.count)
         forget_old_marks(run);

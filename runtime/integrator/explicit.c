@@ -1,8 +1,6 @@
 /* The explicit method: moving a run into and out of the stages. */
 #include "runtime/integrator/run.h"
 
-static const double SAFETY = 0.9;
-
 static struct integrator *owner(struct stages *stages) {
     return (struct integrator *)((char *)stages - offsetof(struct integrator, stages));
 }
@@ -108,12 +106,8 @@ void explicit_unload(struct integrator *run, const struct stages *stages, int la
         for (int k = 0; k < STEP_TERMS; k++, from += lanes)
             *polynomial++ = *from;
     trial->error = stages->error[lane];
-    trial->growth = SAFETY / stages->root[lane];
+    trial->growth = stages->growth[lane];
     trial->stiffness = stages->stiffness[lane];
-    if (run->time < run->breaks.rough_until) {
-        trial->error = stages->rough_error[lane];
-        trial->growth = SAFETY / sqrt(sqrt(sqrt(trial->error)));
-    }
     run->counts.evaluations += STAGES - 1;
 }
 

@@ -135,7 +135,7 @@ bool history_store(struct integrator *run, double from) {
         .values = ARENA_NEW(scratch, double, n),
         .sizes = ARENA_NEW(scratch, double, n),
         .peaks = ARENA_NEW(scratch, double, n),
-        .tolerance = larger(1e-4 * run->problem.rtol, 2e-14),
+        .tolerance = smaller(run->problem.rtol * 2, 1e-13),
     };
     for (int j = 0; j < STEP_TERMS; j++)
         fit.nodes[j] = (1 - cos(M_PI * (j + 0.5) / STEP_TERMS)) / 2;

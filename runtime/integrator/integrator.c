@@ -36,9 +36,11 @@ static double horizon(const struct integrator *run) {
 static void choose_length(struct integrator *run) {
     struct trial *trial = &run->trial;
     double length = smaller(run->next_length, run->longest_step);
-    /* A step longer than a delay takes about three passes, so it must be worth three. */
-    if (!run->stiff && length < 3 * run->shortest_delay)
-        length = smaller(length, run->shortest_delay);
+    /* A step longer than a delay takes several passes, and must be worth as many. */
+    if (!run->stiff && length > run->shortest_delay && length < run->usual_passes * run->shortest_delay) {
+        length = run->shortest_delay;
+        run->usual_passes = larger(run->usual_passes - 0.002, 3);
+    }
     const double room = run->next_stop - run->time;
     trial->at_stop = length >= room - run_resolution(run, run->next_stop);
     if (!trial->at_stop && 2 * length > room)
@@ -133,6 +135,7 @@ static bool passes_agree(struct integrator *run) {
     struct trial *trial = &run->trial;
     const double rate = ++trial->passes > 1 ? trial->change / trial->last_change : 0.5;
     trial->last_change = trial->change;
+    run->usual_passes = larger(run->usual_passes - 0.1, trial->passes + 1);
     if (rate < 1 && trial->change * rate / (1 - rate) <= 0.1)
         return true;
     if (trial->passes > 2 && trial->error > 2)
@@ -160,7 +163,6 @@ static void vote_on_method(struct integrator *run) {
         run->stiff = false;
         run->stiff_patience += run->stiff_patience < 1000 ? run->stiff_patience / 2 : 0;
     }
-    run->last_allowed = 0;
 }
 
 static void check_pace(struct integrator *run) {
@@ -193,7 +195,6 @@ void run_restart(struct integrator *run, int order) {
     const int due = breaks_take_due(run);
     order = due < order ? due : order;
     run->restarted = true;
-    run->last_allowed = 0;
     if ((run->schedule && events_fire(run)) || switching_has_crossed(run))
         order = 0;
     const int switched = run->watch && !run->troubled ? watch_settle(run) : SMOOTH;
@@ -213,18 +214,12 @@ void run_restart(struct integrator *run, int order) {
     run->ended |= run->time >= run->problem.end;
 }
 
-/* The error's own trend says more about the next step than its last value alone. */
 static void choose_next_length(struct integrator *run) {
     const struct trial *trial = &run->trial;
-    const double allowed = trial->length * smaller(trial->growth, MOST_GROWTH);
-    double next = allowed;
-    if (allowed < run->last_allowed)
-        next *= larger(allowed / run->last_allowed, 0.7);
-    if (trial->rejections || trial->passes > MOST_PASSES / 2)
-        next = smaller(next, trial->length);
-    run->last_allowed = trial->growth < MOST_GROWTH ? allowed : 0;
+    const bool was_hard = trial->rejections || trial->passes > MOST_PASSES / 2;
+    const double next = trial->length * smaller(trial->growth, was_hard ? 1 : MOST_GROWTH);
     /* A step that was cut short says little against the length that was wanted. */
-    const bool cut_short = trial->length < 0.5 * run->next_length && trial->growth > 2;
+    const bool cut_short = trial->length < 0.5 * run->next_length && trial->growth > 1.3;
     run->next_length = cut_short ? larger(next, run->next_length) : next;
 }
 

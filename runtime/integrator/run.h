@@ -41,7 +41,6 @@ struct breaks {
     LIST(struct mark) behind; /* in time order, for variable delays to cross */
     LIST(struct mark) echoes; /* each constant delay, and the orders that it adds */
     int highest_order;        /* of those that are followed */
-    double rough_until;       /* some of low order, not followed, may come up to this time */
 };
 
 /* The step being tried. */
@@ -74,8 +73,8 @@ struct integrator {
     int relative_count;
     double shortest_delay, longest_delay; /* the shortest is constant and positive */
     double longest_step;
+    double usual_passes; /* what a step longer than a delay has lately cost, with its rejections */
     double time_scale; /* with the time itself, it sets the resolution */
-    double last_allowed; /* the length that the previous step's error asked for; 0 if unknown */
     bool tabled;       /* no delay in the equations varies, and there is no integral */
     bool varies;       /* some delay does, perhaps in an output */
     bool restarted;    /* the solution may not be smooth at the present time */

@@ -237,6 +237,7 @@ void run_start(struct integrator *run, const struct arena *like, const struct pr
         .shortest_delay = INFINITY,
         .longest_step = INFINITY,
         .stiff_patience = 15,
+.usual_passes = 3,
         .deepest_lag = -1,
 .sliding = -1,
         .keeps_all = keeps_all,

@@ -46,16 +46,15 @@ double *stages_array(struct arena *arena, size_t count) {
 void stages_create(struct arena *arena, struct stages *stages, const struct row_layout *layout,
                    int lanes) {
     const size_t states = (size_t)layout->width * lanes;
-    double *per_lane = stages_array(arena, 6 * lanes);
+    double *per_lane = stages_array(arena, 5 * lanes);
     *stages = (struct stages){
         .layout = layout,
         .lanes = lanes,
         .start = per_lane,
         .length = per_lane + lanes,
         .error = per_lane + 2 * lanes,
-        .rough_error = per_lane + 3 * lanes,
-        .root = per_lane + 4 * lanes,
-        .stiffness = per_lane + 5 * lanes,
+        .growth = per_lane + 3 * lanes,
+        .stiffness = per_lane + 4 * lanes,
         .floors = stages_array(arena, states),
         .rows = stages_array(arena, (size_t)STAGES * layout->length * lanes),
         .slopes = stages_array(arena, STAGES * states),

@@ -32,8 +32,7 @@ struct stages {
     double *times;        /* [stage] */
     double *coefficients; /* [state][term] */
     double *error;        /* in tolerances; NaN if a stage was not finite */
-    double *rough_error;  /* the same from the lower order alone, which holds across kinks too */
-    double *root;         /* the eighth root of `error` */
+    double *growth;       /* the next length, as a multiple of this one */
     double *stiffness;    /* roughly the step's length times the fastest rate */
 };
 

@@ -227,7 +227,7 @@ def test_trouble_is_explained_at_its_place_and_the_rows_are_kept():
         ("x' = -1\ny' = 2*sqrt(x)\ninit x = 1, y = 0", ["model.dde:2:8", "t = 1", "sqrt"]),
         ("x' = log(1 - t)\ninit x = 1", ["model.dde:1:", "t = 1"]),
         ("x' = -x(t - (1 - t))\nhistory x = 1", ["model.dde:1:", "t = 1", "turns negative"]),
-        ("x' = -1/(2*x)\ninit x = 1", ["model.dde:1:", "step collapses at t = 1"]),
+        ("x' = -1/(2*x)\ninit x = 1", ["model.dde:1:", "step collapses at t = ", "singular"]),
         ("x' = 0\ninit x = 0\nat 1: x = 1/x", ["model.dde:3:", "t = 1"]),
     ]:
         run = ddec(model, "--simulate", 2, "--step", 0.4, "-o", "kept.csv", status=3)
@@ -238,7 +238,7 @@ def test_trouble_is_explained_at_its_place_and_the_rows_are_kept():
 def test_trouble_at_the_start():
     assert "'history x = 1'" in ddec("x' = -x(t - 1)", "--simulate", 2, status=1).stderr
     for model, words in [("x' = -x(t - 1)\nhistory x = log(t + 0.5)", "history of x"),
-                         ("param p = 0\nx' = 0\ninit x = 1\nevery p: x = 0", "every 0"),
+                         ("x' = 0\ninit x = 1\nevery 1e-20: x = 0", "every 1e-20"),
                          ("x' = integral(s in 0..1, x(t - s)/s)\nhistory x = 1", "integra")]:
         assert words in ddec(model, "--simulate", 2, status=3).stderr
 

@@ -46,10 +46,9 @@ static double worst_error(struct arena *arena, const struct problem *problem) {
     return worst;
 }
 
-static double observed_order(struct arena *arena, enum integrator_method method, double length,
-                             double rtol) {
-    struct problem problem = {
-        .model = load(arena, manufactured), .end = 10, .rtol = rtol, .method = method};
+/* The tolerance is so loose that every step has the given length. */
+static double observed_order(struct arena *arena, const char *text, enum integrator_method method, double length) {
+    struct problem problem = {.model = load(arena, text), .end = 10, .rtol = 1e-3, .method = method};
     problem.max_step = length;
     const double coarse = worst_error(arena, &problem);
     problem.max_step = length / 2;
@@ -57,11 +56,15 @@ static double observed_order(struct arena *arena, enum integrator_method method,
 }
 
 TEST(integrator_explicit_dense_output_has_order_eight) {
-    CHECK_NEAR(observed_order(arena, METHOD_EXPLICIT, 0.2, 1e-3), 8, 0.5);
+    CHECK_NEAR(observed_order(arena, manufactured, METHOD_EXPLICIT, 0.2), 8, 0.5);
 }
 
 TEST(integrator_stiff_dense_output_has_order_six) {
-    CHECK_NEAR(observed_order(arena, METHOD_STIFF, 0.2, 1e-8), 6, 0.5);
+    /* Linear, so that Newton's method leaves no error of its own. */
+    const char *text = "let s(u) = 2 + sin(u)\n"
+                       "x' = cos(t) + 1e4*(s(t) - x) + s(t - 2) - x(t - 2)\n"
+                       "history x = s(t)\n";
+    CHECK_NEAR(observed_order(arena, text, METHOD_STIFF, 0.2), 6, 0.5);
 }
 
 TEST(integrator_error_follows_the_tolerance) {
