@@ -111,7 +111,7 @@ static bool store_source(struct native *native, const char *kernels) {
 /* In a process group of its own, so that it can be stopped with all its passes. */
 static int spawn_compiler(struct native *native) {
     const char *const words[] = {
-        native->compiler, "-std=c11", "-O2", "-ftree-vectorize", "-ffp-contract=off", "-fno-builtin",
+        native->compiler, "-std=c11", "-O2", "-ftree-vectorize", "-fno-tree-slp-vectorize", "-ffp-contract=off", "-fno-builtin",
         "-fno-math-errno", "-fno-trapping-math",
 #ifdef __x86_64__
         "-march=native", "-mprefer-vector-width=512",

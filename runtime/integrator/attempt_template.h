@@ -2,6 +2,14 @@
  * `pack`, PACK_SIZE, LANE_COUNT, TARGET, pack_larger, pack_abs and pack_sqrt. */
 #include "runtime/integrator/stages.h"
 
+#if LANE_COUNT == 1
+#define KERNEL single_kernel
+#define KERNEL_TIME(times) *(times)
+#else
+#define KERNEL lane_kernel
+#define KERNEL_TIME(times) (times)
+#endif
+
 #define INLINE static inline __attribute__((always_inline)) TARGET
 #define UNROLLED _Pragma("GCC unroll 16")
 
@@ -28,17 +36,20 @@ INLINE void form_stage(const struct stages *stages, const struct row_layout *lay
     const size_t stride = (size_t)layout->width * LANE_COUNT;
     const double *weights = stage_weights[stage];
     double *row = stages->rows + (size_t)stage * layout->length * LANE_COUNT;
-    for (int lane = 0; lane < LANE_COUNT; lane += PACK_SIZE) {
-        const pack h = load(stages->length + lane);
-        store(stages->times + stage * LANE_COUNT + lane,
-              load(stages->start + lane) + stage_nodes[stage] * h);
-        for (int i = 0; i < layout->width; i++) {
-            const double *slope = stages->slopes + i * LANE_COUNT + lane;
-            const int place = layout->places[i] * LANE_COUNT + lane;
-            pack value = load(stages->rows + place);
+    for (int i = 0; i < layout->width; i++) {
+        const double *slope = stages->slopes + (size_t)i * LANE_COUNT;
+        const size_t place = (size_t)layout->places[i] * LANE_COUNT;
+        pack values[LANE_COUNT / PACK_SIZE];
+        UNROLLED for (int lane = 0; lane < LANE_COUNT; lane += PACK_SIZE) {
+            const pack h = load(stages->length + lane);
+            pack value = load(stages->rows + place + lane);
             if (stage > 1)
-                value += h * weighted_sum(weights, stage - 1, slope, stride);
-            store(row + place, value + h * weights[stage - 1] * load(slope + (stage - 1) * stride));
+                value += h * weighted_sum(weights, stage - 1, slope + lane, stride);
+            values[lane / PACK_SIZE] =
+                value + h * weights[stage - 1] * load(slope + lane + (stage - 1) * stride);
+        }
+        UNROLLED for (int lane = 0; lane < LANE_COUNT; lane += PACK_SIZE) {
+            store(row + place + lane, values[lane / PACK_SIZE]);
         }
     }
 }
@@ -113,9 +124,20 @@ static TARGET void attempt(struct stages *stages) {
     /* Copies, which no store or call can change. */
     const struct stages fixed = *stages;
     const struct row_layout layout = *stages->layout;
+    for (int lane = 0; lane < LANE_COUNT; lane += PACK_SIZE) {
+        const pack start = load(fixed.start + lane), h = load(fixed.length + lane);
+        UNROLLED for (int stage = 1; stage < STAGES; stage++) {
+            store(fixed.times + stage * LANE_COUNT + lane, start + stage_nodes[stage] * h);
+        }
+    }
     UNROLLED for (int stage = 1; stage < STAGES; stage++) {
         form_stage(&fixed, &layout, stage);
-        fixed.evaluate(stages, stage);
+        if (!fixed.evaluate)
+            fixed.KERNEL(KERNEL_TIME(fixed.times + stage * LANE_COUNT),
+                        fixed.rows + (size_t)stage * layout.length * LANE_COUNT, fixed.constants,
+                        fixed.slopes + (size_t)stage * layout.width * LANE_COUNT);
+        else
+            fixed.evaluate(stages, stage);
     }
     for (int lane = 0; lane < LANE_COUNT; lane += PACK_SIZE)
         finish_lanes(&fixed, &layout, lane);

@@ -1,5 +1,4 @@
-/* The explicit method: moving a run into and out of the stages. */
-#include "runtime/integrator/run.h"
+#include "runtime/integrator/explicit.h"
 
 static struct integrator *owner(struct stages *stages) {
     return (struct integrator *)((char *)stages - offsetof(struct integrator, stages));
@@ -10,12 +9,6 @@ void explicit_add_relative(const struct integrator *run, double *row, int lanes)
         if (delay->relative)
             for (const struct probe *probe = delay->probes; probe < delay->probes_end; probe++)
                 row[probe->place * lanes] += row[run->layout.places[probe->state] * lanes];
-}
-
-static void evaluate_plainly(struct stages *stages, int stage) {
-    const struct integrator *run = owner(stages);
-    run->kernels[KERNEL_RATES](stages->times[stage], stages->rows + stage * run->layout.length,
-                               run->constants, stages->slopes + stage * run->layout.width);
 }
 
 static void evaluate_tabled(struct stages *stages, int stage) {
@@ -34,12 +27,19 @@ static void evaluate_generally(struct stages *stages, int stage) {
 void explicit_create(struct integrator *run) {
     stages_create(run->arena, &run->stages, &run->layout, 1);
     run->stages.rtol = run->problem.rtol;
+    run->stages.constants = run->constants;
 }
 
 void explicit_gather_slowly(const struct integrator *run, const struct delay *delay,
                             struct reach reach, const struct stages *stages, int lane) {
     const struct past *past = &run->past;
     const int open = past->count - 1;
+    if (delay->length == 0) {
+        for (const struct probe *probe = delay->probes; probe < delay->probes_end; probe++)
+            for (int stage = 1; stage < STAGES; stage++)
+                stages_row(stages, stage)[probe->place * stages->lanes + lane] = 0;
+        return;
+    }
     for (int stage = 1; stage < STAGES; stage++) {
         double *row = stages_row(stages, stage) + lane;
         const double offset = stage_nodes[stage] * run->trial.length;
@@ -49,11 +49,9 @@ void explicit_gather_slowly(const struct integrator *run, const struct delay *de
         const double theta = (run->time - past->starts[segment] - delay->length + offset) * scale;
         for (const struct probe *probe = delay->probes; probe < delay->probes_end; probe++) {
             const double *c = past_polynomial(past, segment, probe->state);
-            double value = 0;
-            if (delay->length > 0)
-                value = probe->neutral ? scale * polynomial_slope(c, theta)
+            double value = probe->neutral ? scale * polynomial_slope(c, theta)
                                        : polynomial_value(c, theta);
-            if (delay->length > 0 && delay->relative)
+            if (delay->relative)
                 value -= polynomial_value(past_polynomial(past, open, probe->state),
                                           stage_nodes[stage]);
             row[probe->place * stages->lanes] = value;
@@ -61,21 +59,7 @@ void explicit_gather_slowly(const struct integrator *run, const struct delay *de
     }
 }
 
-void explicit_load(struct integrator *run, const struct stages *stages, int lane) {
-    const int lanes = stages->lanes;
-    stages->start[lane] = run->time;
-    stages->length[lane] = run->trial.length;
-    for (int i = 0; i < run->layout.width; i++) {
-        stages->rows[run->layout.places[i] * lanes + lane] = run->state[i];
-        stages->slopes[i * lanes + lane] = run->slope[i];
-        stages->floors[i * lanes + lane] = run->tolerance.floors[i];
-    }
-    if (run->tabled)
-        run->unit->gather(run, stages, lane);
-}
-
-/* How far the new polynomials are from those that the pass read, in tolerances. */
-static double measure_change(const struct integrator *run, const struct stages *stages, int lane) {
+double explicit_measure_change(const struct integrator *run, const struct stages *stages, int lane) {
     double change = 0;
     for (int i = 0; i < run->layout.width; i++) {
         const double *old = past_polynomial(&run->past, run->past.count - 1, i);
@@ -83,40 +67,21 @@ static double measure_change(const struct integrator *run, const struct stages *
         for (int k = 0; k < STEP_TERMS; k++)
             gap[k] = stages->coefficients[(i * STEP_TERMS + k) * stages->lanes + lane] - old[k];
         const double most = larger(fabs(polynomial_value(gap, 0.5)), fabs(polynomial_value(gap, 1)));
-        change = larger(change, most * run_weight(run, i, run->trial.state[i]));
+        const double end = stages_row(stages, END_STAGE)[run->layout.places[i] * stages->lanes + lane];
+        change = larger(change, most * run_weight(run, i, end));
     }
     return change;
-}
-
-void explicit_unload(struct integrator *run, const struct stages *stages, int lane) {
-    struct trial *trial = &run->trial;
-    const int lanes = stages->lanes, width = run->layout.width;
-    const double *row = stages_row(stages, END_STAGE) + lane;
-    const double *slopes = stages_slopes(stages, END_STAGE) + lane;
-    for (int i = 0; i < width; i++) {
-        trial->state[i] = row[run->layout.places[i] * lanes];
-        trial->slope[i] = slopes[i * lanes];
-    }
-    if (trial->reads_ahead)
-        trial->change = measure_change(run, stages, lane);
-    double *polynomial = past_polynomial(&run->past, run->past.count - 1, 0);
-    const double *from = stages->coefficients + lane;
-    for (int i = 0; i < width; i++)
-#pragma GCC unroll 8
-        for (int k = 0; k < STEP_TERMS; k++, from += lanes)
-            *polynomial++ = *from;
-    trial->error = stages->error[lane];
-    trial->growth = stages->growth[lane];
-    trial->stiffness = stages->stiffness[lane];
-    run->counts.evaluations += STAGES - 1;
 }
 
 void explicit_attempt(struct integrator *run) {
     struct stages *stages = &run->stages;
     const bool plain =
         run->rates_kernel == KERNEL_RATES && run->layout.copies == 1 && !run->relative_count;
-    stages->evaluate = !run->tabled ? evaluate_generally : plain ? evaluate_plainly : evaluate_tabled;
-    explicit_load(run, stages, 0);
+    stages->evaluate = !run->tabled ? evaluate_generally : plain ? NULL : evaluate_tabled;
+    stages->single_kernel = run->kernels[KERNEL_RATES];
+    explicit_load(run, stages, 1, 0);
+    if (run->tabled)
+        run->unit->gather(run);
     stages_attempt_single(stages);
-    explicit_unload(run, stages, 0);
+    explicit_unload(run, stages, 1, 0);
 }

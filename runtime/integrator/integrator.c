@@ -1,5 +1,5 @@
 /* The control of steps: their length, their method and what happens between them. */
-#include "runtime/integrator/run.h"
+#include "runtime/integrator/explicit.h"
 
 enum { MOST_PASSES = 10, PACE_STEPS = 1 << 20 };
 static const double MOST_GROWTH = 5, MOST_STEPS = 1e11;

@@ -1,6 +1,6 @@
 #include "runtime/integrator/lanes.h"
 
-#include "runtime/integrator/run.h"
+#include "runtime/integrator/explicit.h"
 
 enum { WIDEST_ROW = 400 }; /* beyond it the lanes no longer fit the cache */
 
@@ -12,7 +12,7 @@ struct lanes {
     struct integrator *runs[LANES];
     struct row_layout layout;
     const struct model *model;
-    lane_kernel *rates, *tangent;
+    lane_kernel *tangent;
     double *constants, *held, *tangent_slopes;
     unsigned loaded, relative; /* lanes in this attempt; those of them with relative delays */
 };
@@ -39,6 +39,7 @@ static void adopt_layout(struct lanes *lanes, const struct integrator *run) {
     stages_create(arena, &lanes->stages, &lanes->layout, LANES);
     lanes->stages.rtol = run->problem.rtol;
     lanes->constants = stages_array(arena, (size_t)2 * model->constant_count * LANES);
+    lanes->stages.constants = lanes->constants;
     lanes->held = stages_array(arena, (size_t)model->switch_count * LANES);
     lanes->tangent_slopes =
         stages_array(arena, (size_t)(model->state_count + model->variable_lag_count) * LANES);
@@ -49,7 +50,7 @@ static void tune_lane(struct lanes *lanes, int lane) {
     if (!run || !lanes->tuned)
         return;
     integrator_tune(run, lanes->tuned);
-    lanes->rates = lanes->tuned->lanes[run->rates_kernel];
+    lanes->stages.lane_kernel = lanes->tuned->lanes[run->rates_kernel];
     lanes->tangent = lanes->tuned->lanes[KERNEL_TANGENT];
 }
 
@@ -95,12 +96,6 @@ static void evaluate_in_turn(struct stages *stages, int stage) {
     }
 }
 
-static void evaluate_plainly(struct stages *stages, int stage) {
-    const struct lanes *lanes = (struct lanes *)stages;
-    lanes->rates(stages->times + stage * LANES, stages->rows + stage * lanes->layout.length * LANES,
-                 lanes->constants, stages->slopes + stage * lanes->layout.width * LANES);
-}
-
 static void evaluate_together(struct stages *stages, int stage) {
     const struct lanes *lanes = (struct lanes *)stages;
     const int states = lanes->model->state_count * LANES, inputs = lanes->model->input_count * LANES;
@@ -108,7 +103,7 @@ static void evaluate_together(struct stages *stages, int stage) {
     add_relative(lanes, row);
     if (run_holds_switches(lanes->model))
         vector_copy(lanes->model->switch_count * LANES, row + inputs, lanes->held);
-    evaluate_plainly(stages, stage);
+    stages->lane_kernel(stages->times + stage * LANES, row, lanes->constants, slopes);
     for (int copy = 1; copy < lanes->layout.copies; copy++) {
         vector_copy(inputs, row + inputs, row + lanes->layout.blocks[copy] * LANES);
         lanes->tangent(stages->times + stage * LANES, row, lanes->constants, lanes->tangent_slopes);
@@ -121,15 +116,19 @@ static void attempt_together(struct lanes *lanes) {
     lanes->relative = 0;
     FOR_EACH_LANE(lane, lanes->loaded) {
         struct integrator *run = lanes->runs[lane];
-        explicit_load(run, &lanes->stages, (int)lane);
+        explicit_load(run, &lanes->stages, LANES, (int)lane);
         lanes->relative |= (unsigned)(run->relative_count > 0) << lane;
         for (int k = 0; k < model->switch_count; k++)
             lanes->held[k * LANES + lane] = run->held[k];
     }
     const bool plain = !lanes->relative && !model->switch_count && lanes->layout.copies == 1;
-    lanes->stages.evaluate = !lanes->rates ? evaluate_in_turn
-                             : plain       ? evaluate_plainly
+    lanes->stages.evaluate = !lanes->stages.lane_kernel ? evaluate_in_turn
+                             : plain       ? NULL
                                            : evaluate_together;
+    struct integrator *sources[LANES];
+    for (int lane = 0; lane < LANES; lane++)
+        sources[lane] = lanes->runs[lanes->loaded >> lane & 1 ? lane : __builtin_ctz(lanes->loaded)];
+    lanes->unit->gather_lanes(sources, &lanes->stages);
     lanes->unit->attempt(&lanes->stages);
 }
 
@@ -155,7 +154,7 @@ struct lanes_news lanes_advance(struct lanes *lanes) {
         struct integrator *run = lanes->runs[lane];
         /* Alone, an undefined value may be avoided, or else explained. */
         if (together && !isnan(lanes->stages.error[lane]))
-            explicit_unload(run, &lanes->stages, (int)lane);
+            explicit_unload(run, &lanes->stages, LANES, (int)lane);
         else
             run_attempt(run);
         news.stepped |= (unsigned)run_conclude(run) << lane;

@@ -2,7 +2,8 @@ libddec_a_SOURCES += \
 	runtime/integrator/attempt_template.h runtime/integrator/breaks.c \
 	runtime/integrator/collocation.c runtime/integrator/collocation.h \
 	runtime/integrator/crossing.c runtime/integrator/crossing.h \
-	runtime/integrator/events.c runtime/integrator/explicit.c runtime/integrator/history.c \
+	runtime/integrator/events.c runtime/integrator/explicit.c \
+	runtime/integrator/explicit.h runtime/integrator/history.c \
 	runtime/integrator/inputs.c runtime/integrator/integrator.c runtime/integrator/integrator.h \
 	runtime/integrator/lanes.c runtime/integrator/lanes.h \
 	runtime/integrator/lyapunov.c runtime/integrator/lyapunov.h \

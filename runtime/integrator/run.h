@@ -251,16 +251,6 @@ void tolerance_after_step(struct integrator *run);
 void tolerance_measure_noise(struct integrator *run, double length);
 void tolerance_relax(struct integrator *run);
 
-/* explicit.c */
-void explicit_create(struct integrator *run);
-void explicit_attempt(struct integrator *run);
-void explicit_load(struct integrator *run, const struct stages *stages, int lane);
-void explicit_unload(struct integrator *run, const struct stages *stages, int lane);
-void explicit_gather_slowly(const struct integrator *run, const struct delay *delay,
-                            struct reach reach, const struct stages *stages, int lane);
-/* Completes the relative taps of one lane in a row whose states are set. */
-void explicit_add_relative(const struct integrator *run, double *row, int lanes);
-
 /* radau.c */
 bool radau_create(struct integrator *run);
 void radau_attempt(struct integrator *run);

@@ -1,5 +1,5 @@
 /* The start of a run. */
-#include "runtime/integrator/run.h"
+#include "runtime/integrator/explicit.h"
 
 enum { MOST_HELD_KINKS = 64 };
 

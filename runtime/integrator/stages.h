@@ -20,8 +20,11 @@ struct row_layout {
 struct stages {
     const struct row_layout *layout;
     int lanes;
-    /* Fills the stage's slopes from its row. */
+    /* Fills the stage's slopes from its row. If it is NULL, the kernel alone does. */
     void (*evaluate)(struct stages *stages, int stage);
+    model_kernel *single_kernel;
+    lane_kernel *lane_kernel;
+    const double *constants;
 
     double rtol;
     double *start, *length; /* of the step */
@@ -50,8 +53,10 @@ struct vector_unit {
     const char *name;
     /* Takes a step in all LANES lanes. */
     void (*attempt)(struct stages *stages);
-    /* Writes the taps of a run's ordinary constant delays into the rows of one lane. */
-    void (*gather)(struct integrator *run, const struct stages *stages, int lane);
+    /* These write the taps of the constant delays into the rows: those of a run's own stages, and
+     * those of LANES runs, where a run may stand in for an empty lane too. */
+    void (*gather)(struct integrator *run);
+    void (*gather_lanes)(struct integrator *const *runs, const struct stages *stages);
 };
 
 extern const struct vector_unit vector_unit_portable, vector_unit_avx2, vector_unit_avx512;

@@ -8,5 +8,5 @@
 #define pack_sqrt _mm512_sqrt_pd
 #include "runtime/integrator/vector_template.h"
 
-const struct vector_unit vector_unit_avx512 = {"avx512", attempt, gather};
+const struct vector_unit vector_unit_avx512 = {"avx512", attempt, gather, gather_lanes};
 #endif

@@ -4,4 +4,4 @@
 #define pack_sqrt(a) ((pack){sqrt((a)[0]), sqrt((a)[1])})
 #include "runtime/integrator/vector_template.h"
 
-const struct vector_unit vector_unit_portable = {"portable", attempt, gather};
+const struct vector_unit vector_unit_portable = {"portable", attempt, gather, gather_lanes};

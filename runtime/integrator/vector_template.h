@@ -1,44 +1,46 @@
-/* A vector unit, written once. The including file defines PACK_SIZE, TARGET and pack_sqrt. */
-#include "runtime/integrator/run.h"
+/* A vector unit, written once. The including file defines PACK_SIZE, TARGET and pack_sqrt, and may
+ * define pack_select and pack_larger. */
+#include "runtime/integrator/explicit.h"
 
 #define LANE_COUNT LANES
 typedef double pack __attribute__((vector_size(8 * PACK_SIZE), aligned(8)));
 typedef long long mask __attribute__((vector_size(8 * PACK_SIZE), aligned(8)));
 
+#ifndef pack_select
 #define pack_select(condition, yes, no)                                                            \
-    ((pack)(((mask)(condition) & (mask)(yes)) | (~(mask)(condition) & (mask)(no))))
-#define pack_larger(a, b) pack_select((a) > (b), a, b)
+    ((pack)(((condition) & (mask)(yes)) | (~(condition) & (mask)(no))))
+#endif
+#ifndef pack_larger
+#define pack_larger(a, b) pack_select((mask)((a) > (b)), a, b)
+#endif
 #define pack_abs(a) ((pack)((mask)(a)&0x7fffffffffffffff))
 
 #include "runtime/integrator/attempt_template.h"
 
 enum { PACKS = STAGES / PACK_SIZE, MOST_SEGMENTS = 4 };
 
-/* One polynomial at the times of all stages. */
-INLINE void evaluate_stages(const double *c, const pack *theta, pack *values) {
-    UNROLLED for (int p = 0; p < PACKS; p++) {
-        values[p] = c[STEP_TERMS - 1] * theta[p];
-    }
-    UNROLLED for (int k = STEP_TERMS - 2; k > 0; k--) {
-        UNROLLED for (int p = 0; p < PACKS; p++) {
-            values[p] = (values[p] + c[k]) * theta[p];
-        }
-    }
-    UNROLLED for (int p = 0; p < PACKS; p++) {
-        values[p] += c[0];
-    }
+/* Estrin's scheme, which has less than half the latency of Horner's. */
+#define POLYNOMIAL(c, x)                                                                           \
+    (((c)[0] + (c)[1] * (x)) + ((x) * (x)) * ((c)[2] + (c)[3] * (x)) +                             \
+     (((x) * (x)) * ((x) * (x))) * (((c)[4] + (c)[5] * (x)) + ((x) * (x)) * ((c)[6] + (c)[7] * (x))))
+
+INLINE bool is_ordinary(const struct delay *delay, struct reach reach) {
+    return !delay->relative && !delay->neutral && reach.last - reach.first < MOST_SEGMENTS;
 }
 
-/* Each segment is evaluated at every stage, and the stages that lie in it keep the result: that
- * is quicker than a search and a branch for each. */
-INLINE void gather_tap(const double *polynomial, size_t segment_stride, int segments,
-                       pack (*thetas)[PACKS], double *out, size_t stride) {
-    pack values[PACKS], later[PACKS];
-    evaluate_stages(polynomial, thetas[0], values);
+/* One run: the vectors go across the stages. Each segment is evaluated at every stage, and the
+ * stages that lie in it keep the result, which is quicker than a search and a branch for each. */
+INLINE void gather_tap(const double *c, size_t segment_stride, int segments, pack (*thetas)[PACKS],
+                       double *out, size_t stride) {
+    pack values[PACKS];
+    UNROLLED for (int p = 0; p < PACKS; p++) {
+        values[p] = POLYNOMIAL(c, thetas[0][p]);
+    }
     for (int s = 1; s < segments; s++) {
-        evaluate_stages(polynomial + s * segment_stride, thetas[s], later);
+        c += segment_stride;
         UNROLLED for (int p = 0; p < PACKS; p++) {
-            values[p] = pack_select(thetas[s][p] >= 0, later[p], values[p]);
+            const pack later = POLYNOMIAL(c, thetas[s][p]);
+            values[p] = pack_select((mask)(thetas[s][p] >= 0), later, values[p]);
         }
     }
     UNROLLED for (int stage = 1; stage < STAGES; stage++) {
@@ -47,10 +49,8 @@ INLINE void gather_tap(const double *polynomial, size_t segment_stride, int segm
     }
 }
 
-static TARGET void gather(struct integrator *run, const struct stages *stages, int lane) {
+static TARGET void gather(struct integrator *run) {
     const struct past *past = &run->past;
-    const int lanes = stages->lanes;
-    const size_t stride = (size_t)run->layout.length * lanes;
     const size_t segment_stride = (size_t)past->width * STEP_TERMS;
     const double now = run->time, length = run->trial.length;
     pack thetas[MOST_SEGMENTS][PACKS];
@@ -58,21 +58,118 @@ static TARGET void gather(struct integrator *run, const struct stages *stages, i
         if (!delay->tabled)
             continue;
         const struct reach reach = delay_reach(run, delay);
-        const int segments = reach.last - reach.first + 1;
-        if (delay->relative || delay->neutral || segments > MOST_SEGMENTS) {
-            explicit_gather_slowly(run, delay, reach, stages, lane);
+        if (!is_ordinary(delay, reach)) {
+            explicit_gather_slowly(run, delay, reach, &run->stages, 0);
             continue;
         }
-        for (int s = 0; s < segments; s++) {
-            const double offset = now - past->starts[reach.first + s] - delay->length;
+        for (int s = reach.first; s <= reach.last; s++) {
+            const double offset = now - past->starts[s] - delay->length;
             UNROLLED for (int p = 0; p < PACKS; p++) {
-                thetas[s][p] = (offset + length * load(stage_nodes + p * PACK_SIZE)) *
-                               past->scales[reach.first + s];
+                thetas[s - reach.first][p] =
+                    (offset + length * load(stage_nodes + p * PACK_SIZE)) * past->scales[s];
             }
         }
         const double *polynomials = past_polynomial(past, reach.first, 0);
         for (const struct probe *probe = delay->probes; probe < delay->probes_end; probe++)
-            gather_tap(polynomials + probe->state * STEP_TERMS, segment_stride, segments, thetas,
-                       stages->rows + probe->place * lanes + lane, stride);
+            gather_tap(polynomials + probe->state * STEP_TERMS, segment_stride,
+                       reach.last - reach.first + 1, thetas, run->stages.rows + probe->place,
+                       (size_t)run->layout.length);
     }
+}
+
+/* What one delay reads in a pack of lanes. A lane with fewer segments repeats its last. */
+struct spread {
+    pack offsets[MOST_SEGMENTS], scales[MOST_SEGMENTS];
+    const double *polynomials[MOST_SEGMENTS][PACK_SIZE];
+};
+
+INLINE void spread_segment(struct spread *spread, int s, struct integrator *const *runs, int lag,
+                           const struct reach *reaches) {
+    pack offsets = {0}, scales = {0};
+    UNROLLED for (int l = 0; l < PACK_SIZE; l++) {
+        const struct past *past = &runs[l]->past;
+        const int wanted = reaches[l].first + s;
+        const int segment = s == 0 || wanted < reaches[l].last ? wanted : reaches[l].last;
+        offsets[l] = runs[l]->time - past->starts[segment] - runs[l]->delays[lag].length;
+        scales[l] = past->scales[segment];
+        spread->polynomials[s][l] = past_polynomial(past, segment, 0);
+    }
+    spread->offsets[s] = offsets;
+    spread->scales[s] = scales;
+}
+
+/* Several runs: the vectors go across the lanes, and each stage picks its coefficients. */
+INLINE void gather_spread_tap(const struct spread *spread, int segments, int state, pack length,
+                              double *out, size_t stride) {
+    pack terms[MOST_SEGMENTS][STEP_TERMS];
+    UNROLLED for (int s = 0; s < segments; s++) {
+        UNROLLED for (int k = 0; k < STEP_TERMS; k++) {
+            pack term = {0};
+            UNROLLED for (int l = 0; l < PACK_SIZE; l++) {
+                term[l] = (spread->polynomials[s][l] + (size_t)state * STEP_TERMS)[k];
+            }
+            terms[s][k] = term;
+        }
+    }
+    for (int stage = 1; stage < STAGES; stage++) {
+        const pack elapsed = length * stage_nodes[stage];
+        pack theta = (spread->offsets[0] + elapsed) * spread->scales[0], c[STEP_TERMS];
+        UNROLLED for (int k = 0; k < STEP_TERMS; k++) {
+            c[k] = terms[0][k];
+        }
+        UNROLLED for (int s = 1; s < segments; s++) {
+            const pack later = (spread->offsets[s] + elapsed) * spread->scales[s];
+            const mask is_later = (mask)(later >= 0);
+            theta = pack_select(is_later, later, theta);
+            UNROLLED for (int k = 0; k < STEP_TERMS; k++) {
+                c[k] = pack_select(is_later, terms[s][k], c[k]);
+            }
+        }
+        store(out += stride, POLYNOMIAL(c, theta));
+    }
+}
+
+INLINE void gather_spread(struct integrator *const *runs, int lag, const struct reach *reaches,
+                          int segments, const struct stages *stages, int lane) {
+    const struct delay *delay = &runs[0]->delays[lag];
+    struct spread spread;
+    UNROLLED for (int s = 0; s < segments; s++) {
+        spread_segment(&spread, s, runs, lag, reaches);
+    }
+    for (const struct probe *probe = delay->probes; probe < delay->probes_end; probe++)
+        gather_spread_tap(&spread, segments, probe->state, load(stages->length + lane),
+                          stages->rows + probe->place * LANES + lane,
+                          (size_t)stages->layout->length * LANES);
+}
+
+INLINE void gather_pack(struct integrator *const *runs, int lag, const struct stages *stages,
+                        int lane) {
+    struct reach reaches[PACK_SIZE];
+    int segments = 0;
+    unsigned slow = 0;
+    UNROLLED for (int l = 0; l < PACK_SIZE; l++) {
+        reaches[l] = delay_reach(runs[l], &runs[l]->delays[lag]);
+        const bool ordinary = is_ordinary(&runs[l]->delays[lag], reaches[l]);
+        const int own = ordinary ? reaches[l].last - reaches[l].first + 1 : 0;
+        segments = own > segments ? own : segments;
+        slow |= (unsigned)!ordinary << l;
+    }
+    /* Each constant count gets code of its own. */
+    if (segments == 1)
+        gather_spread(runs, lag, reaches, 1, stages, lane);
+    else if (segments == 2)
+        gather_spread(runs, lag, reaches, 2, stages, lane);
+    else if (segments == 3)
+        gather_spread(runs, lag, reaches, 3, stages, lane);
+    else if (segments == MOST_SEGMENTS)
+        gather_spread(runs, lag, reaches, MOST_SEGMENTS, stages, lane);
+    for (int l = 0; slow >> l; l++)
+        if (slow >> l & 1)
+            explicit_gather_slowly(runs[l], &runs[l]->delays[lag], reaches[l], stages, lane + l);
+}
+
+static TARGET void gather_lanes(struct integrator *const *runs, const struct stages *stages) {
+    for (int lag = 0; lag < runs[0]->delay_count; lag++)
+        for (int lane = 0; lane < LANES && runs[0]->delays[lag].tabled; lane += PACK_SIZE)
+            gather_pack(runs + lane, lag, stages, lane);
 }

@@ -20,6 +20,7 @@ struct rhythm {
 
 struct tally {
     double least, most, integral;
+    bool is_rising;
 };
 
 struct summary {
@@ -29,6 +30,7 @@ struct summary {
     struct tally *tallies;
     struct rhythm *rhythms;
     double final_value;
+    bool is_under_way; /* the last step was in the second half, and ended smoothly */
 };
 
 struct summary *summary_create(struct arena *arena, const struct problem *problem) {
@@ -45,7 +47,7 @@ struct summary *summary_create(struct arena *arena, const struct problem *proble
     };
     summary->rhythms = ARENA_NEW(arena, struct rhythm, summary->rhythm_count);
     for (int i = 0; i < size; i++)
-        summary->tallies[i] = (struct tally){INFINITY, -INFINITY, 0};
+        summary->tallies[i] = (struct tally){.least = INFINITY, .most = -INFINITY};
     for (int i = 0; i < summary->rhythm_count; i++)
         summary->rhythms[i].turn_value = 1e300;
     return summary;
@@ -97,39 +99,72 @@ static double antiderivative(const double *c, double x) {
     return x * polynomial_value(terms, x);
 }
 
-/* Between turns a state is monotonic, so most steps add nothing but their share of the mean. */
-static void observe_state(struct summary *summary, const struct step *step, int state, double first,
-                          double last, bool at_edge) {
+/* A part of a step: theta at its start, middle and end, and a state's slopes there. */
+struct stretch {
+    double thetas[3], slopes[3];
+};
+
+static void note_turns(const struct summary *summary, const struct step *step, int state,
+                       const struct stretch *stretch) {
     const double *c = step->coefficients + state * STEP_TERMS;
-    const double length = 1 / step->scale;
-    const double thetas[] = {first, (first + last) / 2, last};
-    const double slopes[] = {first > 0 ? polynomial_slope(c, first) : c[1],
-                             polynomial_slope(c, thetas[1]), polynomial_slope(c, last)};
-    summary->tallies[state].integral +=
-        length * (antiderivative(c, last) - (first > 0 ? antiderivative(c, first) : 0));
-    note_value(summary, state, step->start + first * length,
-               first > 0 ? polynomial_value(c, first) : c[0]);
+    const double *thetas = stretch->thetas, *slopes = stretch->slopes;
     for (int half = 0; half < 2; half++)
         if ((slopes[half] > 0) != (slopes[half + 1] > 0)) {
             const double turn =
                 find_turn(c, thetas[half], slopes[half], thetas[half + 1], slopes[half + 1]);
-            note_value(summary, state, step->start + turn * length, polynomial_value(c, turn));
+            note_value(summary, state, step->start + turn / step->scale, polynomial_value(c, turn));
         }
-    if (at_edge)
-        note_value(summary, state, step->end, polynomial_value(c, last));
+}
+
+/* A step that begins the half, or that has a break at either end. */
+static void observe_edge(struct summary *summary, const struct step *step, int state) {
+    const double *c = step->coefficients + state * STEP_TERMS;
+    const double start = larger(step->start, summary->from);
+    const double first = (start - step->start) * step->scale;
+    const double last = (step->end - step->start) * step->scale;
+    struct stretch stretch = {{first, (first + last) / 2, last}, {0}};
+    for (int j = 0; j < 3; j++)
+        stretch.slopes[j] = polynomial_slope(c, stretch.thetas[j]);
+    summary->tallies[state].integral +=
+        (antiderivative(c, last) - antiderivative(c, first)) / step->scale;
+    note_value(summary, state, start, polynomial_value(c, first));
+    note_turns(summary, step, state, &stretch);
+    note_value(summary, state, step->end, polynomial_value(c, last));
+    summary->tallies[state].is_rising = stretch.slopes[2] > 0;
+}
+
+/* Between turns a state is monotonic, so most steps add nothing but their share of the mean. */
+static void observe_whole(struct summary *summary, const struct step *step, int state) {
+    const double *c = step->coefficients + state * STEP_TERMS;
+    struct tally *tally = &summary->tallies[state];
+    const double mean = (c[0] + c[1] / 2) + (c[2] * (1.0 / 3) + c[3] / 4) +
+                        ((c[4] * 0.2 + c[5] * (1.0 / 6)) + (c[6] * (1.0 / 7) + c[7] / 8));
+    const double middle = (c[1] + c[2]) + (0.75 * c[3] + 0.5 * c[4]) +
+                          (0.3125 * c[5] + 0.1875 * c[6] + 0.109375 * c[7]);
+    const double last = (c[1] + 2 * c[2]) + (3 * c[3] + 4 * c[4]) + (5 * c[5] + 6 * c[6] + 7 * c[7]);
+    const bool was_rising = tally->is_rising;
+    tally->integral += (step->end - step->start) * mean;
+    tally->is_rising = last > 0;
+    if ((c[1] > 0) + (middle > 0) + (last > 0) == 3 * was_rising)
+        return;
+    if ((c[1] > 0) != was_rising)
+        note_value(summary, state, step->start, c[0]);
+    note_turns(summary, step, state, &(struct stretch){{0, 0.5, 1}, {c[1], middle, last}});
 }
 
 void summary_observe(struct summary *summary, const struct integrator *run) {
     if (integrator_time(run) <= summary->from)
         return;
     const struct step step = integrator_last_step(run);
-    const double first = (summary->from - step.start) * step.scale;
-    const double last = (step.end - step.start) * step.scale;
-    const bool at_edge = integrator_is_at_break(run);
+    const bool ends_at_break = integrator_is_at_break(run);
+    const bool is_whole = summary->is_under_way && !ends_at_break;
     for (int i = 0; i < summary->size; i++)
-        observe_state(summary, &step, i, larger(first, 0), last, at_edge);
+        is_whole ? observe_whole(summary, &step, i) : observe_edge(summary, &step, i);
+    summary->is_under_way = !ends_at_break;
+    if (step.end < summary->end)
+        return;
     summary->final_value = integrator_state(run)[0];
-    for (int i = 0; i < summary->size && step.end >= summary->end; i++)
+    for (int i = 0; i < summary->size; i++)
         note_value(summary, i, step.end, integrator_state(run)[i]);
 }
 
