@@ -110,13 +110,30 @@ static bool store_source(struct native *native, const char *kernels) {
 
 /* In a process group of its own, so that it can be stopped with all its passes. */
 static int spawn_compiler(struct native *native) {
-    const char *const words[] = {
-        native->compiler, "-std=c11", "-O2", "-ftree-vectorize", "-fno-tree-slp-vectorize", "-ffp-contract=off", "-fno-builtin",
-        "-fno-math-errno", "-fno-trapping-math",
+    const char *const words[] = {native->compiler,
+                                 "-std=c11",
+                                 "-O2",
+                                 "-ftree-vectorize",
+                                 "-fno-tree-slp-vectorize",
+                                 "-ffp-contract=off",
+                                 "-fno-builtin",
+                                 "-fno-math-errno",
+                                 "-fno-trapping-math",
 #ifdef __x86_64__
-        "-march=native", "-mprefer-vector-width=512",
+                                 "-march=native",
+                                 "-mprefer-vector-width=512",
 #endif
-        "-w", "-pipe", "-fPIC", "-shared", "-nostdlib", "-xc", "-", "-o", "/dev/fd/3", "-lm", NULL};
+                                 "-w",
+                                 "-pipe",
+                                 "-fPIC",
+                                 "-shared",
+                                 "-nostdlib",
+                                 "-xc",
+                                 "-",
+                                 "-o",
+                                 "/dev/fd/3",
+                                 "-lm",
+                                 NULL};
     posix_spawn_file_actions_t actions;
     posix_spawnattr_t attributes;
     posix_spawn_file_actions_init(&actions);
@@ -152,7 +169,8 @@ static void release(struct cleanup *cleanup) {
 struct native *native_start(struct arena *arena, const struct native_request *request) {
     const char *chosen = getenv("DDEC_CC");
     struct native *native = ARENA_NEW(arena, struct native, 1);
-    *native = (struct native){.cleanup.run = release, .arena = arena,
+    *native = (struct native){.cleanup.run = release,
+                              .arena = arena,
                               .request = *request,
                               .compiler = chosen && *chosen ? chosen : "cc",
                               .source = -1,
@@ -166,7 +184,8 @@ struct native *native_start(struct arena *arena, const struct native_request *re
     }
     const int error = store_source(native, kernels) ? spawn_compiler(native) : errno;
     if (error)
-        native->error = arena_format(arena, "cannot run '%s': %s", native->compiler, strerror(error));
+        native->error =
+            arena_format(arena, "cannot run '%s': %s", native->compiler, strerror(error));
     return native;
 }
 

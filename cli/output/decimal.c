@@ -111,7 +111,9 @@ static int write_digits(char *text, uint64_t digits) {
     text[0] = (char)('0' + digits / 10000000000000000);
     store_digits(text + 1, first);
     store_digits(text + 9, second);
-    return second ? DIGITS - __builtin_clzll(second) / 8 : first ? 9 - __builtin_clzll(first) / 8 : 1;
+    return second  ? DIGITS - __builtin_clzll(second) / 8
+           : first ? 9 - __builtin_clzll(first) / 8
+                   : 1;
 }
 
 static char *write_exponent(char *at, int exponent) {

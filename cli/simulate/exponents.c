@@ -41,8 +41,10 @@ static bool sums_suffice(struct arena *scratch, struct problem exact, const stru
 
 static enum exit_status replace_integrals(struct session *session, const struct grid *grid,
                                           struct problem *problem) {
-    const struct problem exact = {.model = problem->model, .start = problem->start, .end = problem->end};
-    const long last = grid_size(grid) - 1, side = grid->axis_count > 1 ? grid->axes[1].count - 1 : 0;
+    const struct problem exact = {
+        .model = problem->model, .start = problem->start, .end = problem->end};
+    const long last = grid_size(grid) - 1,
+               side = grid->axis_count > 1 ? grid->axes[1].count - 1 : 0;
     const long corners[] = {0, last, side, last - side};
     for (int nodes = FEWEST_NODES; nodes <= MOST_NODES; nodes *= 2) {
         problem->model = program_variant(session->program, NULL, nodes);
@@ -72,7 +74,8 @@ enum exit_status exponents_set_up(struct session *session, const struct grid *gr
     if (problem->end == problem->start)
         return session_error(EXIT_USAGE, "--lyapunov needs a run of some length");
     if (!model->lag_count && count > model->state_count)
-        return session_error(EXIT_USAGE, "a model with no delay has one exponent for each state: %d",
+        return session_error(EXIT_USAGE,
+                             "a model with no delay has one exponent for each state: %d",
                              model->state_count);
     if (!lyapunov_applies(model, &failure))
         return session_fail(&failure);
@@ -90,8 +93,9 @@ static void give_verdict(struct document *prose, const struct model *model, int 
     else if (!(exponents[0] >= -STANDARD_ERRORS * errors[0]))
         verdict = forced ? "negative: nearby solutions come together"
                          : "negative: the solution settles to an equilibrium";
-    document_add(prose, BLOCK_ANSWER, "The largest Lyapunov exponent is %.4g \u00b1 %.1g, which is %s.",
-                 exponents[0], errors[0], verdict);
+    document_add(prose, BLOCK_ANSWER,
+                 "The largest Lyapunov exponent is %.4g \u00b1 %.1g, which is %s.", exponents[0],
+                 errors[0], verdict);
     double sum = 0;
     for (int k = 0; k < count && exponents[0] > STANDARD_ERRORS * errors[0]; sum += exponents[k++])
         if (sum + exponents[k] < 0) {

@@ -47,7 +47,8 @@ struct portrait *portrait_create(struct arena *arena, const struct problem *prob
     for (int i = 0; i < portrait->series_count; i++)
         portrait->series[i].points = ARENA_NEW(arena, struct plot_point, SERIES_POINTS);
     for (int k = 0; k < model->lag_count; k++)
-        if (model->lags[k].kind == LAG_CONSTANT && constants[model->lags[k].slot] > portrait->delay) {
+        if (model->lags[k].kind == LAG_CONSTANT &&
+            constants[model->lags[k].slot] > portrait->delay) {
             portrait->lag = k;
             portrait->delay = constants[model->lags[k].slot];
         }
@@ -131,12 +132,13 @@ static void draw_series(const struct portrait *portrait, struct figure *figure, 
         if (equilibrium && portrait->series_count <= 3 && fabs(equilibrium[i]) < 2 * series->size) {
             struct trace *level = figure_add_trace(figure, panel, TRACE_GUIDE, COLOUR_BLACK, NULL);
             figure_add_point(figure, level, portrait->start, factor * equilibrium[i], 0);
-            figure_add_point(figure, level, series->points[series->count - 1].x, factor * equilibrium[i], 0);
+            figure_add_point(figure, level, series->points[series->count - 1].x,
+                             factor * equilibrium[i], 0);
         }
         if (factor > 1)
             name = arena_format(figure->arena, "%s \u00d7 %g", name, factor);
-        struct trace *trace =
-            figure_add_trace(figure, panel, TRACE_SOLID, i, portrait->series_count > 1 ? name : NULL);
+        struct trace *trace = figure_add_trace(figure, panel, TRACE_SOLID, i,
+                                               portrait->series_count > 1 ? name : NULL);
         for (int k = 0; k < series->count; k++)
             figure_add_point(figure, trace, series->points[k].x, factor * series->points[k].y, 0);
     }
@@ -147,7 +149,8 @@ static struct panel *draw_course(const struct portrait *portrait, struct figure 
     const struct model *model = portrait->model;
     const char *label = model->state_names[0];
     for (int i = 1; i < portrait->series_count; i++)
-        label = i < 4 ? arena_format(figure->arena, "%s, %s", label, model->state_names[i]) : "states";
+        label =
+            i < 4 ? arena_format(figure->arena, "%s, %s", label, model->state_names[i]) : "states";
     if (!portrait->series_count)
         label = arena_format(figure->arena, "number of the state (%s to %s)", label,
                              model->state_names[model->visible_count - 1]);
@@ -165,7 +168,8 @@ static struct panel *draw_course(const struct portrait *portrait, struct figure 
 
 static void mark(struct figure *figure, struct panel *panel, enum trace_style style, int colour,
                  const char *title, struct plot_point at) {
-    figure_add_point(figure, figure_add_trace(figure, panel, style, colour, title), at.x, at.y, at.z);
+    figure_add_point(figure, figure_add_trace(figure, panel, style, colour, title), at.x, at.y,
+                     at.z);
 }
 
 static struct panel *draw_path(const struct portrait *portrait, struct figure *figure,

@@ -73,8 +73,8 @@ struct rows *rows_create(struct session *session, const struct problem *problem,
         return NULL;
     const double count = ceil((problem->end - problem->start) / spacing) + 3;
     if (count > MOST_ROWS || (!out && count * rows->columns > MOST_KEPT_NUMBERS)) {
-        session_error(EXIT_USAGE, "that would be %.3g rows, too many%s; give a larger --step", count,
-                      count > MOST_ROWS ? "" : " for JSON (CSV can hold more)");
+        session_error(EXIT_USAGE, "that would be %.3g rows, too many%s; give a larger --step",
+                      count, count > MOST_ROWS ? "" : " for JSON (CSV can hold more)");
         return NULL;
     }
     set_times(rows, problem, spacing);
@@ -137,7 +137,8 @@ void rows_finish(struct rows *rows, struct integrator *run) {
 void rows_describe(const struct rows *rows, struct value *simulation) {
     struct value *states = value_object(rows->arena), *outputs = value_object(rows->arena);
     for (int i = 1; i < rows->columns; i++)
-        value_put(i <= rows->model->visible_count ? states : outputs, column_name(rows->model, i - 1),
+        value_put(i <= rows->model->visible_count ? states : outputs,
+                  column_name(rows->model, i - 1),
                   value_numbers(rows->arena, rows->kept + i, rows->count, rows->columns));
     value_put(simulation, "t", value_numbers(rows->arena, rows->kept, rows->count, rows->columns));
     value_put(simulation, "state", states);

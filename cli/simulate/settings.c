@@ -57,16 +57,17 @@ enum exit_status settings_report_trouble(struct session *session, const struct m
     const char *message = trouble->failure.message;
     const struct model_place *place = trouble->place;
     struct culprit culprit;
-    const bool blamed = trouble->inputs &&
-                        program_find_culprit(model, trouble->kernel, trouble->time, trouble->inputs,
-                                             trouble->constants, &culprit);
+    const bool blamed =
+        trouble->inputs && program_find_culprit(model, trouble->kernel, trouble->time,
+                                                trouble->inputs, trouble->constants, &culprit);
     const bool no_history = trouble->kind == TROUBLE_NO_HISTORY && !blamed;
     if (blamed) {
         place = &culprit.place;
-        message = trouble->kind == TROUBLE_NO_HISTORY
-                      ? arena_format(session->arena, "the state at the start, t = %.10g, is undefined",
-                                     trouble->time)
-                      : message;
+        message =
+            trouble->kind == TROUBLE_NO_HISTORY
+                ? arena_format(session->arena, "the state at the start, t = %.10g, is undefined",
+                               trouble->time)
+                : message;
         message = arena_format(session->arena, "%s: %s", message, culprit.description);
     } else if (no_history) {
         const char *name = model->state_names[place - model->equation_places];

@@ -18,8 +18,8 @@ struct populations {
 
 static struct populations find_populations(const struct drive *drive) {
     const struct model *model = drive->problem->model;
-    struct populations populations = {ARENA_NEW(drive->session->arena, int, model->visible_count), 0,
-                                      larger(drive->problem->atol, 1e-190)};
+    struct populations populations = {ARENA_NEW(drive->session->arena, int, model->visible_count),
+                                      0, larger(drive->problem->atol, 1e-190)};
     for (int i = 0; i < model->visible_count; i++)
         if (integrator_state(drive->run)[i] > 0)
             populations.states[populations.count++] = i;
@@ -67,20 +67,22 @@ static const double *equilibrium_to_mark(struct session *session) {
     const struct equilibria all = equilibria_find(session->arena, steady);
     enum choice_reason reason;
     const int index = equilibria_choose(session->arena, steady, &all, &reason);
-    return index >= 0 && all.found.items[index].dimension == 0 ? all.found.items[index].state : NULL;
+    return index >= 0 && all.found.items[index].dimension == 0 ? all.found.items[index].state
+                                                               : NULL;
 }
 
 static void describe(const struct drive *drive, const struct rows *rows, struct result *result) {
     struct arena *arena = drive->session->arena;
     const struct integrator_counts counts = integrator_counts(drive->run);
     const struct trouble *trouble = integrator_trouble(drive->run);
-    document_add(result->prose, BLOCK_ANSWER, "From t = %.10g the solution reaches %s at t = %.10g.",
-                 drive->problem->start,
+    document_add(result->prose, BLOCK_ANSWER,
+                 "From t = %.10g the solution reaches %s at t = %.10g.", drive->problem->start,
                  document_state_text(arena, drive->problem->model, integrator_state(drive->run)),
                  integrator_time(drive->run));
-    document_add(result->prose, BLOCK_PARAGRAPH,
-                 "That took %ld steps, %ld of them by the stiff method, at a relative tolerance of %g.",
-                 counts.steps, counts.stiff_steps, drive->problem->rtol);
+    document_add(
+        result->prose, BLOCK_PARAGRAPH,
+        "That took %ld steps, %ld of them by the stiff method, at a relative tolerance of %g.",
+        counts.steps, counts.stiff_steps, drive->problem->rtol);
     if (drive->session->format != FORMAT_JSON)
         return;
     struct value *simulation = value_object(arena);

@@ -49,7 +49,8 @@ const struct tuned_kernels *tier_poll(struct tier *tier, double done) {
         return native_kernels(tier->native, false);
     const double seconds = tier_seconds(tier);
     /* The first steps are short, so they say too little. */
-    const bool has_sample = seconds > 25 * TRIAL_SECONDS || (seconds > TRIAL_SECONDS && done > 1e-3);
+    const bool has_sample =
+        seconds > 25 * TRIAL_SECONDS || (seconds > TRIAL_SECONDS && done > 1e-3);
     if (tier->is_wanted && has_sample && seconds * (1 - done) > WORTHWHILE_SECONDS * done) {
         tier->request.longest_source = LONGEST_SOURCE;
         tier->native = native_start(tier->arena, &tier->request);

@@ -67,7 +67,8 @@ enum exit_status crew_gather(struct session *session, long points, struct crew *
         void *module = load_module(session->arena, "ddec-mpi.so", &reason);
         if (!module)
             return session_error(EXIT_NO_RESULT, "this ddec cannot run under MPI: %s", reason);
-        crew->members.link = ((__typeof__(ddec_mpi_join) *)dlsym(module, "ddec_mpi_join"))(&neighbours);
+        crew->members.link =
+            ((__typeof__(ddec_mpi_join) *)dlsym(module, "ddec_mpi_join"))(&neighbours);
         crew->leave = (__typeof__(ddec_mpi_leave) *)dlsym(module, "ddec_mpi_leave");
     }
     const int wanted = jobs ? jobs : own_cores(neighbours);

@@ -58,8 +58,9 @@ uint64_t identity_digest(const struct session *session, const struct sweep *swee
         add_number(&digest, along->to);
         add_number(&digest, along->count);
     }
-    const double numbers[] = {sweep->root_count, problem->tangent_count, problem->start, problem->end,
-                              problem->rtol,     problem->atol,          problem->max_step};
+    const double numbers[] = {sweep->root_count, problem->tangent_count, problem->start,
+                              problem->end,      problem->rtol,          problem->atol,
+                              problem->max_step};
     for (size_t i = 0; i < sizeof numbers / sizeof *numbers; i++)
         add_number(&digest, numbers[i]);
     add_text(&digest, methods[problem->method]);

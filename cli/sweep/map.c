@@ -41,8 +41,9 @@ static void add_curves(struct map *map, const char *title, int first, int stride
     figure_add_point(map->figure, zero, map->sweep->grid.axes[axis].from, 0, 0);
     figure_add_point(map->figure, zero, map->sweep->grid.axes[axis].to, 0, 0);
     for (int k = 0; k < count && k < MOST_CURVES; k++)
-        LIST_PUSH(map->figure->arena, map->layers,
-                  {figure_add_trace(map->figure, panel, TRACE_SOLID, k, NULL), first + k * stride, -1});
+        LIST_PUSH(
+            map->figure->arena, map->layers,
+            {figure_add_trace(map->figure, panel, TRACE_SOLID, k, NULL), first + k * stride, -1});
 }
 
 static void lay_out_plane(struct map *map, const char *state) {
@@ -65,11 +66,12 @@ static void lay_out_line(struct map *map, const char *state) {
     if (sweep->root_count)
         add_curves(map, "real parts of the rightmost roots", layout.roots, 2, sweep->root_count);
     if (sweep->simulates) {
-        struct panel *panel = figure_add_panel(map->figure, axis_name(map, line_axis(&sweep->grid)),
-                                               arena_format(map->figure->arena, "local maxima of %s", state));
+        struct panel *panel =
+            figure_add_panel(map->figure, axis_name(map, line_axis(&sweep->grid)),
+                             arena_format(map->figure->arena, "local maxima of %s", state));
         const bool is_sparse = grid_size(&sweep->grid) < 100;
-        map->peaks = figure_add_trace(map->figure, panel, is_sparse ? TRACE_FILLED_MARKS : TRACE_DOTS,
-                                      COLOUR_BLUE, NULL);
+        map->peaks = figure_add_trace(
+            map->figure, panel, is_sparse ? TRACE_FILLED_MARKS : TRACE_DOTS, COLOUR_BLUE, NULL);
     }
     if (sweep->problem.tangent_count)
         add_curves(map, "Lyapunov exponents", layout.exponents, 1, sweep->problem.tangent_count);
@@ -80,8 +82,9 @@ struct map *map_create(struct arena *arena, const struct sweep *sweep) {
     struct map *map = ARENA_NEW(arena, struct map, 1);
     map->sweep = sweep;
     map->is_plane = grid->axis_count == 2 && grid->axes[0].count > 1 && grid->axes[1].count > 1;
-    map->figure = figure_create(arena, map->is_plane ? "The sweep over the plane; blank where there is no value."
-                                                     : "The sweep along the parameter.");
+    map->figure = figure_create(
+        arena, map->is_plane ? "The sweep over the plane; blank where there is no value."
+                             : "The sweep along the parameter.");
     (map->is_plane ? lay_out_plane : lay_out_line)(map, sweep->problem.model->state_names[0]);
     return map;
 }
@@ -114,7 +117,8 @@ void map_add(struct map *map, const struct record *record) {
     const double x = grid_value(grid, point, line_axis(grid));
     for (int i = 0; i < map->layers.count; i++) {
         const struct layer *layer = &map->layers.items[i];
-        double value = record->values[layer->value] - (layer->minus < 0 ? 0 : record->values[layer->minus]);
+        double value =
+            record->values[layer->value] - (layer->minus < 0 ? 0 : record->values[layer->minus]);
         value = isfinite(value) ? value : NAN;
         if (map->is_plane)
             figure_add_point(map->figure, layer->trace, x, grid_value(grid, point, 1), value);

@@ -1,4 +1,5 @@
-/* Only the thread that joins ever calls MPI. An error there ends the whole job, as is its default. */
+/* Only the thread that joins ever calls MPI. An error there ends the whole job, as is its default.
+ */
 #include <mpi.h>
 
 #include "cli/sweep/modules.h"

@@ -17,8 +17,10 @@ static bool check_company(const struct session *session) {
     for (int i = 0; i < command->given.count; i++) {
         const struct flag *flag = command->given.items[i].flag;
         if (flag->run && !flag_list_has("sweep roots simulate lyapunov report", flag->name))
-            return !session_error(EXIT_USAGE, "--sweep repeats --roots, --simulate and --lyapunov, "
-                                              "but not --%s", flag->name);
+            return !session_error(EXIT_USAGE,
+                                  "--sweep repeats --roots, --simulate and --lyapunov, "
+                                  "but not --%s",
+                                  flag->name);
     }
     if (command_argument(command, "resume") &&
         (!path || strcmp(path, "-") == 0 || session->format == FORMAT_JSON))
@@ -32,7 +34,8 @@ static bool read_grid(struct session *session, struct grid *grid) {
     grid->axis_count = argument_ranges(session, "sweep", RANGE_GRID, 1, 2, ranges);
     for (int axis = 0; axis < grid->axis_count; axis++) {
         const struct parameter_range *range = &ranges[axis];
-        grid->axes[axis] = (struct grid_axis){range->parameter, range->count, range->lower, range->upper};
+        grid->axes[axis] =
+            (struct grid_axis){range->parameter, range->count, range->lower, range->upper};
         points *= range->count;
     }
     if (points > MOST_POINTS)
@@ -47,9 +50,10 @@ static enum exit_status set_up_roots(struct session *session, struct sweep *swee
     const enum exit_status status = session_require_autonomous(session, "roots");
     sweep->root_model_count = session->model->distributed ? SWEEP_MOST_ROOT_MODELS : 1;
     for (int level = 0; level < sweep->root_model_count && !status; level++) {
-        const struct model *model = session->model->integral_count
-                                        ? program_variant(session->program, NULL, FEWEST_NODES << level)
-                                        : session->model;
+        const struct model *model =
+            session->model->integral_count
+                ? program_variant(session->program, NULL, FEWEST_NODES << level)
+                : session->model;
         struct failure failure;
         if (!model)
             return EXIT_BAD_FILE;

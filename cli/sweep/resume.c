@@ -32,7 +32,8 @@ static bool open_locked(const char *path, const char *mode, struct sweep_file *f
 enum exit_status resume_create(const struct sheet *sheet, const char *path,
                                struct sweep_file *file) {
     /* A device or a pipe cannot be cut, and need not be. */
-    if (!open_locked(path, "ae", file) || (ftruncate(fileno(file->stream), 0) != 0 && errno != EINVAL))
+    if (!open_locked(path, "ae", file) ||
+        (ftruncate(fileno(file->stream), 0) != 0 && errno != EINVAL))
         return cannot_write(path, file);
     sheet_write_header(sheet, file->stream);
     return fflush(file->stream) == 0 ? EXIT_ANSWER : cannot_write(path, file);
@@ -65,7 +66,8 @@ static bool read_rows(const struct sheet *sheet, struct sweep_listener *reader,
          (length = getline(&line, &room, file->stream)) > 0 && line[length - 1] == '\n';) {
         line[length - 1] = '\0';
         record->point = file->rows;
-        matches = file->rows < grid_size(&sheet->sweep->grid) && sheet_read_row(sheet, line, record);
+        matches =
+            file->rows < grid_size(&sheet->sweep->grid) && sheet_read_row(sheet, line, record);
         if (!matches)
             break;
         reader->take(reader, record);
@@ -97,9 +99,10 @@ enum exit_status resume_open(const struct sheet *sheet, const char *path,
         return refuse(path, file, "its columns are not those of this sweep");
     if (whole > 0 && !read_rows(sheet, reader, file, &whole))
         return refuse(path, file,
-                      file->rows == 0 ? "it comes from another model, grid or settings"
-                                      : arena_format(sheet->arena, "line %ld is not this sweep's next row",
-                                                     file->rows + 2));
+                      file->rows == 0
+                          ? "it comes from another model, grid or settings"
+                          : arena_format(sheet->arena, "line %ld is not this sweep's next row",
+                                         file->rows + 2));
     if (ferror(file->stream) || ftruncate(fileno(file->stream), whole) != 0 ||
         fseeko(file->stream, 0, SEEK_END) != 0)
         return cannot_write(path, file);

@@ -11,7 +11,8 @@ struct sweep_file {
 };
 
 /* Both report their own errors. Starts the file anew, with its header. */
-enum exit_status resume_create(const struct sheet *sheet, const char *path, struct sweep_file *file);
+enum exit_status resume_create(const struct sheet *sheet, const char *path,
+                               struct sweep_file *file);
 /* Hands each row that is there to `reader`. Changes nothing in a file that it refuses. */
 enum exit_status resume_open(const struct sheet *sheet, const char *path,
                              struct sweep_listener *reader, struct sweep_file *file);

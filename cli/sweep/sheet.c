@@ -105,7 +105,8 @@ static const struct value *describe(struct arena *arena, const struct sweep *swe
     const int exponents = sweep->problem.tangent_count;
     struct value *object = value_object(arena), *at = value_object(arena);
     for (int axis = 0; axis < sweep->grid.axis_count; axis++)
-        value_put_number(at, parameter_name(sweep, axis), grid_value(&sweep->grid, record->point, axis));
+        value_put_number(at, parameter_name(sweep, axis),
+                         grid_value(&sweep->grid, record->point, axis));
     value_put(object, "at", at);
     if (sweep->root_count) {
         value_put(object, "roots", describe_roots(arena, sweep->root_count, values + layout.roots));
@@ -118,8 +119,10 @@ static const struct value *describe(struct arena *arena, const struct sweep *swe
         value_put_number(object, "period", values[layout.period]);
     }
     if (exponents) {
-        value_put(object, "lyapunov", value_numbers(arena, values + layout.exponents, exponents, 1));
-        value_put(object, "lyapunov_error", value_numbers(arena, values + layout.errors, exponents, 1));
+        value_put(object, "lyapunov",
+                  value_numbers(arena, values + layout.exponents, exponents, 1));
+        value_put(object, "lyapunov_error",
+                  value_numbers(arena, values + layout.errors, exponents, 1));
     }
     if (record->failure.kind != FAILURE_NONE)
         value_put_string(object, "error", record->failure.message);

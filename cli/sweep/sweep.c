@@ -88,9 +88,10 @@ static enum exit_status open_output(struct writer *writer) {
     }
     struct sweep_file file = {0};
     writer->listener.take = take_old;
-    const enum exit_status status = command_argument(session->command, "resume")
-                                        ? resume_open(&writer->sheet, path, &writer->listener, &file)
-                                        : resume_create(&writer->sheet, path, &file);
+    const enum exit_status status =
+        command_argument(session->command, "resume")
+            ? resume_open(&writer->sheet, path, &writer->listener, &file)
+            : resume_create(&writer->sheet, path, &file);
     writer->out = file.stream;
     writer->present = file.rows;
     return status;
@@ -107,7 +108,8 @@ static enum exit_status close_output(struct writer *writer, bool is_whole) {
         output_file_discard(&writer->json_file);
     else if (fclose(writer->out) != 0 || writer->write_error)
         return session_error(EXIT_BAD_FILE, "cannot write '%s': %s; --resume will complete it",
-                             writer->path, strerror(writer->write_error ? writer->write_error : errno));
+                             writer->path,
+                             strerror(writer->write_error ? writer->write_error : errno));
     return EXIT_ANSWER;
 }
 
@@ -116,10 +118,11 @@ static enum exit_status conclude(const struct writer *writer, struct result *res
     if (writer->failures == size)
         return session_error(EXIT_NO_RESULT, "every point failed; at the first, %s",
                              writer->first_failure.message);
-    document_add(result->prose, BLOCK_ANSWER, "The sweep has %ld points, of which %ld failed.", size,
-                 writer->failures);
+    document_add(result->prose, BLOCK_ANSWER, "The sweep has %ld points, of which %ld failed.",
+                 size, writer->failures);
     if (writer->failures)
-        session_warn(writer->session, "%ld of %ld points failed, and their rows say why; at the first, %s",
+        session_warn(writer->session,
+                     "%ld of %ld points failed, and their rows say why; at the first, %s",
                      writer->failures, size, writer->first_failure.message);
     result->figure = writer->map ? map_figure(writer->map) : NULL;
     return EXIT_ANSWER;

@@ -65,14 +65,8 @@ INLINE pack form_polynomial(pack h, pack start, const double *slope, size_t stri
     const pack f5 = h * weighted_sum(dense_weights[2], STAGES, slope, stride);
     const pack f6 = h * weighted_sum(dense_weights[3], STAGES, slope, stride);
     const pack g = f4 + f5, d = f6 - f5;
-    const pack terms[STEP_TERMS] = {start,
-                                    first,
-                                    f2 + f3 - f1,
-                                    g - f2 - 2 * f3,
-                                    f3 - 2 * g + d,
-                                    g - 2 * d - f6,
-                                    d + 2 * f6,
-                                    -f6};
+    const pack terms[STEP_TERMS] = {start,          first,          f2 + f3 - f1, g - f2 - 2 * f3,
+                                    f3 - 2 * g + d, g - 2 * d - f6, d + 2 * f6,   -f6};
     UNROLLED for (int k = 0; k < STEP_TERMS; k++) {
         store(out + k * LANE_COUNT, terms[k]);
     }
@@ -83,7 +77,8 @@ INLINE void finish_lanes(const struct stages *stages, const struct row_layout *l
     const size_t stride = (size_t)layout->width * LANE_COUNT;
     const size_t row_stride = (size_t)layout->length * LANE_COUNT;
     const pack h = load(stages->length + lane), zero = 0 * h;
-    pack fifth = zero, third = zero + 1e-100, slope_gap = zero, state_gap = third, poison = zero, inner = zero;
+    pack fifth = zero, third = zero + 1e-100, slope_gap = zero, state_gap = third, poison = zero,
+         inner = zero;
     for (int i = 0; i < layout->width; i++) {
         const int at = i * LANE_COUNT + lane;
         const double *slope = stages->slopes + at;
@@ -102,7 +97,8 @@ INLINE void finish_lanes(const struct stages *stages, const struct row_layout *l
         state_gap = pack_larger(
             state_gap, weight * pack_abs(end - load(state + (END_STAGE - 1) * row_stride)));
         /* Stages 1 to 4 have no weight in any result. */
-        const pack early = load(slope + stride) + load(slope + 2 * stride) + load(slope + 3 * stride) + load(slope + 4 * stride);
+        const pack early = load(slope + stride) + load(slope + 2 * stride) +
+                           load(slope + 3 * stride) + load(slope + 4 * stride);
         double *terms = stages->coefficients + i * STEP_TERMS * LANE_COUNT + lane;
         poison += 0 * (end + early) + form_polynomial(h, start, slope, stride, terms);
         inner = pack_larger(inner, weight * pack_abs(load(terms + (STEP_TERMS - 1) * LANE_COUNT)));
@@ -112,7 +108,8 @@ INLINE void finish_lanes(const struct stages *stages, const struct row_layout *l
     third = -pack_larger(-third, ceiling);
     /* The pair's own estimate is for the end of the step, and now and then vanishes by chance.
      * Delays read the inside too, whose error the last term of the dense output bounds. */
-    const pack error = fifth * fifth / pack_sqrt(fifth * fifth + 0.01 * third * third) + 0.002 * inner;
+    const pack error =
+        fifth * fifth / pack_sqrt(fifth * fifth + 0.01 * third * third) + 0.002 * inner;
     store(stages->error + lane, error + poison);
     /* Growing by only a part of what the error allows spares most rejections. */
     const pack allowed = 0.8 / pack_sqrt(pack_sqrt(pack_sqrt(error)));
@@ -134,8 +131,8 @@ static TARGET void attempt(struct stages *stages) {
         form_stage(&fixed, &layout, stage);
         if (!fixed.evaluate)
             fixed.KERNEL(KERNEL_TIME(fixed.times + stage * LANE_COUNT),
-                        fixed.rows + (size_t)stage * layout.length * LANE_COUNT, fixed.constants,
-                        fixed.slopes + (size_t)stage * layout.width * LANE_COUNT);
+                         fixed.rows + (size_t)stage * layout.length * LANE_COUNT, fixed.constants,
+                         fixed.slopes + (size_t)stage * layout.width * LANE_COUNT);
         else
             fixed.evaluate(stages, stage);
     }

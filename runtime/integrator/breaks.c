@@ -91,7 +91,8 @@ void breaks_spread(struct integrator *run, struct mark mark) {
         const struct mark echo = breaks->echoes.items[k];
         const int order = mark.order + echo.order > 1 ? mark.order + echo.order : 1;
         const double time = mark.time + echo.time;
-        if (order <= highest && time > run->time + run_resolution(run, time) && time < run->problem.end)
+        if (order <= highest && time > run->time + run_resolution(run, time) &&
+            time < run->problem.end)
             push(run, (struct mark){time, order});
     }
     if (run->tabled)

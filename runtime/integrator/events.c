@@ -123,7 +123,8 @@ static bool fire(struct integrator *run, int event) {
         map_tangent(run, event, copy);
     map_state(run, event, NULL, 0, schedule->after);
     if (!vector_is_finite(model->state_count, schedule->after))
-        return trouble_undefined(run, KERNEL_EVENT, run->time, schedule->shifted, place, "an event");
+        return trouble_undefined(run, KERNEL_EVENT, run->time, schedule->shifted, place,
+                                 "an event");
     bool changed = false;
     for (int i = 0; i < run->layout.width; i++) {
         changed |= run->state[i] != schedule->after[i];

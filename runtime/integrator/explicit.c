@@ -49,25 +49,28 @@ void explicit_gather_slowly(const struct integrator *run, const struct delay *de
         const double theta = (run->time - past->starts[segment] - delay->length + offset) * scale;
         for (const struct probe *probe = delay->probes; probe < delay->probes_end; probe++) {
             const double *c = past_polynomial(past, segment, probe->state);
-            double value = probe->neutral ? scale * polynomial_slope(c, theta)
-                                       : polynomial_value(c, theta);
+            double value =
+                probe->neutral ? scale * polynomial_slope(c, theta) : polynomial_value(c, theta);
             if (delay->relative)
-                value -= polynomial_value(past_polynomial(past, open, probe->state),
-                                          stage_nodes[stage]);
+                value -=
+                    polynomial_value(past_polynomial(past, open, probe->state), stage_nodes[stage]);
             row[probe->place * stages->lanes] = value;
         }
     }
 }
 
-double explicit_measure_change(const struct integrator *run, const struct stages *stages, int lane) {
+double explicit_measure_change(const struct integrator *run, const struct stages *stages,
+                               int lane) {
     double change = 0;
     for (int i = 0; i < run->layout.width; i++) {
         const double *old = past_polynomial(&run->past, run->past.count - 1, i);
         double gap[STEP_TERMS];
         for (int k = 0; k < STEP_TERMS; k++)
             gap[k] = stages->coefficients[(i * STEP_TERMS + k) * stages->lanes + lane] - old[k];
-        const double most = larger(fabs(polynomial_value(gap, 0.5)), fabs(polynomial_value(gap, 1)));
-        const double end = stages_row(stages, END_STAGE)[run->layout.places[i] * stages->lanes + lane];
+        const double most =
+            larger(fabs(polynomial_value(gap, 0.5)), fabs(polynomial_value(gap, 1)));
+        const double end =
+            stages_row(stages, END_STAGE)[run->layout.places[i] * stages->lanes + lane];
         change = larger(change, most * run_weight(run, i, end));
     }
     return change;

@@ -85,7 +85,8 @@ static int choose_segment(const struct integrator *run, int lag, double t, doubl
     /* At the end of a step, the value from before a jump; anywhere else, the one after it. */
     const bool before = purpose != FOR_RECORD && t > run->time && t > run->trial.end - slack;
     return past_find(&run->past, delay->cursor,
-                     larger(t + (before ? -slack : slack), before ? run->time + slack : t) - length);
+                     larger(t + (before ? -slack : slack), before ? run->time + slack : t) -
+                         length);
 }
 
 void inputs_read_delay(struct integrator *run, int lag, double length, double t,
@@ -213,7 +214,8 @@ void inputs_apply(struct integrator *run, double t, double *row, double *slopes)
 static void solve_for_slopes(struct integrator *run, double t, double *row, double *slopes) {
     for (int pass = 0; pass < MOST_NEUTRAL_PASSES; pass++) {
         bool moved = false;
-        for (const struct delay *delay = run->delays; delay < run->delays + run->delay_count; delay++)
+        for (const struct delay *delay = run->delays; delay < run->delays + run->delay_count;
+             delay++)
             for (const struct probe *probe = delay->probes; probe < delay->probes_end; probe++)
                 if (probe->neutral && delay->tabled && delay->length == 0) {
                     const double slope = slopes[probe->state];

@@ -37,7 +37,8 @@ static void choose_length(struct integrator *run) {
     struct trial *trial = &run->trial;
     double length = smaller(run->next_length, run->longest_step);
     /* A step longer than a delay takes several passes, and must be worth as many. */
-    if (!run->stiff && length > run->shortest_delay && length < run->usual_passes * run->shortest_delay) {
+    if (!run->stiff && length > run->shortest_delay &&
+        length < run->usual_passes * run->shortest_delay) {
         length = run->shortest_delay;
         run->usual_passes = larger(run->usual_passes - 0.002, 3);
     }
@@ -57,8 +58,8 @@ static void choose_relative_delays(struct integrator *run) {
     for (int k = 0; k < run->delay_count; k++) {
         struct delay *delay = &run->delays[k];
         const struct model_lag *lag = &run->model->lags[k];
-        delay->relative = lag->in_equations && lag->integral < 0 && !delay->neutral &&
-                          delay->length <= limit;
+        delay->relative =
+            lag->in_equations && lag->integral < 0 && !delay->neutral && delay->length <= limit;
         run->relative_count += delay->relative;
     }
 }
@@ -92,8 +93,7 @@ void run_plan(struct integrator *run) {
         return;
     choose_length(run);
     past_push(&run->past, run->time, 1 / trial->length, horizon(run));
-    trial->reads_ahead =
-        trial->length > run->shortest_delay + run_resolution(run, trial->end);
+    trial->reads_ahead = trial->length > run->shortest_delay + run_resolution(run, trial->end);
     if (trial->reads_ahead || !run->tabled || run->relative_count)
         choose_relative_delays(run);
     if (trial->reads_ahead || !run->tabled || run->stiff)
@@ -254,7 +254,8 @@ static void accept(struct integrator *run) {
         run_restart(run, SMOOTH);
     else if (run->stiff_votes || run->stiff || trial->stiffness > 2.5)
         vote_on_method(run);
-    if (run->quadrature && (run->counts.steps % 128 == 0 || run->counts.steps == 8 || run->counts.steps == 32))
+    if (run->quadrature &&
+        (run->counts.steps % 128 == 0 || run->counts.steps == 8 || run->counts.steps == 32))
         quadrature_survey(run); /* often at first, when the history may have hidden the kernel */
     if (run->counts.steps % PACE_STEPS == 0)
         check_pace(run);

@@ -26,7 +26,7 @@ struct problem {
     const struct model *model;
     const double *constants;       /* copied; NULL for the model's */
     const struct history *history; /* NULL for the model's history and init */
-    double start, end; /* the end may be infinite */
+    double start, end;             /* the end may be infinite */
     double rtol;
     double atol; /* 0: the error is relative to each state's size, however small that gets */
     double max_step;

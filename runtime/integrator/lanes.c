@@ -73,7 +73,8 @@ void lanes_tune(struct lanes *lanes, const struct tuned_kernels *kernels) {
 }
 
 #define FOR_EACH_LANE(lane, set)                                                                   \
-    for (unsigned left = (set), lane = 0; left && ((lane) = __builtin_ctz(left), 1); left &= left - 1)
+    for (unsigned left = (set), lane = 0; left && ((lane) = __builtin_ctz(left), 1);               \
+         left &= left - 1)
 
 static void add_relative(const struct lanes *lanes, double *row) {
     FOR_EACH_LANE(lane, lanes->relative) {
@@ -98,7 +99,8 @@ static void evaluate_in_turn(struct stages *stages, int stage) {
 
 static void evaluate_together(struct stages *stages, int stage) {
     const struct lanes *lanes = (struct lanes *)stages;
-    const int states = lanes->model->state_count * LANES, inputs = lanes->model->input_count * LANES;
+    const int states = lanes->model->state_count * LANES,
+              inputs = lanes->model->input_count * LANES;
     double *row = stages_row(stages, stage), *slopes = stages_slopes(stages, stage);
     add_relative(lanes, row);
     if (run_holds_switches(lanes->model))
@@ -123,11 +125,12 @@ static void attempt_together(struct lanes *lanes) {
     }
     const bool plain = !lanes->relative && !model->switch_count && lanes->layout.copies == 1;
     lanes->stages.evaluate = !lanes->stages.lane_kernel ? evaluate_in_turn
-                             : plain       ? NULL
-                                           : evaluate_together;
+                             : plain                    ? NULL
+                                                        : evaluate_together;
     struct integrator *sources[LANES];
     for (int lane = 0; lane < LANES; lane++)
-        sources[lane] = lanes->runs[lanes->loaded >> lane & 1 ? lane : __builtin_ctz(lanes->loaded)];
+        sources[lane] =
+            lanes->runs[lanes->loaded >> lane & 1 ? lane : __builtin_ctz(lanes->loaded)];
     lanes->unit->gather_lanes(sources, &lanes->stages);
     lanes->unit->attempt(&lanes->stages);
 }

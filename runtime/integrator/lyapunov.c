@@ -32,7 +32,8 @@ bool lyapunov_applies(const struct model *model, struct failure *failure) {
     for (int k = 0; k < model->switch_count; k++)
         jumps |= !model->switches[k].continuous;
     for (int k = 0; k < model->lag_count; k++)
-        state_dependent |= model->lags[k].in_equations && model->lags[k].kind == LAG_STATE_DEPENDENT;
+        state_dependent |=
+            model->lags[k].in_equations && model->lags[k].kind == LAG_STATE_DEPENDENT;
     if (model_is_neutral(model) && (jumps || state_dependent))
         return failure_set(failure, FAILURE_NOT_APPLICABLE,
                            "Lyapunov exponents are not available for a neutral equation with %s",
@@ -55,7 +56,7 @@ struct lyapunov *lyapunov_create(struct arena *arena, struct integrator *run) {
         .weighted = ARENA_NEW(arena, double, count),
         .batches = ARENA_NEW(arena, double, BATCHES *count),
     };
-    lyapunov->samples = ARENA_NEW(arena, double, (size_t)count *lyapunov->sample_times *n);
+    lyapunov->samples = ARENA_NEW(arena, double, (size_t)count * lyapunov->sample_times * n);
     run->longest_step = smaller(run->longest_step, lyapunov->span / 400);
     return lyapunov;
 }
@@ -71,7 +72,8 @@ static double seed_value(const struct lyapunov *lyapunov, int polynomial, double
     const int n = run->model->state_count;
     const double age = run->longest_delay > 0 ? (run->time - t) / run->longest_delay : 0;
     const int waves = (polynomial / n - 1) / n;
-    return (scatter(2 * polynomial) + scatter(2 * polynomial + 1) * cos(M_PI * (waves + 0.5) * age)) /
+    return (scatter(2 * polynomial) +
+            scatter(2 * polynomial + 1) * cos(M_PI * (waves + 0.5) * age)) /
            lyapunov->weights[polynomial % n];
 }
 
@@ -91,7 +93,8 @@ static void seed(struct lyapunov *lyapunov) {
             double nodes[STEP_TERMS], *c = past_polynomial(past, segment, i);
             for (int j = 0; j < STEP_TERMS; j++) {
                 nodes[j] = (1 - cos(M_PI * j / (STEP_TERMS - 1))) / 2;
-                c[j] = seed_value(lyapunov, i, past->starts[segment] + nodes[j] / past->scales[segment]);
+                c[j] = seed_value(lyapunov, i,
+                                  past->starts[segment] + nodes[j] / past->scales[segment]);
             }
             polynomial_interpolate(STEP_TERMS, nodes, c);
         }
@@ -119,8 +122,9 @@ static void take_samples(const struct lyapunov *lyapunov) {
         for (int k = 0; k < lyapunov->alive; k++)
             for (int i = 0; i < n; i++) {
                 const int at = (k + 1) * n + i;
-                const double value = t < run->time ? polynomial_value(past_polynomial(past, segment, at), theta)
-                                                   : run->state[at];
+                const double value =
+                    t < run->time ? polynomial_value(past_polynomial(past, segment, at), theta)
+                                  : run->state[at];
                 lyapunov->samples[((size_t)k * times + j) * n + i] =
                     share * lyapunov->weights[i] * value;
             }
@@ -259,10 +263,11 @@ bool lyapunov_finish(const struct lyapunov *lyapunov, double *exponents, double 
                      struct failure *failure) {
     const double needed = 20 * lyapunov->run->longest_delay;
     if (lyapunov->span < needed || !(lyapunov->total_weight > 0))
-        return failure_set(failure, FAILURE_NOT_APPLICABLE,
-                           "the run is too short for Lyapunov exponents: it takes at least 20 times "
-                           "the longest delay (%g), and usually far more",
-                           needed);
+        return failure_set(
+            failure, FAILURE_NOT_APPLICABLE,
+            "the run is too short for Lyapunov exponents: it takes at least 20 times "
+            "the longest delay (%g), and usually far more",
+            needed);
     for (int k = 0; k < lyapunov->count; k++) {
         const bool alive = k < lyapunov->alive;
         const double exponent = alive ? lyapunov->weighted[k] / lyapunov->total_weight : -INFINITY;

@@ -8,7 +8,7 @@ static void allocate(struct past *past, const struct arena *like, int capacity) 
     past->starts = ARENA_NEW(past->arena, double, capacity + PAST_SENTINELS);
     past->scales = ARENA_NEW(past->arena, double, capacity);
     past->coefficients =
-        ARENA_NEW(past->arena, double, (size_t)capacity *past->width *STEP_TERMS);
+        ARENA_NEW(past->arena, double, (size_t)capacity * past->width * STEP_TERMS);
 }
 
 static void set_sentinels(struct past *past) {

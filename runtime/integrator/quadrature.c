@@ -167,7 +167,8 @@ static int list_cuts(struct quadrature *quadrature, double from, double to, int 
         const double oldest = quadrature->t - larger(first, last);
         for (int m = run->breaks.behind.count - 1; m >= 0 && marks[m].time > oldest; m--)
             if (marks[m].order < SPLIT_ORDER)
-                insert_cut(quadrature, &count, (quadrature->t - marks[m].time - first) / (last - first));
+                insert_cut(quadrature, &count,
+                           (quadrature->t - marks[m].time - first) / (last - first));
     }
     return count;
 }
@@ -262,8 +263,8 @@ static bool explain(struct quadrature *quadrature) {
                            "its own future",
                            quadrature->t);
     if (isnan(quadrature->undefined_at))
-        return trouble_set(run, TROUBLE_OTHER, place, "at t = %.10g this integral does not converge",
-                           quadrature->t);
+        return trouble_set(run, TROUBLE_OTHER, place,
+                           "at t = %.10g this integral does not converge", quadrature->t);
     read_taps(quadrature, quadrature->undefined_at);
     return trouble_undefined(run, KERNEL_INTEGRAND, quadrature->t, quadrature->row, place,
                              "an integrand");
@@ -291,7 +292,8 @@ static double integrate_to_infinity(struct quadrature *quadrature, int index) {
         const double from = power > -24 ? ldexp(0.5, power) : 0;
         quadrature->panels[0] = sum_panel(quadrature, origin + from, origin + ldexp(1, power));
         quadrature->panel_count = 1;
-        const struct panel part = refine(quadrature, accuracy(quadrature) * total.size / 16 + DBL_MIN);
+        const struct panel part =
+            refine(quadrature, accuracy(quadrature) * total.size / 16 + DBL_MIN);
         if (!isfinite(part.value)) /* a vanished kernel times an overflowing history */
             return negligible ? total.value : NAN;
         negligible = part.size < DBL_EPSILON * total.size ? negligible + 1 : 0;

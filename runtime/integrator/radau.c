@@ -137,7 +137,8 @@ static bool factor(struct integrator *run) {
     if (fabs(length - radau->factored_length) < 1e-6 * length)
         return true;
     if (!radau->real_matrix) {
-        radau->real_matrix = sparse_create(run->arena, FIELD_REAL, n, count, radau->positions.items);
+        radau->real_matrix =
+            sparse_create(run->arena, FIELD_REAL, n, count, radau->positions.items);
         for (int pair = 0; pair < PAIRS; pair++)
             radau->complex_matrices[pair] =
                 sparse_create(run->arena, FIELD_COMPLEX, n, count, radau->positions.items);
@@ -242,7 +243,8 @@ static double correct(struct integrator *run) {
         for (int j = 0; j < NODES; j++) {
             double change = creal(modes[0].right[j]) * radau->real_part[i];
             for (int pair = 0; pair < PAIRS; pair++)
-                change += 2 * creal(modes[pair + 1].right[j] * radau->complex_parts[pair * width + i]);
+                change +=
+                    2 * creal(modes[pair + 1].right[j] * radau->complex_parts[pair * width + i]);
             radau->increments[j * width + i] += change;
             largest = larger(largest, fabs(change));
         }

@@ -19,8 +19,8 @@ struct probe {
 struct delay {
     double length; /* the latest, if it varies */
     const struct probe *probes, *probes_end;
-    int cursor; /* the segment last read */
-    int region; /* if it varies: how many marks lie before its argument */
+    int cursor;   /* the segment last read */
+    int region;   /* if it varies: how many marks lie before its argument */
     bool tabled;  /* constant and in the equations, so its taps are known before the stages are */
     bool neutral; /* some tap is */
     /* Far shorter than the step. A tap is then the stage's own state, less what the dense output
@@ -56,7 +56,7 @@ struct trial {
 };
 
 struct tolerance {
-    double *floors;  /* absolute: `steady`, plus rounding noise where that matters */
+    double *floors; /* absolute: `steady`, plus rounding noise where that matters */
     double *steady;
     double *peaks, *noise;
     int emerging; /* states whose floor is raised because they start from zero */
@@ -74,10 +74,10 @@ struct integrator {
     double shortest_delay, longest_delay; /* the shortest is constant and positive */
     double longest_step;
     double usual_passes; /* what a step longer than a delay has lately cost, with its rejections */
-    double time_scale; /* with the time itself, it sets the resolution */
-    bool tabled;       /* no delay in the equations varies, and there is no integral */
-    bool varies;       /* some delay does, perhaps in an output */
-    bool restarted;    /* the solution may not be smooth at the present time */
+    double time_scale;   /* with the time itself, it sets the resolution */
+    bool tabled;         /* no delay in the equations varies, and there is no integral */
+    bool varies;         /* some delay does, perhaps in an output */
+    bool restarted;      /* the solution may not be smooth at the present time */
     bool stiff, ended;
     int stiff_votes, stiff_patience;
     struct tolerance tolerance;

@@ -137,7 +137,8 @@ static bool adopt_delays(struct integrator *run) {
     const struct model *model = run->model;
     run->delay_count = model->lag_count;
     run->delays = ARENA_NEW(run->arena, struct delay, model->lag_count);
-    struct probe *probes = ARENA_NEW(run->arena, struct probe, model->tap_count *run->layout.copies);
+    struct probe *probes =
+        ARENA_NEW(run->arena, struct probe, model->tap_count * run->layout.copies);
     run->tabled = true;
     run->varies = run_has_variable_delays(model);
     for (int k = 0; k < model->lag_count; k++) {
@@ -237,9 +238,9 @@ void run_start(struct integrator *run, const struct arena *like, const struct pr
         .shortest_delay = INFINITY,
         .longest_step = INFINITY,
         .stiff_patience = 15,
-.usual_passes = 3,
+        .usual_passes = 3,
         .deepest_lag = -1,
-.sliding = -1,
+        .sliding = -1,
         .keeps_all = keeps_all,
         .unit = vector_unit_best(),
         .rates_kernel = run_holds_switches(model) ? KERNEL_HELD_RATES : KERNEL_RATES,

@@ -11,8 +11,8 @@
  * inputs. */
 struct row_layout {
     int length;
-    int width;  /* states, those of the tangents included */
-    int copies; /* 1 + the tangents */
+    int width;   /* states, those of the tangents included */
+    int copies;  /* 1 + the tangents */
     int *blocks; /* where each copy's inputs start */
     int *places; /* where each state is */
 };

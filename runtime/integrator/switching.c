@@ -71,8 +71,9 @@ bool sliding_holds(struct integrator *run) {
     const struct pushes pushes = measure_pushes(run, run->sliding, run->time, run->row);
     run->kernels[KERNEL_SWITCHES](run->time, run->row, run->constants, run->switching->arguments);
     /* An event may have thrown the state off the threshold. */
-    return pushes.below >= 0 && pushes.above <= 0 && fabs(run->switching->arguments[run->sliding]) <=
-                          (pushes.below - pushes.above) * run->sliding_interval;
+    return pushes.below >= 0 && pushes.above <= 0 &&
+           fabs(run->switching->arguments[run->sliding]) <=
+               (pushes.below - pushes.above) * run->sliding_interval;
 }
 
 void sliding_rates(struct integrator *run, double t, double *row, double *slopes) {

@@ -54,7 +54,8 @@ void tolerance_measure_noise(struct integrator *run, double length) {
     run->kernels[KERNEL_ROUNDING](run->time, run->row, run->constants, tolerance->noise);
     tolerance->noisy = false;
     for (int i = 0; i < run->model->state_count; i++) {
-        const double memory = run->stiff ? smaller(length, 1 / radau_own_rate(run->radau, i)) : length;
+        const double memory =
+            run->stiff ? smaller(length, 1 / radau_own_rate(run->radau, i)) : length;
         const double noise = NOISE * memory * tolerance->noise[i];
         const double wanted = tolerance->steady[i] + run->problem.rtol * fabs(run->state[i]);
         const bool matters = noise > 0.1 * wanted && isfinite(noise);

@@ -51,8 +51,8 @@ static bool blame_tap(struct integrator *run, double t, const double *row, int t
     }
     if (!isfinite(length))
         return trouble_undefined(run, KERNEL_LAGS, t, row, &lag->place, "a delay");
-    const char *what = arena_format(run->arena, "the history of %s",
-                                    state_name(model, model->taps[tap].state));
+    const char *what =
+        arena_format(run->arena, "the history of %s", state_name(model, model->taps[tap].state));
     return trouble_undefined(run, KERNEL_HISTORY, t - length, row, &lag->place, what);
 }
 
@@ -69,8 +69,9 @@ bool trouble_in_rates(struct integrator *run, double t, const double *row, const
     int state = 0;
     while (state < run->layout.width - 1 && isfinite(slopes[state]))
         state++;
-    const char *what = arena_format(run->arena, "the %s of %s", state < n ? "rate" : "linearisation",
-                                    state_name(model, state % n));
+    const char *what =
+        arena_format(run->arena, "the %s of %s", state < n ? "rate" : "linearisation",
+                     state_name(model, state % n));
     return trouble_undefined(run, KERNEL_RATES, t, row, &model->equation_places[state % n], what);
 }
 

@@ -22,7 +22,8 @@ enum { PACKS = STAGES / PACK_SIZE, MOST_SEGMENTS = 4 };
 /* Estrin's scheme, which has less than half the latency of Horner's. */
 #define POLYNOMIAL(c, x)                                                                           \
     (((c)[0] + (c)[1] * (x)) + ((x) * (x)) * ((c)[2] + (c)[3] * (x)) +                             \
-     (((x) * (x)) * ((x) * (x))) * (((c)[4] + (c)[5] * (x)) + ((x) * (x)) * ((c)[6] + (c)[7] * (x))))
+     (((x) * (x)) * ((x) * (x))) *                                                                 \
+         (((c)[4] + (c)[5] * (x)) + ((x) * (x)) * ((c)[6] + (c)[7] * (x))))
 
 INLINE bool is_ordinary(const struct delay *delay, struct reach reach) {
     return !delay->relative && !delay->neutral && reach.last - reach.first < MOST_SEGMENTS;

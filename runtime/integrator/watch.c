@@ -182,8 +182,13 @@ static void arm_switch(struct watch *watch, int k) {
     else if (run->model->switches[k].kind == SWITCH_FLOOR)
         set_interval(watch, k, side, nextafter(side + 1, side));
     else
-        set_interval(watch, k, side > 0 ? tiny : side < 0 ? -INFINITY : 0,
-                     side < 0 ? -tiny : side > 0 ? INFINITY : 0);
+        set_interval(watch, k,
+                     side > 0   ? tiny
+                     : side < 0 ? -INFINITY
+                                : 0,
+                     side < 0   ? -tiny
+                     : side > 0 ? INFINITY
+                                : 0);
 }
 
 static void arm_event(struct watch *watch, int k) {

@@ -22,7 +22,8 @@ static double tidy(double value, double noise) {
 
 double grid_value(const struct grid *grid, long point, int axis) {
     const struct grid_axis *along = &grid->axes[axis];
-    const long index = (axis + 1 < grid->axis_count ? point / grid->axes[1].count : point) % along->count;
+    const long index =
+        (axis + 1 < grid->axis_count ? point / grid->axes[1].count : point) % along->count;
     if (index == 0 || index == along->count - 1)
         return index == 0 ? along->from : along->to;
     const double part = (double)index / (along->count - 1);

@@ -76,7 +76,8 @@ static void record_roots(struct arena *arena, const struct sweep *sweep, struct 
 void point_begin(struct point *point, const struct arena *like, const struct sweep *sweep,
                  long index) {
     struct arena *arena = arena_scratch(like);
-    *point = (struct point){arena, arena_allocate(arena, 1, sweep_record_size(sweep)), NULL, NULL, NULL};
+    *point =
+        (struct point){arena, arena_allocate(arena, 1, sweep_record_size(sweep)), NULL, NULL, NULL};
     point->record->point = index;
     for (int i = sweep_layout(sweep).end; i-- > 0;)
         point->record->values[i] = NAN;
@@ -110,7 +111,8 @@ void point_finish(struct point *point, const struct sweep *sweep) {
         point->record->failure = integrator_trouble(point->run)->failure;
         return;
     }
-    summary_ranges(point->summary, values + layout.least, values + layout.most, values + layout.mean);
+    summary_ranges(point->summary, values + layout.least, values + layout.most,
+                   values + layout.mean);
     values[layout.period] = summary_period(point->summary);
     summary_peaks(point->summary, values + layout.peaks);
     if (point->lyapunov)

@@ -10,7 +10,8 @@
 enum { WINDOW_BYTES = 1 << 21, LONGEST_WINDOW = 1024, TICK_NANOSECONDS = 2000000 };
 
 long pool_reserve(struct pool *pool, long wanted) {
-    const long limit = pool->oldest + pool->window < pool->size ? pool->oldest + pool->window : pool->size;
+    const long limit =
+        pool->oldest + pool->window < pool->size ? pool->oldest + pool->window : pool->size;
     const long granted = wanted < limit - pool->next ? wanted : limit - pool->next;
     pool->next += granted;
     pool->is_exhausted = pool->next == pool->size;
@@ -122,7 +123,8 @@ static void size_pool(struct pool *pool) {
     const bool has_lanes = pool->sweep->simulates && lanes_pay(&pool->sweep->problem);
     pool->seats = !has_lanes || share < 1 ? 1 : share < LANES ? (int)share : LANES;
     const long affordable = WINDOW_BYTES / (long)pool->record_size;
-    pool->window = 8 * workers * pool->seats + (affordable < LONGEST_WINDOW ? affordable : LONGEST_WINDOW);
+    pool->window =
+        8 * workers * pool->seats + (affordable < LONGEST_WINDOW ? affordable : LONGEST_WINDOW);
 }
 
 bool sweep_run(const struct arena *like, const struct sweep *sweep, long first,
@@ -160,5 +162,6 @@ bool sweep_run(const struct arena *like, const struct sweep *sweep, long first,
         pthread_join(team, NULL);
     }
     arena_destroy(pool.arena);
-    return !error || failure_set(failure, FAILURE_LIMIT, "cannot start a thread: %s", strerror(error));
+    return !error ||
+           failure_set(failure, FAILURE_LIMIT, "cannot start a thread: %s", strerror(error));
 }

@@ -78,7 +78,8 @@ static void write_to_root(struct ranks *ranks) {
     const bool team_has_ended = pool->team_has_ended;
     const bool may_ask = !ranks->is_waiting && !pool->is_exhausted && !pool->is_cancelled;
     /* Enough for a few exchanges at the present pace. */
-    const long wanted = 3 * pool->taken + (pool->is_starved ? pool->crew->threads * pool->seats : 0) -
+    const long wanted = 3 * pool->taken +
+                        (pool->is_starved ? pool->crew->threads * pool->seats : 0) -
                         (pool->stock.tail - pool->stock.head);
     if (may_ask) {
         pool->taken /= 2;

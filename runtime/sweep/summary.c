@@ -94,7 +94,7 @@ static double find_turn(const double *c, double a, double slope_a, double b, dou
 }
 
 static double antiderivative(const double *c, double x) {
-    const double terms[STEP_TERMS] = {c[0],          c[1] / 2,         c[2] * (1.0 / 3), c[3] / 4,
+    const double terms[STEP_TERMS] = {c[0],       c[1] / 2,         c[2] * (1.0 / 3), c[3] / 4,
                                       c[4] * 0.2, c[5] * (1.0 / 6), c[6] * (1.0 / 7), c[7] / 8};
     return x * polynomial_value(terms, x);
 }
@@ -141,7 +141,8 @@ static void observe_whole(struct summary *summary, const struct step *step, int 
                         ((c[4] * 0.2 + c[5] * (1.0 / 6)) + (c[6] * (1.0 / 7) + c[7] / 8));
     const double middle = (c[1] + c[2]) + (0.75 * c[3] + 0.5 * c[4]) +
                           (0.3125 * c[5] + 0.1875 * c[6] + 0.109375 * c[7]);
-    const double last = (c[1] + 2 * c[2]) + (3 * c[3] + 4 * c[4]) + (5 * c[5] + 6 * c[6] + 7 * c[7]);
+    const double last =
+        (c[1] + 2 * c[2]) + (3 * c[3] + 4 * c[4]) + (5 * c[5] + 6 * c[6] + 7 * c[7]);
     const bool was_rising = tally->is_rising;
     tally->integral += (step->end - step->start) * mean;
     tally->is_rising = last > 0;

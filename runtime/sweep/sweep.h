@@ -42,7 +42,8 @@ struct team_work {
 };
 typedef void team_runner(int threads, struct team_work *work);
 
-/* Messages between the ranks of a parallel job. Rank 0 hands out the points and gets the records. */
+/* Messages between the ranks of a parallel job. Rank 0 hands out the points and gets the records.
+ */
 struct sweep_link {
     int rank, size;
     void (*send)(int to, int tag, const void *bytes, size_t size);

@@ -67,7 +67,8 @@ static void advance(struct worker *worker) {
         if (news.ended >> lane & 1) {
             finish(worker, lane);
         } else if (run) {
-            const double done = (integrator_time(run) - problem->start) / (problem->end - problem->start);
+            const double done =
+                (integrator_time(run) - problem->start) / (problem->end - problem->start);
             if (done * POINT_PARTS > (double)worker->reported[lane] + worker->grain)
                 report(worker, lane, (long)(done * POINT_PARTS));
         }

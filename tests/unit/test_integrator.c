@@ -47,8 +47,10 @@ static double worst_error(struct arena *arena, const struct problem *problem) {
 }
 
 /* The tolerance is so loose that every step has the given length. */
-static double observed_order(struct arena *arena, const char *text, enum integrator_method method, double length) {
-    struct problem problem = {.model = load(arena, text), .end = 10, .rtol = 1e-3, .method = method};
+static double observed_order(struct arena *arena, const char *text, enum integrator_method method,
+                             double length) {
+    struct problem problem = {
+        .model = load(arena, text), .end = 10, .rtol = 1e-3, .method = method};
     problem.max_step = length;
     const double coarse = worst_error(arena, &problem);
     problem.max_step = length / 2;
@@ -131,7 +133,8 @@ static void compare_units_and_tiers(struct arena *arena, const char *text) {
     const kernel_set hot = integrator_hot_kernels(&problem);
     struct failure failure;
     CHECK(model_prepare(problem.model, integrator_kernels(&problem), &failure));
-    const struct native_request request = {problem.model, hot, hot & ~KERNEL_BIT(KERNEL_SWITCHES), 0};
+    const struct native_request request = {problem.model, hot, hot & ~KERNEL_BIT(KERNEL_SWITCHES),
+                                           0};
     const struct tuned_kernels *tuned = native_kernels(native_start(arena, &request), true);
     CHECK(tuned);
     compare_lanes(arena, problem.model, &vector_unit_portable, NULL);
