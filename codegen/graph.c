@@ -138,6 +138,15 @@ struct node *graph_tap(struct graph *graph, enum op op, int state, struct node *
     return intern(graph, &(struct node){.op = op, .index = state, .operands = {delay}});
 }
 
+struct node *graph_integral(struct graph *graph, int index, struct node *lower, struct node *upper,
+                            struct node *integrand) {
+    if (node_is_none(lower) || node_is_none(upper) || node_is_none(integrand))
+        return graph->none;
+    return intern(
+        graph,
+        &(struct node){.op = OP_INTEGRAL, .index = index, .operands = {lower, upper, integrand}});
+}
+
 /* What the node is the negative of, if it has a minus sign in front; else NULL. */
 static struct node *unsigned_part(struct graph *graph, struct node *node) {
     if (node->op == OP_NUMBER && node->value < 0)

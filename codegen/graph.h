@@ -55,6 +55,8 @@ struct node *graph_number(struct graph *graph, double value);
 struct node *graph_leaf(struct graph *graph, enum op op, int index);
 struct node *graph_parameter(struct graph *graph, int index, struct node *definition);
 struct node *graph_tap(struct graph *graph, enum op op, int state, struct node *delay);
+struct node *graph_integral(struct graph *graph, int index, struct node *lower, struct node *upper,
+                            struct node *integrand);
 /* Operands beyond the operation's own are NULL. */
 struct node *graph_apply(struct graph *graph, enum op op, struct node *a, struct node *b,
                          struct node *c);

@@ -171,10 +171,3 @@ void program_report(struct program *program, enum severity severity, struct mode
     diagnostics_flush(&program->diagnostics);
     pthread_mutex_unlock(&program->lock);
 }
-
-const char *program_lag_text(const struct model *model, int lag) {
-    const struct layout *layout = (const struct layout *)model;
-    const struct node *delay = layout->delays.items[lag];
-    return delay->op == OP_PARAMETER ? model->parameters[delay->slot].name
-                                     : diagnostics_quote(layout->system.diagnostics, delay->place);
-}

@@ -15,7 +15,7 @@ enum {
     LIMIT_NODES = 4000000,   /* distinct operations, derivatives included */
     LIMIT_WORK = 40000000,   /* steps of expansion or differentiation */
     LIMIT_ENTRIES = 4000000, /* non-zeros of the Jacobian */
-    LIMIT_KERNEL_ORDER = 200,
+    LIMIT_KERNEL_ORDER = 150,
     LIMIT_ERRORS = 20,
 };
 

@@ -43,6 +43,14 @@ size_t unicode_valid_length(const char *bytes, size_t length) {
     return valid;
 }
 
+int unicode_split_accent(int code, int *accent) {
+    utf8proc_int32_t parts[2];
+    if (utf8proc_decompose_char(code, parts, 2, UTF8PROC_DECOMPOSE, NULL) != 2)
+        return code;
+    *accent = parts[1];
+    return parts[0];
+}
+
 static void add_character(struct text *out, int code) {
     utf8proc_uint8_t bytes[4];
     text_append(out, (const char *)bytes, (size_t)utf8proc_encode_char(code, bytes));

@@ -26,6 +26,8 @@ const char *unicode_compose(struct arena *arena, const char *name, size_t length
 int unicode_show(struct text *out, const char *start, const char *end);
 /* The length of the longest start of `bytes` that is valid UTF-8. */
 size_t unicode_valid_length(const char *bytes, size_t length);
+/* The letter beneath an accent, or `code` itself unless it has exactly one. */
+int unicode_split_accent(int code, int *accent);
 /* The character at *text, which moves past it. A malformed byte gives U+FFFD. */
 int unicode_next(const char **text);
 
