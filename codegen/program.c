@@ -3,9 +3,23 @@
 #include "codegen/compiled.h"
 #include "lexer/source.h"
 #include "lexer/tokens.h"
+#include "parser/ode.h"
 #include "parser/parse.h"
 
-static int add_option(struct diagnostics *diagnostics, const char *option, const char *text) {
+/* XPPAUT's names ignore case, and are kept in lower case. */
+static const char *in_model_case(struct arena *arena, const struct checked_model *checked,
+                                 const char *text) {
+    if (!ode_is_named(checked->path))
+        return text;
+    char *lower = text_copy(arena, text, strlen(text));
+    for (char *at = lower; *at; at++)
+        *at = text_to_lower(*at);
+    return lower;
+}
+
+static int add_option(const struct checked_model *checked, const char *option, const char *text) {
+    struct diagnostics *diagnostics = checked->diagnostics;
+    text = in_model_case(diagnostics->arena, checked, text);
     const char *name = text_copy(diagnostics->arena, option, strlen(option));
     return source_decode(diagnostics, name, text, strlen(text), true);
 }
@@ -14,7 +28,7 @@ static void add_overrides(struct checked_model *checked, const char *option,
                           enum definition_kind kind, struct overrides overrides) {
     const int first = checked->syntax.definitions.count;
     for (int k = 0; k < overrides.count; k++) {
-        const int source = add_option(checked->diagnostics, option, overrides.texts[k]);
+        const int source = add_option(checked, option, overrides.texts[k]);
         if (source >= 0)
             parse_overrides(checked->diagnostics, source, kind, &checked->syntax);
     }
@@ -46,7 +60,7 @@ static bool read_model(struct program *program, const struct program_request *re
     if (source < 0)
         return false;
     program->checked = (struct checked_model){.diagnostics = diagnostics, .path = path};
-    parse_model(diagnostics, source, &program->checked.syntax);
+    (ode_is_named(path) ? ode_parse : parse_model)(diagnostics, source, &program->checked.syntax);
     check_model(&program->checked, source);
     if (diagnostics->error_count)
         return false;
@@ -133,7 +147,7 @@ bool program_evaluate(struct program *program, const char *option, const char *t
     struct layout *layout = compiled_lock(model);
     struct diagnostics *diagnostics = &program->diagnostics;
     const int error_count = diagnostics->error_count;
-    const int source = add_option(diagnostics, option, text);
+    const int source = add_option(&program->checked, option, text);
     struct ast *expression = source < 0 ? NULL : parse_expression(diagnostics, source);
     const struct node *node = NULL;
     program->checked.syntax.excused.count = 0;
@@ -150,7 +164,8 @@ bool program_evaluate(struct program *program, const char *option, const char *t
 
 int program_find_parameter(struct program *program, const char *name) {
     struct arena *scratch = arena_scratch(program->arena);
-    const struct source source = {.text = name, .length = (int)strlen(name)};
+    const struct source source = {.text = in_model_case(scratch, &program->checked, name),
+                                  .length = (int)strlen(name)};
     struct text spelling = {.arena = scratch};
     for (const char *at = unicode_fold(scratch, &source, 0).text; *at; at++)
         text_append(&spelling, at, *at != ' ');

@@ -36,6 +36,10 @@ static inline bool text_is_letter(char c) {
     return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z');
 }
 
+static inline char text_to_lower(char c) {
+    return (char)(text_is_letter(c) ? c | ('a' ^ 'A') : c);
+}
+
 /* Whether this byte of UTF-8 is not the first of its character. */
 static inline bool text_is_continuation(char c) {
     return (c & 0xC0) == 0x80;

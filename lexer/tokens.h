@@ -32,8 +32,6 @@ enum token_kind {
     TOKEN_AT,
     TOKEN_EVERY,
     TOKEN_WHEN,
-    TOKEN_THEN,
-    TOKEN_ELSE,
 };
 
 struct token {

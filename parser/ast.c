@@ -95,6 +95,15 @@ struct ast *ast_copy(struct arena *arena, const struct ast *ast) {
     return copy;
 }
 
+int ast_size(const struct ast *ast) {
+    int size = 1;
+    AST_EACH (index, ast->indices)
+        size += ast_size(index);
+    AST_EACH (operand, ast->operands)
+        size += ast_size(operand);
+    return size;
+}
+
 enum precedence ast_precedence(const struct ast *ast) {
     return ast->kind == AST_UNARY || ast->kind == AST_CHAIN ? operations[ast->op].precedence
                                                             : PRECEDENCE_OPERAND;

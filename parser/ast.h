@@ -94,6 +94,7 @@ struct ast *ast_index(struct ast *name, struct ast_list indices);
 struct ast *ast_copy(struct arena *arena, const struct ast *ast);
 struct ast_list ast_append(struct ast_list list, struct ast *item);
 
+int ast_size(const struct ast *ast);
 enum precedence ast_precedence(const struct ast *ast);
 /* A name with no index, prime or argument. */
 bool ast_is_plain_name(const struct ast *ast);

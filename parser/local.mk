@@ -4,5 +4,14 @@ libddec_a_SOURCES += \
 	parser/ast.c parser/ast.h \
 	parser/check.c parser/check.h parser/names.c \
 	parser/grammar.y parser/mistakes.c parser/parse.c parser/parse.h parser/parser.h \
+	parser/ode.c parser/ode.h parser/ode_expression.c parser/ode_lines.c \
 	parser/operations.c parser/operations.h \
 	parser/table.c parser/table.h
+
+vimsyntaxdir = $(datadir)/vim/vimfiles/syntax
+vimftdetectdir = $(datadir)/vim/vimfiles/ftdetect
+dist_vimsyntax_DATA = parser/vim/syntax/dde.vim
+dist_vimftdetect_DATA = parser/vim/ftdetect/dde.vim
+
+include tests/fuzz/local.mk
+EXTRA_DIST += bench/compare_xppaut.py
