@@ -1,3 +1,26 @@
-#include "cli/command.h"
+#include "cli/orbits/actions.h"
 
-const struct flag orbits_flags[] = {{0}};
+const struct flag orbits_flags[] = {
+    {.name = "verify",
+     .help = "check each normal form of --hopf against small true orbits",
+     .needs = "hopf",
+     .run = verify_run,
+     .no_table = true},
+    {.name = "orbit",
+     .help = "the periodic orbit that the history tends to; with --branch, all on the diagram",
+     .run = orbit_run,
+     .plots = true,
+     .needs_discrete_delays = true},
+    {.name = "branch",
+     .argument = "P=A:B",
+     .help = "the bifurcation diagram: equilibria, cycles and special points",
+     .run = branch_run,
+     .absorbs = "orbit",
+     .plots = true,
+     .needs_discrete_delays = true},
+    {.name = "mesh",
+     .argument = "N",
+     .help = "put each orbit on N intervals, in place of as many as it needs",
+     .needs = "orbit"},
+    {0},
+};

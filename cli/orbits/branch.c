@@ -1,0 +1,119 @@
+/* --branch: the bifurcation diagram, and with --orbit the cycles on it at the model's value. */
+#include "cli/orbits/branch.h"
+
+#include "cli/analysis/choice.h"
+#include "cli/orbits/actions.h"
+#include "cli/output/progress_bar.h"
+
+const struct special_names branch_special_names[] = {
+    [SPECIAL_HOPF] = {"hopf", "Hopf point", "H"},
+    [SPECIAL_FOLD] = {"fold", "fold", "F"},
+    [SPECIAL_BRANCH_POINT] = {"branch-point", "branch point", "BP"},
+    [SPECIAL_CYCLE_FOLD] = {"cycle-fold", "fold of cycles", "CF"},
+    [SPECIAL_PERIOD_DOUBLING] = {"period-doubling", "period doubling", "PD"},
+    [SPECIAL_TORUS] = {"torus", "torus point", "TR"},
+    [SPECIAL_CYCLE_BRANCH_POINT] = {"cycle-branch-point", "branch point of cycles", "CB"},
+};
+
+int branch_strand_number(const struct diagram *diagram, int strand) {
+    int number = 1;
+    for (int s = 0; s < strand; s++)
+        number += diagram->strands.items[s].cycles == diagram->strands.items[strand].cycles;
+    return number;
+}
+
+bool branch_is_out_of_reach(const struct diagram *diagram, const struct solution *at) {
+    return diagram->stays_positive && at->negative;
+}
+
+bool branch_shows_strand(const struct diagram *diagram, const struct strand *strand) {
+    for (int k = 0; k + 1 < strand->points.count; k++)
+        if (!diagram->stays_positive || !strand_is_negative(strand, k))
+            return true;
+    return false;
+}
+
+bool branch_misses_change(const struct strand *strand, int point) {
+    const struct diagram_point *ends = &strand->points.items[point];
+    return !ends[0].special && !ends[1].special && ends[0].verdict != VERDICT_NEUTRAL &&
+           ends[1].verdict != VERDICT_NEUTRAL && ends[0].verdict != ends[1].verdict;
+}
+
+static enum exit_status add_orbits(struct session *session, const struct diagram *diagram,
+                                   const double *scales, const struct orbit_options *options,
+                                   struct result *result) {
+    const struct model *model = session->model;
+    const struct orbit_problem problem = {model, model->constants, -1, 1, scales, NULL};
+    struct periodic_orbit *orbits =
+        ARENA_NEW(session->arena, struct periodic_orbit, diagram->orbits_at_value.count);
+    enum exit_status status = EXIT_ANSWER;
+    int count = 0;
+    for (int k = 0; k < diagram->orbits_at_value.count; k++) {
+        struct failure failure;
+        if (orbit_polish(session->arena, &problem, &diagram->orbits_at_value.items[k],
+                         (struct polish_request){.intervals = options->intervals}, &orbits[count],
+                         &failure))
+            count++;
+        else
+            status = session_fail(&failure);
+    }
+    document_add(result->prose, BLOCK_ANSWER, "At %s = %.8g the diagram has %s periodic orbit%s.",
+                 model->parameters[diagram->parameter].name, model->constants[diagram->parameter],
+                 count ? arena_format(session->arena, "%d", count) : "no", count > 1 ? "s" : "");
+    orbits_describe(session, orbits, count, options->step, result);
+    if (result->figure && count)
+        orbits_draw(result->figure, model, orbits, count);
+    return status;
+}
+
+static enum exit_status check_range(struct session *session, const struct parameter_range *range,
+                                    bool wants_orbits) {
+    const struct model *model = session->model;
+    const double value = model->constants[range->parameter];
+    if (wants_orbits && (value < range->lower || value > range->upper))
+        return session_error(EXIT_USAGE,
+                             "--orbit gives the cycles at %s = %g, which is outside the range of "
+                             "--branch; widen the range or choose a value with --set",
+                             model->parameters[range->parameter].name, value);
+    return EXIT_ANSWER;
+}
+
+enum exit_status branch_run(struct session *session, const char *argument, struct result *result) {
+    (void)argument;
+    const bool wants_orbits = command_argument(session->command, "orbit") != NULL;
+    struct parameter_range range;
+    struct orbit_options options;
+    struct choice choice;
+    if (!argument_ranges(session, "branch", RANGE_REQUIRED, 1, 1, &range))
+        return EXIT_USAGE;
+    enum exit_status status = check_range(session, &range, wants_orbits);
+    if (status == EXIT_ANSWER)
+        status = orbit_read_options(session, "branch", &options);
+    if (status == EXIT_ANSWER)
+        status = choice_make(session, "branch",
+                             DIAGRAM_KERNELS | integrator_kernels(&options.simulation), &range, 1,
+                             &choice);
+    if (status != EXIT_ANSWER)
+        return status;
+    struct progress_bar bar;
+    const struct diagram_request request = {.simulation = options.simulation,
+                                            .parameter = range.parameter,
+                                            .range = {range.lower, range.upper},
+                                            .known = &choice.all,
+                                            .known_value =
+                                                choice.steady->constants[range.parameter],
+                                            .wants_orbits = wants_orbits,
+                                            .progress = progress_bar_start(&bar, "branch")};
+    const struct diagram diagram = diagram_compute(session->arena, &request);
+    progress_bar_clear(&bar);
+    if (!diagram.strands.count && diagram.has_continuum)
+        return session_error(EXIT_NO_RESULT,
+                             "the equilibria form a continuum, as they do where a quantity is "
+                             "conserved; for --branch, use that quantity to remove one equation");
+    branch_put_data(session, &diagram, result);
+    branch_write_prose(result->prose, session->model, &diagram);
+    if (session->wants_figures)
+        result->figure = branch_draw(session->arena, session->model, &diagram);
+    return wants_orbits ? add_orbits(session, &diagram, choice.all.scales, &options, result)
+                        : EXIT_ANSWER;
+}

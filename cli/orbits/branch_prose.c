@@ -1,0 +1,338 @@
+/* The diagram in words and tables. */
+#include "cli/orbits/branch.h"
+
+enum { MOST_SENTENCES = 5, MOST_NAMED_STATES = 3 };
+
+struct writer {
+    struct arena *arena;
+    struct document *prose;
+    const struct model *model;
+    const struct diagram *diagram;
+    const char *parameter;
+};
+
+static const char *strand_name(const struct writer *writer, int strand) {
+    return arena_format(writer->arena, "%c%d",
+                        writer->diagram->strands.items[strand].cycles ? 'C' : 'E',
+                        branch_strand_number(writer->diagram, strand));
+}
+
+static const char *join(struct arena *arena, const char *list, const char *item, bool last) {
+    return list ? arena_format(arena, "%s%s%s", list, last ? " and " : ", ", item) : item;
+}
+
+/* A state of an equilibrium or the period of a cycle, between the points of a stretch. */
+static double quantity_at(const struct strand *strand, struct stable_stretch stretch, int state,
+                          double value) {
+    const struct diagram_point *points = strand->points.items;
+    const bool rising = points[stretch.last].at.value > points[stretch.first].at.value;
+    int k = stretch.first;
+    while (k + 1 < stretch.last && (points[k + 1].at.value < value) == rising)
+        k++;
+    const struct solution *a = &points[k].at, *b = &points[k + 1].at;
+    const double share = larger(
+        0, smaller(1, a->value == b->value ? 0 : (value - a->value) / (b->value - a->value)));
+    return strand->cycles ? (1 - share) * a->period + share * b->period
+                          : (1 - share) * a->min[state] + share * b->min[state];
+}
+
+static const char *change_text(const struct writer *writer, struct stable_stretch stretch,
+                               int state, struct interval range) {
+    const struct strand *strand = &writer->diagram->strands.items[stretch.strand];
+    double ends[2] = {quantity_at(strand, stretch, state, range.lower),
+                      quantity_at(strand, stretch, state, range.upper)};
+    const char *texts[2];
+    for (int k = 0; k < 2; k++)
+        texts[k] =
+            arena_format(writer->arena, "%.3g",
+                         fabs(ends[k]) <= 1e-4 * fabs(ends[!k]) && !strand->cycles ? 0 : ends[k]);
+    return strcmp(texts[0], texts[1]) ? arena_format(writer->arena, "%s to %s", texts[0], texts[1])
+                                      : texts[0];
+}
+
+static const char *attractor_details(const struct writer *writer, struct stable_stretch stretch,
+                                     struct interval range) {
+    struct arena *arena = writer->arena;
+    if (writer->diagram->strands.items[stretch.strand].cycles)
+        return arena_format(arena, "period %s", change_text(writer, stretch, 0, range));
+    const char *text = NULL;
+    for (int i = 0; i < writer->model->visible_count && i < MOST_NAMED_STATES; i++)
+        text = join(arena, text,
+                    arena_format(arena, "%s = %s", writer->model->state_names[i],
+                                 change_text(writer, stretch, i, range)),
+                    false);
+    return writer->model->visible_count > MOST_NAMED_STATES ? arena_format(arena, "%s, ...", text)
+                                                            : text;
+}
+
+/* " without y", where an equilibrium lacks some of a few populations. */
+static const char *absence(const struct writer *writer, struct stable_stretch stretch) {
+    const struct model *model = writer->model;
+    const struct diagram_point *points =
+        writer->diagram->strands.items[stretch.strand].points.items;
+    const double *state = points[(stretch.first + stretch.last) / 2].at.min;
+    const char *names = NULL;
+    int count = 0;
+    for (int i = 0; writer->diagram->stays_positive && i < model->visible_count; i++)
+        if (state[i] == 0 && ++count <= MOST_NAMED_STATES)
+            names = names ? arena_format(writer->arena, "%s or %s", names, model->state_names[i])
+                          : model->state_names[i];
+    return count == model->visible_count         ? " at zero"
+           : count && count <= MOST_NAMED_STATES ? arena_format(writer->arena, " without %s", names)
+                                                 : "";
+}
+
+/* "a stable equilibrium and 2 stable cycles" */
+static const char *attractor_summary(const struct writer *writer, const struct regime *regime) {
+    struct arena *arena = writer->arena;
+    int counts[2] = {0};
+    for (int a = 0; a < regime->attractors.count; a++)
+        counts[writer->diagram->strands.items[regime->attractors.items[a].strand].cycles]++;
+    const char *text = NULL;
+    if (counts[0])
+        text = counts[0] > 1 ? arena_format(arena, "%d stable equilibria", counts[0])
+                             : arena_format(arena, "a stable equilibrium%s",
+                                            absence(writer, regime->attractors.items[0]));
+    if (counts[1])
+        text = join(arena, text,
+                    counts[1] > 1 ? arena_format(arena, "%d stable cycles", counts[1])
+                                  : "a stable cycle",
+                    true);
+    return text ? text : "no stable equilibrium or cycle that could be found";
+}
+
+static const char *coexistence(const struct regime *regime) {
+    return regime->attractors.count == 2 ? "bistability" : "multistability";
+}
+
+/* Neighbouring ranges that read the same are told as one; the table has the difference. */
+static void write_answer(const struct writer *writer) {
+    const struct diagram *diagram = writer->diagram;
+    document_add(writer->prose, BLOCK_ANSWER, "For %s from", writer->parameter);
+    bool coexist = false;
+    for (int r = 0, written = 0; r < diagram->regimes.count; r++) {
+        const struct regime *regime = &diagram->regimes.items[r];
+        const char *summary = attractor_summary(writer, regime);
+        const bool several = regime->attractors.count > 1;
+        while (r + 1 < diagram->regimes.count &&
+               strcmp(summary, attractor_summary(writer, &diagram->regimes.items[r + 1])) == 0)
+            r++;
+        if (written++ == MOST_SENTENCES)
+            document_extend(writer->prose, " The table has the rest.");
+        if (written > MOST_SENTENCES && (!several || coexist))
+            continue;
+        document_extend(writer->prose, "%s %.6g to %.6g there %s %s", written > 1 ? " From" : "",
+                        regime->range.lower, diagram->regimes.items[r].range.upper,
+                        several ? "are" : "is", summary);
+        if (several)
+            document_extend(writer->prose, " (%s%s)", coexistence(regime),
+                            coexist ? "" : ": the history decides which is reached");
+        document_extend(writer->prose, ".");
+        coexist |= several;
+    }
+}
+
+static const char *gap_details(const struct writer *writer, struct interval range) {
+    for (int t = 0; t < writer->diagram->trials.count; t++) {
+        const struct trial *trial = &writer->diagram->trials.items[t];
+        if (trial->value > range.lower && trial->value < range.upper && !trial->failed &&
+            trial->outcome == ATTRACTOR_APERIODIC)
+            return arena_format(writer->arena, "a simulation at %.6g is aperiodic", trial->value);
+    }
+    return "";
+}
+
+static void write_regimes(const struct writer *writer) {
+    const struct column columns[] = {
+        {"from", arena_format(writer->arena, "%s from", writer->parameter)},
+        {"to", "to"},
+        {"name", "attracts"},
+        {"details", ""},
+        {0}};
+    struct value *records = value_array(writer->arena);
+    for (int r = 0; r < writer->diagram->regimes.count; r++) {
+        const struct regime *regime = &writer->diagram->regimes.items[r];
+        for (int a = 0; a < regime->attractors.count || !a; a++) {
+            struct value *record = value_object(writer->arena);
+            value_put_number(record, "from", regime->range.lower);
+            value_put_number(record, "to", regime->range.upper);
+            value_append(records, record);
+            if (!regime->attractors.count) {
+                value_put_string(record, "name", "none found");
+                value_put_string(record, "details", gap_details(writer, regime->range));
+                break;
+            }
+            const struct stable_stretch stretch = regime->attractors.items[a];
+            value_put_string(record, "name",
+                             arena_format(writer->arena, "%s%s %s", a ? "and " : "",
+                                          writer->diagram->strands.items[stretch.strand].cycles
+                                              ? "cycle"
+                                              : "equilibrium",
+                                          strand_name(writer, stretch.strand)));
+            value_put_string(record, "details", attractor_details(writer, stretch, regime->range));
+        }
+    }
+    document_add_table(writer->prose, records, columns, RECORDS_AS_ROWS, 7);
+}
+
+static const char *special_details(const struct writer *writer,
+                                   const struct special_point *special) {
+    static const char *const criticalities[] = {"supercritical, ", "subcritical, ", "degenerate, ",
+                                                ""};
+    struct arena *arena = writer->arena;
+    if (special->blurred)
+        return "in a canard explosion";
+    if (isnan(special->at.period))
+        return document_state_text(arena, writer->model, special->at.min);
+    const char *kind = !special->hopf ? ""
+                       : special->hopf->multiplicity > 1
+                           ? arena_format(arena, "%d pairs of roots, ", special->hopf->multiplicity)
+                           : criticalities[special->hopf->form.criticality];
+    return arena_format(
+        arena, "%speriod %.6g%s", kind, special->at.period,
+        special->kind == SPECIAL_TORUS ? arena_format(arena, ", angle %.4g", special->angle) : "");
+}
+
+static void write_specials(const struct writer *writer) {
+    const struct column columns[] = {{"type", "special point"},
+                                     {"value", writer->parameter},
+                                     {"on", "on"},
+                                     {"details", ""},
+                                     {0}};
+    struct value *records = value_array(writer->arena);
+    for (int s = 0; s < writer->diagram->specials.count; s++) {
+        const struct special_point *special = writer->diagram->specials.items[s];
+        if (special->out_of_reach)
+            continue;
+        const struct special_names *names = &branch_special_names[special->kind];
+
+        struct value *record = value_object(writer->arena);
+        value_put_string(record, "type",
+                         arena_format(writer->arena, "%s (%s)", names->words, names->mark));
+        value_put_number(record, "value", special->at.value);
+        value_put_string(record, "on", strand_name(writer, special->strand));
+        value_put_string(record, "details", special_details(writer, special));
+        value_append(records, record);
+    }
+    if (records->members.count)
+        document_add_table(writer->prose, records, columns, RECORDS_AS_ROWS, 8);
+    else
+        document_add(writer->prose, BLOCK_PARAGRAPH, "There is no special point in this range.");
+}
+
+static const char *end_text(const struct writer *writer, enum strand_end end,
+                            const struct solution *at, bool is_start) {
+    static const char *const texts[][2] = {
+        [END_LEFT_RANGE] = {"leaves the range at", "enters the range at"},
+        [END_HOPF] = {"meets the Hopf point at", "born at the Hopf point"},
+        [END_PERIOD_DOUBLING] = {"halves its period at", "born by doubling at"},
+        [END_BRANCH_POINT] = {"joins another family at", "branches off at"},
+        [END_CLOSED] = {"closes on itself at", "a loop through"},
+        [END_INFINITE_PERIOD] = {"period grows without bound near"},
+        [END_UNBOUNDED] = {"grows too large to follow at"},
+        [END_EXTINCTION] = {"a minimum falls below 1e-150 at"},
+        [END_JUMP] = {"meets a jump in the rates at"},
+        [END_TOO_UNSTABLE] = {"too sensitive to follow past"},
+        [END_STALLED] = {"could not be followed past"},
+        [END_WORK_LIMIT] = {"work limit reached at"},
+    };
+    return arena_format(writer->arena, "%s %.6g", texts[end][is_start && texts[end][1]], at->value);
+}
+
+static void write_families(const struct writer *writer) {
+    static const struct column columns[] = {
+        {"name", "cycles"}, {"start", "start"}, {"end", "end"}, {0}};
+    struct value *records = value_array(writer->arena);
+    for (int s = 0; s < writer->diagram->strands.count; s++) {
+        const struct strand *strand = &writer->diagram->strands.items[s];
+        if (!strand->cycles || !branch_shows_strand(writer->diagram, strand))
+            continue;
+        const struct diagram_point *points = strand->points.items;
+        struct value *record = value_object(writer->arena);
+        value_put_string(record, "name", strand_name(writer, s));
+        value_put_string(record, "start", end_text(writer, strand->start, &points[0].at, true));
+        value_put_string(
+            record, "end",
+            end_text(writer, strand->end, &points[strand->points.count - 1].at, false));
+        value_append(records, record);
+    }
+    if (records->members.count)
+        document_add_table(writer->prose, records, columns, RECORDS_AS_ROWS, 6);
+}
+
+static void caution_about_strand(const struct writer *writer, int index) {
+    const struct strand *strand = &writer->diagram->strands.items[index];
+    const struct diagram_point *points = strand->points.items;
+    for (int side = 0; side < 2; side++) {
+        const struct solution *at = &points[side ? strand->points.count - 1 : 0].at;
+        if ((side ? strand->end : strand->start) >= END_EXTINCTION &&
+            !branch_is_out_of_reach(writer->diagram, at))
+            document_add(writer->prose, BLOCK_CAUTION,
+                         "%s was not followed past %s = %.6g, so the diagram may lack a part.",
+                         strand_name(writer, index), writer->parameter, at->value);
+    }
+    bool neutral = false;
+    for (int k = 0; k + 1 < strand->points.count; k++) {
+        neutral |= strand->cycles && strand_verdict(strand, k) == VERDICT_NEUTRAL;
+        if (branch_misses_change(strand, k))
+            document_add(writer->prose, BLOCK_CAUTION,
+                         "%s changes stability between %s = %.8g and %.8g, at a point that could "
+                         "not be located.",
+                         strand_name(writer, index), writer->parameter, points[k].at.value,
+                         points[k + 1].at.value);
+    }
+    if (neutral)
+        document_add(writer->prose, BLOCK_CAUTION,
+                     "On %s a multiplier stays too near the unit circle to tell whether the cycles "
+                     "are stable.",
+                     strand_name(writer, index));
+}
+
+static void write_cautions(const struct writer *writer) {
+    const struct diagram *diagram = writer->diagram;
+    bool hidden = false;
+    for (int s = 0; s < diagram->strands.count; s++) {
+        const struct strand *strand = &diagram->strands.items[s];
+        if (branch_shows_strand(diagram, strand))
+            caution_about_strand(writer, s);
+        for (int k = 0; k < strand->points.count; k++)
+            hidden |= branch_is_out_of_reach(diagram, &strand->points.items[k].at);
+    }
+    const char *pending = NULL;
+    for (int s = 0, count = 0; s < diagram->specials.count; s++) {
+        const struct special_point *special = diagram->specials.items[s];
+        hidden |= special->out_of_reach;
+        if (special->pending && !special->out_of_reach && ++count <= 7)
+            pending = join(writer->arena, pending,
+                           count == 7 ? "..."
+                                      : arena_format(writer->arena, "%s %.7g",
+                                                     branch_special_names[special->kind].mark,
+                                                     special->at.value),
+                           false);
+    }
+    if (pending)
+        document_add(writer->prose, BLOCK_CAUTION,
+                     "Further cycles start at these points and were not followed: %s.", pending);
+    if (diagram->roots_missed)
+        document_add(writer->prose, BLOCK_CAUTION,
+                     "The special points do not account for every change in the stability of the "
+                     "equilibria, so the list may be incomplete.");
+    if (diagram->has_continuum)
+        document_add(writer->prose, BLOCK_CAUTION,
+                     "The model also has a continuum of equilibria, which the diagram leaves out.");
+    if (hidden)
+        document_add(writer->prose, BLOCK_PARAGRAPH,
+                     "No state can turn negative from this history, so solutions with negative "
+                     "states are left out here; --json and --csv have them.");
+}
+
+void branch_write_prose(struct document *prose, const struct model *model,
+                        const struct diagram *diagram) {
+    const struct writer writer = {prose->arena, prose, model, diagram,
+                                  model->parameters[diagram->parameter].name};
+    write_answer(&writer);
+    write_regimes(&writer);
+    write_specials(&writer);
+    write_families(&writer);
+    write_cautions(&writer);
+}

@@ -1,0 +1,233 @@
+/* Periodic orbits as data, tables and pictures. */
+#include "cli/orbits/actions.h"
+#include "cli/plot/figure.h"
+
+enum { LEAST_ROWS = 200, MOST_ROWS = 100000, MOST_DRAWN_STATES = 12 };
+
+/* One period, from the first state's maximum to the next. */
+struct profile {
+    int count;
+    double *times, *states;
+};
+
+static double peak_phase(struct arena *arena, const struct orbit *orbit) {
+    const int n = orbit->state_count;
+    int best = 0;
+    for (int node = 1; node < orbit_nodes(orbit); node++)
+        if (orbit->x[node * n] > orbit->x[best * n])
+            best = node;
+    double phase = orbit_node_phase(orbit, best), highest = orbit->x[best * n];
+    double *x = ARENA_NEW(arena, double, n);
+    for (int round = 2; round < 60; round++) {
+        const double trial =
+            phase +
+            ldexp(orbit_width(orbit, best / BASIS_DEGREE), -round / 2 - 1) * (round % 2 ? 1 : -1);
+        orbit_interpolate(orbit, orbit->x, trial, x);
+        if (x[0] > highest) {
+            highest = x[0];
+            phase = trial;
+        }
+    }
+    return phase - floor(phase);
+}
+
+/* With no step, the rows crowd where the mesh does, so that no spike falls between them. */
+static struct profile sample(struct arena *arena, const struct orbit *orbit, double step) {
+    const double period = orbit_period(orbit), start = peak_phase(arena, orbit);
+    const int gaps = (int)(step > 0 ? smaller(ceil(period / step), MOST_ROWS)
+                                    : larger(LEAST_ROWS, smaller(3 * orbit->intervals, 10000)));
+    struct profile profile = {gaps + 1, ARENA_NEW(arena, double, gaps + 1),
+                              ARENA_NEW(arena, double, (gaps + 1L) * orbit->state_count)};
+    int first = 0;
+    while (orbit->mesh[first + 1] < start)
+        first++;
+    const double offset = first + (start - orbit->mesh[first]) / orbit_width(orbit, first);
+    for (int row = 1; row < gaps; row++) {
+        const double place = offset + (double)row * orbit->intervals / gaps;
+        const int k = (int)place % orbit->intervals, lap = (int)place / orbit->intervals;
+        const double phase = lap + orbit->mesh[k] + (place - floor(place)) * orbit_width(orbit, k);
+        profile.times[row] =
+            step > 0 ? row * larger(step, period / MOST_ROWS) : period * (phase - start);
+    }
+    profile.times[gaps] = period;
+    for (long row = 0; row <= gaps; row++)
+        orbit_states(orbit, start + profile.times[row] / period,
+                     profile.states + row * orbit->state_count);
+    return profile;
+}
+
+const char *orbit_stability_word(const struct multipliers *multipliers) {
+    return multipliers_stable(multipliers)     ? "stable"
+           : multipliers_unstable(multipliers) ? "unstable"
+                                               : "neutral";
+}
+
+const struct value *orbit_multipliers_value(struct arena *arena,
+                                            const struct multipliers *multipliers) {
+    struct value *values = value_array(arena);
+    for (int i = 0; i < multipliers->count; i++)
+        value_append(values, value_complex(arena, multipliers->values[i]));
+    return values;
+}
+
+static const struct value *profile_value(struct arena *arena, const struct model *model,
+                                         const struct profile *profile) {
+    struct value *object = value_object(arena), *states = value_object(arena);
+    for (int i = 0; i < model->visible_count; i++)
+        value_put(states, model->state_names[i],
+                  value_numbers(arena, profile->states + i, profile->count, model->state_count));
+    value_put(object, "t", value_numbers(arena, profile->times, profile->count, 1));
+    value_put(object, "state", states);
+    return object;
+}
+
+static void add_rows(struct arena *arena, const struct model *model, const struct profile *profile,
+                     struct value *rows) {
+    for (long row = 0; row < profile->count; row++) {
+        struct value *record = value_object(arena);
+        value_put_number(record, "t", profile->times[row]);
+        value_put(record, "state",
+                  value_state(arena, model, profile->states + row * model->state_count));
+        value_append(rows, record);
+    }
+}
+
+static void add_tables(struct document *prose, const struct model *model,
+                       const struct periodic_orbit *orbit, const double *means) {
+    static const struct column state_columns[] = {
+        {"name", "state"}, {"min", "min"}, {"mean", "mean"}, {"max", "max"}, {0}};
+    static const struct column multiplier_columns[] = {
+        {"value", "Floquet multiplier"}, {"modulus", "modulus"}, {0}};
+    struct arena *arena = prose->arena;
+    const int digits = (int)larger(2, smaller(9, floor(-log10(orbit->error))));
+    struct value *states = value_array(arena), *multipliers = value_array(arena);
+    for (int i = 0; i < model->visible_count; i++) {
+        struct value *record = value_object(arena);
+        value_put_string(record, "name", model->state_names[i]);
+        value_put_number(record, "min", orbit->min[i]);
+        const bool vanishes = fabs(means[i]) < orbit->error * (orbit->max[i] - orbit->min[i]);
+        value_put_number(record, "mean", vanishes ? 0 : means[i]);
+        value_put_number(record, "max", orbit->max[i]);
+        value_append(states, record);
+    }
+    document_add_table(prose, states, state_columns, RECORDS_AS_ROWS, digits);
+    for (int i = 0; i < orbit->multipliers.count; i++) {
+        const double complex value = orbit->multipliers.values[i];
+        struct value *record = value_object(arena);
+        value_put_string(record, "value",
+                         cimag(value) != 0
+                             ? arena_format(arena, "%.6g ± %.6gi", creal(value), cimag(value))
+                             : arena_format(arena, "%.6g", creal(value)));
+        value_put_number(record, "modulus", modulus(value));
+        value_append(multipliers, record);
+    }
+    document_add_table(prose, multipliers, multiplier_columns, RECORDS_AS_ROWS, 6);
+    document_add(
+        prose, BLOCK_PARAGRAPH,
+        "A disturbance is multiplied by these once a period; the trivial 1 is left out. On "
+        "%d mesh intervals, the relative error of the period and the extremes is below %.0e.",
+        orbit->orbit.intervals, 1.5 * orbit->error);
+    if (orbit->error > 1e-8)
+        document_add(prose, BLOCK_CAUTION, "Only about %d digits of this orbit are confirmed.",
+                     digits);
+    if (!(orbit->multipliers.error < 1e-4))
+        document_add(prose, BLOCK_CAUTION, "Its multipliers are uncertain by about %.1g.",
+                     orbit->multipliers.error);
+}
+
+static struct value *orbit_value(struct arena *arena, const struct model *model,
+                                 const struct periodic_orbit *orbit, const double *means) {
+    struct value *record = value_object(arena);
+    value_put_number(record, "period", orbit_period(&orbit->orbit));
+    value_put(record, "min", value_state(arena, model, orbit->min));
+    value_put(record, "max", value_state(arena, model, orbit->max));
+    value_put(record, "mean", value_state(arena, model, means));
+    value_put(record, "multipliers", orbit_multipliers_value(arena, &orbit->multipliers));
+    value_put(record, "stable", value_boolean(multipliers_stable(&orbit->multipliers)));
+    value_put_number(record, "unstable_multipliers", multipliers_unstable(&orbit->multipliers));
+    value_put_number(record, "error", orbit->error);
+    value_put_number(record, "multiplier_error", orbit->multipliers.error);
+    value_put_number(record, "intervals", orbit->orbit.intervals);
+    return record;
+}
+
+void orbits_describe(struct session *session, const struct periodic_orbit *orbits, int count,
+                     double step, struct result *result) {
+    struct arena *arena = session->arena;
+    const struct model *model = session->model;
+    struct value *list = value_array(arena), *rows = value_array(arena);
+    for (int k = 0; k < count; k++) {
+        const struct periodic_orbit *orbit = &orbits[k];
+        double *means = ARENA_NEW(arena, double, model->state_count);
+        for (int i = 0; i < model->visible_count; i++)
+            means[i] = creal(orbit_harmonic(&orbit->orbit, i, 0));
+        struct value *record = orbit_value(arena, model, orbit, means);
+        if (session->format != FORMAT_TEXT) {
+            const struct profile profile = sample(arena, &orbit->orbit, step);
+            value_put(record, "profile", profile_value(arena, model, &profile));
+            if (session->format == FORMAT_CSV && !result->rows)
+                add_rows(arena, model, &profile, rows);
+        }
+        value_append(list, record);
+        if (result->rows)
+            document_add(result->prose, BLOCK_PARAGRAPH, "Orbit %d is %s, with period %.8g.", k + 1,
+                         orbit_stability_word(&orbit->multipliers), orbit_period(&orbit->orbit));
+        add_tables(result->prose, model, orbit, means);
+    }
+    value_put(result->data, "orbits", list);
+    if (!result->rows) {
+        result->rows = rows;
+        result->empty_header = "t";
+    }
+}
+
+static enum trace_style style_of(const struct periodic_orbit *orbit) {
+    return multipliers_unstable(&orbit->multipliers) ? TRACE_DASHED : TRACE_SOLID;
+}
+
+/* A single state is drawn against itself one delay earlier. */
+static void draw_portrait(struct figure *figure, struct panel *panel, const struct model *model,
+                          const struct periodic_orbit *orbit, const struct profile *profile) {
+    const double period = orbit_period(&orbit->orbit);
+    const double delay = orbit_longest_delay(model, model->constants);
+    const double start = peak_phase(figure->arena, &orbit->orbit);
+    const char *title = arena_format(figure->arena, "%s, period %.5g",
+                                     orbit_stability_word(&orbit->multipliers), period);
+    struct trace *trace =
+        figure_add_trace(figure, panel, style_of(orbit), panel->traces.count, title);
+    double *earlier = ARENA_NEW(figure->arena, double, model->state_count);
+    if (model->visible_count == 1)
+        panel->y.label = arena_format(figure->arena, "%s(t − %.4g)", model->state_names[0],
+                                      delay > 0 ? delay : period / 4);
+    for (long row = 0; row < profile->count; row++) {
+        const double *x = profile->states + row * model->state_count;
+        orbit_states(&orbit->orbit,
+                     start + (profile->times[row] - (delay > 0 ? delay : period / 4)) / period,
+                     earlier);
+        figure_add_point(figure, trace, x[0], model->visible_count > 1 ? x[1] : earlier[0],
+                         model->visible_count > 2 ? x[2] : 0);
+    }
+}
+
+void orbits_draw(struct figure *figure, const struct model *model,
+                 const struct periodic_orbit *orbits, int count) {
+    const int shown = (int)smaller(model->visible_count, MOST_DRAWN_STATES);
+    const char *const *names = model->state_names;
+    struct panel *series = figure_add_panel(figure, "t", shown == 1 ? names[0] : "");
+    struct panel *portrait = figure_add_panel(figure, names[0], names[shown > 1]);
+    if (shown > 2)
+        portrait->z.label = names[2];
+    for (int k = 0; k < count; k++) {
+        const struct orbit *orbit = &orbits[k].orbit;
+        const struct profile profile = sample(figure->arena, orbit, 0);
+        for (int i = 0; i < shown; i++) {
+            struct trace *trace =
+                figure_add_trace(figure, series, style_of(&orbits[k]), shown > 1 ? i : k,
+                                 shown > 1 && !k ? names[i] : NULL);
+            for (long row = 0; row < profile.count; row++)
+                figure_add_point(figure, trace, profile.times[row],
+                                 profile.states[row * model->state_count + i], 0);
+        }
+        draw_portrait(figure, portrait, model, &orbits[k], &profile);
+    }
+}

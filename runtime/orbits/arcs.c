@@ -1,0 +1,74 @@
+#include "runtime/orbits/arcs.h"
+
+double arcs_distance(const struct path *path, int point, const double *x) {
+    const struct curve *curve = path->tracer->curve;
+    const double *from = path->points.items[point].x, *to = path->points.items[point + 1].x;
+    path_weigh(path, from);
+    const double position = larger(0, smaller(1, survey_position(curve, from, to, x)));
+    double off = 0, length = 0;
+    for (int i = 0; i < curve->size; i++) {
+        const double chord = curve->weights[i] * (to[i] - from[i]);
+        const double gap = curve->weights[i] * (x[i] - from[i]) - position * chord;
+        off += gap * gap;
+        length += chord * chord;
+    }
+    return sqrt(off / length);
+}
+
+static bool passes_through(struct arena *arena, const struct path *path, int point,
+                           const double *x) {
+    if (!(arcs_distance(path, point, x) < 0.1))
+        return false;
+    const struct curve *curve = path->tracer->curve;
+    const struct curve_point *from = &path->points.items[point], *to = from + 1;
+    struct curve_point found = curve_point_create(arena, curve->size);
+    if (!tracer_between(path->tracer, from, to, survey_position(curve, from->x, to->x, x), &found))
+        return false;
+    for (int i = 0; i < curve->size; i++)
+        if (fabs(found.x[i] - x[i]) * curve->weights[i] > 1e-6)
+            return false;
+    return true;
+}
+
+static bool is_too_large(const struct survey *survey, const double *state) {
+    for (int i = 0; i < survey->model->state_count; i++) {
+        const bool out_of_reach = survey->diagram.stays_positive && state[i] < 0;
+        if (fabs(state[i]) > (out_of_reach ? 10 : 1000) * survey->largest[i])
+            return true;
+    }
+    return false;
+}
+
+/* Towards a pole the coefficients grow without bound, and with them the number of Hopf points. */
+static void cut_off_poles(const struct survey *survey, struct path *path) {
+    while (path->points.count > 2 && is_too_large(survey, path->points.items[1].x)) {
+        path->points.items++;
+        path->points.count--;
+        path->lower_end = PATH_END_UNBOUNDED;
+    }
+    while (path->points.count > 2 &&
+           is_too_large(survey, path->points.items[path->points.count - 2].x)) {
+        path->points.count--;
+        path->upper_end = PATH_END_UNBOUNDED;
+    }
+}
+
+const struct path *arcs_trace(struct arcs *arcs, const double *x) {
+    const struct survey *survey = arcs->survey;
+    const double value = x[survey->model->state_count];
+    if (value < survey->outer.lower || value > survey->outer.upper)
+        return NULL;
+    for (int a = 0; a < arcs->traced.count; a++)
+        for (int k = 0; k + 1 < arcs->traced.items[a].points.count; k++)
+            if (passes_through(survey->arena, &arcs->traced.items[a], k, x))
+                return NULL;
+    steady_set_parameter(arcs->steady, survey->diagram.parameter, value);
+    struct path path =
+        path_follow_arc(survey->arena, arcs->steady, x, survey->scales, survey->diagram.parameter,
+                        survey->outer.lower, survey->outer.upper);
+    if (path.points.count < 2)
+        return NULL;
+    cut_off_poles(survey, &path);
+    LIST_PUSH(survey->arena, arcs->traced, path);
+    return &arcs->traced.items[arcs->traced.count - 1];
+}

@@ -1,0 +1,19 @@
+/* The distinct curves of equilibria, each traced once. */
+#ifndef DDEC_ARCS_H
+#define DDEC_ARCS_H
+
+#include "runtime/orbits/survey.h"
+
+struct arcs {
+    struct survey *survey;
+    struct steady *steady;
+    LIST(struct path) traced;
+};
+
+/* Traces the curve through a point (the states, then the parameter). NULL if there is none, or if
+ * it is among those traced already. */
+const struct path *arcs_trace(struct arcs *arcs, const double *x);
+/* The distance of x from the piece of a path that starts at a point, over that piece's length. */
+double arcs_distance(const struct path *path, int point, const double *x);
+
+#endif

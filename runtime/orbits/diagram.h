@@ -1,0 +1,122 @@
+/* A bifurcation diagram in one parameter: curves of equilibria, families of cycles, the special
+ * points on them, and what attracts where. */
+#ifndef DDEC_DIAGRAM_H
+#define DDEC_DIAGRAM_H
+
+#include "runtime/hopf/hopf.h"
+#include "runtime/orbits/attractor.h"
+#include "runtime/orbits/floquet.h"
+
+#define DIAGRAM_KERNELS (HOPF_KERNELS | ORBIT_KERNELS | FAMILY_KERNELS)
+
+enum { DIAGRAM_MAX_FAMILIES = 100, DIAGRAM_MAX_DOUBLINGS = 4 };
+
+enum special_kind {
+    SPECIAL_HOPF,
+    SPECIAL_FOLD,
+    SPECIAL_BRANCH_POINT,
+    SPECIAL_CYCLE_FOLD,
+    SPECIAL_PERIOD_DOUBLING,
+    SPECIAL_TORUS,
+    SPECIAL_CYCLE_BRANCH_POINT,
+};
+
+/* An equilibrium has no period (NaN), and its state as both extremes. */
+struct solution {
+    double value, period;
+    double *min, *max;
+    bool negative; /* some state is */
+};
+
+struct special_point {
+    enum special_kind kind;
+    struct solution at;
+    const struct hopf_point *hopf;
+    double angle;      /* of the multiplier on the unit circle */
+    int strand;        /* the index of one that it lies on */
+    bool out_of_reach; /* it, or every cycle born there, is negative; see stays_positive */
+    bool blurred;      /* a fold in a canard: its value is sharp, but not which cycle it is */
+    bool pending;      /* a family starts here that has not been followed */
+};
+
+enum verdict { VERDICT_STABLE, VERDICT_UNSTABLE, VERDICT_NEUTRAL };
+
+struct diagram_point {
+    struct solution at;
+    enum verdict verdict;
+    int unstable; /* roots or multipliers */
+    struct multipliers multipliers;
+    struct special_point *special; /* never on two neighbours */
+};
+
+enum strand_end {
+    END_LEFT_RANGE,
+    END_HOPF,
+    END_PERIOD_DOUBLING, /* on a family of half the period */
+    END_BRANCH_POINT,    /* on another family */
+    END_CLOSED,
+    END_INFINITE_PERIOD,
+    END_UNBOUNDED,
+    END_EXTINCTION,   /* a minimum too small for the computer's numbers */
+    END_JUMP,         /* the cycle reaches a place where the rates jump */
+    END_TOO_UNSTABLE, /* disturbances grow by 1e100 along the cycle */
+    END_STALLED,
+    END_WORK_LIMIT,
+};
+
+/* A curve of equilibria or a family of cycles, with its points in order. */
+struct strand {
+    bool cycles;
+    LIST(struct diagram_point) points;
+    enum strand_end start, end;
+};
+
+/* The stability of the piece from one point to the next. */
+enum verdict strand_verdict(const struct strand *strand, int point);
+bool strand_is_negative(const struct strand *strand, int point);
+
+/* A stable stretch of a strand. */
+struct stable_stretch {
+    int strand, first, last;
+};
+
+struct regime {
+    struct interval range;
+    LIST(struct stable_stretch) attractors;
+};
+
+/* A simulation made where no attractor was known. */
+struct trial {
+    double value;
+    enum attractor_kind outcome;
+    bool failed;
+};
+
+struct diagram {
+    int parameter;
+    struct interval range;
+    LIST(struct strand) strands;           /* equilibria first */
+    LIST(struct special_point *) specials; /* in increasing value */
+    LIST(struct regime) regimes;           /* they cover the range; no attractor is out of reach */
+    LIST(struct trial) trials;
+    LIST(struct orbit) orbits_at_value; /* the cycles at the model's own value of the parameter */
+    /* No solution from the history can turn negative, so what is negative is out of reach. */
+    bool stays_positive;
+    bool has_continuum; /* of equilibria, which the diagram leaves out */
+    bool roots_missed;  /* not every crossing of a characteristic root may have been found */
+};
+
+struct diagram_request {
+    struct problem simulation; /* the model, and how to simulate it */
+    int parameter;
+    struct interval range;
+    const struct equilibria *known; /* at this value of the parameter: */
+    double known_value;
+    bool wants_orbits; /* at the model's value: the search from the history is then thorough */
+    struct progress *progress;
+};
+
+/* Needs DIAGRAM_KERNELS, and a model that orbit_model_supported accepts. */
+struct diagram diagram_compute(struct arena *arena, const struct diagram_request *request);
+
+#endif

@@ -1,0 +1,96 @@
+/* The ranges of the parameter within which the same things attract. */
+#include <stdlib.h>
+
+#include "runtime/orbits/survey.h"
+
+struct stretches {
+    LIST(struct stable_stretch) list;
+};
+
+static struct interval span_of(const struct diagram *diagram, struct stable_stretch stretch) {
+    const struct diagram_point *points = diagram->strands.items[stretch.strand].points.items;
+    const double first = points[stretch.first].at.value, last = points[stretch.last].at.value;
+    const struct interval range = diagram->range,
+                          span = {smaller(first, last), larger(first, last)};
+    /* A model that is singular at an end of the range (K = 0) is followed only nearly to it. */
+    const double near = 1e-6 * (range.upper - range.lower);
+    const bool open = !points[stretch.first].special || !points[stretch.last].special;
+    return (struct interval){
+        open && fabs(span.lower - range.lower) < near ? range.lower : span.lower,
+        open && fabs(span.upper - range.upper) < near ? range.upper : span.upper};
+}
+
+static bool attracts(const struct diagram *diagram, const struct strand *strand, int point) {
+    return strand_verdict(strand, point) == VERDICT_STABLE &&
+           !(diagram->stays_positive && strand_is_negative(strand, point));
+}
+
+static struct stretches stable_stretches(struct arena *arena, const struct diagram *diagram) {
+    struct stretches found = {0};
+    for (int s = 0; s < diagram->strands.count; s++) {
+        const struct strand *strand = &diagram->strands.items[s];
+        for (int k = 0; k + 1 < strand->points.count; k++) {
+            if (!attracts(diagram, strand, k))
+                continue;
+            if (k && attracts(diagram, strand, k - 1) && !strand->points.items[k].special)
+                found.list.items[found.list.count - 1].last = k + 1;
+            else
+                LIST_PUSH(arena, found.list, (struct stable_stretch){s, k, k + 1});
+        }
+    }
+    return found;
+}
+
+static int ascending(const void *a, const void *b) {
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+/* A closed loop is cut where it was started, which is no boundary. */
+static bool same_attractors(const struct diagram *diagram, const struct regime *a,
+                            const struct regime *b) {
+    if (a->attractors.count != b->attractors.count)
+        return false;
+    for (int i = 0; i < a->attractors.count; i++) {
+        const struct stable_stretch first = a->attractors.items[i], second = b->attractors.items[i];
+        const struct strand *strand = &diagram->strands.items[first.strand];
+        const bool across_cut = strand->end == END_CLOSED && !(first.first && second.first) &&
+                                larger(first.last, second.last) == strand->points.count - 1;
+        if (first.strand != second.strand || (first.first != second.first && !across_cut))
+            return false;
+    }
+    return true;
+}
+
+void survey_regimes(struct survey *survey) {
+    struct diagram *diagram = &survey->diagram;
+    const struct stretches stable = stable_stretches(survey->arena, diagram);
+    double *breaks = ARENA_NEW(survey->arena, double, 2 * stable.list.count + 1);
+    int count = 0;
+    for (int s = 0; s < stable.list.count; s++) {
+        const struct interval span = span_of(diagram, stable.list.items[s]);
+        breaks[count++] = smaller(span.lower, diagram->range.upper);
+        breaks[count++] = smaller(span.upper, diagram->range.upper);
+    }
+    breaks[count++] = diagram->range.upper;
+    qsort(breaks, (size_t)count, sizeof *breaks, ascending);
+    diagram->regimes.count = 0;
+    double lower = diagram->range.lower;
+    for (int b = 0; b < count; b++) {
+        if (breaks[b] - lower <= 1e-8 * survey->width)
+            continue;
+        struct regime regime = {.range = {lower, breaks[b]}};
+        const double middle = (lower + breaks[b]) / 2;
+        for (int s = 0; s < stable.list.count; s++) {
+            const struct interval span = span_of(diagram, stable.list.items[s]);
+            if (span.lower < middle && middle < span.upper)
+                LIST_PUSH(survey->arena, regime.attractors, stable.list.items[s]);
+        }
+        lower = breaks[b];
+        const int last = diagram->regimes.count - 1;
+        if (last >= 0 && same_attractors(diagram, &diagram->regimes.items[last], &regime))
+            diagram->regimes.items[last].range.upper = lower;
+        else
+            LIST_PUSH(survey->arena, diagram->regimes, regime);
+    }
+    diagram->regimes.items[diagram->regimes.count - 1].range.upper = diagram->range.upper;
+}

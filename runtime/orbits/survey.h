@@ -1,0 +1,73 @@
+/* The state of a diagram while it is made, shared by its parts. */
+#ifndef DDEC_SURVEY_H
+#define DDEC_SURVEY_H
+
+#include "runtime/equilibria/equilibria.h"
+#include "runtime/orbits/diagram.h"
+
+enum { MAX_MARKS = 3 };
+
+/* Where a family of cycles starts. */
+struct seed {
+    struct special_point *origin; /* NULL for an orbit that a simulation found */
+    /* A cycle there. At a special point the tangent is that of the family it lies on. */
+    struct orbit orbit;
+
+    int generation; /* how many branchings lie between it and the first family */
+    int rank;       /* its other unstable roots or multipliers; the lowest goes first */
+};
+
+struct survey {
+    struct arena *arena;
+    const struct diagram_request *request;
+    const struct model *model;
+    const double *constants;
+    struct diagram diagram;
+    const double *scales;
+    double *largest; /* the size of each state among the equilibria first found */
+    double width;    /* of the range */
+    /* Strands are followed into a margin, since a family born outside the range may enter it. */
+    struct interval outer;
+    int mark_count;
+    double marks[MAX_MARKS]; /* values at which every strand gets a point */
+    LIST(struct seed) seeds;
+    double work; /* spent on cycles, in rough floating-point operations */
+    double fraction_done;
+};
+
+static inline bool survey_is_spent(const struct survey *survey) {
+    return survey->work > 1e11;
+}
+
+struct solution survey_equilibrium(struct survey *survey, const double *state, double value);
+struct solution survey_cycle(struct survey *survey, const struct orbit *orbit);
+/* The largest difference in extremes and period, relative to their sizes. */
+double survey_distance(const struct survey *survey, const struct solution *a,
+                       const struct solution *b);
+/* A special point of this kind that is already known there, or NULL. */
+struct special_point *survey_find(const struct survey *survey, enum special_kind kind,
+                                  const struct solution *at, double value_slack, double slack);
+struct special_point *survey_add(struct survey *survey, enum special_kind kind, struct solution at);
+bool survey_mark_between(const struct survey *survey, double a, double b);
+
+/* Where two curves cross, the unit direction at right angles to the known one's tangent in which
+ * the other leaves. Moves the curve there. */
+bool survey_other_branch(struct arena *arena, struct curve *curve, const double *x,
+                         const double *tangent, double *direction);
+
+/* How far along the chord between two points another lies: 0 at the first, 1 at the second. */
+double survey_position(const struct curve *curve, const double *from, const double *to,
+                       const double *x);
+/* The point between two neighbours where the last unknown, the parameter, turns back. */
+bool survey_locate_turn(struct tracer *tracer, const struct curve_point *from,
+                        const struct curve_point *to, struct curve_point *found);
+
+/* The parts. */
+void survey_equilibria(struct survey *survey);
+void survey_family(struct survey *survey, struct seed seed);
+void survey_regimes(struct survey *survey);
+void survey_try_history(struct survey *survey);
+/* One simulation where nothing is known to attract. False if none is left to make. */
+bool survey_try_gaps(struct survey *survey);
+
+#endif

@@ -1,0 +1,127 @@
+/* Simulations that find the cycles which no Hopf point in or near the range leads to. */
+#include "runtime/orbits/survey.h"
+
+enum { QUICK_STAGES = 2, GAP_STAGES = 8, MAX_TRIALS = 12 };
+
+struct constant_history {
+    struct history history;
+    int state_count;
+    double *state;
+};
+
+static void constant_state(const struct history *history, double t, double *state) {
+    (void)t;
+    const struct constant_history *self = (const struct constant_history *)history;
+    vector_copy(self->state_count, state, self->state);
+}
+
+/* Of the equilibria near this value, one with the most positive states. */
+static const double *liveliest_equilibrium(const struct survey *survey, double value) {
+    const double *best = NULL;
+    int most = -1;
+    for (int s = 0; s < survey->diagram.strands.count; s++) {
+        const struct strand *strand = &survey->diagram.strands.items[s];
+        for (int k = 0; !strand->cycles && k + 1 < strand->points.count; k++) {
+            const struct diagram_point *ends = &strand->points.items[k];
+            if ((ends[0].at.value - value) * (ends[1].at.value - value) > 0)
+                continue;
+            int positive = 0;
+            for (int i = 0; i < survey->model->state_count; i++)
+                positive += ends->at.min[i] > 1e-7 * survey->scales[i];
+            if (positive > most) {
+                most = positive;
+                best = ends->at.min;
+            }
+        }
+    }
+    return best;
+}
+
+static bool is_on_diagram(const struct survey *survey, const struct solution *cycle) {
+    for (int s = 0; s < survey->diagram.strands.count; s++) {
+        const struct strand *strand = &survey->diagram.strands.items[s];
+        for (int k = 0; strand->cycles && k + 1 < strand->points.count; k++) {
+            const struct solution *a = &strand->points.items[k].at;
+            const struct solution *b = &strand->points.items[k + 1].at;
+            const double slack = 1.2 * survey_distance(survey, a, b) + 1e-3;
+            if ((a->value - cycle->value) * (b->value - cycle->value) <= 0 &&
+                survey_distance(survey, a, cycle) < slack &&
+                survey_distance(survey, b, cycle) < slack)
+                return true;
+        }
+    }
+    return false;
+}
+
+static struct trial simulate(struct survey *survey, double value, const struct history *history,
+                             int stages) {
+    struct arena *scratch = arena_scratch(survey->arena);
+    struct attractor_search search = {.simulation = survey->request->simulation, .stages = stages};
+    double *constants = model_copy_constants(scratch, survey->model, survey->constants);
+    model_set_parameter(survey->model, constants, survey->diagram.parameter, value);
+    search.simulation.constants = constants;
+    search.simulation.history = history;
+    if (stages)
+        search.simulation.rtol = 1e-6;
+    struct attractor found;
+    struct failure failure;
+    struct trial trial = {.value = value,
+                          .failed = !attractor_find(scratch, &search, &found, &failure)};
+    if (!trial.failed)
+        trial.outcome = found.unstable ? ATTRACTOR_UNSETTLED : found.kind;
+    if (!trial.failed && found.kind == ATTRACTOR_CYCLE) {
+        found.orbit.x[orbit_parameter_index(&found.orbit)] = value;
+        const struct solution cycle = survey_cycle(survey, &found.orbit);
+        if (!is_on_diagram(survey, &cycle))
+            survey_family(survey, (struct seed){.orbit = found.orbit});
+    }
+    arena_destroy(scratch);
+    return trial;
+}
+
+void survey_try_history(struct survey *survey) {
+    const struct interval range = survey->diagram.range;
+    const double value = survey->constants[survey->diagram.parameter];
+    const bool inside = value >= range.lower && value <= range.upper;
+    simulate(survey, inside ? value : range.lower + 0.517 * survey->width, NULL,
+             survey->request->wants_orbits ? 0 : QUICK_STAGES);
+}
+
+static void try_gap(struct survey *survey, double value) {
+    const int n = survey->model->state_count;
+    struct trial trial = simulate(survey, value, NULL, GAP_STAGES);
+    const double *equilibrium = liveliest_equilibrium(survey, value);
+    if (trial.failed || (equilibrium && trial.outcome == ATTRACTOR_UNSETTLED)) {
+        struct constant_history nudged = {{constant_state}, n, ARENA_NEW(survey->arena, double, n)};
+        for (int i = 0; i < n; i++)
+            nudged.state[i] = (equilibrium ? equilibrium[i] : survey->scales[i]) +
+                              0.01 * (2 + sin(i)) * survey->scales[i];
+        trial = simulate(survey, value, &nudged.history, GAP_STAGES);
+    }
+    LIST_PUSH(survey->arena, survey->diagram.trials, trial);
+}
+
+static bool tried_near(const struct diagram *diagram, double value, double radius) {
+    for (int t = 0; t < diagram->trials.count; t++)
+        if (fabs(diagram->trials.items[t].value - value) < radius)
+            return true;
+    return false;
+}
+
+bool survey_try_gaps(struct survey *survey) {
+    static const double fractions[] = {0.507, 0.171, 0.839};
+    const struct diagram *diagram = &survey->diagram;
+    survey_regimes(survey);
+    for (int f = 0; f < 3 && diagram->trials.count < MAX_TRIALS; f++)
+        for (int r = 0; r < diagram->regimes.count; r++) {
+            const struct regime *regime = &diagram->regimes.items[r];
+            const double width = regime->range.upper - regime->range.lower;
+            const double value = regime->range.lower + fractions[f] * width;
+            if (regime->attractors.count || width < (f ? 0.1 : 1e-4) * survey->width ||
+                tried_near(diagram, value, width / 6))
+                continue;
+            try_gap(survey, value);
+            return true;
+        }
+    return false;
+}

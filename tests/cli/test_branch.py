@@ -1,0 +1,241 @@
+"""--branch and --verify, mostly on models whose diagrams are known in closed form."""
+import cmath
+import csv
+import math
+from pathlib import Path
+
+from harness import answer, assert_near, ddec, example, prose, require
+
+
+def polar(growth, speed="1", more=""):
+    """r' = r growth and theta' = speed, where s is r^2."""
+    return (f"param p = 0.1\nlet s = x^2 + y^2\nx' = ({growth})*x - ({speed})*y\n"
+            f"y' = ({growth})*y + ({speed})*x\nhistory x = 0.9, y = -0.1\n{more}")
+
+
+def branch(model, span, *arguments):
+    return answer(model, "--branch", span, *arguments)["branch"]
+
+
+def specials(diagram, kind):
+    return [point for point in diagram["special"] if point["type"] == kind]
+
+
+def values(diagram, kind):
+    return [point["value"] for point in specials(diagram, kind)]
+
+
+def attractors(diagram):
+    return ["+".join(each["type"] for each in regime["attractors"]) for regime in diagram["regimes"]]
+
+
+def ends(diagram):
+    return [(family["start"], family["end"]) for family in diagram["cycles"]]
+
+
+def test_branch_goes_round_a_fold_of_cycles():
+    model = polar("p + s - s^2")
+    diagram = branch(model, "p=-1:1")
+    assert_near(diagram["special"], [{"type": "cycle-fold", "value": -0.25, "period": 2 * math.pi},
+                                     {"type": "hopf", "value": 0, "criticality": "subcritical"}],
+                1e-8, 1e-10)
+    assert attractors(diagram) == ["equilibrium", "equilibrium+cycle", "cycle"]
+    assert ends(diagram) == [("hopf", "range")] and diagram["complete"]
+    for point in diagram["cycles"][0]["points"]:
+        s = point["max"]["x"]**2
+        assert_near(point["value"], s * s - s, 0, 1e-5)
+        if "special" not in point:
+            assert point["stable"] == (s > 0.5)
+            assert_near(point["multipliers"][0], math.exp(4 * math.pi * (s - 2 * s * s)), 1e-4, 1e-5)
+    assert "bistability" in prose(model, "--branch", "p=-1:1")
+
+
+def test_branch_keeps_strongly_unstable_orbits_accurate():
+    result = answer(polar("p + s - s^2", "0.01"), "--set", "p=-0.1875", "--branch", "p=-0.3:0.1",
+                    "--orbit")
+    small, large = sorted(result["orbits"], key=lambda orbit: orbit["max"]["x"])
+    assert_near(small, {"period": 200 * math.pi, "max": {"x": 0.5}, "stable": False})
+    assert_near(small["multipliers"], [math.exp(50 * math.pi)], 1e-5)
+    assert_near(large, {"max": {"x": 0.75**0.5}, "stable": True})
+    assert_near(values(result["branch"], "cycle-fold"), [-0.25], 1e-8)
+
+
+def test_branch_traces_a_family_between_two_hopf_points_once():
+    assert ends(branch(polar("1 - p^2 - s"), "p=-2:2")) == [("hopf", "hopf")]
+    diagram = branch(example("blowflies"), "tau=0:15")
+    first = diagram["cycles"][0]["points"]
+    hopf = [point["value"] for point in specials(diagram, "hopf") if point["state"]["x"] > 1e-9]
+    assert sorted([first[0]["value"], first[-1]["value"]]) == [hopf[0], hopf[-1]]
+    assert ends(diagram).count(("hopf", "hopf")) == len(hopf) / 2
+
+
+def test_branch_finds_cycles_born_outside_the_range():
+    for span in "p=0.1:1", "p=5:6":
+        diagram = branch(polar("p - s"), span)
+        assert ends(diagram) == [("range", "range")] and attractors(diagram) == ["cycle"]
+    assert attractors(branch(polar("p + s - s^2"), "p=-0.2:-0.05")) == ["equilibrium+cycle"]
+
+
+def test_branch_closes_an_isolated_loop_of_cycles():
+    diagram = branch(polar("0.25 - p^2 - (s - 1)^2"), "p=-1:1")
+    assert ends(diagram) == [("closed", "closed")]
+    assert_near(values(diagram, "cycle-fold"), [-0.5, 0.5], 1e-8)
+    assert attractors(diagram) == ["equilibrium", "equilibrium+cycle", "equilibrium"]
+
+
+def test_branch_goes_onto_the_doubled_orbit_and_back():
+    # w = u + iv turns at half speed; its real part in that frame grows at 1 - p^2 - |w|^2.
+    twisted = polar("1 - s", more="let g = -p^2 - u^2 - v^2\nu' = g*u - v/2 + x*u + y*v\n"
+                    "v' = g*v + u/2 + y*u - x*v\nhistory u = 0.1, v = 0")
+    diagram = branch(twisted, "p=-2:2")
+    assert_near(values(diagram, "period-doubling"), [-1, 1], 1e-8)
+    (doubled,) = [family for family in diagram["cycles"] if family["start"] == "period-doubling"]
+    assert doubled["end"] == "period-doubling"
+    for point in doubled["points"]:
+        assert_near([point["period"], point["max"]["u"]**2],
+                    [4 * math.pi, 1 - point["value"]**2], 0, 1e-4)
+
+
+def test_branch_follows_a_cascade():
+    diagram = branch(example("mackey-glass"), "tau=0.3:1.7")
+    cascade = [point for point in specials(diagram, "period-doubling") if point["min"]["x"] > 0]
+    assert_near(cascade[0]["value"], 1.32492152576, 1e-8)  # as DDE-BIFTOOL has it
+    gaps = [b["value"] - a["value"] for a, b in zip(cascade, cascade[1:5])]
+    assert_near(gaps[2] / gaps[3], 4.669, 0.03)  # Feigenbaum's constant
+
+
+def test_branch_locates_a_torus_point():
+    diagram = branch(polar("1 - s", more="let g = p - 2*s - u^2 - v^2\nu' = g*u - 0.3*v\n"
+                           "v' = g*v + 0.3*u\nhistory u = 0.1, v = 0"), "p=1.5:2.5")
+    assert_near(specials(diagram, "torus"), [{"value": 2, "angle": 0.6 * math.pi}], 1e-8)
+
+
+def test_branch_with_delays_longer_than_the_period():
+    rotator = """param a = 0, tau = 7
+        x' = (a - x^2 - y^2)*x - 3*y + 0.4*x(t - tau)
+        y' = (a - x^2 - y^2)*y + 3*x + 0.4*y(t - tau)
+        history x = 0.1, y = 0"""
+    diagram = branch(rotator, "a=-1:1")
+    assert len(diagram["cycles"]) == len(specials(diagram, "hopf")) == 3
+    for family in diagram["cycles"]:
+        for point in family["points"]:
+            speed = 2 * math.pi / point["period"]
+            assert_near(point["value"] + 3j - point["max"]["x"]**2 + 0.4 * cmath.exp(-7j * speed),
+                        1j * speed, 1e-5)
+
+
+def test_branch_ends_at_a_homoclinic_orbit():
+    # The cycles are the level curves energy = p, and the saddle has energy 0.
+    diagram = branch("param p = -0.1\nx' = y\ny' = x - x^2 - y*(y^2/2 - x^2/2 + x^3/3 - p)\n"
+                     "history x = 0.9, y = -0.01", "p=-0.3:0.1")
+    assert ends(diagram) == [("hopf", "infinite-period")]
+    assert [point["type"] for point in diagram["special"]] == ["hopf"]
+    assert_near(diagram["cycles"][0]["points"][-1], {"value": 0, "max": {"x": 1.5}}, 1e-5, 1e-6)
+
+
+def test_branch_ends_at_a_fold_on_the_cycle():
+    diagram = branch(polar("1 - s", "p - y"), "p=0.5:2")
+    (family,) = diagram["cycles"]
+    assert {family["start"], family["end"]} == {"infinite-period", "range"}
+    assert_near(values(diagram, "fold"), [1])
+    for point in family["points"]:
+        assert_near(point["value"], math.hypot(1, 2 * math.pi / point["period"]), 1e-6)
+
+
+def test_branch_switches_where_the_predator_invades():
+    for scale, rate in (1, 1), (1e7, 1e-3):
+        diagram = branch(f"""param K = {2 * scale}, h = {scale}, r = {rate}
+            x' = r*(x*(1 - x/K) - 2*x*y/(h + x))
+            y' = r*(2*x*y/(h + x) - y)
+            history x = h, y = h/2""", f"K={0.2 * scale}:{6 * scale}")
+        assert_near(diagram["special"], [{"type": "branch-point", "value": scale},
+                                         {"type": "hopf", "value": 3 * scale}], 1e-8)
+        assert attractors(diagram) == ["equilibrium", "equilibrium", "cycle"]
+        assert diagram["complete"]
+
+
+def test_branch_switches_where_the_predator_invades_a_cycle():
+    # The prey's mean is 1 on its own cycle, so the predator invades below d = 1.
+    diagram = branch("param d = 1.2\nN' = 2*N*(1 - N(t - 1)) - N*P\nP' = P*(N - d - P)\n"
+                     "history N = 1.2, P = 0.1", "d=0.9:1.3")
+    assert_near(values(diagram, "cycle-branch-point"), [1], 1e-7)
+    assert attractors(diagram) == ["cycle", "cycle"]
+
+
+def test_branch_of_equilibria_through_folds_pitchforks_and_loops():
+    hysteresis = branch("param p = 0\nx' = p + x - x(t - 0.1)^3", "p=-1:1")
+    assert_near(values(hysteresis, "fold"), [-2 / 27**0.5, 2 / 27**0.5])
+    assert attractors(hysteresis) == ["equilibrium", "equilibrium+equilibrium", "equilibrium"]
+    pitchfork = branch("param p = 1\nx' = p*x - x^3", "p=-1:1")
+    assert_near(pitchfork["special"], [{"type": "branch-point", "value": 0}], 0, 1e-9)
+    assert attractors(pitchfork) == ["equilibrium", "equilibrium+equilibrium"]
+    assert len(pitchfork["equilibria"]) == 2
+    loop = branch("param p = 0\nx' = 1 - p^2 - x^2", "p=-2:2")
+    assert [curve["end"] for curve in loop["equilibria"]] == ["closed"]
+    assert attractors(loop) == ["", "equilibrium", ""]
+
+
+def test_branch_of_the_stage_structured_model():
+    # The figures are DDE-BIFTOOL's.
+    result = answer(example("stage-structured"), "--set", "tau1=tau2,tau2=1.75",
+                    "--branch", "tau2=1.5:2", "--orbit")
+    assert_near(values(result["branch"], "cycle-fold"), [1.686833091549], 1e-8)
+    assert_near(sorted([orbit["period"], orbit["stable"]] for orbit in result["orbits"]),
+                [[11.8988969187, False], [13.6376227749, True]], 1e-8)
+
+
+def test_branch_with_a_distributed_delay():
+    diagram = branch("param r = 1\nx' = r*x*(1 - integral(s in 0..2, x(t - s))/2)\nhistory x = 1.1",
+                     "r=2:3")
+    assert_near(values(diagram, "hopf"), [math.pi**2 / 4], 1e-8)
+    for point in diagram["cycles"][0]["points"]:
+        assert_near(point["period"], 4, 1e-6)
+
+
+def test_branch_as_csv_and_picture():
+    run = ddec(polar("p - s"), "--branch", "p=-1:1", "--csv")
+    rows = list(csv.DictReader(run.stdout.splitlines()))
+    assert list(rows[0]) == ["kind", "number", "value", "period", "stable", "unstable", "special",
+                             "min.x", "min.y", "max.x", "max.y"]
+    assert_near([rows[-1]["kind"], float(rows[-1]["value"]), float(rows[-1]["max.y"])],
+                ["cycle", 1, 1], 1e-6)
+    require("gnuplot")
+    ddec(polar("p + s - s^2"), "--branch", "p=-1:1", "--plot", "branch.svg")
+    picture = Path("branch.svg").read_text(encoding="utf-8")
+    assert ">CF<" in picture and "unstable cycle" in picture
+
+
+def test_branch_refuses_what_it_cannot_do():
+    ddec(example("hutchinson"), "--branch", "r", status=2)
+    assert "outside" in ddec(example("hutchinson"), "--branch", "r=2:3", "--orbit", status=2).stderr
+    for action in ["--branch", "r=1:2"], ["--hopf", "r=1:2", "--verify"]:
+        run = ddec("param r = 1\nx' = r*x*(1 - x(t - 0.7 - 0.3*x))\nhistory x = 1.1", *action, status=3)
+        assert "not supported for orbits" in run.stderr
+    conserved = "param b = 2\nS' = -b*S*I + I\nI' = b*S*I - I\nhistory S = 0.9, I = 0.1"
+    assert "conserved" in ddec(conserved, "--branch", "b=1:3", status=3).stderr
+
+
+def test_verify_measures_the_known_coefficients_of_hutchinson():
+    (point,) = answer(example("hutchinson"), "--hopf", "r=1:2", "--verify")["verify"]
+    assert point["finding"] == "agrees"
+    assert_near(point["mu2"]["measured"], (3 * math.pi - 2) / 10, 1e-6)
+    assert_near(point["T2"]["measured"], 2 / (5 * math.pi), 1e-6)
+    assert_near(point["beta2"]["measured"],
+                -math.pi * (3 * math.pi - 2) / (10 * (1 + math.pi**2 / 4)), 1e-6)
+
+
+def test_verify_agrees_at_every_hopf_point_of_the_examples():
+    for name, span in (("holling-tanner", "tau2=0:8"), ("holling-tanner", "tau1=0:10"),
+                       ("stage-structured", "tau2=0:30"), ("crowley-martin", "tau1=0:30"),
+                       ("crowley-martin", "tau2=0:60"), ("migration", "tau2=0:30"),
+                       ("hutchinson", "tau=0:30"), ("mackey-glass", "tau=0:5"),
+                       ("rosenzweig", "K=1.5:5"), ("blowflies", "tau=0:15"),
+                       ("neurons", "a21=0:3"), ("fitzhugh-nagumo", "beta=0:4")):
+        points = answer(example(name), "--hopf", span, "--verify")["verify"]
+        assert points and all(point["finding"] == "agrees" for point in points), (name, span)
+
+
+def test_verify_leaves_out_a_degenerate_point():
+    assert "degenerate Hopf point is left out" in prose(
+        polar("p - s^2", more="guess x = 0, y = 0"), "--hopf", "p=-1:1", "--verify")
+    ddec(example("hutchinson"), "--verify", status=2)
