@@ -1,1 +1,2 @@
-ddec_SOURCES += cli/chart/flags.c
+ddec_SOURCES += cli/chart/data.c cli/chart/describe.h cli/chart/flags.c cli/chart/picture.c \
+    cli/chart/prose.c

@@ -40,10 +40,8 @@ static void write_label(const struct script *script, const char *text, struct sp
 static void write_pen(const struct script *script, const struct trace *trace) {
     fprintf(script->out, " lc rgb '#%06X'", layout_colour(trace));
     if (trace_is_line(trace)) {
-        const double width = trace->style == TRACE_GUIDE  ? 0.6
-                             : trace->points.count > 3000 ? 0.7
-                                                          : 1.4;
-        fprintf(script->out, " lw %g dt %s", width, trace->style == TRACE_DASHED ? "(8,6)" : "1");
+        fprintf(script->out, " lw %g dt %s", layout_line_width(trace),
+                trace->style == TRACE_DASHED ? "(8,6)" : "1");
     } else if (trace_is_shading(trace)) {
         fputs(" fs solid 1 noborder", script->out);
     } else {
@@ -83,33 +81,6 @@ static void write_axis(FILE *out, const char *name, const struct axis *axis, dou
             layout_tick_digits(axis, step));
 }
 
-/* Placed here because each terminal would put them somewhere else, some off the page. */
-static void write_axis_names(const struct script *script, const struct panel_layout *panel) {
-    const struct spot corner = panel->corner, size = panel->size;
-    const double middle = corner.y + size.y / 2;
-    const char *const upright = "center rotate by 90";
-    if (panel->spatial) {
-        write_label(script, panel->x.label, (struct spot){corner.x + 0.1 * size.x, corner.y - 22},
-                    "center");
-        write_label(script, panel->y.label, (struct spot){corner.x + 0.9 * size.x, corner.y - 18},
-                    "center");
-        write_label(script, panel->z.label, (struct spot){corner.x - 57, middle}, upright);
-        return;
-    }
-    write_label(script, panel->x.label, (struct spot){corner.x + size.x / 2, corner.y - 33},
-                "center");
-    const double ticks = smaller(layout_tick_width(&panel->y, size.y / 28), 48);
-    write_label(script, panel->y.label, (struct spot){corner.x - ticks - 20, middle}, upright);
-    if (!panel->heat)
-        return;
-    fputs("set colorbox user", script->out);
-    write_spot(script, "origin", (struct spot){corner.x + size.x + 8, corner.y});
-    write_spot(script, "size", (struct spot){10, size.y});
-    fputc('\n', script->out);
-    const double bar = smaller(layout_tick_width(&panel->z, 7), 42) + 40;
-    write_label(script, panel->z.label, (struct spot){corner.x + size.x + bar, middle}, upright);
-}
-
 static void write_frame(const struct script *script, const struct panel_layout *panel) {
     FILE *out = script->out;
     /* A cube is drawn larger than its margins. */
@@ -122,20 +93,24 @@ static void write_frame(const struct script *script, const struct panel_layout *
     fprintf(out, "set bmargin at screen %.5f\nset tmargin at screen %.5f\n",
             (panel->corner.y + inset.y - shift) / script->page.y,
             (panel->corner.y + panel->size.y - inset.y) / script->page.y);
-    write_axis(out, "x", &panel->x, panel->spatial ? 5 : panel->size.x / 40);
-    write_axis(out, "y", &panel->y, panel->spatial ? 5 : panel->size.y / 28);
+    write_axis(out, "x", &panel->x, panel->most_ticks[0]);
+    write_axis(out, "y", &panel->y, panel->most_ticks[1]);
     if (panel->spatial) {
-        write_axis(out, "z", &panel->z, 5);
+        write_axis(out, "z", &panel->z, panel->most_ticks[2]);
         fputs("set view 62,35\nset xyplane 0\nset grid x y z lc rgb '#DDDDDD' lw 0.5 dt 1\n"
               "set xtics offset 0,-0.3\nset ytics offset 0.8,-0.2\n"
               "set border 127+256+512 back\n",
               out);
     } else if (panel->heat) {
-        write_axis(out, "cb", &panel->z, 7);
-        /* Viridis, which keeps its order in grey and to colour-blind eyes. */
-        fputs("set palette defined (0 '#440154', 1 '#3B528B', 2 '#21918C', 3 '#5EC962', "
-              "4 '#FDE725')\n",
-              out);
+        write_axis(out, "cb", &panel->z, panel->most_ticks[2]);
+        for (int k = 0; k < HEAT_STOPS; k++)
+            fprintf(out, "%s%d '#%06X'", k ? ", " : "set palette defined (", k,
+                    layout_heat_colours[k]);
+        fputs(")\nset colorbox user", out);
+        write_spot(script, "origin",
+                   (struct spot){panel->corner.x + panel->size.x + 8, panel->corner.y});
+        write_spot(script, "size", (struct spot){10, panel->size.y});
+        fputc('\n', out);
     }
 }
 
@@ -177,14 +152,12 @@ static void write_panel(const struct script *script, const struct panel_layout *
           "set clip two\nset samples 2\nset isosamples 2\n",
           script->out);
     write_frame(script, panel);
-    write_axis_names(script, panel);
-    if (panel->panel->title)
-        write_label(script, panel->panel->title, panel->title_at, "center");
     for (int k = 0; k < panel->legend.count; k++)
         write_legend_entry(script, &panel->legend.items[k]);
     for (int k = 0; k < panel->labels.count; k++) {
         const struct placed_label *label = &panel->labels.items[k];
-        write_label(script, label->text, label->centre, "center");
+        write_label(script, label->text, label->centre,
+                    label->upright ? "center rotate by 90" : "center");
         if (!label->has_leader)
             continue;
         fputs("set arrow nohead front lw 0.5 lc rgb '#555555'", script->out);

@@ -71,7 +71,7 @@ static void place(struct arena *arena, const struct ink *ink, struct panel_layou
             const double cost = visit_box(ink, centre, half, false) + 3 + 6 * ring;
             if (cost < least) {
                 least = cost;
-                best = (struct placed_label){label->text, centre, ring > 0, at, edge};
+                best = (struct placed_label){label->text, centre, false, ring > 0, at, edge};
             }
         }
     if (least >= FORBIDDEN)

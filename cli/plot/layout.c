@@ -31,6 +31,13 @@ unsigned layout_colour(const struct trace *trace) {
     return tint;
 }
 
+/* Viridis, which keeps its order in grey and to colour-blind eyes. */
+const unsigned layout_heat_colours[HEAT_STOPS] = {0x440154, 0x3B528B, 0x21918C, 0x5EC962, 0xFDE725};
+
+double layout_line_width(const struct trace *trace) {
+    return trace->style == TRACE_GUIDE ? 0.6 : trace->points.count > 1500 ? 0.8 : 1.4;
+}
+
 double layout_text_width(const char *text) {
     double ems = 0;
     for (const unsigned char *c = (const unsigned char *)text; *c; c++) {
@@ -60,7 +67,7 @@ int layout_tick_digits(const struct axis *axis, double step) {
     return (int)smaller(15, larger(6, ceil(log10(size / step)) + 1));
 }
 
-double layout_tick_width(const struct axis *axis, double most_ticks) {
+static double tick_width(const struct axis *axis, double most_ticks) {
     const double step = layout_tick_step(axis, most_ticks);
     const double first = ceil(smaller(axis->lower, axis->upper) / step);
     double widest = 0;
@@ -122,9 +129,7 @@ static bool shows_graphs(const struct panel *panel) {
 /* Each point of a heat map is the centre of a cell. */
 static void cover_cells(struct panel_layout *layout, const struct trace *trace) {
     const struct plot_point *points = trace->points.items;
-    int rows = 1;
-    while (rows < trace->points.count && points[rows].x == points[0].x)
-        rows++;
+    const int rows = trace_heat_rows(trace);
     const struct plot_point last = points[trace->points.count - 1];
     const double half_x = rows < trace->points.count ? (points[rows].x - points[0].x) / 2 : 0;
     const double half_y = rows > 1 ? (points[1].y - points[0].y) / 2 : 0;
@@ -194,8 +199,40 @@ static int layer(const struct trace *trace) {
     return trace->style == TRACE_GUIDE ? 1 : trace_is_marks(trace) ? 3 : 2;
 }
 
+static void add_name(struct arena *arena, struct panel_layout *layout, const char *text, double x,
+                     double y, bool upright) {
+    const struct spot centre = {layout->corner.x + x, layout->corner.y + y};
+    if (text)
+        LIST_PUSH(arena, layout->labels, {.text = text, .centre = centre, .upright = upright});
+}
+
+static void name_axes(struct arena *arena, struct panel_layout *layout) {
+    const struct spot size = layout->size;
+    layout->most_ticks[0] =
+        layout->spatial ? 5 : size.x / larger(40, tick_width(&layout->x, 7) + 14);
+    layout->most_ticks[1] = layout->spatial ? 5 : size.y / 28;
+    layout->most_ticks[2] = layout->spatial ? 5 : 7;
+    if (layout->panel->title)
+        LIST_PUSH(arena, layout->labels,
+                  {.text = layout->panel->title, .centre = layout->title_at});
+    if (layout->spatial) {
+        add_name(arena, layout, layout->x.label, 0.1 * size.x, -26, false);
+        add_name(arena, layout, layout->y.label, 0.94 * size.x, -20, false);
+        add_name(arena, layout, layout->z.label, -57, size.y / 2, true);
+        return;
+    }
+    add_name(arena, layout, layout->x.label, size.x / 2, -33, false);
+    add_name(arena, layout, layout->y.label,
+             -20 - smaller(tick_width(&layout->y, layout->most_ticks[1]), 48), size.y / 2, true);
+    if (layout->heat)
+        add_name(arena, layout, layout->z.label,
+                 size.x + 40 + smaller(tick_width(&layout->z, layout->most_ticks[2]), 42),
+                 size.y / 2, true);
+}
+
 static void fill_panel(struct arena *arena, struct panel_layout *layout, double resolution) {
     fit_ranges(layout);
+    name_axes(arena, layout);
     for (int level = 0; level < 4; level++)
         for (int k = 0; k < layout->panel->traces.count; k++) {
             const struct trace *trace = layout->panel->traces.items[k];

@@ -5,7 +5,7 @@
 
 #include "cli/plot/figure.h"
 
-enum { LAYOUT_FONT = 11, LEGEND_SAMPLE = 22, LEGEND_GAP = 5 };
+enum { LAYOUT_FONT = 11, LEGEND_SAMPLE = 22, LEGEND_GAP = 5, HEAT_STOPS = 5 };
 
 struct spot {
     double x, y;
@@ -14,6 +14,7 @@ struct spot {
 struct placed_label {
     const char *text;
     struct spot centre;
+    bool upright;
     bool has_leader; /* it had to move away, so a line joins it to its point */
     struct spot leader_from, leader_to;
 };
@@ -28,11 +29,12 @@ struct panel_layout {
     bool spatial, heat;
     struct axis x, y, z; /* with their ranges filled in */
     struct spot corner, size, title_at;
+    double most_ticks[3];
     /* Shading first and marks last. Bands have become polygons, and points that make no visible
      * difference are gone. */
     LIST(struct trace *) traces;
     LIST(struct legend_entry) legend;
-    LIST(struct placed_label) labels;
+    LIST(struct placed_label) labels; /* with the title and the names of the axes */
 };
 
 struct layout {
@@ -54,9 +56,10 @@ double layout_text_width(const char *text);
 /* A round distance between ticks, and the significant digits that tell them apart. */
 double layout_tick_step(const struct axis *axis, double most_ticks);
 int layout_tick_digits(const struct axis *axis, double step);
-double layout_tick_width(const struct axis *axis, double most_ticks);
+double layout_line_width(const struct trace *trace);
 /* As 0xRRGGBB. */
 unsigned layout_colour(const struct trace *trace);
+extern const unsigned layout_heat_colours[HEAT_STOPS];
 
 static inline bool trace_is_line(const struct trace *trace) {
     return trace->style == TRACE_SOLID || trace->style == TRACE_DASHED ||
@@ -69,6 +72,13 @@ static inline bool trace_is_marks(const struct trace *trace) {
 
 static inline bool trace_is_shading(const struct trace *trace) {
     return trace->style == TRACE_BANDS || trace->style == TRACE_POLYGONS;
+}
+
+static inline int trace_heat_rows(const struct trace *trace) {
+    int rows = 1;
+    while (rows < trace->points.count && trace->points.items[rows].x == trace->points.items[0].x)
+        rows++;
+    return rows;
 }
 
 #endif

@@ -1,0 +1,193 @@
+#include "cli/chart/describe.h"
+#include "runtime/base/numbers.h"
+
+const struct chart_term chart_curve_terms[] = {
+    [CURVE_HOPF] = {"hopf", "Hopf", NULL},
+    [CURVE_FOLD] = {"fold", "fold", NULL},
+    [CURVE_BRANCH_POINT] = {"branch-point", "branch-point", NULL},
+    [CURVE_LIMIT] = {"limit", "limit", NULL},
+};
+
+const struct chart_term chart_special_terms[] = {
+    [SPECIAL_DOUBLE_HOPF] = {"double-hopf", "double Hopf", "HH"},
+    [SPECIAL_GENERALIZED_HOPF] = {"generalized-hopf", "generalized Hopf", "GH"},
+    [SPECIAL_ZERO_HOPF] = {"zero-hopf", "zero-Hopf", "ZH"},
+    [SPECIAL_BOGDANOV_TAKENS] = {"bogdanov-takens", "Bogdanov-Takens", "BT"},
+    [SPECIAL_CUSP] = {"cusp", "cusp", "CP"},
+};
+
+const struct value *chart_at(const struct chart_view *view, const double at[2]) {
+    struct value *object = value_object(view->arena);
+    for (int axis = 0; axis < 2; axis++)
+        value_put_number(object, view->names[axis], at[axis]);
+    return object;
+}
+
+bool chart_region_is_stable(const struct chart_region *region) {
+    for (int k = 0; k < region->equilibria.count; k++)
+        if (stability_is_stable(region->equilibria.items[k].stability))
+            return true;
+    return false;
+}
+
+const char *chart_region_label(struct arena *arena, const struct chart_region *region) {
+    const char *label = region->equilibria.count ? "" : "none";
+    for (int k = 0; k < region->equilibria.count; k++) {
+        const int count = region->equilibria.items[k].stability.unstable;
+        if (k && count == region->equilibria.items[k - 1].stability.unstable)
+            continue;
+        label = count == INFINITELY_MANY
+                    ? arena_format(arena, "%s%s∞", label, k ? "/" : "")
+                    : arena_format(arena, "%s%s%d", label, k ? "/" : "", count);
+    }
+    return label;
+}
+
+static void put_double_hopf(struct value *record, const struct chart_special *special) {
+    value_put_number(record, "omega1", special->omega[0]);
+    value_put_number(record, "omega2", special->omega[1]);
+    value_put(record, "resonance",
+              special->resonance ? value_string(record->arena, arena_format(record->arena, "1:%d",
+                                                                            special->resonance))
+                                 : value_null());
+    const double complex terms[] = {special->cubic.g2100, special->cubic.g1011,
+                                    special->cubic.g1110, special->cubic.g0021};
+    static const char *const keys[] = {"g2100", "g1011", "g1110", "g0021"};
+    for (int k = 0; k < 4; k++)
+        value_put(record, keys[k],
+                  isfinite(creal(terms[k])) ? value_complex(record->arena, terms[k])
+                                            : value_null());
+    value_put_number(record, "theta", special->cubic.theta);
+    value_put_number(record, "delta", special->cubic.delta);
+}
+
+static const struct value *special_record(const struct chart_view *view,
+                                          const struct chart_special *special) {
+    struct value *record = value_object(view->arena);
+    value_put_string(record, "type", chart_special_terms[special->kind].key);
+    value_put(record, "at", chart_at(view, special->at));
+    value_put(record, "state", value_state(view->arena, view->model, special->state));
+    value_put(record, "multiple", value_boolean(special->multiple));
+    if (special->kind == SPECIAL_DOUBLE_HOPF)
+        put_double_hopf(record, special);
+    else if (!isnan(special->omega[0]))
+        value_put_number(record, "omega", special->omega[0]);
+    if (special->kind == SPECIAL_GENERALIZED_HOPF)
+        value_put_number(record, "l2", special->l2);
+    return record;
+}
+
+static void put_point(const struct chart_view *view, struct value *record,
+                      const struct chart_point *point) {
+    static const char *const words[] = {[SUPERCRITICAL] = "supercritical",
+                                        [SUBCRITICAL] = "subcritical",
+                                        [DEGENERATE] = "degenerate"};
+    value_put(record, "at", chart_at(view, point->at));
+    value_put_number(record, "omega", point->omega);
+    value_put_number(record, "l1", point->l1);
+    value_put(record, "criticality",
+              point->criticality == CRITICALITY_UNDEFINED
+                  ? value_null()
+                  : value_string(view->arena, words[point->criticality]));
+    if (point->state)
+        value_put(record, "state", value_state(view->arena, view->model, point->state));
+}
+
+static const struct value *curve_record(const struct chart_view *view,
+                                        const struct chart_curve *curve) {
+    struct value *record = value_object(view->arena), *points = value_array(view->arena);
+    value_put_string(record, "type", chart_curve_terms[curve->kind].key);
+    value_put_number(record, "multiplicity", curve->multiplicity);
+    value_put(record, "closed", value_boolean(curve->closed));
+    for (int k = 0; k < curve->points.count; k++) {
+        struct value *point = value_object(view->arena);
+        put_point(view, point, &curve->points.items[k]);
+        value_append(points, point);
+    }
+    value_put(record, "points", points);
+    return record;
+}
+
+static void put_count(struct value *record, int unstable) {
+    value_put_number(record, "unstable_roots",
+                     unstable == INFINITELY_MANY ? NAN : (double)unstable);
+}
+
+static const struct value *outline_of(struct arena *arena, const struct chart_region *region) {
+    struct value *rings = value_array(arena), *ring = value_array(arena);
+    for (int k = 0; k < region->outline.count; k += 2) {
+        if (isnan(region->outline.items[k])) {
+            value_append(rings, ring);
+            ring = value_array(arena);
+        } else {
+            value_append(ring, value_numbers(arena, region->outline.items + k, 2, 1));
+        }
+    }
+    return rings;
+}
+
+static const struct value *region_record(const struct chart_view *view,
+                                         const struct chart_region *region) {
+    struct value *record = value_object(view->arena), *equilibria = value_array(view->arena);
+    value_put(record, "at", chart_at(view, region->at));
+    value_put_number(record, "area", region->area);
+    value_put(record, "stable", value_boolean(chart_region_is_stable(region)));
+    put_count(record, region->equilibria.count ? region->equilibria.items[0].stability.unstable
+                                               : INFINITELY_MANY);
+    value_put(record, "confirmed", value_boolean(region->confirmed));
+    for (int k = 0; k < region->equilibria.count; k++) {
+        const struct region_equilibrium *equilibrium = &region->equilibria.items[k];
+        struct value *item = value_object(view->arena);
+        value_put(item, "state", value_state(view->arena, view->model, equilibrium->state));
+        value_put(item, "stable", value_boolean(stability_is_stable(equilibrium->stability)));
+        put_count(item, equilibrium->stability.unstable);
+        value_append(equilibria, item);
+    }
+    value_put(record, "equilibria", equilibria);
+    value_put(record, "outline", outline_of(view->arena, region));
+    return record;
+}
+
+const struct value *chart_data(const struct chart_view *view, bool with_points) {
+    struct arena *arena = view->arena;
+    const struct chart *chart = view->chart;
+    struct value *data = value_object(arena), *names = value_array(arena);
+    struct value *ranges = value_array(arena), *special = value_array(arena);
+    struct value *curves = value_array(arena), *regions = value_array(arena);
+    for (int axis = 0; axis < 2; axis++) {
+        struct value *range = value_array(arena);
+        value_append(range, value_number(arena, view->request->ranges[axis].lower));
+        value_append(range, value_number(arena, view->request->ranges[axis].upper));
+        value_append(ranges, range);
+        value_append(names, value_string(arena, view->names[axis]));
+    }
+    for (int k = 0; k < chart->special.count; k++)
+        value_append(special, special_record(view, &chart->special.items[k]));
+    for (int k = 0; k < chart->curves.count && with_points; k++)
+        value_append(curves, curve_record(view, &chart->curves.items[k]));
+    for (int k = 0; k < chart->regions.count && with_points; k++)
+        value_append(regions, region_record(view, &chart->regions.items[k]));
+    value_put(data, "parameters", names);
+    value_put(data, "ranges", ranges);
+    value_put(data, "complete", value_boolean(!chart->doubts));
+    value_put(data, "special", special);
+    value_put(data, "curves", curves);
+    value_put(data, "regions", regions);
+    return data;
+}
+
+const struct value *chart_rows(const struct chart_view *view) {
+    struct value *rows = value_array(view->arena);
+    for (int k = 0; k < view->chart->curves.count; k++) {
+        const struct chart_curve *curve = &view->chart->curves.items[k];
+        for (int i = 0; i < curve->points.count; i++) {
+            struct value *row = value_object(view->arena);
+            value_put_number(row, "curve", k + 1);
+            value_put_string(row, "type", chart_curve_terms[curve->kind].key);
+            value_put_number(row, "multiplicity", curve->multiplicity);
+            put_point(view, row, &curve->points.items[i]);
+            value_append(rows, row);
+        }
+    }
+    return rows;
+}

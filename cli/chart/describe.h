@@ -1,0 +1,36 @@
+/* A finished chart, in each of the forms that output takes. */
+#ifndef DDEC_CHART_DESCRIBE_H
+#define DDEC_CHART_DESCRIBE_H
+
+#include "cli/session.h"
+#include "runtime/chart/chart.h"
+
+struct chart_view {
+    struct arena *arena;
+    const struct model *model;
+    const struct chart_request *request;
+    const struct chart *chart;
+    const char *names[2];
+};
+
+struct chart_term {
+    const char *key;    /* in JSON and CSV */
+    const char *words;  /* in a sentence */
+    const char *symbol; /* in a figure */
+};
+extern const struct chart_term chart_curve_terms[], chart_special_terms[];
+
+/* The object under the key `chart`. The curves' points are bulky, and text has no use for them. */
+const struct value *chart_data(const struct chart_view *view, bool with_points);
+/* A row for each point of each curve. */
+const struct value *chart_rows(const struct chart_view *view);
+const struct value *chart_at(const struct chart_view *view, const double at[2]);
+/* The distinct numbers of unstable roots of a region's equilibria: "0", "0/1", "none". */
+const char *chart_region_label(struct arena *arena, const struct chart_region *region);
+bool chart_region_is_stable(const struct chart_region *region);
+
+void chart_write_prose(const struct chart_view *view, const struct value *data,
+                       struct document *prose);
+struct figure *chart_draw(const struct chart_view *view);
+
+#endif

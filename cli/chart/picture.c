@@ -1,0 +1,104 @@
+#include "cli/chart/describe.h"
+#include "cli/plot/figure.h"
+#include "runtime/base/numbers.h"
+
+enum { MOST_NAMED_POINTS = 30 };
+enum pen { PEN_SUPER, PEN_SUB, PEN_HOPF, PEN_FOLD, PEN_BRANCH_POINT, PEN_LIMIT, PEN_COUNT };
+
+static const struct trace pens[PEN_COUNT] = {
+    {.style = TRACE_SOLID, .colour = COLOUR_BLUE, .title = "supercritical Hopf"},
+    {.style = TRACE_DASHED, .colour = COLOUR_RED, .title = "subcritical Hopf"},
+    {.style = TRACE_SOLID, .colour = COLOUR_ORANGE, .title = "Hopf, not simple"},
+    {.style = TRACE_SOLID, .colour = COLOUR_BLACK, .title = "fold"},
+    {.style = TRACE_SOLID, .colour = COLOUR_PURPLE, .title = "branch point"},
+    {.style = TRACE_GUIDE, .colour = COLOUR_BLACK, .title = "limit"},
+};
+
+static enum pen pen_of(const struct chart_curve *curve, const struct chart_point *from) {
+    if (curve->kind != CURVE_HOPF)
+        return curve->kind == CURVE_FOLD    ? PEN_FOLD
+               : curve->kind == CURVE_LIMIT ? PEN_LIMIT
+                                            : PEN_BRANCH_POINT;
+    for (int end = 0; end < 2; end++)
+        if (from[end].criticality == SUPERCRITICAL || from[end].criticality == SUBCRITICAL)
+            return from[end].criticality == SUPERCRITICAL ? PEN_SUPER : PEN_SUB;
+    return PEN_HOPF;
+}
+
+static void draw_curve(struct figure *figure, struct trace *const traces[PEN_COUNT],
+                       const struct chart_curve *curve) {
+    const struct trace *latest = NULL;
+    for (int k = 0; k + 1 < curve->points.count; k++) {
+        const struct chart_point *point = &curve->points.items[k];
+        struct trace *trace = traces[pen_of(curve, point)];
+        if (trace != latest) {
+            figure_add_point(figure, trace, NAN, NAN, 0);
+            figure_add_point(figure, trace, point->at[0], point->at[1], 0);
+        }
+        figure_add_point(figure, trace, point[1].at[0], point[1].at[1], 0);
+        latest = trace;
+    }
+}
+
+/* One polygon: each hole is reached from the first corner, and left the same way. */
+static void shade(struct figure *figure, struct trace *trace, const struct chart_region *region) {
+    const double *outline = region->outline.items;
+    for (int k = 0, ring = 0; k < region->outline.count; k += 2) {
+        if (!isnan(outline[k])) {
+            figure_add_point(figure, trace, outline[k], outline[k + 1], 0);
+            continue;
+        }
+        figure_add_point(figure, trace, outline[ring], outline[ring + 1], 0);
+        figure_add_point(figure, trace, outline[0], outline[1], 0);
+        ring = k + 2;
+    }
+    figure_add_point(figure, trace, NAN, NAN, 0);
+}
+
+static void draw_special(const struct chart *chart, struct figure *figure, struct panel *panel) {
+    int double_hopf = 0;
+    for (int k = 0; k < chart->special.count; k++)
+        double_hopf += chart->special.items[k].kind == SPECIAL_DOUBLE_HOPF;
+    /* Too many names would hide the curves. */
+    const bool crowded = double_hopf > MOST_NAMED_POINTS;
+    struct trace *named = figure_add_trace(figure, panel, TRACE_FILLED_MARKS, COLOUR_BLACK, NULL);
+    for (int k = 0; k < chart->special.count; k++) {
+        const struct chart_special *special = &chart->special.items[k];
+        if (crowded && special->kind == SPECIAL_DOUBLE_HOPF)
+            continue;
+        figure_add_point(figure, named, special->at[0], special->at[1], 0);
+        figure_add_label(figure, panel, special->at[0], special->at[1],
+                         chart_special_terms[special->kind].symbol);
+    }
+}
+
+struct figure *chart_draw(const struct chart_view *view) {
+    const struct chart *chart = view->chart;
+    struct figure *figure = figure_create(
+        view->arena, arena_format(view->arena,
+                                  "Stability in %s and %s. Each region shows its number of "
+                                  "unstable roots, and stable ones are shaded.",
+                                  view->names[0], view->names[1]));
+    struct panel *panel = figure_add_panel(figure, NULL, NULL);
+    const struct interval *ranges = view->request->ranges;
+    panel->x = (struct axis){view->names[0], true, ranges[0].lower, ranges[0].upper};
+    panel->y = (struct axis){view->names[1], true, ranges[1].lower, ranges[1].upper};
+    struct trace *stable = figure_add_trace(figure, panel, TRACE_POLYGONS, COLOUR_GREEN, "stable");
+    struct trace *traces[PEN_COUNT];
+    for (int k = 0; k < PEN_COUNT; k++)
+        traces[k] = figure_add_trace(figure, panel, pens[k].style, pens[k].colour, pens[k].title);
+    for (int k = 0; k < chart->curves.count; k++)
+        draw_curve(figure, traces, &chart->curves.items[k]);
+    draw_special(chart, figure, panel);
+    for (int k = 0; k < chart->regions.count; k++) {
+        const struct chart_region *region = &chart->regions.items[k];
+        if (chart_region_is_stable(region))
+            shade(figure, stable, region);
+        if (region->depth > 0.012 || chart->regions.count < 12)
+            figure_add_label(figure, panel, region->at[0], region->at[1],
+                             arena_format(view->arena, "%s%s",
+                                          chart_region_label(view->arena, region),
+                                          region->confirmed ? "" : "?"));
+    }
+    return figure;
+}

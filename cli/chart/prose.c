@@ -1,0 +1,295 @@
+#include "cli/chart/describe.h"
+#include "runtime/base/numbers.h"
+
+enum { MOST_LISTED = 40 };
+
+/* "2 Hopf curves, 1 fold curve and ...". Empty if all the counts are zero. */
+static const char *tally_text(struct arena *arena, const int *counts,
+                              const struct chart_term *terms, int kinds, const char *noun) {
+    const char *text = "";
+    int left = 0;
+    for (int kind = 0; kind < kinds; kind++)
+        left += counts[kind] > 0;
+    for (int kind = 0; kind < kinds; kind++)
+        if (counts[kind])
+            text = arena_format(arena, "%s%s%d %s %s%s", text,
+                                !*text       ? ""
+                                : --left > 1 ? ", "
+                                             : " and ",
+                                counts[kind], terms[kind].words, noun, counts[kind] > 1 ? "s" : "");
+    return text;
+}
+
+static const char *share_text(struct arena *arena, double area) {
+    return area < 0.9995 ? arena_format(arena, "%.3g%%", 100 * area) : "over 99.9%";
+}
+
+static void write_stability(const struct chart_view *view, struct document *prose) {
+    const struct chart *chart = view->chart;
+    int stable = 0, marginal = 0;
+    double area = 0;
+    bool several = false;
+    for (int k = 0; k < chart->regions.count; k++) {
+        const struct chart_region *region = &chart->regions.items[k];
+        several |= region->equilibria.count > 1;
+        if (chart_region_is_stable(region)) {
+            stable++;
+            area += region->area;
+        } else if (region->equilibria.count) {
+            marginal += region->equilibria.items[0].stability.unstable == 0;
+        }
+    }
+    const struct interval *ranges = view->request->ranges;
+    document_add(prose, BLOCK_ANSWER, "For %s from %g to %g and %s from %g to %g, ", view->names[0],
+                 ranges[0].lower, ranges[0].upper, view->names[1], ranges[1].lower,
+                 ranges[1].upper);
+    const char *subject = several ? "an equilibrium" : "the equilibrium";
+    if (stable == chart->regions.count)
+        document_extend(prose, "%s is stable throughout.", subject);
+    else if (stable == 1)
+        document_extend(prose, "%s is stable in %s of the box.", subject,
+                        share_text(view->arena, area));
+    else if (stable)
+        document_extend(prose, "%s is stable in %d regions, which make up %s of the box.", subject,
+                        stable, share_text(view->arena, area));
+    else if (marginal)
+        document_extend(prose, "a root stays on the imaginary axis, so the linearisation does not "
+                               "decide stability where no root is unstable.");
+    else
+        document_extend(prose, "no region was found in which the equilibrium is stable.");
+}
+
+static void write_answer(const struct chart_view *view, struct document *prose) {
+    const struct chart *chart = view->chart;
+    int curves[CURVE_LIMIT + 1] = {0}, special[SPECIAL_CUSP + 1] = {0};
+    for (int k = 0; k < chart->curves.count; k++)
+        curves[chart->curves.items[k].kind]++;
+    for (int k = 0; k < chart->special.count; k++)
+        special[chart->special.items[k].kind]++;
+    write_stability(view, prose);
+    if (!chart->curves.count) {
+        document_extend(prose, " No Hopf, fold or branch-point curve was found.");
+        return;
+    }
+    document_extend(prose, " The chart has %s",
+                    tally_text(view->arena, curves, chart_curve_terms, CURVE_LIMIT + 1, "curve"));
+    if (chart->special.count)
+        document_extend(
+            prose, ", with %s",
+            tally_text(view->arena, special, chart_special_terms, SPECIAL_CUSP + 1, "point"));
+    document_extend(prose, ".");
+}
+
+static void write_doubts(unsigned doubts, struct document *prose) {
+    static const struct {
+        enum chart_doubt doubt;
+        const char *reason;
+    } reasons[] = {
+        {DOUBT_TOO_MANY, "the box holds more curves than a chart takes"},
+        {DOUBT_LINE, "on a line through the box, not every crossing could be resolved"},
+        {DOUBT_CURVE, "a curve could not be followed to its end"},
+        {DOUBT_COUNTS, "in some regions the direct counts do not fit the curves"},
+        {DOUBT_ISLANDS, "the search for small closed curves could not be made fine enough"},
+        {DOUBT_SPECIAL, "a point where two curves meet could not be located"},
+    };
+    if (!doubts)
+        return;
+    const char *separator = ": ";
+    document_add(prose, BLOCK_CAUTION, "The chart may be incomplete");
+    for (size_t k = 0; k < sizeof reasons / sizeof *reasons; k++)
+        if (doubts & reasons[k].doubt) {
+            document_extend(prose, "%s%s", separator, reasons[k].reason);
+            separator = "; ";
+        }
+    document_extend(prose, ". A smaller box often helps.");
+}
+
+static const char *criticality_text(const struct chart_curve *curve) {
+    bool seen[CRITICALITY_UNDEFINED + 1] = {false};
+    for (int k = 0; k < curve->points.count; k++)
+        seen[curve->points.items[k].criticality] = true;
+    return seen[SUPERCRITICAL] && seen[SUBCRITICAL] ? "both"
+           : seen[SUPERCRITICAL]                    ? "supercritical"
+           : seen[SUBCRITICAL]                      ? "subcritical"
+           : seen[DEGENERATE]                       ? "degenerate"
+                                                    : "-";
+}
+
+static const char *place_text(struct arena *arena, const double at[2]) {
+    return arena_format(arena, "(%.5g, %.5g)", at[0] + 0.0, at[1] + 0.0);
+}
+
+static const struct value *curve_summary(struct arena *arena, const struct chart_curve *curve) {
+    const struct chart_point *points = curve->points.items;
+    struct value *record = value_object(arena);
+    const char *words = chart_curve_terms[curve->kind].words;
+    value_put_string(record, "type",
+                     curve->multiplicity > 1
+                         ? arena_format(arena, "%s x%d", words, curve->multiplicity)
+                         : words);
+    value_put_string(record, "from", place_text(arena, points[0].at));
+    value_put_string(record, "to",
+                     curve->closed ? "closed"
+                                   : place_text(arena, points[curve->points.count - 1].at));
+    double least = INFINITY, most = 0;
+    for (int k = 0; k < curve->points.count; k++) {
+        least = fmin(least, points[k].omega);
+        most = fmax(most, points[k].omega);
+    }
+    if (curve->kind == CURVE_HOPF)
+        value_put_string(record, "omega",
+                         most - least < 1e-9 * most
+                             ? arena_format(arena, "%.4g", most)
+                             : arena_format(arena, "%.3g to %.3g", least, most));
+    value_put_string(record, "criticality", criticality_text(curve));
+    return record;
+}
+
+static void add_table(struct document *prose, struct value *records, const struct column *columns,
+                      int digits) {
+    const int total = records->members.count;
+    records->members.count = total > MOST_LISTED ? MOST_LISTED : total;
+    document_add_table(prose, records, columns, RECORDS_AS_ROWS, digits);
+    if (total > MOST_LISTED)
+        document_add(prose, BLOCK_PARAGRAPH, "These are the first %d of %d; --json gives them all.",
+                     MOST_LISTED, total);
+}
+
+static void write_curves(const struct chart_view *view, struct document *prose) {
+    static const struct column columns[] = {{"type", "curve"},
+                                            {"from", "from"},
+                                            {"to", "to"},
+                                            {"omega", "omega"},
+                                            {"criticality", "criticality"},
+                                            {0}};
+    struct value *records = value_array(view->arena);
+    bool multiple = false, limit = false;
+    for (int k = 0; k < view->chart->curves.count; k++) {
+        const struct chart_curve *curve = &view->chart->curves.items[k];
+        value_append(records, curve_summary(view->arena, curve));
+        multiple |= curve->multiplicity > 1;
+        limit |= curve->kind == CURVE_LIMIT;
+    }
+    if (!records->members.count)
+        return;
+    document_add(prose, BLOCK_PARAGRAPH, "The curves, with their ends as (%s, %s).", view->names[0],
+                 view->names[1]);
+    if (multiple)
+        document_extend(prose, " Where several roots cross together (x2, x3, ...), as symmetry "
+                               "makes them, there is no simple normal form.");
+    if (limit)
+        document_extend(prose, " At a limit curve the equilibrium grows without bound, or comes to "
+                               "where the equations are not smooth.");
+    add_table(prose, records, columns, 5);
+}
+
+static bool has_turned_negative(const struct chart_view *view, const double *state) {
+    for (int i = 0; i < view->model->visible_count; i++)
+        if (!(view->request->state[i] > 0))
+            return false;
+    for (int i = 0; i < view->model->visible_count; i++)
+        if (state[i] < -1e-9 * view->request->scales[i])
+            return true;
+    return false;
+}
+
+static const char *region_remark(const struct chart_view *view, const struct chart_region *region) {
+    int stable = 0, negative = 0, stable_negative = 0;
+    for (int k = 0; k < region->equilibria.count; k++) {
+        const bool is_stable = stability_is_stable(region->equilibria.items[k].stability);
+        const bool is_negative = has_turned_negative(view, region->equilibria.items[k].state);
+        stable += is_stable;
+        negative += is_negative;
+        stable_negative += is_stable && is_negative;
+    }
+    if (!region->equilibria.count)
+        return region->confirmed ? "no equilibrium" : "no equilibrium (not confirmed)";
+    const bool out_of_bounds =
+        stable ? stable_negative == stable : negative == region->equilibria.count;
+    const char *verdict = stable                                           ? "stable"
+                          : region->equilibria.items[0].stability.unstable ? "unstable"
+                                                                           : "marginal";
+    if (region->equilibria.count > 1)
+        verdict =
+            arena_format(view->arena, "%d equilibria, %d stable", region->equilibria.count, stable);
+    return arena_format(view->arena, "%s%s%s", verdict,
+                        out_of_bounds ? ", with a negative state" : "",
+                        region->confirmed ? "" : " (not confirmed)");
+}
+
+static void write_regions(const struct chart_view *view, struct document *prose) {
+    static const struct column columns[] = {
+        {"label", "unstable roots"}, {"at", ""}, {"share", "% of box"}, {"remark", "there"}, {0}};
+    struct value *records = value_array(view->arena);
+    int checks = 0;
+    for (int pass = 0; pass < 2; pass++)
+        for (int k = 0; k < view->chart->regions.count; k++) {
+            const struct chart_region *region = &view->chart->regions.items[k];
+            if (chart_region_is_stable(region) == (pass == 1))
+                continue;
+            struct value *record = value_object(view->arena);
+            value_put_string(record, "label", chart_region_label(view->arena, region));
+            value_put(record, "at", chart_at(view, region->at));
+            value_put_number(record, "share", round(region->area * 1e5) / 1e3);
+            value_put_string(record, "remark", region_remark(view, region));
+            value_append(records, record);
+            checks += region->checks;
+        }
+    document_add(prose, BLOCK_PARAGRAPH,
+                 "The regions, each with a point inside it. The roots were counted directly at %d "
+                 "points%s.",
+                 checks,
+                 view->chart->doubts & DOUBT_COUNTS ? "" : ", and the counts fit the curves");
+    add_table(prose, records, columns, 7);
+}
+
+static void write_special(const struct chart_view *view, const struct value *special,
+                          enum special_kind kind, struct document *prose) {
+    static const struct column columns[][7] = {
+        [SPECIAL_DOUBLE_HOPF] = {{"at", ""},
+                                 {"omega1", "omega1"},
+                                 {"omega2", "omega2"},
+                                 {"theta", "theta"},
+                                 {"delta", "delta"}},
+        [SPECIAL_GENERALIZED_HOPF] = {{"at", ""}, {"omega", "omega"}, {"l2", "l2"}},
+        [SPECIAL_ZERO_HOPF] = {{"at", ""}, {"omega", "omega"}},
+        [SPECIAL_BOGDANOV_TAKENS] = {{"at", ""}},
+        [SPECIAL_CUSP] = {{"at", ""}},
+    };
+    static const char *const introductions[] = {
+        [SPECIAL_DOUBLE_HOPF] = "Double Hopf points (HH), where two oscillations set in together. "
+                                "Each one's effect on the other, relative to its effect on itself, "
+                                "is theta and delta.",
+        [SPECIAL_GENERALIZED_HOPF] = "Generalized Hopf points (GH), where supercritical turns into "
+                                     "subcritical. Nearby two cycles coexist; if l2 < 0 the larger "
+                                     "one attracts, unless other roots are unstable.",
+        [SPECIAL_ZERO_HOPF] = "Zero-Hopf points (ZH), where a real root and a pair cross together.",
+        [SPECIAL_BOGDANOV_TAKENS] = "Bogdanov-Takens points (BT), where a Hopf curve ends as its "
+                                    "frequency falls to zero.",
+        [SPECIAL_CUSP] = "Cusps (CP), where two folds meet.",
+    };
+    struct value *records = value_array(view->arena);
+    bool resonant = false;
+    for (int k = 0; k < view->chart->special.count; k++)
+        if (view->chart->special.items[k].kind == kind) {
+            value_append(records, special->members.items[k].value);
+            resonant |= view->chart->special.items[k].resonance > 0;
+        }
+    if (!records->members.count)
+        return;
+    document_add(prose, BLOCK_PARAGRAPH, "%s", introductions[kind]);
+    if (resonant)
+        document_extend(prose, " Where omega2 is 1, 2 or 3 times omega1, they resonate, and these "
+                               "numbers do not decide what happens.");
+    add_table(prose, records, columns[kind], 8);
+}
+
+void chart_write_prose(const struct chart_view *view, const struct value *data,
+                       struct document *prose) {
+    write_answer(view, prose);
+    write_doubts(view->chart->doubts, prose);
+    write_regions(view, prose);
+    write_curves(view, prose);
+    for (enum special_kind kind = 0; kind <= SPECIAL_CUSP; kind++)
+        write_special(view, value_get(data, "special"), kind, prose);
+}

@@ -1,0 +1,377 @@
+#include "runtime/chart/atlas.h"
+
+#include <stdlib.h>
+
+enum { MAX_NODES = 20000 };
+/* In the unit square. */
+static const double longest_chord = 0.04, largest_sag = 1.5e-4, finest_sag = 5e-7;
+
+struct atlas *atlas_create(struct domain *domain) {
+    struct atlas *atlas = ARENA_NEW(domain->arena, struct atlas, 1);
+    *atlas = (struct atlas){.domain = domain,
+                            .follower = follower_create(domain),
+                            .found = curve_point_create(domain->arena, domain->moving + 3)};
+    return atlas;
+}
+
+static struct xy spot_of(const struct domain *domain, const double *x) {
+    return domain_spot(domain, x + domain->moving);
+}
+
+static struct xy way_of(const struct domain *domain, const double *change) {
+    return (struct xy){change[domain->moving] / domain->width[0],
+                       change[domain->moving + 1] / domain->width[1]};
+}
+
+static struct node new_node(const struct atlas *atlas, const struct curve_point *point) {
+    const int size = atlas->follower->curve.size;
+    struct node node = {.point = curve_point_create(atlas->domain->arena, size),
+                        .spot = spot_of(atlas->domain, point->x)};
+    curve_point_copy(size, &node.point, point);
+    return node;
+}
+
+/* (a - b) . (c - d) in the follower's measure; b and d may be NULL. */
+static double inner(const struct curve *curve, const double *a, const double *b, const double *c,
+                    const double *d) {
+    double sum = 0;
+    for (int i = 0; i < curve->size; i++)
+        sum += curve->weights[i] * (a[i] - (b ? b[i] : 0)) * curve->weights[i] *
+               (c[i] - (d ? d[i] : 0));
+    return sum;
+}
+
+/* From the cubic with the two tangents. */
+static double sag_between(const struct atlas *atlas, const struct curve_point *from,
+                          const struct curve_point *to) {
+    const struct curve *curve = &atlas->follower->curve;
+    const struct xy chord =
+        xy_minus(spot_of(atlas->domain, to->x), spot_of(atlas->domain, from->x));
+    const double square = inner(curve, to->x, from->x, to->x, from->x);
+    double sag = 0;
+    for (int end = 0; end < 2 && square > 0; end++) {
+        const double *tangent = end ? to->tangent : from->tangent;
+        const struct xy way =
+            xy_step((struct xy){0, 0}, square / inner(curve, to->x, from->x, tangent, NULL),
+                    way_of(atlas->domain, tangent));
+        /* At a cusp the curve runs past the chord's end and comes back. */
+        sag += xy_dot(way, chord) > 0 ? fabs(xy_cross(way, chord)) / xy_length(chord) / 8
+                                      : xy_length(way) / 4;
+    }
+    return sag;
+}
+
+bool atlas_focus(struct atlas *atlas, const struct locus *locus, int index) {
+    const struct curve_point *point = &locus->nodes.items[index].point;
+    return follower_focus(atlas->follower, locus->kind, locus->multiplicity, point->x,
+                          point->tangent);
+}
+
+/* Whether x lies on the curve between two neighbouring points, on which the follower is focused. */
+static bool lies_between(struct atlas *atlas, const struct curve_point *from,
+                         const struct curve_point *to, const double *x) {
+    const struct curve *curve = &atlas->follower->curve;
+    const double square = inner(curve, to->x, from->x, to->x, from->x);
+    const double fraction = inner(curve, x, from->x, to->x, from->x) / square;
+    const double slack = 20 * atlas->domain->tolerance;
+    const double miss = inner(curve, x, from->x, x, from->x) - fraction * fraction * square;
+    if (!(fabs(fraction - 0.5) <= 0.5 + slack / sqrt(square) &&
+          miss <= 0.04 * square + slack * slack))
+        return false;
+    return tracer_between(atlas->follower->tracer, from, to, fraction, &atlas->found) &&
+           inner(curve, x, atlas->found.x, x, atlas->found.x) <= slack * slack;
+}
+
+static bool lies_on(struct atlas *atlas, const struct locus *locus, const double *x) {
+    const struct xy spot = spot_of(atlas->domain, x);
+    const int last = atlas->domain->moving + 2;
+    for (int k = 0; k + 1 < locus->nodes.count; k++) {
+        const struct node *node = &locus->nodes.items[k];
+        const struct chord chord = locus_chord(locus, k);
+        if (fabs(spot.x - node->spot.x) + fabs(spot.y - node->spot.y) > 4 * longest_chord ||
+            chord_distance(&chord, spot) > 2 * chord.sag + 1e-6 ||
+            (locus->kind == CURVE_HOPF && fabs(node->point.x[last] / x[last] - 1) > 2))
+            continue;
+        if (atlas_focus(atlas, locus, k) && lies_between(atlas, &node->point, &node[1].point, x))
+            return true;
+    }
+    return false;
+}
+
+static bool is_known(struct atlas *atlas, enum curve_kind kind, const double *x) {
+    for (int k = 0; k < atlas->loci.count; k++)
+        if (atlas->loci.items[k]->kind == kind && lies_on(atlas, atlas->loci.items[k], x))
+            return true;
+    return false;
+}
+
+/* Focuses on the tracer's point, and gives its tangent length 1 in the new measure. */
+static bool refocus(struct atlas *atlas, const struct locus *locus) {
+    struct tracer *tracer = atlas->follower->tracer;
+    if (!follower_focus(atlas->follower, locus->kind, locus->multiplicity, tracer->current.x,
+                        tracer->current.tangent))
+        return false;
+    for (int end = 0; end < 2; end++) {
+        double *tangent = end ? tracer->previous.tangent : tracer->current.tangent;
+        const double length = sqrt(inner(tracer->curve, tangent, NULL, tangent, NULL));
+        for (int i = 0; i < tracer->curve->size && length > 0; i++)
+            tangent[i] /= length;
+    }
+    return true;
+}
+
+/* One step, short enough for its chord to stand for the curve. A change of orientation is either
+ * a jump to another curve or a true crossing with one; only the second outlasts short steps. */
+static bool take_step(struct atlas *atlas, bool *orientation, double *sag) {
+    struct follower *follower = atlas->follower;
+    struct tracer *tracer = follower->tracer;
+    const struct xy from = spot_of(atlas->domain, tracer->current.x);
+    tracer->max_step =
+        smaller(0.15, longest_chord / xy_length(way_of(atlas->domain, tracer->current.tangent)));
+    while (tracer_advance(tracer)) {
+        const double length = xy_distance(from, spot_of(atlas->domain, tracer->current.x));
+        const double allowed = larger(finest_sag / 4, smaller(largest_sag, 0.04 * length));
+        const bool flipped =
+            follower->kind == CURVE_HOPF && follower_orientation(follower) != *orientation;
+        *sag = sag_between(atlas, &tracer->previous, &tracer->current);
+        if (*sag <= allowed && (!flipped || tracer->last_step < 1e-4)) {
+            *orientation ^= flipped;
+            tracer->step = smaller(tracer->step, tracer->last_step * sqrt(0.7 * allowed / *sag));
+            return true;
+        }
+        if (!tracer_retreat(tracer))
+            break;
+    }
+    return false;
+}
+
+/* Where the last step left the box. */
+static bool find_exit(struct atlas *atlas) {
+    const struct domain *domain = atlas->domain;
+    struct tracer *tracer = atlas->follower->tracer;
+    for (int axis = 0; axis < 2; axis++) {
+        const struct interval range = domain->request->ranges[axis];
+        const int index = domain->moving + axis;
+        const double value = tracer->current.x[index];
+        const double edge = smaller(range.upper, larger(range.lower, value));
+        if (fabs(value - edge) <= domain->tolerance * domain->width[axis])
+            continue;
+        if (!tracer_locate_value(tracer, &tracer->previous, &tracer->current, index, edge,
+                                 &atlas->found))
+            return false;
+        curve_point_copy(tracer->curve->size, &tracer->current, &atlas->found);
+    }
+    return true;
+}
+
+/* The parameters near such an end differ from their limit by a multiple of omega squared. */
+static bool frequency_vanishes(const struct atlas *atlas, double fastest) {
+    const struct curve_point *point = &atlas->follower->tracer->current;
+    const int last = atlas->domain->moving + 2;
+    const double omega = point->x[last], fall = -point->tangent[last];
+    return fall > 0 && omega < 0.3 * fastest &&
+           omega / fall * xy_length(way_of(atlas->domain, point->tangent)) < 1e-5;
+}
+
+static void append(struct atlas *atlas, struct locus *locus, const struct curve_point *point) {
+    struct node *latest = &locus->nodes.items[locus->nodes.count - 1];
+    latest->sag = sag_between(atlas, &latest->point, point);
+    LIST_PUSH(atlas->domain->arena, locus->nodes, new_node(atlas, point));
+}
+
+/* Goes on from the last node. */
+static enum locus_end extend(struct atlas *atlas, struct locus *locus) {
+    struct tracer *tracer = atlas->follower->tracer;
+    const struct domain *domain = atlas->domain;
+    const int first = locus->nodes.count - 1;
+    const struct curve_point start = locus->nodes.items[first].point;
+    if (!atlas_focus(atlas, locus, first) || !tracer_start(tracer, start.x, start.tangent))
+        return END_STALLED;
+    bool orientation = follower_orientation(atlas->follower);
+    double fastest = start.x[domain->moving + 2], sag = 0;
+    tracer->step = 0.01;
+    while (locus->nodes.count < MAX_NODES && take_step(atlas, &orientation, &sag)) {
+        if (xy_depth(spot_of(domain, tracer->current.x)) < -domain->tolerance) {
+            if (!find_exit(atlas))
+                break;
+            append(atlas, locus, &tracer->current);
+            return END_AT_EDGE;
+        }
+        if (first == 0 && locus->nodes.count > 3 &&
+            lies_between(atlas, &tracer->previous, &tracer->current, start.x)) {
+            append(atlas, locus, &start);
+            return END_CLOSED;
+        }
+        append(atlas, locus, &tracer->current);
+        fastest = larger(fastest, tracer->current.x[domain->moving + 2]);
+        if (locus->kind == CURVE_HOPF && frequency_vanishes(atlas, fastest))
+            return END_SLOW;
+        if (domain_state_distance(domain, start.x, tracer->current.x) > 1e9 ||
+            !refocus(atlas, locus))
+            break;
+    }
+    /* The model may lose its meaning right at the edge, as where a rate is zero. */
+    const double depth = xy_depth(locus->nodes.items[locus->nodes.count - 1].spot);
+    return depth < 1e-3 ? END_AT_EDGE : END_STALLED;
+}
+
+static void reverse(const struct atlas *atlas, struct locus *locus) {
+    struct node *nodes = locus->nodes.items;
+    const int count = locus->nodes.count;
+    for (int k = 0; k < count / 2; k++) {
+        const struct node swapped = nodes[k];
+        nodes[k] = nodes[count - 1 - k];
+        nodes[count - 1 - k] = swapped;
+    }
+    for (int k = 0; k < count; k++) {
+        nodes[k].sag = k + 1 < count ? nodes[k + 1].sag : 0;
+        for (int i = 0; i < atlas->follower->curve.size; i++)
+            nodes[k].point.tangent[i] *= -1;
+    }
+}
+
+static const double *middle_of(const struct locus *locus) {
+    return locus->nodes.items[locus->nodes.count / 2].point.x;
+}
+
+/* A curve may pass a spot at which it stalled when it came from the other side. */
+static void drop_parts_of(struct atlas *atlas, const struct locus *whole) {
+    int kept = 0;
+    for (int k = 0; k < atlas->loci.count; k++) {
+        struct locus *locus = atlas->loci.items[k];
+        if (locus->kind != whole->kind || !lies_on(atlas, whole, middle_of(locus)))
+            atlas->loci.items[kept++] = locus;
+    }
+    atlas->loci.count = kept;
+}
+
+/* Both ways from the tracer's point. */
+static bool trace(struct atlas *atlas) {
+    struct domain *domain = atlas->domain;
+    const struct follower *follower = atlas->follower;
+    const struct curve_point *start = &follower->tracer->current;
+    struct locus fresh = {.kind = follower->kind, .multiplicity = follower->multiplicity};
+    if (xy_depth(spot_of(domain, start->x)) <= 0 || is_known(atlas, fresh.kind, start->x))
+        return true;
+    if (atlas->loci.count == CHART_MAX_CURVES) {
+        domain->doubts |= DOUBT_TOO_MANY;
+        return true;
+    }
+    if (fresh.kind == CURVE_HOPF && domain_move(domain, start->x))
+        fresh.multiplicity = domain_multiplicity(domain, CMPLX(0, start->x[domain->moving + 2]));
+    struct locus *locus = ARENA_COPY(domain->arena, struct locus, &fresh, 1);
+    LIST_PUSH(domain->arena, locus->nodes, new_node(atlas, start));
+    locus->ends[0] = locus->ends[1] = extend(atlas, locus);
+    if (locus->ends[0] != END_CLOSED) {
+        reverse(atlas, locus);
+        locus->ends[1] = extend(atlas, locus);
+    }
+    if (locus->nodes.count < 2)
+        return false;
+    drop_parts_of(atlas, locus);
+    LIST_PUSH(domain->arena, atlas->loci, locus);
+    return true;
+}
+
+static bool start_at(struct atlas *atlas, enum curve_kind kind, int multiplicity,
+                     const double *place, double omega, struct xy direction) {
+    const struct domain *domain = atlas->domain;
+    const int m = domain->moving;
+    double *x = atlas->found.x, *way = atlas->found.tangent;
+    vector_copy(m + 2, x, place);
+    x[m + 2] = omega;
+    vector_zero(m, way);
+    way[m] = direction.x * domain->width[0];
+    way[m + 1] = direction.y * domain->width[1];
+    way[m + 2] = xy_length(direction) > 0 ? 0 : omega;
+    return follower_focus(atlas->follower, kind, multiplicity, x, way) &&
+           tracer_start(atlas->follower->tracer, x, way);
+}
+
+bool atlas_add_hopf(struct atlas *atlas, const double *place, double omega, struct xy direction) {
+    return start_at(atlas, CURVE_HOPF, 1, place, omega, direction) &&
+           atlas->follower->tracer->current.x[atlas->domain->moving + 2] > 1e-3 * omega &&
+           trace(atlas);
+}
+
+/* Moore's system has solutions near any fold that is almost a branch point. A true branch point
+ * needs no unfolding, and its curve does not call for any. */
+static bool is_branch_point(struct atlas *atlas, const double *place) {
+    const struct domain *domain = atlas->domain;
+    const struct curve_point *point = &atlas->follower->tracer->current;
+    const int last = domain->moving + 2;
+    const double weight = atlas->follower->curve.weights[last];
+    return fabs(point->x[last]) * weight < 1e-11 && fabs(point->tangent[last]) * weight < 1e-6 &&
+           xy_distance(spot_of(domain, place), spot_of(domain, point->x)) < 1e-3 &&
+           domain_state_distance(domain, place, point->x) < 0.3;
+}
+
+bool atlas_add_zero_root(struct atlas *atlas, const double *place, struct xy direction) {
+    struct domain *domain = atlas->domain;
+    if (!domain->moving || !domain_move(domain, place))
+        return false;
+    const int multiplicity = domain_multiplicity(domain, 0);
+    if (start_at(atlas, CURVE_BRANCH_POINT, multiplicity, place, 0, direction) &&
+        is_branch_point(atlas, place))
+        return trace(atlas);
+    return start_at(atlas, CURVE_FOLD, 1, place, 0, direction) && trace(atlas);
+}
+
+bool atlas_split(struct atlas *atlas, struct locus *locus, int index) {
+    if (!atlas_focus(atlas, locus, index) ||
+        !tracer_between(atlas->follower->tracer, &locus->nodes.items[index].point,
+                        &locus->nodes.items[index + 1].point, 0.5, &atlas->found))
+        return false;
+    LIST_PUSH(atlas->domain->arena, locus->nodes, (struct node){0});
+    struct node *node = &locus->nodes.items[index];
+    memmove(node + 2, node + 1, (size_t)(locus->nodes.count - index - 2) * sizeof *node);
+    node[1] = new_node(atlas, &atlas->found);
+    for (int k = 0; k < 2; k++)
+        node[k].sag = sag_between(atlas, &node[k].point, &node[k + 1].point);
+    return true;
+}
+
+chord_list atlas_chords(struct arena *arena, const struct atlas *atlas) {
+    chord_list chords = {0};
+    for (int curve = 0; curve < atlas->loci.count; curve++)
+        for (int k = 0; k + 1 < atlas->loci.items[curve]->nodes.count; k++) {
+            struct chord chord = locus_chord(atlas->loci.items[curve], k);
+            chord.curve = curve;
+            LIST_PUSH(arena, chords, chord);
+        }
+    return chords;
+}
+
+static bool is_crowded(const struct chord *chord, const struct chord *other) {
+    const double gap =
+        smaller(chord_distance(chord, other->from), chord_distance(chord, other->to));
+    return chord->sag > finest_sag && gap < 3 * chord->sag &&
+           xy_distance(chord->from, other->to) > 0 && xy_distance(chord->to, other->from) > 0;
+}
+
+/* Curves that cross steeply enclose nothing thin. */
+static bool run_together(const struct chord *a, const struct chord *b) {
+    const struct xy way_a = xy_minus(a->to, a->from), way_b = xy_minus(b->to, b->from);
+    return fabs(xy_cross(way_a, way_b)) < 0.3 * fabs(xy_dot(way_a, way_b));
+}
+
+void atlas_separate(struct atlas *atlas) {
+    for (int round = 0, splits = 1; round < 8 && splits; round++) {
+        struct arena *scratch = arena_scratch(atlas->domain->arena);
+        const chord_list chords = atlas_chords(scratch, atlas);
+        const chord_pairs pairs = chords_nearby(scratch, chords);
+        bool *crowded = ARENA_NEW(scratch, bool, chords.count);
+        for (int k = 0; k < pairs.count; k++) {
+            const struct chord *a = pairs.items[k].a, *b = pairs.items[k].b;
+            if (run_together(a, b)) {
+                crowded[a - chords.items] |= is_crowded(a, b);
+                crowded[b - chords.items] |= is_crowded(b, a);
+            }
+        }
+        splits = 0;
+        for (int k = chords.count - 1; k >= 0; k--)
+            splits += crowded[k] && atlas_split(atlas, atlas->loci.items[chords.items[k].curve],
+                                                chords.items[k].index);
+        arena_destroy(scratch);
+    }
+}

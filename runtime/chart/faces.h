@@ -1,0 +1,30 @@
+/* The pieces into which polylines cut the unit square. */
+#ifndef DDEC_FACES_H
+#define DDEC_FACES_H
+
+#include "runtime/chart/geometry.h"
+
+enum { FACE_SAMPLES = 5, FRAME = -1 };
+
+struct border {
+    int curve, beyond; /* the face on its other side, or -1 */
+};
+
+struct face {
+    double area;
+    /* With the face on their left. `index` counts the rings: 0 is the outer one. */
+    chord_list edges;
+    LIST(struct border) borders;
+    /* Points that lie inside wherever the curves stray within their sags, the deepest first. A
+     * sliver has none. */
+    struct xy samples[FACE_SAMPLES];
+    int sample_count;
+    double depth; /* of the first */
+};
+
+typedef LIST(struct face) face_list;
+
+/* The chords of each curve are consecutive and in order; a closed one ends where it starts. */
+face_list faces_find(struct arena *arena, chord_list chords);
+
+#endif

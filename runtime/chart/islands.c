@@ -1,0 +1,340 @@
+/* However small an island is, it surrounds an extremum of a root's real part, and the slopes
+ * that lead up to it are wide. So from each point of a grid, the roots near the axis are driven
+ * towards it. Each arrives at a known curve, at a new one, or at an extremum short of the axis. */
+#include "runtime/chart/islands.h"
+
+#include "runtime/equilibria/equilibria.h"
+#include "runtime/spectrum/bounds.h"
+
+enum { MOST_CELLS = 64, MOST_STEPS = 60 };
+
+struct climber {
+    struct xy spot;
+    double *place;
+    double complex root, gradient[2]; /* per unit of the square */
+    double *speeds[2];                /* of the states, likewise */
+};
+
+struct expedition {
+    struct domain *domain;
+    struct atlas *atlas;
+    struct equilibrium_solver *solver;
+
+    struct climber here, trial;
+    double *rates;
+    double cell[2];
+    LIST(double complex) roots;
+};
+
+static bool find_speeds(struct expedition *expedition, struct climber *climber) {
+    struct domain *domain = expedition->domain;
+    if (domain->moving && isnan(domain_factor(domain, 0)))
+        return false;
+    for (int axis = 0; axis < 2 && domain->moving; axis++) {
+        if (!steady_slope(domain->steady, NULL, domain->request->parameters[axis],
+                          domain->width[axis], expedition->rates, NULL))
+            return false;
+        for (int i = 0; i < domain->size; i++)
+            domain->work[i] = expedition->rates[i];
+        characteristic_solve(domain->delta, domain->work);
+        for (int i = 0; i < domain->size; i++)
+            climber->speeds[axis][i] = creal(domain->work[i]);
+    }
+    return true;
+}
+
+/* Finds the root and its gradient at the steady's place. */
+static bool take_bearings(struct expedition *expedition, struct climber *climber, double reach) {
+    struct domain *domain = expedition->domain;
+    if (!find_speeds(expedition, climber) || !domain_polish(domain, &climber->root, reach))
+        return false;
+    for (int axis = 0; axis < 2; axis++) {
+        if (!steady_slope(domain->steady, domain->moving ? climber->speeds[axis] : NULL,
+                          domain->request->parameters[axis], domain->width[axis], NULL,
+                          &domain->slope))
+            return false;
+        climber->gradient[axis] =
+            refine_speed(&domain->refiner, &(struct root){.value = climber->root}, &domain->slope);
+    }
+    return true;
+}
+
+static double complex root_change(const struct climber *climber, struct xy step) {
+    return climber->gradient[0] * step.x + climber->gradient[1] * step.y;
+}
+
+static bool try_step(struct expedition *expedition, struct xy step) {
+    struct domain *domain = expedition->domain;
+    const struct climber *here = &expedition->here;
+    struct climber *trial = &expedition->trial;
+    trial->spot = xy_step(here->spot, 1, step);
+    domain_values(domain, trial->spot, trial->place + domain->moving);
+    for (int i = 0; i < domain->moving; i++)
+        trial->place[i] =
+            here->place[i] + step.x * here->speeds[0][i] + step.y * here->speeds[1][i];
+    const double complex change = root_change(here, step);
+    trial->root = here->root + change;
+    return domain_move(domain, trial->place) &&
+           (!domain->moving || equilibrium_solve(expedition->solver, trial->place)) &&
+           take_bearings(expedition, trial, 2 * (modulus(change) + fabs(creal(here->root))));
+}
+
+/* Whether a known curve lies where the climber expects one, at the end of this step. A real root
+ * speeds up towards a fold, which then comes halfway. */
+static bool heads_for_known(const struct expedition *expedition, struct xy step) {
+    const struct climber *here = &expedition->here;
+    const struct domain *domain = expedition->domain;
+    const double complex change = root_change(here, step);
+    const double omega = cimag(here->root + change), length = xy_length(step);
+    const double omega_slack =
+        0.15 * modulus(change) +
+        (0.1 * length + 3e-4) * (fabs(cimag(here->gradient[0])) + fabs(cimag(here->gradient[1])));
+    for (int curve = 0; curve < expedition->atlas->loci.count; curve++) {
+        const struct locus *locus = expedition->atlas->loci.items[curve];
+        const struct xy goal = xy_step(here->spot, locus->kind == CURVE_FOLD ? 0.5 : 1, step);
+        for (int k = 0; k + 1 < locus->nodes.count; k++) {
+            const struct node *node = &locus->nodes.items[k];
+            if (fabs(node->spot.x - goal.x) + fabs(node->spot.y - goal.y) > 0.07 + 0.2 * length)
+                continue;
+            const struct chord chord = locus_chord(locus, k);
+            const double along = chord_fraction(&chord, goal);
+            const double known = (1 - along) * node->point.x[domain->moving + 2] +
+                                 along * node[1].point.x[domain->moving + 2];
+            if (chord_distance(&chord, goal) <= 0.1 * length + chord.sag &&
+                (locus->kind == CURVE_HOPF ? fabs(known - omega) <= omega_slack + 1e-3 * omega
+                                           : omega == 0) &&
+                domain_state_distance(domain, node->point.x, here->place) < 0.5)
+                return true;
+        }
+    }
+    return false;
+}
+
+/* The gradient of the root's distance from the axis. */
+static struct xy slope_of(const struct climber *climber, double side) {
+    return (struct xy){side * creal(climber->gradient[0]), side * creal(climber->gradient[1])};
+}
+
+static void arrive(struct expedition *expedition) {
+    const struct climber *here = &expedition->here;
+    const struct xy slope = slope_of(here, 1), direction = {-slope.y, slope.x};
+    if (cimag(here->root) == 0)
+        atlas_add_zero_root(expedition->atlas, here->place, direction);
+    else
+        atlas_add_hopf(expedition->atlas, here->place, fabs(cimag(here->root)), direction);
+}
+
+/* The inverse of the Hessian, as learnt from the steps so far (BFGS); zero before the first. */
+struct curvature {
+    struct xy rows[2];
+};
+
+static struct xy apply(const struct curvature *curvature, struct xy vector) {
+    return (struct xy){xy_dot(curvature->rows[0], vector), xy_dot(curvature->rows[1], vector)};
+}
+
+static void learn(struct curvature *curvature, struct xy step, struct xy change) {
+    const double overlap = xy_dot(step, change), first = overlap / xy_dot(change, change);
+    if (!(overlap > 0)) {
+        *curvature = (struct curvature){0};
+        return;
+    }
+    if (curvature->rows[0].x == 0)
+        *curvature = (struct curvature){{{first, 0}, {0, first}}};
+    const struct xy image = apply(curvature, change);
+    const double gain = 1 + xy_dot(change, image) / overlap;
+    for (int i = 0; i < 2; i++) {
+        const double own = i ? step.y : step.x, mapped = i ? image.y : image.x;
+        curvature->rows[i] =
+            xy_step(xy_step(curvature->rows[i], (gain * own - mapped) / overlap, step),
+                    -own / overlap, image);
+    }
+}
+
+static double cells_in(const struct expedition *expedition, struct xy step) {
+    return larger(fabs(step.x) / expedition->cell[0], fabs(step.y) / expedition->cell[1]);
+}
+
+/* Takes as much of a step as brings the root nearer to the axis. */
+static bool descend(struct expedition *expedition, struct xy *step) {
+    for (int halvings = 0; halvings < 8; halvings++) {
+        if (try_step(expedition, *step) &&
+            fabs(creal(expedition->trial.root)) < fabs(creal(expedition->here.root))) {
+            const struct climber former = expedition->here;
+            expedition->here = expedition->trial;
+            expedition->trial = former;
+            return true;
+        }
+        *step = xy_step((struct xy){0, 0}, 0.4, *step);
+    }
+    return false;
+}
+
+/* A climber that leaves its neighbourhood is dropped: another starts where it was going. */
+static void climb(struct expedition *expedition) {
+    const struct climber *here = &expedition->here;
+    const struct xy start = here->spot, none = {0, 0};
+    struct curvature curvature = {0};
+    for (int count = 0; count < MOST_STEPS; count++) {
+        const double side = copysign(1, creal(here->root)), height = fabs(creal(here->root));
+        const struct xy slope = slope_of(here, side);
+        const struct xy to_axis = xy_step(none, -height / xy_dot(slope, slope), slope);
+        const double cells = cells_in(expedition, to_axis);
+        if (!(cells < (expedition->domain->moving ? 1e12 : 1.5)) ||
+            (cells < 1.5 && heads_for_known(expedition, to_axis)))
+            return;
+        if (xy_length(to_axis) < 1e-8) {
+            arrive(expedition);
+            return;
+        }
+        struct xy step =
+            curvature.rows[0].x > 0 ? xy_minus(none, apply(&curvature, slope)) : to_axis;
+        const double gain = -xy_dot(slope, step);
+        if (gain < 1e-4 * height && xy_length(step) < 1e-3)
+            return;
+        step = xy_step(none, smaller(smaller(1, height / gain), 0.8 / cells_in(expedition, step)),
+                       step);
+        const struct xy goal = xy_step(here->spot, 1, step);
+        if (xy_depth(goal) <= 0)
+            step = xy_step(none, 0.5 * xy_depth(here->spot) / xy_length(step), step);
+        if (xy_depth(here->spot) < 2e-3 || cells_in(expedition, xy_minus(goal, start)) > 1.5 ||
+            !descend(expedition, &step))
+            return;
+        if (side * creal(here->root) < 0)
+            curvature = (struct curvature){0};
+        else
+            learn(&curvature, step, xy_minus(slope_of(here, side), slope));
+    }
+}
+
+static void note_root(struct expedition *expedition, double complex root, double reach) {
+    if (!domain_polish(expedition->domain, &root, reach))
+        return;
+    root = CMPLX(creal(root), fabs(cimag(root)));
+    for (int k = 0; k < expedition->roots.count; k++)
+        if (modulus(expedition->roots.items[k] - root) <= 1e-6 * modulus(root))
+            return;
+    LIST_PUSH(expedition->domain->arena, expedition->roots, root);
+}
+
+/* A walk up the axis finds the roots beside it far faster than a spectrum does. */
+static void sweep_axis(struct expedition *expedition, double top, double delay) {
+    const double longest = smaller(top / 6, 1.2 / delay);
+    double omega = 0, before = 0, latest = INFINITY;
+    bool nearing = true;
+    for (int count = 0; count < 5000 && omega < top + longest; count++) {
+        const double distance = refine_distance(&expedition->domain->refiner, CMPLX(0, omega));
+        if (distance > latest && nearing)
+            note_root(expedition, CMPLX(0, before), 4 * latest);
+        nearing = distance <= latest;
+        latest = distance;
+        before = omega;
+        omega += smaller(longest, larger(0.8 * distance, omega / 20 + 1e-9 * top));
+    }
+}
+
+static void find_roots(struct expedition *expedition) {
+    struct domain *domain = expedition->domain;
+    const struct linearisation *linear = &domain->steady->linear;
+    const double delay = bounds_longest_delay(linear);
+    expedition->roots.count = 0;
+    if (delay > 0) {
+        const double top = spectrum_radius(domain->arena, linear, 0);
+        if (isfinite(top) && top > 0)
+            sweep_axis(expedition, top, delay);
+        return;
+    }
+    struct arena *scratch = arena_scratch(domain->arena);
+    struct roots roots = {0};
+    struct failure failure;
+    if (!spectrum_roots(scratch, linear, linear->size, &roots, &failure))
+        domain->doubts |= DOUBT_ISLANDS;
+    for (int k = 0, stable = 0; k < roots.count && stable < 3; k++) {
+        if (k && roots.values[k] == roots.values[k - 1])
+            continue;
+        stable += creal(roots.values[k]) < 0;
+        LIST_PUSH(domain->arena, expedition->roots, roots.values[k]);
+    }
+    arena_destroy(scratch);
+}
+
+static void set_out_from(struct expedition *expedition, struct xy spot, const double *state) {
+    struct domain *domain = expedition->domain;
+    struct climber *here = &expedition->here;
+    double at[2];
+    domain_values(domain, spot, at);
+    const double *place = domain_place(domain, state, at);
+    if (!domain_move(domain, place))
+        return;
+    find_roots(expedition);
+    for (int k = 0; k < expedition->roots.count; k++) {
+        here->spot = spot;
+        here->root = expedition->roots.items[k];
+        vector_copy(domain->moving + 2, here->place, place);
+        if ((domain->moving || cimag(here->root) != 0) && domain_move(domain, place) &&
+            take_bearings(expedition, here, modulus(here->root)))
+            climb(expedition);
+    }
+}
+
+/* How many radians exp(-i omega delay) can turn across the box along an axis, at this place. */
+static double turning(struct domain *domain, int axis) {
+    const struct linearisation *linear = &domain->steady->linear;
+    double fastest = 0;
+    if (!steady_slope(domain->steady, NULL, domain->request->parameters[axis], domain->width[axis],
+                      NULL, &domain->slope))
+        return 0;
+    for (int k = 0; k < linear->delay_count; k++)
+        fastest = larger(fastest, fabs(domain->slope.delays[k]));
+    return fastest > 0 ? fastest * spectrum_radius(domain->arena, linear, 0) : 0;
+}
+
+/* The grid has a point for each quarter turn. */
+static int count_cells(struct survey *survey, int axis) {
+    struct domain *domain = survey->domain;
+    double wanted = domain->moving ? 12 : 6;
+    for (int k = 0; k < survey->lines.count; k++) {
+        const struct line *line = survey->lines.items[k];
+        const state_list states = survey_states_on(survey, line, 0.4871);
+        double at[2];
+        domain_values(domain, line_spot(line, 0.4871), at);
+        if (line->level > 0.01 && line->level < 0.99 && states.count &&
+            domain_move(domain, domain_place(domain, states.items[0], at)))
+            wanted = larger(wanted, ceil(turning(domain, axis) / M_PI_2));
+    }
+    if (!(wanted <= MOST_CELLS))
+        domain->doubts |= DOUBT_ISLANDS;
+    return (int)smaller(wanted, MOST_CELLS);
+}
+
+static struct climber new_climber(const struct domain *domain) {
+    double *room = ARENA_NEW(domain->arena, double, 3 * domain->size + 3);
+    return (struct climber){.speeds = {room, room + domain->size},
+                            .place = room + 2 * domain->size};
+}
+
+void islands_search(struct survey *survey) {
+    struct domain *domain = survey->domain;
+    const int columns = count_cells(survey, 0), rows = count_cells(survey, 1);
+    struct expedition expedition = {
+        .domain = domain,
+        .atlas = survey->atlas,
+        .solver = domain->moving ? equilibrium_solver_create(domain->arena, domain->steady,
+                                                             domain->request->scales)
+                                 : NULL,
+
+        .here = new_climber(domain),
+        .trial = new_climber(domain),
+        .rates = ARENA_NEW(domain->arena, double, domain->size),
+        .cell = {1.0 / columns, 1.0 / rows}};
+    for (int row = 0; row < rows; row++) {
+        progress_report(domain->request->progress, 0.5 + 0.4 * row / rows);
+        const struct line *line = survey_cut(survey, 0, (row + 0.5129) / rows);
+        for (int column = 0; column < columns; column++) {
+            const double position = (column + 0.4783) / columns;
+            const state_list states = survey_states_on(survey, line, position);
+            for (int k = 0; k < states.count; k++)
+                set_out_from(&expedition, line_spot(line, position), states.items[k]);
+        }
+    }
+}

@@ -1,0 +1,162 @@
+#include "runtime/chart/limits.h"
+
+enum { CELLS = 48 };
+
+/* It lies on a side of two cells, and links to another mark in each. */
+struct mark {
+    struct xy spot;
+    int cells[2], links[2]; /* -1 for none */
+    bool used;
+};
+typedef LIST(struct mark) mark_list;
+
+static double level_of(int index) {
+    return SURVEY_INSET + (1 - 2 * SURVEY_INSET) * (index + (index % CELLS ? 0.0371 : 0)) / CELLS;
+}
+
+static bool is_on_zero_root_curve(const struct atlas *atlas, struct xy spot) {
+    for (int curve = 0; curve < atlas->loci.count; curve++) {
+        const struct locus *locus = atlas->loci.items[curve];
+        for (int k = 0; k + 1 < locus->nodes.count && locus->kind != CURVE_HOPF; k++) {
+            const struct chord chord = locus_chord(locus, k);
+            if (chord_distance(&chord, spot) < 2 * chord.sag + 1e-5)
+                return true;
+        }
+    }
+    return false;
+}
+
+static void add_mark(const struct survey *survey, const struct line *line, int index, double value,
+                     mark_list *marks) {
+    const struct domain *domain = survey->domain;
+    const double position = (value - domain->lower[line->axis]) / domain->width[line->axis];
+    struct mark mark = {line_spot(line, position), {-1, -1}, {-1, -1}, false};
+    if (position <= level_of(0) || position >= level_of(CELLS) ||
+        is_on_zero_root_curve(survey->atlas, mark.spot))
+        return;
+    int along = 0;
+    while (level_of(along + 1) < position)
+        along++;
+    for (int side = 0; side < 2; side++)
+        if (index - side >= 0 && index - side < CELLS)
+            mark.cells[side] =
+                line->axis ? along * CELLS + index - side : (index - side) * CELLS + along;
+    for (int k = 0; k < marks->count; k++)
+        if (xy_distance(marks->items[k].spot, mark.spot) < 1e-4 &&
+            !memcmp(marks->items[k].cells, mark.cells, sizeof mark.cells))
+            return;
+    LIST_PUSH(domain->arena, *marks, mark);
+}
+
+static bool determinant_is_positive(struct domain *domain) {
+    return !isnan(domain_factor(domain, 0)) &&
+           cos(cimag(characteristic_log_determinant(domain->delta))) > 0;
+}
+
+static bool side_at(struct domain *domain, const struct path *arc, const double *x) {
+    steady_set_parameter(domain->steady, arc->parameter, x[domain->size]);
+    steady_set_state(domain->steady, x);
+    return steady_linearise(domain->steady) && determinant_is_positive(domain);
+}
+
+/* The parameter where a real root passes zero, by bisection for as long as the arc allows it. */
+static double locate_zero_root(struct survey *survey, const struct path *arc, int index,
+                               bool side) {
+    const struct curve_point *from = &arc->points.items[index];
+    struct curve_point *found = &survey->atlas->found;
+    const int n = survey->domain->size;
+    double fractions[2] = {0, 1}, values[2] = {from->x[n], from[1].x[n]};
+    path_weigh(arc, from->x);
+    for (int count = 0; count < 20; count++) {
+        const double middle = (fractions[0] + fractions[1]) / 2;
+        if (!tracer_between(arc->tracer, from, from + 1, middle, found))
+            break;
+        const int end = side_at(survey->domain, arc, found->x) != side;
+        fractions[end] = middle;
+        values[end] = found->x[n];
+    }
+    return (values[0] + values[1]) / 2;
+}
+
+static void mark_line(struct survey *survey, int axis, int index, mark_list *marks) {
+    struct domain *domain = survey->domain;
+    const struct line *line = survey_cut(survey, axis, level_of(index));
+    steady_set_parameter(domain->steady, domain->request->parameters[!axis],
+                         domain->lower[!axis] + line->level * domain->width[!axis]);
+    for (const struct path *arc = line->arcs.items; arc != line->arcs.items + line->arcs.count;
+         arc++) {
+        const struct curve_point *points = arc->points.items;
+        const int last = arc->points.count - 1;
+        if (path_is_lost(arc->lower_end))
+            add_mark(survey, line, index, points[0].x[domain->size], marks);
+        if (path_is_lost(arc->upper_end))
+            add_mark(survey, line, index, points[last].x[domain->size], marks);
+        bool side = side_at(domain, arc, points[0].x);
+        for (int k = 0; k < last; k++)
+            if (side_at(domain, arc, points[k + 1].x) != side) {
+                add_mark(survey, line, index, locate_zero_root(survey, arc, k, side), marks);
+                side = !side;
+            }
+    }
+}
+
+/* Each to the nearest free mark on the same cell. */
+static void link_marks(mark_list marks) {
+    for (int k = 0; k < 2 * marks.count; k++) {
+        struct mark *mark = &marks.items[k / 2];
+        const int cell = mark->cells[k % 2];
+        int best = -1;
+        for (int j = 0; j < 2 * marks.count && cell >= 0 && mark->links[k % 2] < 0; j++) {
+            const struct mark *other = &marks.items[j / 2];
+            if (other != mark && other->cells[j % 2] == cell && other->links[j % 2] < 0 &&
+                (best < 0 || xy_distance(mark->spot, other->spot) <
+                                 xy_distance(mark->spot, marks.items[best / 2].spot)))
+                best = j;
+        }
+        if (best >= 0) {
+            mark->links[k % 2] = best / 2;
+            marks.items[best / 2].links[best % 2] = k / 2;
+        }
+    }
+}
+
+static void add_point(const struct domain *domain, struct chart_curve *curve, struct xy spot) {
+    struct chart_point point = {
+        .omega = NAN, .l1 = NAN, .criticality = CRITICALITY_UNDEFINED, .sag = 0.1 / CELLS};
+    domain_values(domain, spot, point.at);
+    LIST_PUSH(domain->arena, curve->points, point);
+}
+
+static void add_chain(const struct domain *domain, mark_list marks, int first,
+                      struct chart *chart) {
+    struct chart_curve curve = {.kind = CURVE_LIMIT, .multiplicity = 1};
+    for (int at = first; at >= 0;) {
+        struct mark *mark = &marks.items[at];
+        mark->used = true;
+        add_point(domain, &curve, mark->spot);
+        curve.closed =
+            curve.points.count > 2 && (mark->links[0] == first || mark->links[1] == first);
+        at = -1;
+        for (int side = 0; side < 2; side++)
+            if (mark->links[side] >= 0 && !marks.items[mark->links[side]].used)
+                at = mark->links[side];
+    }
+    if (curve.closed)
+        add_point(domain, &curve, marks.items[first].spot);
+    if (curve.points.count > 1)
+        LIST_PUSH(domain->arena, chart->curves, curve);
+}
+
+void limits_add_curves(struct survey *survey, struct chart *chart) {
+    mark_list marks = {0};
+    for (int axis = 0; axis < 2; axis++)
+        for (int index = 0; index <= CELLS; index++)
+            mark_line(survey, axis, index, &marks);
+    link_marks(marks);
+    for (int loops = 0; loops < 2; loops++)
+        for (int k = 0; k < marks.count; k++) {
+            const struct mark *mark = &marks.items[k];
+            if (!mark->used && (loops || mark->links[0] < 0 || mark->links[1] < 0))
+                add_chain(survey->domain, marks, k, chart);
+        }
+}

@@ -1,0 +1,47 @@
+/* The equilibria over the box, known along straight lines through it. Every curve that a line
+ * crosses goes into the atlas. Positions are in the unit square. */
+#ifndef DDEC_SURVEY_H
+#define DDEC_SURVEY_H
+
+#include "runtime/chart/atlas.h"
+
+/* Parameter `axis` varies along it, and the other one stays at `level`. It has no arcs where the
+ * equilibrium is the same all over the box. */
+struct line {
+    int axis;
+    double level;
+    LIST(struct path) arcs;
+    int scanned; /* arcs whose crossings are in the atlas */
+};
+
+struct survey {
+    struct domain *domain;
+    struct atlas *atlas;
+    LIST(struct line *) lines;
+    LIST(double) landmarks;
+    bool has_limits; /* an arc ends inside the box, or passes a zero root that is on no curve */
+};
+
+typedef LIST(const double *) state_list;
+
+/* How far inside the edges the outermost lines run: right on an edge, models are often singular. */
+#define SURVEY_INSET 2.1e-5
+
+/* NULL if the equilibrium cannot be followed into the box. */
+struct survey *survey_create(struct atlas *atlas);
+/* Adds the two lines through a point. */
+void survey_add_cross(struct survey *survey, struct xy spot);
+/* A line that is not searched for crossings. */
+struct line *survey_cut(struct survey *survey, int axis, double level);
+state_list survey_states_on(struct survey *survey, const struct line *line, double position);
+state_list survey_states_at(struct survey *survey, struct xy spot);
+
+static inline bool path_is_lost(enum path_end end) {
+    return end == PATH_END_LOST || end == PATH_END_UNBOUNDED;
+}
+
+static inline struct xy line_spot(const struct line *line, double position) {
+    return line->axis ? (struct xy){line->level, position} : (struct xy){position, line->level};
+}
+
+#endif
