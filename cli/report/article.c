@@ -1,0 +1,42 @@
+#include "cli/report/article.h"
+
+void article_add_section(struct article *article, const char *title) {
+    LIST_PUSH(article->arena, article->passages, {.kind = PASSAGE_SECTION, .block.text = title});
+}
+
+void article_add(struct article *article, enum block_kind kind, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    const struct block block = {.kind = kind,
+                                .text = arena_vformat(article->arena, format, arguments)};
+    va_end(arguments);
+    LIST_PUSH(article->arena, article->passages, {.kind = PASSAGE_BLOCK, .block = block});
+}
+
+void article_add_document(struct article *article, const struct document *document) {
+    for (int k = 0; k < document->blocks.count; k++)
+        LIST_PUSH(article->arena, article->passages,
+                  {.kind = PASSAGE_BLOCK, .block = document->blocks.items[k]});
+}
+
+void article_add_line(struct article *article, struct markup left, struct markup right) {
+    const int count = article->passages.count;
+    if (!count || article->passages.items[count - 1].kind != PASSAGE_FORMULAS)
+        LIST_PUSH(article->arena, article->passages, {.kind = PASSAGE_FORMULAS});
+    LIST_PUSH(article->arena, article->passages.items[article->passages.count - 1].lines,
+              {left, right});
+}
+
+void article_add_value(struct article *article, const char *left, struct markup right) {
+    article_add_line(article, markup_format(article->arena, left),
+                     markup_format(article->arena, "= %", right));
+}
+
+void article_add_figure(struct article *article, const struct figure *figure) {
+    if (figure && figure->panels.count)
+        LIST_PUSH(article->arena, article->passages, {.kind = PASSAGE_FIGURE, .figure = figure});
+}
+
+void article_add_code(struct article *article, const char *code) {
+    LIST_PUSH(article->arena, article->passages, {.kind = PASSAGE_CODE, .block.text = code});
+}

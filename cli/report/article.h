@@ -1,0 +1,53 @@
+/* A report, apart from its notation. Texts are plain UTF-8, which each writer escapes. */
+#ifndef DDEC_ARTICLE_H
+#define DDEC_ARTICLE_H
+
+#include <stdio.h>
+
+#include "cli/output/document.h"
+#include "cli/plot/figure.h"
+#include "cli/report/markup.h"
+
+/* The right side starts with its relation, if it has one; such lines align there. */
+struct markup_line {
+    struct markup left, right;
+};
+
+enum passage_kind {
+    PASSAGE_SECTION,
+    PASSAGE_BLOCK,
+    PASSAGE_FORMULAS,
+    PASSAGE_FIGURE,
+    PASSAGE_CODE
+};
+
+struct passage {
+    enum passage_kind kind;
+    struct block block; /* its text also serves a section's title, and code */
+    LIST(struct markup_line) lines;
+    const struct figure *figure;
+};
+
+struct article {
+    struct arena *arena;
+    const char *title;
+    LIST(struct passage) passages;
+};
+
+void article_add_section(struct article *article, const char *title);
+void article_add(struct article *article, enum block_kind kind, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
+void article_add_document(struct article *article, const struct document *document);
+/* Lines in a row make one display. */
+void article_add_line(struct article *article, struct markup left, struct markup right);
+/* The line "left = right", where `left` is a pattern without arguments. */
+void article_add_value(struct article *article, const char *left, struct markup right);
+/* NULL adds nothing. */
+void article_add_figure(struct article *article, const struct figure *figure);
+void article_add_code(struct article *article, const char *code);
+
+/* Returns why figures were left out, or NULL. */
+const char *article_write_html(FILE *out, const struct article *article);
+void article_write_latex(FILE *out, const struct article *article);
+
+#endif

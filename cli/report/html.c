@@ -1,0 +1,135 @@
+/* One page that needs nothing else: MathML for formulas, inline SVG for figures, no script. */
+#include "cli/report/article.h"
+
+static const char style[] =
+    "body { font: 17px/1.5 Georgia, 'Times New Roman', serif; color: #1a1a1a; background: #fff;\n"
+    "  max-width: 50em; margin: 2.5em auto; padding: 0 1em; }\n"
+    "h1 { font-size: 1.7em; line-height: 1.25; overflow-wrap: anywhere; }\n"
+    "h2 { font-size: 1.3em; margin-top: 2em; border-bottom: 1px solid #ccc; }\n"
+    "h3 { font-size: 1.05em; margin-top: 1.6em; }\n"
+    "nav ol { columns: 2; padding-left: 2em; } a { color: #0060a0; text-decoration: none; }\n"
+    ".answer { border-left: 3px solid #0072b2; padding-left: 0.8em; }\n"
+    ".caution { border-left: 3px solid #d55e00; padding-left: 0.8em; font-style: italic; }\n"
+    ".wide { overflow-x: auto; margin: 1em 0; padding: 0.2em 0; }\n"
+    "math { font-family: 'Latin Modern Math', 'STIX Two Math', 'Cambria Math', math;\n"
+    "  font-size: 1.05em; }\n"
+    "mtd.left { text-align: right; text-align: -webkit-right; padding: 0.25em 0; }\n"
+    "mtd.right { text-align: left; text-align: -webkit-left; padding: 0.25em 0; }\n"
+    "table { border-collapse: collapse; margin: auto; font: 14px/1.4 system-ui, sans-serif;\n"
+    "  border-top: 2px solid #444; border-bottom: 2px solid #444;\n"
+    "  font-variant-numeric: tabular-nums; }\n"
+    "th { border-bottom: 1px solid #444; }\n"
+    "th, td { padding: 0.15em 0.6em; text-align: left; white-space: nowrap; }\n"
+    ".number { text-align: right; }\n"
+    "pre { background: #f5f5f5; padding: 0.8em; font-size: 13px; white-space: pre-wrap;\n"
+    "  overflow-wrap: anywhere; }\n"
+    "figure { margin: 1.5em 0; text-align: center; break-inside: avoid; }\n"
+    "figure svg { max-width: 100%; height: auto; } figcaption { font-size: 0.9em; }\n";
+
+static void write_text(FILE *out, const char *text) {
+    for (const char *c = text; *c; c++) {
+        if (*c == '<' || *c == '>' || *c == '&')
+            fputs(*c == '<' ? "&lt;" : *c == '>' ? "&gt;" : "&amp;", out);
+        else
+            fputc((unsigned char)*c < ' ' && *c != '\n' && *c != '\t' ? ' ' : *c, out);
+    }
+}
+
+static void write_element(FILE *out, const char *tag, const char *attributes, const char *text) {
+    fprintf(out, "<%s%s>", tag, attributes);
+    write_text(out, text);
+    fprintf(out, "</%s>\n", tag);
+}
+
+static void write_table(FILE *out, const struct table *table) {
+    fputs("<div class=\"wide\"><table>\n", out);
+    for (int row = 0; row < table->row_count; row++) {
+        fputs("<tr>", out);
+        for (int column = 0; column < table->column_count; column++)
+            write_element(out, row ? "td" : "th", table->numeric[column] ? " class=\"number\"" : "",
+                          table->cells[row * table->column_count + column]);
+        fputs("</tr>\n", out);
+    }
+    fputs("</table></div>\n", out);
+}
+
+static void write_block(FILE *out, const struct block *block) {
+    if (block->kind == BLOCK_TABLE)
+        write_table(out, &block->table);
+    else
+        write_element(out, block->kind == BLOCK_HEADING ? "h3" : "p",
+                      block->kind == BLOCK_ANSWER    ? " class=\"answer\""
+                      : block->kind == BLOCK_CAUTION ? " class=\"caution\""
+                                                     : "",
+                      block->text);
+}
+
+static void write_formulas(FILE *out, const struct passage *passage) {
+    fputs("<div class=\"wide\"><math display=\"block\"><mtable displaystyle=\"true\">\n", out);
+    /* The empty row makes a leading sign a binary one, with room after it. */
+    for (int k = 0; k < passage->lines.count; k++)
+        fprintf(out,
+                "<mtr><mtd class=\"left\">%s</mtd><mtd class=\"right\"><mrow/>%s</mtd></mtr>\n",
+                passage->lines.items[k].left.mathml, passage->lines.items[k].right.mathml);
+    fputs("</mtable></math></div>\n", out);
+}
+
+static const char *write_figure(FILE *out, const struct figure *figure, int number) {
+    const char *reason = NULL;
+    const char *svg = figure_svg(figure, arena_format(figure->arena, "figure%d", number), &reason);
+    fprintf(out, "<figure>%s\n", svg ? svg : "");
+    write_element(out, "figcaption", "",
+                  arena_format(figure->arena, "Figure %d%s%s. %s", number,
+                               svg ? "" : " is missing: ", svg ? "" : reason,
+                               figure->caption ? figure->caption : ""));
+    fputs("</figure>\n", out);
+    return reason;
+}
+
+static void write_head(FILE *out, const struct article *article) {
+    fputs("<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n"
+          "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n",
+          out);
+    write_element(out, "title", "", article->title);
+    fprintf(out, "<style>\n%s</style>\n</head>\n<body>\n", style);
+    write_element(out, "h1", "", article->title);
+    fputs("<nav><ol>\n", out);
+    for (int k = 0, section = 0; k < article->passages.count; k++)
+        if (article->passages.items[k].kind == PASSAGE_SECTION) {
+            fprintf(out, "<li><a href=\"#section%d\">", ++section);
+            write_text(out, article->passages.items[k].block.text);
+            fputs("</a></li>\n", out);
+        }
+    fputs("</ol></nav>\n", out);
+}
+
+const char *article_write_html(FILE *out, const struct article *article) {
+    const char *trouble = NULL;
+    write_head(out, article);
+    for (int k = 0, section = 0, figure = 0; k < article->passages.count; k++) {
+        const struct passage *passage = &article->passages.items[k];
+        switch (passage->kind) {
+        case PASSAGE_SECTION:
+            section++;
+            write_element(out, "h2", arena_format(article->arena, " id=\"section%d\"", section),
+                          arena_format(article->arena, "%d. %s", section, passage->block.text));
+            break;
+        case PASSAGE_BLOCK:
+            write_block(out, &passage->block);
+            break;
+        case PASSAGE_FORMULAS:
+            write_formulas(out, passage);
+            break;
+        case PASSAGE_FIGURE: {
+            const char *reason = write_figure(out, passage->figure, ++figure);
+            trouble = reason ? reason : trouble;
+            break;
+        }
+        case PASSAGE_CODE:
+            write_element(out, "pre", "", passage->block.text);
+            break;
+        }
+    }
+    fputs("</body>\n</html>\n", out);
+    return trouble;
+}

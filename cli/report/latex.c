@@ -1,0 +1,133 @@
+/* One file for pdflatex, with the figures drawn in it. It asks only for the fonts of plain TeX. */
+#include <string.h>
+
+#include "cli/report/article.h"
+#include "cli/report/escape.h"
+#include "cli/report/tikz.h"
+
+/* Longer displays and tables are cut into pieces, between which a page can break. */
+enum { LINES_TOGETHER = 8, ROWS_TOGETHER = 40 };
+
+static const char preamble[] =
+    "\\documentclass[11pt,a4paper]{article}\n"
+    "\\usepackage[margin=25mm]{geometry}\n"
+    "\\usepackage{amsmath,amssymb,booktabs,graphicx,tikz}\n"
+    "\\setlength{\\parindent}{0pt}\n"
+    "\\setlength{\\parskip}{0.7ex plus 0.3ex}\n"
+    "\\setlength{\\emergencystretch}{3em}\n"
+    "\\raggedbottom\n"
+    "\\renewcommand{\\Re}{\\operatorname{Re}}\n"
+    "\\renewcommand{\\Im}{\\operatorname{Im}}\n"
+    "% Shrinks what is wider than the text.\n"
+    "\\newsavebox{\\fitbox}\n"
+    "\\newcommand{\\fit}[1]{\\sbox{\\fitbox}{#1}\\ifdim\\wd\\fitbox>\\linewidth\n"
+    "  \\resizebox{\\linewidth}{!}{\\usebox{\\fitbox}}\\else\\usebox{\\fitbox}\\fi}\n";
+
+/* A number's minus sign is not a hyphen. */
+static void write_cell(FILE *out, struct arena *arena, const char *text) {
+    const bool is_number = *text && strspn(text, "0123456789.+-ei ") == strlen(text) &&
+                           strpbrk(text, "0123456789") && !strchr("ei", *text);
+    if (!is_number) {
+        fprintf(out, "{%s}", latex_escape(arena, text));
+        return;
+    }
+    fputc('$', out);
+    for (const char *c = text; *c; c++) {
+        if (*c == 'e' && c[1])
+            fprintf(out, "\\mathrm{e}{%c}", *++c);
+        else
+            fputc(*c, out);
+    }
+    fputc('$', out);
+}
+
+static void write_row(FILE *out, struct arena *arena, const struct table *table, int row) {
+    for (int column = 0; column < table->column_count; column++) {
+        write_cell(out, arena, table->cells[row * table->column_count + column]);
+        fputs(column + 1 < table->column_count ? " & " : " \\\\\n", out);
+    }
+}
+
+static void write_table(FILE *out, struct arena *arena, const struct table *table) {
+    for (int first = 1; first < table->row_count; first += ROWS_TOGETHER) {
+        fputs("\\begin{center}\\small\\fit{\\begin{tabular}{", out);
+        for (int column = 0; column < table->column_count; column++)
+            fputc(table->numeric[column] ? 'r' : 'l', out);
+        fputs("}\n\\toprule\n", out);
+        write_row(out, arena, table, 0);
+        fputs("\\midrule\n", out);
+        for (int row = first; row < table->row_count && row < first + ROWS_TOGETHER; row++)
+            write_row(out, arena, table, row);
+        fputs("\\bottomrule\n\\end{tabular}}\\end{center}\n\n", out);
+    }
+}
+
+static void write_block(FILE *out, struct arena *arena, const struct block *block) {
+    if (block->kind == BLOCK_TABLE) {
+        write_table(out, arena, &block->table);
+        return;
+    }
+    const char *opening = block->kind == BLOCK_HEADING   ? "\\subsection*{"
+                          : block->kind == BLOCK_CAUTION ? "\\textbf{Caution.} {"
+                                                         : "";
+    fprintf(out, "%s%s%s\n\n", opening, latex_escape(arena, block->text), *opening ? "}" : "");
+}
+
+static void write_formulas(FILE *out, const struct passage *passage) {
+    for (int k = 0; k < passage->lines.count; k++) {
+        const struct markup_line *line = &passage->lines.items[k];
+        const bool closes = k + 1 == passage->lines.count || (k + 1) % LINES_TOGETHER == 0;
+        fprintf(out, "%s{%s} &%s%s\n",
+                k % LINES_TOGETHER ? "" : "\\begin{center}\\fit{$\\begin{aligned}\n",
+                line->left.latex, line->right.latex,
+                closes ? "\n\\end{aligned}$}\\end{center}\n" : " \\\\");
+    }
+}
+
+/* Not verbatim, which the text could end, and which knows no Greek. */
+static void write_code(FILE *out, struct arena *arena, const char *code) {
+    fputs("\\begin{flushleft}\\ttfamily\\footnotesize\\setlength{\\parskip}{0pt}\n", out);
+    while (*code) {
+        const int length = (int)strcspn(code, "\n"), indent = (int)strspn(code, " \t");
+        fprintf(
+            out, "\\hangindent=2em\\mbox{}\\hspace*{%gem}%s\\par\n",
+            indent < 40 ? indent * 0.525 : 20,
+            latex_escape_code(arena, arena_format(arena, "%.*s", length - indent, code + indent)));
+        code += length + (code[length] != '\0');
+    }
+    fputs("\\end{flushleft}\n\n", out);
+}
+
+static void write_figure(FILE *out, const struct figure *figure, int number) {
+    fputs("\\begin{center}\\begin{minipage}{\\linewidth}\\centering\n", out);
+    tikz_write_figure(out, figure);
+    fprintf(out, "\n\\small Figure %d. %s\n\\end{minipage}\\end{center}\n\n", number,
+            latex_escape(figure->arena, figure->caption ? figure->caption : ""));
+}
+
+void article_write_latex(FILE *out, const struct article *article) {
+    struct arena *arena = article->arena;
+    fprintf(out, "%s%s\\begin{document}\n\\begin{center}\\LARGE %s\\end{center}\n\n", preamble,
+            tikz_preamble, latex_escape(arena, article->title));
+    for (int k = 0, figure = 0; k < article->passages.count; k++) {
+        const struct passage *passage = &article->passages.items[k];
+        switch (passage->kind) {
+        case PASSAGE_SECTION:
+            fprintf(out, "\\section{%s}\n\n", latex_escape(arena, passage->block.text));
+            break;
+        case PASSAGE_BLOCK:
+            write_block(out, arena, &passage->block);
+            break;
+        case PASSAGE_FORMULAS:
+            write_formulas(out, passage);
+            break;
+        case PASSAGE_FIGURE:
+            write_figure(out, passage->figure, ++figure);
+            break;
+        case PASSAGE_CODE:
+            write_code(out, arena, passage->block.text);
+            break;
+        }
+    }
+    fputs("\\end{document}\n", out);
+}
