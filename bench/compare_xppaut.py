@@ -24,7 +24,7 @@ def run(command, folder=None):
 
 def last_row_of_xppaut(path):
     text = re.split(r"(?im)^\s*d(?:one.*)?\s*$", path.read_text(encoding="latin-1"))[0]
-    text = re.sub(r"(?im)^only .*$", "", text)
+    text = re.sub(r"(?im)^(only|set) .*$", "", text)
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "model.ode").write_text(f"{text}\n{OPTIONS}done\n", encoding="latin-1")
         run(["xppaut", "model.ode", "-silent"], folder)

@@ -16,3 +16,4 @@ libddec_a_SOURCES += \
 	codegen/program.c codegen/program.h \
 	codegen/system.c codegen/system.h \
 	codegen/tape.c codegen/tape.h
+unit_tests_SOURCES += tests/unit/test_derivatives.c tests/unit/test_kernels.c

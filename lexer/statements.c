@@ -81,10 +81,10 @@ static bool continues(struct tokens tokens, int first, int last, int depth) {
                               : !token_starts_operand(kind) && kind != TOKEN_STRAY;
 }
 
-static int classify(struct tokens tokens, int index, int last, bool in_target) {
+static int classify(struct tokens tokens, int index, int last, bool not_is_name) {
     if (token_ends_operand(last) && infix_word_at(tokens, index))
         return infix_word_at(tokens, index);
-    const bool negates = !in_target && is_name(tokens, index, "not") &&
+    const bool negates = !not_is_name && is_name(tokens, index, "not") &&
                          token_starts_operand(kind_at(tokens, index + 1)) &&
                          !infix_word_at(tokens, index + 1);
     return negates ? TOKEN_NOT : tokens.items[index].kind;
@@ -97,23 +97,34 @@ static int statement_word(struct tokens tokens, int first) {
     return word_at(tokens, first, TOKEN_PARAM, TOKEN_WHEN);
 }
 
-struct tokens tokens_next_statement(struct tokens *rest, bool has_statement_word) {
+/* Only `not` can be taken either way, in not(...): it is a name in a model that defines it. */
+struct statements statements_of(struct tokens tokens, bool have_words) {
+    struct statements statements = {tokens, have_words, false};
+    for (int k = 0; k < tokens.count; k++)
+        if (is_name(tokens, k, "not"))
+            statements.not_is_name |=
+                kind_at(tokens, k + 1) == '=' ||
+                word_at(tokens, k - 1, TOKEN_PARAM, TOKEN_OUTPUT) ||
+                ((!k || is_separator(kind_at(tokens, k - 1))) && starts_equation(tokens, k));
+    return statements;
+}
+
+struct tokens statements_next(struct statements *statements) {
+    struct tokens *rest = &statements->rest;
     int at = 0;
     while (at < rest->count && is_separator(rest->items[at].kind))
         at++;
     if (at == rest->count)
         return (struct tokens){0};
     struct tokens statement = {rest->items + at, 0};
-    const int word = has_statement_word ? statement_word(*rest, at) : TOKEN_END;
+    const int word = statements->have_words ? statement_word(*rest, at) : TOKEN_END;
     for (int depth = 0, last = TOKEN_END; at < rest->count; at++) {
         struct token token = rest->items[at];
         if (token.kind == '\n' && continues(*rest, at + 1, last, depth))
             continue;
         if (is_separator(token.kind))
             break;
-        const bool in_target =
-            has_statement_word && (!last || (last >= TOKEN_PARAM && last <= TOKEN_OUTPUT));
-        token.kind = word && !last ? word : classify(*rest, at, last, in_target);
+        token.kind = word && !last ? word : classify(*rest, at, last, statements->not_is_name);
         depth += token_opens(token.kind) - token_closes(token.kind);
         last = token.kind;
         statement.items[statement.count++] = token;

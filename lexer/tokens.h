@@ -52,9 +52,17 @@ struct tokens {
 bool tokens_scan(struct diagnostics *diagnostics, const struct excerpt *excerpt,
                  struct tokens *tokens);
 
-/* Takes the next statement off the front of `rest`: joins its lines and tells its words from its
- * names. Empty at the end. An option's text has no statement word. */
-struct tokens tokens_next_statement(struct tokens *rest, bool has_statement_word);
+/* The tokens that are not yet split into statements. */
+struct statements {
+    struct tokens rest;
+    bool have_words; /* an option's text has no statement word */
+    bool not_is_name;
+};
+struct statements statements_of(struct tokens tokens, bool have_words);
+
+/* Takes the next statement: joins its lines and tells its words from its
+ * names. Empty at the end. */
+struct tokens statements_next(struct statements *statements);
 bool token_ends_operand(int kind);
 bool token_starts_operand(int kind);
 static inline bool token_opens(int kind) {

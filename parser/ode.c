@@ -135,6 +135,19 @@ static void substitute(struct translator *translator, struct ast *ast, int first
     }
 }
 
+static void define_jump(struct translator *translator, int first, struct ast *target,
+                        struct ast *value) {
+    for (int k = first; k < translator->syntax->definitions.count; k++) {
+        struct definition *earlier = &translator->syntax->definitions.items[k];
+        if (ode_spend(&translator->reader, target->span, 1) &&
+            !strcmp(earlier->target->text, target->text)) {
+            earlier->value = value;
+            return;
+        }
+    }
+    define(translator, DEFINE_JUMP, target, value);
+}
+
 /* XPPAUT carries out an event's assignments one after another, and ddec all at once. */
 static void read_jumps(struct translator *translator) {
     struct ode_reader *reader = &translator->reader;
@@ -151,7 +164,7 @@ static void read_jumps(struct translator *translator) {
         substitute(translator, value, first);
         if (value->depth > LIMIT_NESTING)
             ode_refuse(reader, value->span, "events with assignments nested this deep");
-        define(translator, DEFINE_JUMP, target, value);
+        define_jump(translator, first, target, value);
     } while (ode_accept(reader, ';'));
     ode_expect(reader, '}', "'}'");
     ode_expect(reader, TOKEN_END, "the end of the line");

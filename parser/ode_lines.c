@@ -149,6 +149,8 @@ ode_lines ode_split(struct diagnostics *diagnostics, int source) {
             LIST_PUSH(arena, block, line);
         } else if (range.bracket) {
             expand(&splitter, &line, 1, range, span);
+        } else if (strchr(line.text, '[') && !strstr(line.text, "[j")) {
+            add_instance(&splitter, &line, NULL, 0);
         } else {
             LIST_PUSH(arena, splitter.lines, line);
         }

@@ -181,11 +181,12 @@ static int parse_source(struct parser *parser, int source) {
     parser->arena = diagnostics->arena;
     const struct excerpt excerpt =
         unicode_fold(parser->arena, &diagnostics->sources.items[source], source);
-    struct tokens rest;
-    if (!tokens_scan(diagnostics, &excerpt, &rest))
+    struct tokens tokens;
+    if (!tokens_scan(diagnostics, &excerpt, &tokens))
         return -1;
+    struct statements statements = statements_of(tokens, parser->goal == GOAL_STATEMENT);
     for (int count = 0;; count++) {
-        parser->tokens = tokens_next_statement(&rest, parser->goal == GOAL_STATEMENT);
+        parser->tokens = statements_next(&statements);
         if (!parser->tokens.count || diagnostics_are_full(diagnostics))
             return count;
         parse_statement(parser);

@@ -31,7 +31,7 @@ struct reader {
     LIST(double) values;
     int row_count, column_count;
     int margin; /* empty columns on the left */
-    bool has_labels, counts_up;
+    bool has_labels, counts_up, first_is_named;
     struct cell first_cell;
     bool has_corner;                       /* the header leaves room for a column of labels */
     struct cell point, comma, clear_comma; /* the first with each kind of decimal mark */
@@ -45,13 +45,23 @@ static bool is_blank(char c) {
     return c == ' ' || c == '\t';
 }
 
+/* A spreadsheet's #N/A, #DIV/0! or #NAME? is a bad cell, and no comment. */
+static bool is_comment(const char *line) {
+    line += strspn(line, " \t");
+    if (*line != '#')
+        return false;
+    const size_t length = 1 + strspn(line + 1, "ABCDEFGHIJKLMNOPQRSTUVWXYZ/0");
+    return strncmp(line, "#N/A", 4) != 0 &&
+           (length < 3 || (line[length] != '!' && line[length] != '?'));
+}
+
 /* Titles and headers come first, so the last line with a digit in it decides. */
 static char find_separator(const char *text) {
     char separator = ' ';
     for (const char *line = text; *line; line += *line == '\n') {
         bool seen[256] = {0}, quoted = false;
         bool has_digit = false;
-        const bool is_comment = line[strspn(line, " \t")] == '#';
+        const bool is_skipped = is_comment(line);
         for (bool started = false; *line && *line != '\n'; line++) {
             quoted ^= *line == '"';
             has_digit |= text_is_digit(*line);
@@ -59,7 +69,7 @@ static char find_separator(const char *text) {
             seen[(unsigned char)*line] |=
                 !quoted && (*line != '\t' || (started && !strchr("\n", line[strspn(line, " \t")])));
         }
-        if (has_digit && !is_comment && (separator != ';' || seen[';']))
+        if (has_digit && !is_skipped && (separator != ';' || seen[';']))
             separator = (char)(seen[';'] ? ';' : seen['\t'] ? '\t' : seen[','] ? ',' : ' ');
     }
     return strncmp(text, "sep=", 4) || !text[4] ? separator : text[4];
@@ -104,9 +114,10 @@ static void classify(struct reader *reader, struct cell *cell) {
     for (const char *at = text; *at && !has_letter; at++)
         has_letter = text_is_letter(*at) || *at & 0x80;
     const bool starts_as_number = (text_is_digit(*digits) || *digits == '.') && !strchr(text, ' ');
-    cell->kind = is_numeric && !*end && isfinite(cell->value)                   ? CELL_NUMBER
-                 : has_letter && !starts_as_number && !is_missing_value(digits) ? CELL_WORD
-                                                                                : CELL_BAD;
+    cell->kind = is_numeric && !*end && isfinite(cell->value) ? CELL_NUMBER
+                 : has_letter && !starts_as_number && *text != '#' && !is_missing_value(digits)
+                     ? CELL_WORD
+                     : CELL_BAD;
 }
 
 /* Reads the cell at `at`, and returns where it ends. */
@@ -132,10 +143,7 @@ static int read_row(struct reader *reader, int at) {
     const char *text = reader->text;
     struct row *row = &reader->row;
     row->cells.count = row->numbers = row->words = 0;
-    /* A spreadsheet's #N/A or #DIV/0! is no comment. */
-    const char *first = text + at + strspn(text + at, " \t");
-    if (*first == '#' &&
-        (strspn(first + 1, "ABCDEFGHIJKLMNOPQRSTUVWXYZ/0") < 3 || !reader->row_count))
+    if (is_comment(text + at))
         at += (int)strcspn(text + at, "\n");
     for (; text[at] && text[at] != '\n' && row->cells.count <= LIMIT_TABLE_ENTRIES;
          at += text[at] && text[at] != '\n') {
@@ -170,6 +178,7 @@ static bool is_header(struct reader *reader, int next) {
         next = read_row(&ahead, next);
     reader->has_corner = cells[0].kind == CELL_EMPTY && ahead.row.cells.count &&
                          ahead.row.cells.items[0].kind != CELL_EMPTY;
+    reader->first_is_named = row->cells.count > 1 && cells[0].kind == CELL_WORD;
     return is_named || reader->has_corner;
 }
 
@@ -209,7 +218,8 @@ static bool take_row(struct reader *reader) {
     const struct cell *cells = reader->row.cells.items;
     const int count = reader->row.cells.count;
     if (!reader->row_count) {
-        while (reader->margin < count - 1 && cells[reader->margin].kind == CELL_EMPTY)
+        while (!reader->first_is_named && reader->margin < count - 1 &&
+               cells[reader->margin].kind == CELL_EMPTY)
             reader->margin++;
         reader->has_labels = reader->has_corner || cells[reader->margin].kind == CELL_WORD;
         reader->column_count = count - reader->margin - reader->has_labels;
