@@ -1,6 +1,6 @@
 # Times deSolve's dede with a compiled right-hand side. Each line of standard input is one solve:
 #   function end rtol atol history_size repeats parameter1 parameter2 state...
-# and each line of output its median seconds, then the final state.
+# and each line "result" of output has its median seconds, then the final state.
 suppressMessages(library(deSolve))
 dyn.load(commandArgs(trailingOnly = TRUE)[1])
 
@@ -15,5 +15,5 @@ for (line in readLines("stdin")) {
                  control = list(mxhist = n[4]))
     seconds[i] <- as.numeric(Sys.time() - before, units = "secs")
   }
-  cat(sprintf("%.17g", c(median(seconds), path[nrow(path), -1])), "\n")
+  cat("result", sprintf("%.17g", c(median(seconds), path[nrow(path), -1])), "\n")
 }

@@ -1,4 +1,5 @@
 libddec_a_SOURCES += codegen/native.c codegen/native.h
+EXTRA_DIST += bench/desolve.py
 ddec_SOURCES += \
 	cli/simulate/actions.h cli/simulate/drive.c cli/simulate/drive.h cli/simulate/exponents.c \
 	cli/simulate/flags.c cli/simulate/portrait.c cli/simulate/portrait.h \

@@ -95,7 +95,7 @@ static void allocate(struct integrator *run) {
     run->lags = ARENA_NEW(arena, double, model->variable_lag_count);
     run->lag_slopes = ARENA_NEW(arena, double, model->state_count + model->variable_lag_count);
     run->history_values = ARENA_NEW(arena, double, 3 * model->state_count);
-    past_create(&run->past, arena, width, width > 100 ? 16 : 64);
+    past_create(&run->past, arena, width, 12);
 }
 
 static struct probe *list_probes(struct integrator *run, int lag, struct probe *next) {

@@ -80,28 +80,34 @@ static TARGET void gather(struct integrator *run) {
 
 /* What one delay reads in a pack of lanes. A lane with fewer segments repeats its last. */
 struct spread {
-    pack offsets[MOST_SEGMENTS], scales[MOST_SEGMENTS];
+    pack thetas[STAGES];
+    mask is_in[MOST_SEGMENTS][STAGES]; /* or beyond */
     const double *polynomials[MOST_SEGMENTS][PACK_SIZE];
 };
 
 INLINE void spread_segment(struct spread *spread, int s, struct integrator *const *runs, int lag,
-                           const struct reach *reaches) {
-    pack offsets = {0}, scales = {0};
+                           const struct reach *reaches, const pack *elapsed) {
+    pack offset = {0}, scale = {0};
     UNROLLED for (int l = 0; l < PACK_SIZE; l++) {
         const struct past *past = &runs[l]->past;
         const int wanted = reaches[l].first + s;
         const int segment = s == 0 || wanted < reaches[l].last ? wanted : reaches[l].last;
-        offsets[l] = runs[l]->time - past->starts[segment] - runs[l]->delays[lag].length;
-        scales[l] = past->scales[segment];
+        offset[l] = runs[l]->time - past->starts[segment] - runs[l]->delays[lag].length;
+        scale[l] = past->scales[segment];
         spread->polynomials[s][l] = past_polynomial(past, segment, 0);
     }
-    spread->offsets[s] = offsets;
-    spread->scales[s] = scales;
+    UNROLLED for (int stage = 1; stage < STAGES; stage++) {
+        const pack theta = (offset + elapsed[stage]) * scale;
+        if (s > 0)
+            spread->is_in[s][stage] = (mask)(theta >= 0);
+        spread->thetas[stage] =
+            s > 0 ? pack_select(spread->is_in[s][stage], theta, spread->thetas[stage]) : theta;
+    }
 }
 
 /* Several runs: the vectors go across the lanes, and each stage picks its coefficients. */
-INLINE void gather_spread_tap(const struct spread *spread, int segments, int state, pack length,
-                              double *out, size_t stride) {
+INLINE void gather_spread_tap(const struct spread *spread, int segments, int state, double *out,
+                              size_t stride) {
     pack terms[MOST_SEGMENTS][STEP_TERMS];
     UNROLLED for (int s = 0; s < segments; s++) {
         UNROLLED for (int k = 0; k < STEP_TERMS; k++) {
@@ -113,20 +119,14 @@ INLINE void gather_spread_tap(const struct spread *spread, int segments, int sta
         }
     }
     for (int stage = 1; stage < STAGES; stage++) {
-        const pack elapsed = length * stage_nodes[stage];
-        pack theta = (spread->offsets[0] + elapsed) * spread->scales[0], c[STEP_TERMS];
+        pack c[STEP_TERMS];
         UNROLLED for (int k = 0; k < STEP_TERMS; k++) {
             c[k] = terms[0][k];
-        }
-        UNROLLED for (int s = 1; s < segments; s++) {
-            const pack later = (spread->offsets[s] + elapsed) * spread->scales[s];
-            const mask is_later = (mask)(later >= 0);
-            theta = pack_select(is_later, later, theta);
-            UNROLLED for (int k = 0; k < STEP_TERMS; k++) {
-                c[k] = pack_select(is_later, terms[s][k], c[k]);
+            UNROLLED for (int s = 1; s < segments; s++) {
+                c[k] = pack_select(spread->is_in[s][stage], terms[s][k], c[k]);
             }
         }
-        store(out += stride, POLYNOMIAL(c, theta));
+        store(out += stride, POLYNOMIAL(c, spread->thetas[stage]));
     }
 }
 
@@ -134,11 +134,15 @@ INLINE void gather_spread(struct integrator *const *runs, int lag, const struct 
                           int segments, const struct stages *stages, int lane) {
     const struct delay *delay = &runs[0]->delays[lag];
     struct spread spread;
+    pack elapsed[STAGES];
+    UNROLLED for (int stage = 1; stage < STAGES; stage++) {
+        elapsed[stage] = load(stages->length + lane) * stage_nodes[stage];
+    }
     UNROLLED for (int s = 0; s < segments; s++) {
-        spread_segment(&spread, s, runs, lag, reaches);
+        spread_segment(&spread, s, runs, lag, reaches, elapsed);
     }
     for (const struct probe *probe = delay->probes; probe < delay->probes_end; probe++)
-        gather_spread_tap(&spread, segments, probe->state, load(stages->length + lane),
+        gather_spread_tap(&spread, segments, probe->state,
                           stages->rows + probe->place * LANES + lane,
                           (size_t)stages->layout->length * LANES);
 }

@@ -68,6 +68,8 @@ struct watch *watch_create(struct integrator *run) {
 }
 
 double watch_classify(const struct model_switch *which, double argument) {
+    if (isnan(argument)) /* in a branch that is not taken */
+        return 0;
     return which->kind == SWITCH_FLOOR ? floor(argument) : (argument > 0) - (argument < 0);
 }
 
