@@ -61,11 +61,26 @@ static bool fits_at(struct fit *fit, double from, double to, double theta, int d
     return true;
 }
 
+/* A sliver round the point where a state's history becomes defined takes its defined value. */
+static void mend_sliver(const struct fit *fit) {
+    const struct past *past = &fit->run->past;
+    const int n = fit->run->model->state_count;
+    for (int k = 0; k < STEP_TERMS * n; k++) {
+        double *c = past_polynomial(past, past->count - 1, k % n);
+        if (isfinite(fit->samples[k]) && !vector_is_finite(STEP_TERMS, c)) {
+            vector_zero(STEP_TERMS, c);
+            c[0] = fit->samples[k];
+        }
+    }
+}
+
 static bool fits(struct fit *fit, double from, double to, int depth) {
     const int checks = depth ? CHECKS : FIRST_CHECKS;
     const double edge = 1e-9 + run_slack(fit->run, from, 0) / (to - from);
-    if (depth >= MOST_DEPTH || edge > 0.1)
+    if (depth >= MOST_DEPTH || edge > 0.1) {
+        mend_sliver(fit);
         return true;
+    }
     for (int j = 0; j <= checks; j++)
         if (!fits_at(fit, from, to, edge + (1 - 2 * edge) * j / checks, depth))
             return false;

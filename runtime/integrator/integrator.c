@@ -245,7 +245,7 @@ static void accept(struct integrator *run) {
     run->restarted = false;
     run->counts.steps++;
     run->counts.stiff_steps += run->stiff;
-    if (run->tolerance.noisy || run->tolerance.emerging || trial->relaxed ||
+    if (run->tolerance.noisy || run->tolerance.crowded || run->tolerance.emerging || trial->relaxed ||
         run->counts.steps % 64 == 0)
         tolerance_after_step(run);
     trial->passes = trial->rejections = 0;

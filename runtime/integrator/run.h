@@ -60,7 +60,7 @@ struct tolerance {
     double *steady;
     double *peaks, *noise;
     int emerging; /* states whose floor is raised because they start from zero */
-    bool noisy;
+    bool noisy, crowded;
 };
 
 struct integrator {

@@ -8,6 +8,8 @@ static const double SMALLEST_FLOOR = 1e-200;
 static const double EMERGING_PART = 1e-6;
 static const double NOISE = 50 * DBL_EPSILON;
 
+enum { CROWD = 16 };
+
 static double usual_floor(const struct integrator *run) {
     return larger(run->problem.atol, SMALLEST_FLOOR);
 }
@@ -19,6 +21,7 @@ void tolerance_create(struct integrator *run) {
         .steady = ARENA_NEW(run->arena, double, width),
         .peaks = ARENA_NEW(run->arena, double, width),
         .noise = ARENA_NEW(run->arena, double, width),
+        .crowded = run->model->state_count >= CROWD,
     };
     for (int i = 0; i < width; i++)
         run->tolerance.floors[i] = run->tolerance.steady[i] = usual_floor(run);
@@ -47,6 +50,21 @@ void tolerance_restart(struct integrator *run) {
         }
 }
 
+/* Among many states one is always passing through zero, and would set the pace for all. Its
+ * derivatives tell the size of its swing; for exponential decay they give its present size. */
+static void allow_for_swings(struct integrator *run) {
+    const struct tolerance *tolerance = &run->tolerance;
+    for (int i = 0; i < run->model->state_count; i++) {
+        const double *c = past_polynomial(&run->past, run->past.count - 1, i);
+        const double slope = fabs(c[1]);
+        const double time = slope / larger(2 * fabs(c[2]), sqrt(6 * fabs(c[3]) * slope));
+        const double swing = smaller(slope * time, tolerance->peaks[i]);
+        const bool is_passing = swing > 3 * larger(fabs(c[0]), fabs(run->state[i])) && time > 2;
+        tolerance->floors[i] = tolerance->steady[i] + tolerance->noise[i] +
+                               (is_passing ? run->problem.rtol * swing / 3 : 0);
+    }
+}
+
 void tolerance_measure_noise(struct integrator *run, double length) {
     struct tolerance *tolerance = &run->tolerance;
     inputs_set_state(run, run->state, run->row);
@@ -59,9 +77,12 @@ void tolerance_measure_noise(struct integrator *run, double length) {
         const double noise = NOISE * memory * tolerance->noise[i];
         const double wanted = tolerance->steady[i] + run->problem.rtol * fabs(run->state[i]);
         const bool matters = noise > 0.1 * wanted && isfinite(noise);
-        tolerance->floors[i] = tolerance->steady[i] + (matters ? noise : 0);
+        tolerance->noise[i] = matters ? noise : 0;
+        tolerance->floors[i] = tolerance->steady[i] + tolerance->noise[i];
         tolerance->noisy |= matters;
     }
+    if (tolerance->crowded && !run->restarted)
+        allow_for_swings(run);
 }
 
 void tolerance_after_step(struct integrator *run) {
@@ -75,6 +96,8 @@ void tolerance_after_step(struct integrator *run) {
         }
     if (tolerance->noisy || run->trial.relaxed || run->counts.steps % 64 == 0)
         tolerance_measure_noise(run, run->next_length);
+    else if (tolerance->crowded)
+        allow_for_swings(run);
 }
 
 void tolerance_relax(struct integrator *run) {
