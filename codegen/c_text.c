@@ -31,6 +31,7 @@ struct writer {
     struct value *values;
     LIST(int) free_variables;
     int variable_count;
+    bool copies_leaves; /* libtcc reads a variable in one instruction, and u[k] in three */
 };
 
 static void write_value(struct writer *writer, int step, enum precedence loosest);
@@ -54,10 +55,11 @@ void c_text_add_number(struct c_unit *unit, struct text *text, double value) {
         /* With no radix point: both printf and libtcc would follow the locale. */
         int exponent = 0;
         const double digits = ldexp(frexp(fabs(value), &exponent), 53);
-        char literal[40];
-        snprintf(literal, sizeof literal, "%s0x%llxp%d", value < 0 ? "-" : "",
-                 (unsigned long long)digits, exponent - 53);
-        text_add(text, literal);
+        char literal[] = "-0x00000000000000p";
+        for (unsigned long long rest = (unsigned long long)digits, k = 16; rest; rest /= 16)
+            literal[k--] = "0123456789abcdef"[rest % 16];
+        text_add(text, literal + (value > 0));
+        text_add_integer(text, exponent - 53);
     }
 }
 
@@ -259,6 +261,8 @@ static void choose_variables(struct writer *writer, int count) {
         }
         value->uses_left = step->uses;
         value->needs_variable = value->height && (step->uses > 1 || value->height >= MAX_HEIGHT);
+        value->needs_variable |=
+            writer->copies_leaves && step->uses > 2 && step->node->op > OP_TIME;
     }
 }
 
@@ -271,7 +275,7 @@ static void write_assignment(struct writer *writer, int step) {
     text_add(writer->text, readable ? "    const double " : "");
     write_variable(writer, variable);
     write_infix(writer, "=", true);
-    write_operation(writer, step);
+    write_value(writer, step, PRECEDENCE_SUM);
     text_add(writer->text, ";\n");
     writer->values[step].variable = variable;
 }
@@ -317,6 +321,8 @@ void c_text_add_kernel(struct c_unit *unit, const struct layout *layout, enum ke
     struct arena *scratch = arena_scratch(out->arena);
     struct text body = {.arena = scratch};
     struct writer writer = {.unit = unit, .model = &layout->model, .text = &body};
+    writer.copies_leaves =
+        !unit->names && kernel != KERNEL_DERIVE && kernel != KERNEL_DERIVE_TANGENT;
     write_blocks(&writer, layout->system.graph, kernel_plan(layout, kernel));
     unit->overflowed |= writer.variable_count > MAX_VARIABLES && !unit->names;
 

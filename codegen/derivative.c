@@ -173,6 +173,11 @@ void derivative_along(struct graph *graph, struct direction direction, struct no
 /* |f| + |f'| size(a), over the operands that vary. */
 static struct node *function_size(struct graph *graph, struct node *node, struct node **sizes) {
     struct node *size = graph_unary(graph, OP_ABS, node);
+    /* For these, |f'(a) a| is at most |f(a)|, so an operand without terms adds nothing of note. */
+    const bool is_flat =
+        node->op == OP_TANH || node->op == OP_ATAN || node->op == OP_ERF || node->op == OP_SQRT;
+    if (is_flat && sizes[0] == graph_unary(graph, OP_ABS, node->operands[0]))
+        return size;
     for (int k = 0; k < 2 && sizes[k]; k++) {
         struct node *slopes[MAX_OPERANDS] = {graph->zero, sizes[1] ? graph->zero : NULL};
         slopes[k] = node_is_constant(node->operands[k]) ? graph->zero : sizes[k];

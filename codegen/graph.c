@@ -26,28 +26,50 @@ static unsigned hash_of(const struct node *node) {
 }
 
 static bool are_equal(const struct node *a, const struct node *b) {
-    return a->hash == b->hash && a->op == b->op && a->index == b->index &&
-           a->operands[0] == b->operands[0] && a->operands[1] == b->operands[1] &&
-           a->operands[2] == b->operands[2] &&
+    return a->op == b->op && a->index == b->index && a->operands[0] == b->operands[0] &&
+           a->operands[1] == b->operands[1] && a->operands[2] == b->operands[2] &&
            (a->op != OP_NUMBER || bits_of(a->value) == bits_of(b->value));
 }
 
-static struct node **find(const struct graph *graph, const struct node *node) {
-    for (unsigned i = node->hash;; i++) {
-        struct node **entry = &graph->table[i & (unsigned)(graph->capacity - 1)];
-        if (!*entry || are_equal(*entry, node))
+struct graph_entry {
+    struct node *node;
+    unsigned hash;
+};
+
+static struct graph_entry *probe(const struct graph *graph, const struct node *node,
+                                 unsigned hash) {
+    for (unsigned i = hash;; i++) {
+        struct graph_entry *entry = &graph->table[i & (unsigned)(graph->capacity - 1)];
+        if (!entry->node || (entry->hash == hash && are_equal(entry->node, node)))
             return entry;
     }
 }
 
 static void grow(struct graph *graph) {
-    struct node **old = graph->table;
+    const struct graph_entry *old = graph->table;
     const int old_capacity = graph->capacity;
-    graph->capacity = old ? 4 * old_capacity : 512;
-    graph->table = ARENA_NEW(graph->arena, struct node *, graph->capacity);
+    graph->capacity = old ? 2 * old_capacity : 256;
+    graph->table = ARENA_NEW(graph->arena, struct graph_entry, graph->capacity);
     for (int i = 0; old && i < old_capacity; i++)
-        if (old[i])
-            *find(graph, old[i]) = old[i];
+        if (old[i].node)
+            *probe(graph, old[i].node, old[i].hash) = old[i];
+}
+
+/* Where the node is kept, or is to be. Most nodes are the first to be built on their newest
+ * operand and hang from it, which is in the cache when the table of a large model is not. */
+static struct node **find(struct graph *graph, const struct node *node) {
+    struct node *newest = node->operands[0];
+    for (int k = 1; k < MAX_OPERANDS && node->operands[k]; k++)
+        newest = node->operands[k]->id > newest->id ? node->operands[k] : newest;
+    if (newest && (!newest->first_user || are_equal(newest->first_user, node)))
+        return &newest->first_user;
+    if (4L * graph->table_count >= 3L * graph->capacity)
+        grow(graph);
+    const unsigned hash = hash_of(node);
+    struct graph_entry *entry = probe(graph, node, hash);
+    graph->table_count += !entry->node;
+    entry->hash = hash;
+    return &entry->node;
 }
 
 static unsigned own_traits(const struct node *node) {
@@ -78,9 +100,8 @@ static unsigned own_traits(const struct node *node) {
 }
 
 static struct node *intern(struct graph *graph, struct node *wanted) {
-    if (2 * graph->count >= graph->capacity)
-        grow(graph);
-    wanted->hash = hash_of(wanted);
+    if (graph->exhausted)
+        return graph->none;
     struct node **entry = find(graph, wanted);
     if (*entry)
         return *entry;

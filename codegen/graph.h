@@ -24,22 +24,23 @@ enum { MAX_OPERANDS = 3 };
 
 struct node {
     unsigned char op, traits;
-    int id;    /* operands have smaller ones */
-    int index; /* which state, parameter, variable or element; a tap's state */
-    int slot;  /* where kernels read it, in u or (a constant) in p; or -1 */
-    unsigned hash;
-    int visit, position;                 /* of the last tape that held it */
-    struct span place;                   /* where it was first written */
-    double value;                        /* of a constant, at the model's own parameters */
+    int id;              /* operands have smaller ones */
+    int index;           /* which state, parameter, variable or element; a tap's state */
+    int slot;            /* where kernels read it, in u or (a constant) in p; or -1 */
+    int visit, position; /* of the last tape that held it */
+    struct span place;   /* where it was first written */
+    double value;        /* of a constant, at the model's own parameters */
     struct node *operands[MAX_OPERANDS]; /* a parameter's operand is its definition */
+    struct node *first_user;
 };
 
 typedef LIST(struct node *) node_list;
 
 struct graph {
     struct arena *arena;
-    struct node **table;
-    int count, capacity, visit;
+    struct graph_entry *table;
+    int table_count, capacity;
+    int count, visit;
     long work;
     bool exhausted;    /* a limit was passed: all that is made from then on is `none` */
     struct span place; /* for the nodes made next */

@@ -6,23 +6,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-void text_append(struct text *text, const char *bytes, size_t length) {
-    if (text->length + length >= text->capacity) {
-        text->capacity = 2 * (text->length + length) + 32;
-        char *larger = ARENA_NEW(text->arena, char, text->capacity);
-        text->bytes = text->length ? memcpy(larger, text->bytes, text->length) : larger;
-    }
-    memcpy(text->bytes + text->length, bytes, length);
-    text->length += length;
-    text->bytes[text->length] = '\0';
-}
-
-void text_add(struct text *text, const char *string) {
-    text_append(text, string, strlen(string));
-}
-
-void text_add_char(struct text *text, char character) {
-    text_append(text, &character, 1);
+void text_make_room(struct text *text, size_t length) {
+    text->capacity = 2 * (text->length + length) + 32;
+    char *larger = ARENA_NEW(text->arena, char, text->capacity);
+    text->bytes = text->length ? memcpy(larger, text->bytes, text->length) : larger;
 }
 
 void text_add_integer(struct text *text, long value) {

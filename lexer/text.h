@@ -3,7 +3,7 @@
 #define DDEC_TEXT_H
 
 #include <stdbool.h>
-#include <stddef.h>
+#include <string.h>
 
 #include "runtime/base/arena.h"
 
@@ -14,9 +14,26 @@ struct text {
     size_t length, capacity;
 };
 
-void text_append(struct text *text, const char *bytes, size_t length);
-void text_add(struct text *text, const char *string);
-void text_add_char(struct text *text, char character);
+void text_make_room(struct text *text, size_t length);
+
+/* Inline, because generated code is written a few bytes at a time. */
+static inline void text_append(struct text *text, const char *bytes, size_t length) {
+    if (text->length + length >= text->capacity)
+        text_make_room(text, length);
+    if (length)
+        memcpy(text->bytes + text->length, bytes, length);
+    text->length += length;
+    text->bytes[text->length] = '\0';
+}
+
+static inline void text_add(struct text *text, const char *string) {
+    text_append(text, string, strlen(string));
+}
+
+static inline void text_add_char(struct text *text, char character) {
+    text_append(text, &character, 1);
+}
+
 void text_add_integer(struct text *text, long value);
 /* The fewest digits that read back as the same number. */
 void text_add_number(struct text *text, double value);
