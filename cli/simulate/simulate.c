@@ -1,57 +1,13 @@
 /* --simulate. */
 #include "cli/simulate/actions.h"
 #include "cli/simulate/drive.h"
+#include "cli/simulate/populations.h"
 #include "cli/simulate/portrait.h"
 #include "cli/simulate/rows.h"
 #include "cli/simulate/settings.h"
-#include "runtime/base/numbers.h"
 #include "runtime/equilibria/equilibria.h"
 
 enum { MARKING_NODES = 32 };
-
-/* The states that started positive. Empty once the warning has been given. */
-struct populations {
-    int *states;
-    int count;
-    double negligible;
-};
-
-static struct populations find_populations(const struct drive *drive) {
-    const struct model *model = drive->problem->model;
-    struct populations populations = {ARENA_NEW(drive->session->arena, int, model->visible_count),
-                                      0, larger(drive->problem->atol, 1e-190)};
-    for (int i = 0; i < model->visible_count; i++)
-        if (integrator_state(drive->run)[i] > 0)
-            populations.states[populations.count++] = i;
-    return populations;
-}
-
-static double time_of_zero(const struct integrator *run, int state) {
-    const struct step step = integrator_last_step(run);
-    double low = step.start, high = step.end;
-    for (int round = 0; round < 40; round++) {
-        const double middle = (low + high) / 2;
-        *(step_value(&step, state, middle) < 0 ? &high : &low) = middle;
-    }
-    return high;
-}
-
-static void watch_populations(struct drive *drive, struct populations *populations) {
-    const struct model *model = drive->problem->model;
-    const double *values = integrator_state(drive->run);
-    for (int k = 0; k < populations->count; k++) {
-        const int state = populations->states[k];
-        if (values[state] >= -populations->negligible)
-            continue;
-        progress_bar_clear(&drive->bar);
-        program_report(drive->session->program, SEVERITY_WARNING, model->equation_places[state],
-                       arena_format(drive->session->arena,
-                                    "%s starts positive and turns negative at t = %.6g; if it is a "
-                                    "population, the model has no meaning from there on",
-                                    model->state_names[state], time_of_zero(drive->run, state)));
-        populations->count = 0;
-    }
-}
 
 /* The one that the other actions would work at; NULL if there is none. */
 static const double *equilibrium_to_mark(struct session *session) {
@@ -114,9 +70,9 @@ enum exit_status simulate_action(struct session *session, const char *argument,
     result->streamed = streams && has_rows;
     struct portrait *portrait =
         session->wants_figures ? portrait_create(session->arena, &problem) : NULL;
-    struct populations populations = find_populations(&drive);
+    struct populations populations = populations_find(&drive);
     while (drive_step(&drive)) {
-        watch_populations(&drive, &populations);
+        populations_watch(&populations, &drive);
         if (portrait)
             portrait_observe(portrait, drive.run);
         if (has_rows)

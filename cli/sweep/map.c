@@ -1,11 +1,13 @@
 #include "cli/sweep/map.h"
 
+#include <gsl/gsl_sort.h>
 #include <math.h>
 
 enum { MOST_CURVES = 6, HEAT_SIDE = 600, MOST_COLUMNS = 4000 };
 
 /* A trace shows one of a record's values, or the difference of two. */
 struct layer {
+    struct panel *panel;
     struct trace *trace;
     int value, minus;
 };
@@ -31,7 +33,7 @@ static void add_heat(struct map *map, const char *title, int value, int minus) {
     struct panel *panel = figure_add_panel(map->figure, axis_name(map, 0), axis_name(map, 1));
     panel->z.label = title;
     LIST_PUSH(map->figure->arena, map->layers,
-              {figure_add_trace(map->figure, panel, TRACE_HEAT, COLOUR_BLUE, NULL), value, minus});
+              {panel, figure_add_trace(map->figure, panel, TRACE_HEAT, COLOUR_BLUE, NULL), value, minus});
 }
 
 static void add_curves(struct map *map, const char *title, int first, int stride, int count) {
@@ -43,7 +45,7 @@ static void add_curves(struct map *map, const char *title, int first, int stride
     for (int k = 0; k < count && k < MOST_CURVES; k++)
         LIST_PUSH(
             map->figure->arena, map->layers,
-            {figure_add_trace(map->figure, panel, TRACE_SOLID, k, NULL), first + k * stride, -1});
+            {panel, figure_add_trace(map->figure, panel, TRACE_SOLID, k, NULL), first + k * stride, -1});
 }
 
 static void lay_out_plane(struct map *map, const char *state) {
@@ -129,6 +131,28 @@ void map_add(struct map *map, const struct record *record) {
         add_peaks(map, x, record->values + layout.peaks, layout.end - layout.peaks);
 }
 
+/* A few wild points would leave one colour for all the rest. */
+static void cap_outliers(struct arena *arena, const struct layer *layer) {
+    struct plot_point *points = layer->trace->points.items;
+    double *sorted = ARENA_NEW(arena, double, layer->trace->points.count);
+    size_t count = 0;
+    for (int i = 0; i < layer->trace->points.count; i++)
+        if (!isnan(points[i].z))
+            sorted[count++] = points[i].z;
+    if (count < 50)
+        return;
+    gsl_sort(sorted, 1, count);
+    const double cap = sorted[count - count / 25], usual = cap - sorted[0];
+    const double excess = sorted[count - 1] - cap;
+    if (excess < 3 * usual || excess > 1e4 * usual) /* the few may be all there is to see */
+        return;
+    for (int i = 0; i < layer->trace->points.count; i++)
+        points[i].z = points[i].z > cap ? cap : points[i].z;
+    layer->panel->z.label = arena_format(arena, "%s, capped", layer->panel->z.label);
+}
+
 struct figure *map_figure(const struct map *map) {
+    for (int i = 0; i < map->layers.count && map->is_plane; i++)
+        cap_outliers(map->figure->arena, &map->layers.items[i]);
     return map->figure;
 }

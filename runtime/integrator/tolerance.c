@@ -67,6 +67,8 @@ static void allow_for_swings(struct integrator *run) {
 
 void tolerance_measure_noise(struct integrator *run, double length) {
     struct tolerance *tolerance = &run->tolerance;
+    if (!run->kernels[KERNEL_ROUNDING] && !run_prepare(run, KERNEL_BIT(KERNEL_ROUNDING)))
+        return;
     inputs_set_state(run, run->state, run->row);
     inputs_read(run, run->time, FOR_STAGE, run->row);
     run->kernels[KERNEL_ROUNDING](run->time, run->row, run->constants, tolerance->noise);

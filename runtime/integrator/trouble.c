@@ -91,13 +91,15 @@ static int runaway_state(const struct integrator *run) {
     return found;
 }
 
-static int fastest_state(const struct integrator *run) {
+/* The one that the last attempt could least follow. */
+static int roughest_state(const struct integrator *run) {
     int found = 0;
-    double fastest = 0;
+    double roughest = 0;
     for (int i = 0; i < run->model->state_count; i++) {
-        const double rate = fabs(run->slope[i]) * run_weight(run, i, 0);
-        if (rate > fastest) {
-            fastest = rate;
+        const double *c = past_polynomial(&run->past, run->past.count - 1, i);
+        const double roughness = (fabs(c[1]) * DBL_EPSILON + fabs(c[4])) * run_weight(run, i, 0);
+        if (!(roughness <= roughest)) {
+            roughest = roughness;
             found = i;
         }
     }
@@ -118,9 +120,9 @@ bool trouble_diagnose(struct integrator *run) {
             return trouble_in_rates(run, run->stages.times[stage], stages_row(&run->stages, stage),
                                     slopes);
     }
-    const int state = fastest_state(run);
+    const int state = roughest_state(run);
     return trouble_set(run, TROUBLE_STEP_COLLAPSED, &model->equation_places[state],
                        "the step collapses at t = %.10g, where %s = %.6g changes at a rate of "
-                       "%.3g: its equation seems to be singular there",
+                       "%.3g: its equation is singular or too abrupt there",
                        run->time, state_name(model, state), run->state[state], run->slope[state]);
 }

@@ -254,6 +254,11 @@ def test_a_population_that_turns_negative_gets_one_warning():
     assert_near(float(run.stdout.split(",")[-1]), -15)
 
 
+def test_a_return_from_beyond_the_range_of_numbers_gets_a_warning():
+    assert "not reliable" in ddec("x' = -300*sin(t)*x\ninit x = 1", "--simulate", 6).stderr
+    assert not ddec("x' = -600*x\ninit x = 1\nevery 1: x = x + 1", "--simulate", 6).stderr
+
+
 def test_wrong_usage():
     for options in (["--simulate", -1], ["--simulate", 1, "--step", 0], ["--rtol", 1e-6],
                     ["--simulate", 1, "--rtol", 1e-20], ["--simulate", 1, "--method", "euler"],
