@@ -32,8 +32,9 @@ static int line_axis(const struct grid *grid) {
 static void add_heat(struct map *map, const char *title, int value, int minus) {
     struct panel *panel = figure_add_panel(map->figure, axis_name(map, 0), axis_name(map, 1));
     panel->z.label = title;
-    LIST_PUSH(map->figure->arena, map->layers,
-              {panel, figure_add_trace(map->figure, panel, TRACE_HEAT, COLOUR_BLUE, NULL), value, minus});
+    LIST_PUSH(
+        map->figure->arena, map->layers,
+        {panel, figure_add_trace(map->figure, panel, TRACE_HEAT, COLOUR_BLUE, NULL), value, minus});
 }
 
 static void add_curves(struct map *map, const char *title, int first, int stride, int count) {
@@ -43,9 +44,9 @@ static void add_curves(struct map *map, const char *title, int first, int stride
     figure_add_point(map->figure, zero, map->sweep->grid.axes[axis].from, 0, 0);
     figure_add_point(map->figure, zero, map->sweep->grid.axes[axis].to, 0, 0);
     for (int k = 0; k < count && k < MOST_CURVES; k++)
-        LIST_PUSH(
-            map->figure->arena, map->layers,
-            {panel, figure_add_trace(map->figure, panel, TRACE_SOLID, k, NULL), first + k * stride, -1});
+        LIST_PUSH(map->figure->arena, map->layers,
+                  {panel, figure_add_trace(map->figure, panel, TRACE_SOLID, k, NULL),
+                   first + k * stride, -1});
 }
 
 static void lay_out_plane(struct map *map, const char *state) {

@@ -245,8 +245,8 @@ static void accept(struct integrator *run) {
     run->restarted = false;
     run->counts.steps++;
     run->counts.stiff_steps += run->stiff;
-    if (run->tolerance.noisy || run->tolerance.crowded || run->tolerance.emerging || trial->relaxed ||
-        run->counts.steps % 64 == 0)
+    if (run->tolerance.noisy || run->tolerance.crowded || run->tolerance.emerging ||
+        trial->relaxed || run->counts.steps % 64 == 0)
         tolerance_after_step(run);
     trial->passes = trial->rejections = 0;
     trial->relaxed = false;
@@ -254,9 +254,8 @@ static void accept(struct integrator *run) {
         run_restart(run, SMOOTH);
     else if (run->stiff_votes || run->stiff || trial->stiffness > 2.5)
         vote_on_method(run);
-    if (run->quadrature &&
-        (run->counts.steps % 128 == 0 || run->counts.steps == 8 || run->counts.steps == 32))
-        quadrature_survey(run); /* often at first, when the history may have hidden the kernel */
+    if (run->quadrature && run->counts.steps % 64 == 8)
+        quadrature_survey(run);
     if (run->counts.steps % PACE_STEPS == 0)
         check_pace(run);
 }

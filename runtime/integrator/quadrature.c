@@ -6,7 +6,9 @@
 
 enum {
     MOST_PANELS = 1000,
-    SURVEY_PANELS = 64,
+    SURVEY_DEPTH = 7, /* halvings */
+    DEEPEST_SURVEY = 20,
+    MOST_LANDMARKS = 64,
     SPLIT_ORDER = 4, /* smoother joins than this need no panel of their own */
 };
 
@@ -17,7 +19,9 @@ struct panel {
 struct window {
     LIST(int) lags;
     int deepest;
-    int first_panels;
+    /* Fractions of the window, at which it must be cut for the rule to see a narrow kernel. */
+    double landmarks[MOST_LANDMARKS];
+    int landmark_count;
 };
 
 struct quadrature {
@@ -34,6 +38,7 @@ struct quadrature {
     enum purpose purpose;
     double undefined_at; /* the first s where the integrand was not finite */
     bool reads_future;
+    bool pretends; /* the taps are made-up constants, which lays the kernel bare */
 };
 
 struct quadrature *quadrature_create(struct integrator *run) {
@@ -46,8 +51,6 @@ struct quadrature *quadrature_create(struct integrator *run) {
     quadrature->cuts = ARENA_NEW(arena, double, MOST_PANELS);
     quadrature->limits = ARENA_NEW(arena, double, 2 * model->integral_count);
     quadrature->lags = ARENA_NEW(arena, double, model->variable_lag_count);
-    for (int k = 0; k < model->integral_count; k++)
-        quadrature->windows[k].first_panels = 1;
     for (int k = 0; k < model->lag_count; k++) {
         if (model->lags[k].integral < 0)
             continue;
@@ -75,6 +78,11 @@ static void read_taps(struct quadrature *quadrature, double s) {
                 continue;
             quadrature->reads_future |= length < -1e-9 * (fabs(s) + fabs(quadrature->t));
             inputs_read_delay(run, lag, length, quadrature->t, quadrature->purpose, row);
+            const struct delay *delay = &run->delays[lag];
+            for (const struct probe *probe = delay->probes;
+                 quadrature->pretends && probe < delay->probes_end; probe++)
+                row[probe->place] =
+                    run->state[probe->state] != 0 ? 0.9 * run->state[probe->state] : 0.1;
         }
     }
 }
@@ -128,6 +136,9 @@ static struct panel refine(struct quadrature *quadrature, double floor) {
 static void insert_cut(struct quadrature *quadrature, int *count, double fraction) {
     if (!(fraction > 1e-13 && fraction < 1 - 1e-13) || *count >= MOST_PANELS / 2)
         return;
+    for (int i = 0; i < *count; i++)
+        if (quadrature->cuts[i] == fraction)
+            return;
     int at = (*count)++;
     for (; at > 0 && quadrature->cuts[at - 1] > fraction; at--)
         quadrature->cuts[at] = quadrature->cuts[at - 1];
@@ -147,13 +158,13 @@ static void read_end(struct quadrature *quadrature, double s) {
 }
 
 /* Fractions of the window. They are exact where a delay is linear in s, and harmless elsewhere. */
-static int list_cuts(struct quadrature *quadrature, double from, double to, int parts) {
+static int list_cuts(struct quadrature *quadrature, double from, double to) {
     struct integrator *run = quadrature->run;
     const struct window *window = &quadrature->windows[quadrature->index];
     const struct mark *marks = run->breaks.behind.items;
     int count = 0;
-    for (int part = 1; part < parts; part++)
-        insert_cut(quadrature, &count, (double)part / parts);
+    for (int i = 0; i < window->landmark_count; i++)
+        insert_cut(quadrature, &count, window->landmarks[i]);
     read_end(quadrature, from);
     for (int i = 0; i < window->lags.count; i++) {
         const int lag = window->lags.items[i];
@@ -179,12 +190,12 @@ static void take_up(struct quadrature *quadrature, int index) {
     quadrature->reads_future = false;
 }
 
-static struct panel integrate(struct quadrature *quadrature, int index, int parts) {
+static struct panel integrate(struct quadrature *quadrature, int index) {
     const double from = quadrature->limits[2 * index], to = quadrature->limits[2 * index + 1];
     take_up(quadrature, index);
     if (from == to || !isfinite(to - from))
         return (struct panel){.value = from == to ? 0 : NAN};
-    const int cuts = list_cuts(quadrature, from, to, parts);
+    const int cuts = list_cuts(quadrature, from, to);
     double start = from;
     for (int i = 0; i <= cuts; i++) {
         const double end = i < cuts ? from + quadrature->cuts[i] * (to - from) : to;
@@ -220,8 +231,44 @@ void quadrature_fill(struct integrator *run, double t, enum purpose purpose, dou
     struct quadrature *quadrature = aim(run, t, purpose, row);
     for (int k = 0; k < model->integral_count; k++)
         if (is_window(model, k))
-            row[model->state_count + model->tap_count + k] =
-                integrate(quadrature, k, quadrature->windows[k].first_panels).value;
+            row[model->state_count + model->tap_count + k] = integrate(quadrature, k).value;
+}
+
+static struct panel sum_part(struct quadrature *quadrature, double from, double to) {
+    const double *limits = quadrature->limits + 2 * quadrature->index;
+    const double width = limits[1] - limits[0];
+    return sum_panel(quadrature, limits[0] + from * width, limits[0] + to * width);
+}
+
+/* Sums a part of the window finely, and leaves landmarks where one rule alone would be out by more
+ * than `slack`. */
+static double survey_part(struct quadrature *quadrature, double from, double to, int depth,
+                          double slack) {
+    struct window *window = &quadrature->windows[quadrature->index];
+    const struct panel whole = sum_part(quadrature, from, to);
+    if (depth >= DEEPEST_SURVEY || (depth >= SURVEY_DEPTH && !(whole.error > slack)) ||
+        window->landmark_count == MOST_LANDMARKS)
+        return whole.value;
+    const int before = window->landmark_count;
+    const double middle = (from + to) / 2;
+    const double sum = survey_part(quadrature, from, middle, depth + 1, slack) +
+                       survey_part(quadrature, middle, to, depth + 1, slack);
+    if (!(fabs(sum - whole.value) > slack))
+        window->landmark_count = before;
+    else if (window->landmark_count < MOST_LANDMARKS)
+        window->landmarks[window->landmark_count++] = middle;
+    return sum;
+}
+
+static void survey_window(struct quadrature *quadrature, bool pretends, double tolerance) {
+    const int parts = 1 << SURVEY_DEPTH;
+    double size = 0;
+    quadrature->pretends = pretends;
+    for (int i = 0; i < parts; i++)
+        size += sum_part(quadrature, (double)i / parts, (i + 1.0) / parts).size;
+    if (size > 0)
+        survey_part(quadrature, 0, 1, 0, tolerance * size);
+    quadrature->pretends = false;
 }
 
 void quadrature_survey(struct integrator *run) {
@@ -229,11 +276,11 @@ void quadrature_survey(struct integrator *run) {
     for (int k = 0; k < run->model->integral_count; k++) {
         if (!is_window(run->model, k))
             continue;
-        const struct panel fine = integrate(quadrature, k, SURVEY_PANELS);
-        int *parts = &quadrature->windows[k].first_panels;
-        while (*parts < SURVEY_PANELS && fabs(integrate(quadrature, k, *parts).value - fine.value) >
-                                             100 * accuracy(quadrature) * fine.size)
-            *parts *= 2;
+        take_up(quadrature, k);
+        quadrature->windows[k].landmark_count = 0;
+        survey_window(quadrature, true, 1000 * accuracy(quadrature));
+        /* The solution's own kinks move on, so only gross features of it count. */
+        survey_window(quadrature, false, 0.01);
     }
 }
 
@@ -276,7 +323,7 @@ bool quadrature_explain(struct integrator *run, double t, const double *row) {
         if (is_window(model, k) && !isfinite(row[model->state_count + model->tap_count + k])) {
             double *copy = ARENA_COPY(run->arena, double, row, run->layout.length);
             struct quadrature *quadrature = aim(run, t, FOR_STAGE, copy);
-            integrate(quadrature, k, quadrature->windows[k].first_panels);
+            integrate(quadrature, k);
             return explain(quadrature);
         }
     return true;

@@ -198,7 +198,7 @@ struct quadrature *quadrature_create(struct integrator *run);
 void quadrature_fill(struct integrator *run, double t, enum purpose purpose, double *row);
 /* The start values of a gamma kernel's helper states. */
 bool quadrature_start_helpers(struct integrator *run);
-/* Sizes the first panels so that a narrow kernel cannot slip between their nodes. */
+/* Places the first panels so that a narrow kernel cannot slip between their nodes. */
 void quadrature_survey(struct integrator *run);
 /* Lets the windows' ends pass breaks on. */
 void quadrature_add_echoes(struct integrator *run);

@@ -33,11 +33,13 @@ kernel_set integrator_hot_kernels(const struct problem *problem) {
            kernel_if(problem->tangent_count, KERNEL_TANGENT);
 }
 
-/* Without the Jacobian, which most runs never need, or anything that a large one can start without. */
+/* Without the Jacobian, which most runs never need, or anything that a large one can start without.
+ */
 static kernel_set first_kernels(const struct problem *problem) {
     const struct model *model = problem->model;
     return integrator_hot_kernels(problem) | KERNEL_BIT(KERNEL_RATES) |
-           kernel_if(model->input_count < LARGE_MODEL, KERNEL_ROUNDING) | KERNEL_BIT(KERNEL_HISTORY) | KERNEL_BIT(KERNEL_INITIAL) |
+           kernel_if(model->input_count < LARGE_MODEL, KERNEL_ROUNDING) |
+           KERNEL_BIT(KERNEL_HISTORY) | KERNEL_BIT(KERNEL_INITIAL) |
            kernel_if(model->history_switch_count, KERNEL_HISTORY_SWITCHES) |
            kernel_if(model_is_neutral(model), KERNEL_HISTORY_RATES) |
            kernel_if(model->output_count, KERNEL_OUTPUTS) |
@@ -47,7 +49,8 @@ static kernel_set first_kernels(const struct problem *problem) {
 }
 
 kernel_set integrator_kernels(const struct problem *problem) {
-    return first_kernels(problem) | KERNEL_BIT(KERNEL_ROUNDING) | kernel_if(problem->method != METHOD_EXPLICIT, KERNEL_JACOBIAN);
+    return first_kernels(problem) | KERNEL_BIT(KERNEL_ROUNDING) |
+           kernel_if(problem->method != METHOD_EXPLICIT, KERNEL_JACOBIAN);
 }
 
 bool run_prepare(struct integrator *run, kernel_set kernels) {

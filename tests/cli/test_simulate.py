@@ -176,6 +176,9 @@ def test_a_narrow_kernel_is_not_missed():
     model = ("x' = -exp(0.002^2/2)*integral(s in 0..9, exp(-(s - pi/2)^2/(2*0.002^2))*x(t - s))"
              "/(0.002*sqrt(2*pi))\nhistory x = cos(t)")
     assert_near(solve(model, 3)["state"]["x"][-1], math.cos(3), 1e-6)
+    # It is found also where the history is zero, and shows nothing of it.
+    model = model.replace("cos(t)", "0\ninit x = 1")
+    assert_near(solve(model, 3)["state"]["x"][-1], 1 - math.exp(2e-6) * (3 - math.pi / 2), 1e-7)
 
 
 def test_a_gamma_kernel_starts_from_the_whole_history_and_stays_hidden():
