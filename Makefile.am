@@ -12,7 +12,7 @@ check_PROGRAMS = unit-tests
 EXTRA_PROGRAMS =
 BUILT_SOURCES =
 CLEANFILES =
-EXTRA_DIST = README.md docs
+EXTRA_DIST = README.md bootstrap debian docs
 PHONY_TARGETS =
 
 libddec_a_SOURCES =
@@ -29,5 +29,6 @@ include cli/local.mk
 include tests/local.mk
 include bench/local.mk
 include man/local.mk
+include examples/local.mk
 
 .PHONY: $(PHONY_TARGETS)

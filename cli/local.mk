@@ -20,3 +20,11 @@ include cli/chart/local.mk
 include cli/sweep/local.mk
 include cli/plot/local.mk
 include cli/report/local.mk
+
+completiondir = $(datadir)/bash-completion/completions
+nodist_completion_DATA = completion/ddec
+EXTRA_DIST += cli/ddec.bash
+CLEANFILES += completion/ddec
+
+completion/ddec: cli/ddec.bash
+	$(AM_V_GEN)$(MKDIR_P) completion && cp $(srcdir)/cli/ddec.bash $@

@@ -1,0 +1,2 @@
+examplesdir = $(docdir)/examples
+dist_examples_DATA = $(wildcard $(srcdir)/examples/*.dde $(srcdir)/examples/*.csv)
