@@ -104,7 +104,7 @@ static void add_summary_table(struct document *prose, const char *name,
                               const struct hopf_result *hopf) {
     const struct column columns[] = {{"value", name},
                                      {"period", "period"},
-                                     {"roots", "unstable roots"},
+                                     {"roots", "roots > 0"},
                                      {"l1", "l1"},
                                      {"type", "type"},
                                      {"cycle", "cycle"},
@@ -127,7 +127,7 @@ static void add_summary_table(struct document *prose, const char *name,
         value_put_string(row, "cycle", cycle_text(arena, point));
         value_append(rows, row);
     }
-    document_add_table(prose, rows, columns, RECORDS_AS_ROWS, 8);
+    document_add_table(prose, rows, columns, RECORDS_AS_ROWS, 7);
 }
 
 /* Two points to a table, to fit a terminal; first those that bound a stable interval. */

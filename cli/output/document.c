@@ -38,9 +38,12 @@ static const char *cell_text(struct arena *arena, const struct value *value, int
         return isnan(value->number) ? "-"
                                     : arena_format(arena, "%.*g", digits, value->number + 0.0);
     case VALUE_COMPLEX: {
-        const double re = creal(value->pair), im = cimag(value->pair);
+        double re = creal(value->pair), im = cimag(value->pair);
         if (!isfinite(re) || !isfinite(im))
             return "-";
+        /* A part that is only the other's rounding error would mislead. */
+        re = fabs(re) < 1e-14 * fabs(im) ? 0 : re;
+        im = fabs(im) < 1e-14 * fabs(re) ? 0 : im;
         return im == 0 ? arena_format(arena, "%.*g", digits, re + 0.0)
                        : arena_format(arena, "%.*g %c %.*gi", digits, re + 0.0, im < 0 ? '-' : '+',
                                       digits, fabs(im));

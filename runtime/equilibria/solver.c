@@ -205,7 +205,7 @@ bool equilibrium_is_illusory(struct equilibrium_solver *solver, const double *st
     const int n = model->state_count;
     weigh(solver, state);
     if (!steady_linearise(solver->steady))
-        return false;
+        return leaves_range(solver, state);
     /* How much each rate responds to the size of the states; -1 if it reads none. */
     double *response = solver->step;
     for (int i = 0; i < n; i++)

@@ -12,6 +12,7 @@ struct exclusion {
     double *absolute;
     LIST(struct span) live; /* a stack: each slice's intervals of omega that are not cleared */
     long cells_left;
+    double least_omega, s_radius; /* of the whole search */
 };
 
 struct exclusion *exclusion_create(struct arena *arena, struct plane *plane) {
@@ -63,15 +64,20 @@ static enum verdict judge(struct exclusion *search, struct span omega, struct sp
     for (int k = 0; plane->turns && k < plane->linear->delay_count; k++)
         plane->linear->delays[k] =
             plane->base_delays[k] + plane->turns[k] * s.centre / omega.centre;
-    const bool splittable = omega.radius > 1e-10 * omega.centre && omega.radius > 1e-100;
+    const bool splittable = omega.radius > 1e-14 * larger(omega.centre, search->least_omega);
     if (!clearance_at(search->clearance, CMPLX(0, omega.centre)))
-        return splittable && omega.radius > 1e-6 * omega.centre ? CELL_TOO_HIGH : CELL_TOO_WIDE;
+        return splittable ? CELL_TOO_HIGH : CELL_TOO_WIDE;
     if (isfinite(clearance_bound(search->clearance, vary(search, omega, s.radius, 2))))
         return CELL_CLEAR;
     const double by_omega = clearance_gain(search->clearance, vary(search, omega, 0, INFINITY));
     const double by_s = clearance_gain(
         search->clearance, vary(search, (struct span){omega.centre, 0}, s.radius, INFINITY));
-    return by_omega > by_s && splittable ? CELL_TOO_HIGH : CELL_TOO_WIDE;
+    if (by_omega <= by_s)
+        return CELL_TOO_WIDE;
+    /* A root that sits on the axis whatever s is does not cross it. */
+    return splittable                           ? CELL_TOO_HIGH
+           : s.radius > 1e-4 * search->s_radius ? CELL_CLEAR
+                                                : CELL_TOO_WIDE;
 }
 
 static struct span half(struct span whole, double side) {
@@ -112,6 +118,8 @@ static bool search_slice(struct exclusion *search, int first, int end, struct sp
 
 bool exclusion_search(struct exclusion *search, struct span omega, struct span s) {
     search->live.count = 0;
+    search->least_omega = 1e-6 * omega.radius;
+    search->s_radius = s.radius;
     LIST_PUSH(search->arena, search->live, omega);
     return search_slice(search, 0, 1, s, 0);
 }

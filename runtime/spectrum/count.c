@@ -11,7 +11,7 @@
 /* Below pi, so that the change of argument in a step is the principal one. */
 static const double LARGEST_TURN = 3;
 static const double COEFFICIENT_ERROR = 16 * DBL_EPSILON;
-enum { EXTRAPOLATION_POINTS = 7 };
+enum { EXTRAPOLATION_POINTS = 7, MOST_IDLE_STEPS = 100 };
 
 struct counter {
     struct arena *arena;
@@ -24,7 +24,9 @@ struct counter {
     double complex lambda, logarithm; /* of det Delta, continuous along the walk */
     double step, margin;
     long steps_left;
-    /* For a large matrix: Newton's divided differences through the latest points, latest first. */
+    int idle_steps; /* certain steps in a row over which next to nothing changed */
+    bool extrapolating;
+    /* For extrapolating: Newton's divided differences through the latest points, latest first. */
     double complex points[EXTRAPOLATION_POINTS], differences[EXTRAPOLATION_POINTS];
     int point_count;
 };
@@ -72,7 +74,7 @@ static double safe_step(struct counter *counter) {
     set_damping(counter);
     double step = 1.6 * counter->step;
     for (int tries = 0; !(change_within(counter, step) <= LARGEST_TURN); tries++) {
-        if (tries == 6 && !(change_within(counter, 0) <= 0.7 * LARGEST_TURN))
+        if ((tries == 2 || tries == 6) && !(change_within(counter, 0) <= 0.7 * LARGEST_TURN))
             return 0;
         step *= tries < 6 ? 0.625 : 0.25;
         if (step < DBL_MIN)
@@ -93,7 +95,9 @@ static bool step_safely(struct counter *counter, double complex direction) {
     counter->lambda += direction * counter->step;
     if (counter->step == 0 || !clearance_at(counter->clearance, counter->lambda))
         return false;
-    counter->logarithm = nearest_logarithm(counter, counter->logarithm);
+    const double complex before = counter->logarithm;
+    counter->logarithm = nearest_logarithm(counter, before);
+    counter->idle_steps = modulus(counter->logarithm - before) < 0.01 ? counter->idle_steps + 1 : 0;
     return true;
 }
 
@@ -169,8 +173,10 @@ static bool advance(struct counter *counter, double complex direction, struct co
         count->outcome = COUNT_TOO_LONG;
         return false;
     }
-    if (counter->linear->size <= LARGEST_SMALL_MATRIX ? step_safely(counter, direction)
-                                                      : step_by_extrapolation(counter, direction))
+    /* Near a defective root the certain step is the square of the distance, which is too slow. */
+    counter->extrapolating |= counter->idle_steps > MOST_IDLE_STEPS;
+    if (counter->extrapolating ? step_by_extrapolation(counter, direction)
+                               : step_safely(counter, direction))
         return true;
     count->outcome = COUNT_ROOT_ON_LINE;
     count->stuck_at = modulus(counter->lambda);
@@ -219,7 +225,8 @@ struct count counter_count(struct counter *counter, double abscissa, double marg
     counter->margin = margin;
     counter->steps_left = most_steps;
     counter->step = larger(height, fabs(abscissa)) / 4;
-    counter->point_count = 0;
+    counter->point_count = counter->idle_steps = 0;
+    counter->extrapolating = counter->linear->size > LARGEST_SMALL_MATRIX;
     if (!clearance_at(counter->clearance, counter->lambda))
         return count;
     const double start = cimag(counter->logarithm = characteristic_log_determinant(counter->delta));

@@ -246,7 +246,7 @@ def test_l1_predicts_simulated_amplitudes():
     for rate in "x(t - tau - 0.3*(x - 1))", "integral(s in 0..tau, x(t - s)^2)/tau":
         model = f"param tau = 1\nx' = x*(1 - {rate})\nhistory x = 1.1\n"
         point = hopf(model, "tau=0.5:3")["points"][0]
-        assert_near(2 * slope(model, point, 0.01) - slope(model, point, 0.02), 4 / point["mu2"],
+        assert_near(2 * slope(model, point, 0.004) - slope(model, point, 0.008), 4 / point["mu2"],
                     rtol=5e-3)
 
 
