@@ -135,9 +135,10 @@ static struct side look_beside(struct arena *arena, const struct steady *steady,
     return side;
 }
 
-static bool differ(int count, const double *a, const double *b) {
+/* Differences that shrink with the distance are no jump. */
+static bool differ(int count, const double *a, const double *b, const double *further) {
     for (int k = 0; k < count; k++)
-        if (!(fabs(a[k] - b[k]) <= 1e-6 * fabs(a[k]) + 1e-50))
+        if (!(fabs(a[k] - b[k]) <= 1e-6 * fabs(a[k]) + 0.1 * fabs(further[k] - a[k]) + 1e-50))
             return true;
     return false;
 }
@@ -160,7 +161,8 @@ enum smoothness steady_smoothness(const struct arena *like, struct steady *stead
     for (int k = 0; k < model->entry_count; k++)
         explained[model->entries[k].row] +=
             fabs(above.coefficients[k] * steady->inputs[model->entries[k].input]) * 1e-9;
-    bool jumps = differ(model->entry_count, above.coefficients, below.coefficients);
+    bool jumps = differ(model->entry_count, above.coefficients, below.coefficients,
+                        look_beside(arena, steady, 100).coefficients);
     for (int i = 0; i < model->state_count; i++)
         jumps |= fabs(above.rates[i] - below.rates[i]) > explained[i] + 1e-50;
     arena_destroy(arena);

@@ -72,10 +72,9 @@ static double point_of_no_return(const struct analysis *a, const struct crossing
             family->value + family->period * ceil((lower - family->value) / family->period);
         const struct hopf_point point =
             hopf_point_at(a->arena, a->steady, a->parameter,
-                          &(struct crossing){first, family->omega, (double *)a->state});
-        const double weight = point.form.obstacle == OBSTACLE_TANGENT
-                                  ? 0
-                                  : copysign(point.multiplicity, creal(point.crossing));
+                          &(struct crossing){first, family->omega, .state = (double *)a->state});
+        const double weight =
+            point.transversal ? copysign(point.multiplicity, creal(point.crossing)) : 0;
         pace += weight / family->period;
         slack += weight * (first - lower) / family->period - smaller(weight, 0);
         furthest = larger(furthest, first);
@@ -120,8 +119,9 @@ static bool analyse_pure_delay(const struct analysis *a, const struct crossing_f
         const double first = ceil((range->lower - family->value) / family->period - 1e-13);
         const double last = floor((range->upper - family->value) / family->period + 1e-13);
         for (int j = 0; j <= last - first; j++)
-            LIST_PUSH(a->arena, crossings.list,
-                      {family->value + (first + j) * family->period, family->omega, state});
+            LIST_PUSH(
+                a->arena, crossings.list,
+                {family->value + (first + j) * family->period, family->omega, .state = state});
     }
     crossings_sort(&crossings);
     const double noise = a->steady->linear.noise;

@@ -8,6 +8,7 @@ struct crossing {
     double value;  /* of the parameter */
     double omega;  /* 0 for a real root */
     double *state; /* the equilibrium there */
+    bool touches;  /* the root meets the axis with next to no speed across it */
 };
 
 struct crossings {

@@ -40,23 +40,23 @@ static bool is_known(const struct delay_plane *search, struct span omega, struct
     return false;
 }
 
-static void suspect(struct plane *self, struct span omega, struct span angle) {
+static bool suspect(struct plane *self, struct span omega, struct span angle) {
     struct delay_plane *search = (struct delay_plane *)self;
-    if (omega.centre < search->lowest_omega ||
-        is_known(search, (struct span){omega.centre, 4 * omega.radius},
+    if (is_known(search, (struct span){omega.centre, 4 * omega.radius},
                  (struct span){angle.centre, 4 * angle.radius}))
-        return;
-    double found = omega.centre, value = angle.centre / (found * search->unit);
-    if (!exclusion_polish(&search->mover, 0.01 / (found * search->unit), &value, &found) ||
-        found < search->lowest_omega)
-        return;
-    const double period = 2 * M_PI / (found * search->unit);
-    if (fabs(remainder(value, period)) < 1e-13 * period)
-        value = 0;
+        return true;
+    struct zero zero = {.omega = omega.centre, .s = angle.centre / (omega.centre * search->unit)};
+    if (omega.centre < search->lowest_omega ||
+        !exclusion_polish(&search->mover, 0.01 / (omega.centre * search->unit), &zero) ||
+        zero.omega < search->lowest_omega)
+        return false;
+    const double period = 2 * M_PI / (zero.omega * search->unit);
+    double value = fabs(remainder(zero.s, period)) < 1e-13 * period ? 0 : zero.s;
     value -= period * floor(value / period);
-    if (!is_known(search, (struct span){found, 1e-7 * found},
+    if (!is_known(search, (struct span){zero.omega, 1e-7 * zero.omega},
                   (struct span){2 * M_PI * value / period, 1e-7}))
-        LIST_PUSH(search->arena, search->families->list, {value, period, found});
+        LIST_PUSH(search->arena, search->families->list, {value, period, zero.omega});
+    return true;
 }
 
 /* The largest unit of which all speeds are multiples; 0 if it takes too many. */

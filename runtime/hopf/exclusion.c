@@ -11,6 +11,9 @@ struct exclusion {
     struct variation variation;
     double *absolute;
     LIST(struct span) live; /* a stack: each slice's intervals of omega that are not cleared */
+    struct refiner refiner;
+    struct span band; /* of omega, in this slice: see is_tracked */
+    bool band_is_settled;
     long cells_left;
     double least_omega, s_radius; /* of the whole search */
 };
@@ -20,12 +23,12 @@ struct exclusion *exclusion_create(struct arena *arena, struct plane *plane) {
     struct exclusion *search = ARENA_NEW(arena, struct exclusion, 1);
     search->arena = arena;
     search->plane = plane;
-    search->clearance =
-        clearance_create(arena, linear, plane->remainders ? plane->slope.coefficients : NULL,
-                         characteristic_create(arena, linear));
+    search->refiner = refiner_create(arena, linear);
+    search->clearance = clearance_create(
+        arena, linear, plane->remainders ? plane->slope.coefficients : NULL, search->refiner.delta);
     search->variation.relative = ARENA_NEW(arena, double, 2 * linear->delay_count);
     search->absolute = ARENA_NEW(arena, double, linear->term_count);
-    search->cells_left = 20000 + 200000000L / (20 + 10L * linear->size + linear->term_count);
+    search->cells_left = 20000 + 50000000L / (20 + 10L * linear->size + linear->term_count);
     return search;
 }
 
@@ -80,6 +83,94 @@ static enum verdict judge(struct exclusion *search, struct span omega, struct sp
                                                 : CELL_TOO_WIDE;
 }
 
+/* How many roots lie within a few times `distance` of this one, if that is a clear whole number and
+ * no other root can come near within the slice. Else 0. */
+static int company(struct exclusion *search, double complex root, double distance, struct span s) {
+    double sizes[2];
+    for (int k = 0; k < 2; k++) {
+        const struct span omega = {cimag(root) + (k + 1) * distance, 0};
+        if (!clearance_at(search->clearance, CMPLX(0, omega.centre)) ||
+            !(k || clearance_gain(search->clearance, vary(search, omega, s.radius, 2)) < 2))
+            return 0;
+        sizes[k] = creal(characteristic_log_determinant(search->refiner.delta));
+    }
+    const double power = (sizes[1] - sizes[0]) /
+                         log(hypot(2 * distance, creal(root)) / hypot(distance, creal(root)));
+    return fabs(power - rint(power)) < 0.1 ? (int)larger(0, rint(power)) : 0;
+}
+
+struct track {
+    double complex values[3], speeds[3]; /* at the lower end, the centre and the upper end */
+};
+
+static bool follow_root(struct exclusion *search, struct span s, int multiplicity, double distance,
+                        struct track *track) {
+    struct plane *plane = search->plane;
+    bool followed = true;
+    for (int side = -1; side <= 1 && followed; side += 2) {
+        const double complex expected = track->values[1] + side * s.radius * track->speeds[1];
+        struct root root = {0};
+        plane->show(plane, side);
+        followed = refine_root(&search->refiner, expected, &root) &&
+                   modulus(root.value - expected) < distance / 8;
+        track->values[1 + side] = root.value;
+        track->speeds[1 + side] =
+            followed ? refine_speed(&search->refiner, &root, &plane->slope) : 0;
+        if (followed && multiplicity > 1)
+            followed =
+                refine_multiplicity(&search->refiner, &root) && root.multiplicity == multiplicity;
+    }
+    plane->show(plane, 0);
+    return followed;
+}
+
+/* Whether the track shows that the real part keeps its sign, or that it is monotonic; in that case
+ * its zero, if any, is handed on. */
+static bool settle_track(struct exclusion *search, const struct track *track, struct span s) {
+    const double value = creal(track->values[1]), change = s.radius * creal(track->speeds[1]);
+    double bend = 0;
+    for (int side = -1; side <= 1; side += 2) {
+        bend = larger(bend, fabs(creal(track->values[1 + side]) - value - side * change));
+        bend = larger(bend, fabs(s.radius * creal(track->speeds[1 + side]) - change) / 2);
+    }
+    if (fabs(value) > fabs(change) + 3 * bend)
+        return true;
+    if (!(fabs(change) > 6 * bend))
+        return false;
+    const double lower = creal(track->values[0]), upper = creal(track->values[2]);
+    if (lower * upper > 0 && smaller(fabs(lower), fabs(upper)) > 1e-9 * fabs(change))
+        return true;
+    const double offset = -value / creal(track->speeds[1]);
+    const bool found = search->plane->suspect(
+        search->plane, (struct span){fabs(cimag(track->values[1] + offset * track->speeds[1])), 0},
+        (struct span){s.centre + offset, 0});
+    search->plane->show(search->plane, 0);
+    return found;
+}
+
+/* Cells shrink to the distance between a root and the axis, which is slow where a root runs along
+ * it. A root that is alone is followed instead. The verdict holds for the band around it. */
+static bool is_tracked(struct exclusion *search, struct span omega, struct span s) {
+    if (fabs(omega.centre - search->band.centre) + omega.radius <= search->band.radius)
+        return search->band_is_settled;
+    search->band = (struct span){omega.centre, 8 * omega.radius};
+    search->band_is_settled = false;
+    struct root root;
+    if (!refine_root(&search->refiner, CMPLX(0, omega.centre), &root))
+        return false;
+    struct track track = {.values[1] = root.value,
+                          .speeds[1] =
+                              refine_speed(&search->refiner, &root, &search->plane->slope)};
+    const double distance = 2 * (modulus(root.value - CMPLX(0, omega.centre)) + omega.radius +
+                                 s.radius * modulus(track.speeds[1]));
+    const int multiplicity = company(search, root.value, distance, s);
+    if (multiplicity == 0 || !follow_root(search, s, multiplicity, distance, &track) ||
+        !settle_track(search, &track, s))
+        return false;
+    search->band = (struct span){cimag(root.value), distance};
+    return search->band_is_settled = true;
+}
+
 static struct span half(struct span whole, double side) {
     return (struct span){whole.centre + side * whole.radius / 2, whole.radius / 2};
 }
@@ -88,7 +179,7 @@ static void sift(struct exclusion *search, struct span omega, struct span s) {
     if (--search->cells_left < 0)
         return;
     const enum verdict verdict = judge(search, omega, s);
-    if (verdict == CELL_TOO_WIDE)
+    if (verdict == CELL_TOO_WIDE && !(search->plane->show && is_tracked(search, omega, s)))
         LIST_PUSH(search->arena, search->live, omega);
     if (verdict == CELL_TOO_HIGH) {
         sift(search, half(omega, -1), s);
@@ -100,6 +191,7 @@ static bool search_slice(struct exclusion *search, int first, int end, struct sp
     if (!search->plane->slice(search->plane, s, depth))
         return false;
     const int own_first = search->live.count;
+    search->band.radius = -1;
     for (int k = first; k < end; k++)
         sift(search, search->live.items[k], s);
     const int own_end = search->live.count;
@@ -124,28 +216,39 @@ bool exclusion_search(struct exclusion *search, struct span omega, struct span s
     return search_slice(search, 0, 1, s, 0);
 }
 
-bool exclusion_polish(struct mover *mover, double reach, double *s, double *omega) {
-    const double start = *s;
-    double complex estimate = CMPLX(0, *omega);
+/* Exactly at a branch point the equilibrium cannot be solved for; just beside it will do. */
+static bool visit(struct mover *mover, double reach, double *s, double complex estimate,
+                  struct root *root) {
+    for (int tries = 0; tries < 6; tries++) {
+        const double aside = tries ? 1e-13 * reach * pow(30, tries) : 0;
+        if (mover->move(mover, *s + aside) && refine_root(mover->refiner, estimate, root)) {
+            *s += aside;
+            return true;
+        }
+    }
+    return false;
+}
+
+bool exclusion_polish(struct mover *mover, double reach, struct zero *zero) {
+    const double start = zero->s;
+    double complex estimate = CMPLX(0, zero->omega);
     double step = INFINITY;
     for (int iteration = 0; iteration < 60; iteration++) {
         struct root root;
-        /* Exactly at a branch point the equilibrium cannot be solved for; just beside it will do.
-         */
-        if (!mover->move(mover, *s) || !refine_root(mover->refiner, estimate, &root))
-            return fabs(step) < 1e-3 * reach &&
-                   (mover->move(mover, *s += 1e-9 * reach) || mover->move(mover, *s += step));
+        if (!visit(mover, reach, &zero->s, estimate, &root))
+            return false;
         const double complex speed = refine_speed(mover->refiner, &root, mover->slope);
         const double last_step = step;
         step = creal(root.value) / creal(speed);
-        *omega = fabs(cimag(root.value)) <= root.reach ? 0 : fabs(cimag(root.value));
-        if (fabs(creal(root.value)) <= root.error || fabs(step) <= 2 * DBL_EPSILON * fabs(*s))
+        zero->omega = fabs(cimag(root.value)) <= root.reach ? 0 : fabs(cimag(root.value));
+        zero->blur = root.error / fabs(creal(speed));
+        if (fabs(creal(root.value)) <= root.error || fabs(step) <= 2 * DBL_EPSILON * fabs(zero->s))
             return true;
-        if (fabs(step) >= fabs(last_step) && fabs(step) < 1e-6 * reach)
+        if (fabs(step) >= 0.9 * fabs(last_step) && fabs(step) < 1e-6 * reach)
             return true; /* the equilibrium's own rounding is all that is left */
-        *s -= step;
+        zero->s -= step;
         estimate = root.value - step * speed;
-        if (!(fabs(*s - start) <= reach))
+        if (!(fabs(zero->s - start) <= reach))
             return false;
     }
     return fabs(step) < 1e-6 * reach;

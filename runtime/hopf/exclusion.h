@@ -23,8 +23,12 @@ struct plane {
     /* If not NULL, s is an angle and delay k is base_delays[k] + turns[k] s / omega. */
     const double *base_delays, *turns;
 
-    /* A cell that is as small as they get and still may hold a zero. */
-    void (*suspect)(struct plane *self, struct span omega, struct span s);
+    /* If not NULL: sets the linearisation and slope to those at the lower end (-1), the centre (0)
+     * or the upper end (1) of the latest slice, so that a lone root can be followed across it. */
+    void (*show)(struct plane *self, int side);
+
+    /* A small cell that may hold a zero. Returns whether one was found. */
+    bool (*suspect)(struct plane *self, struct span omega, struct span s);
 };
 
 struct exclusion;
@@ -40,8 +44,12 @@ struct mover {
     struct refiner *refiner;
     const struct linearisation_slope *slope;
 };
-/* Newton's method on the real part of the root near i omega, with s kept within `reach`. Improves
- * both, and leaves the mover at s. False if the root does not reach the axis. */
-bool exclusion_polish(struct mover *mover, double reach, double *s, double *omega);
+struct zero {
+    double omega, s;
+    double blur; /* how far s may be off; large where the root only touches the axis */
+};
+/* Newton's method on the real part of the root near i omega, with s kept within `reach`. Leaves
+ * the mover at the zero. False if the root does not reach the axis. */
+bool exclusion_polish(struct mover *mover, double reach, struct zero *zero);
 
 #endif

@@ -11,6 +11,7 @@ struct hopf_point {
     struct normal_form form;
     int multiplicity;
     double complex crossing; /* d lambda / d parameter */
+    bool transversal;        /* its real part is clearly not zero */
     double mu2, beta2, T2;
     int unstable_before, unstable_after;
 };

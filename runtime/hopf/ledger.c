@@ -39,7 +39,7 @@ static int by_value(const void *left, const void *right) {
 
 static struct border point_border(const struct hopf_point *point, int index) {
     const double speed = creal(point->crossing);
-    const bool known = fabs(speed) > 1e-7 * modulus(point->crossing);
+    const bool known = point->transversal;
     return (struct border){point->value, index, 1,
                            known ? (speed > 0 ? 2 : -2) * point->multiplicity : 0, known};
 }

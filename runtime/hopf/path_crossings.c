@@ -18,10 +18,6 @@ struct sample {
     double *values, *slopes;
 };
 
-struct zero {
-    double omega, s;
-};
-
 struct path_plane {
     struct plane plane;
     struct mover mover;
@@ -31,6 +27,7 @@ struct path_plane {
     struct curve_point point;
     struct sample ends[2], centres[EXCLUSION_DEPTH + 1];
     const struct sample *bounds[EXCLUSION_DEPTH + 1][2];
+    int depth; /* of the latest slice */
     struct exclusion *exclusion;
     struct crossings crossings;
     double radius;           /* of the roots, in the part being searched */
@@ -99,6 +96,7 @@ static bool slice(struct plane *self, struct span s, int depth) {
     const struct sample **ends = search->bounds[depth], *centre = &search->centres[depth];
     for (int side = 0; side < 2; side++)
         ends[side] = depth == 0 ? &search->ends[side] : search->bounds[depth - 1][side];
+    search->depth = depth;
     if (depth > 0)
         ends[s.centre < centre[-1].s] = &centre[-1];
     if (!take_sample(search, s.centre, &search->centres[depth]))
@@ -115,37 +113,58 @@ static bool is_listed(const struct path_plane *search, const struct crossing *fo
     const struct curve *curve = search->path->tracer->curve;
     const int n = curve->size - 1;
     /* A real root's crossing is often a branch point, which is located less sharply. */
-    const double slack = found->omega == 0 ? 1e-5 : 1e-8;
+    const double slack = found->omega == 0 || found->touches ? 1e-5 : 1e-8;
     for (int k = 0; k < search->crossings.list.count; k++) {
         const struct crossing *known = &search->crossings.list.items[k];
         double distance = fabs(known->value - found->value) * curve->weights[n];
         for (int i = 0; i < n; i++)
             distance =
                 larger(distance, fabs(known->state[i] - found->state[i]) * curve->weights[i] / 100);
-        if (distance < slack && fabs(known->omega - found->omega) <= 1e-7 * found->omega)
+        if (distance < slack && fabs(known->omega - found->omega) <= 10 * slack * found->omega)
             return true;
     }
     return false;
 }
 
-static void suspect(struct plane *self, struct span omega, struct span s) {
+static double segment_length(const struct path_plane *search) {
+    const struct curve *curve = search->path->tracer->curve;
+    double square = 0;
+    for (int i = 0; i < curve->size; i++)
+        square += pow(curve->weights[i] * (search->segment[1].x[i] - search->segment[0].x[i]), 2);
+    return sqrt(square);
+}
+
+static bool suspect(struct plane *self, struct span omega, struct span s) {
     struct path_plane *search = (struct path_plane *)self;
     const int n = self->linear->size;
     for (int k = 0; k < search->zeros.count; k++)
         if (fabs(search->zeros.items[k].omega - omega.centre) <= 4 * omega.radius &&
             fabs(search->zeros.items[k].s - s.centre) <= 4 * s.radius)
-            return;
-    double place = s.centre, found = omega.centre;
-    if (!exclusion_polish(&search->mover, 0.02, &place, &found))
-        return;
-    LIST_PUSH(search->arena, search->zeros, {found, place});
-    if (found < 1e-7 * search->radius && omega.centre <= 8 * omega.radius)
-        found = 0;
-    struct crossing crossing = {search->point.x[n], found, search->point.x};
-    if (place < -1e-9 || place > 1 + 1e-9 || is_listed(search, &crossing))
-        return;
-    crossing.state = ARENA_COPY(search->arena, double, crossing.state, n);
-    LIST_PUSH(search->arena, search->crossings.list, crossing);
+            return true;
+    struct zero zero = {.omega = omega.centre, .s = s.centre};
+    if (!exclusion_polish(&search->mover, 0.2, &zero))
+        return false;
+    LIST_PUSH(search->arena, search->zeros, zero);
+    if (zero.omega < 1e-7 * search->radius && omega.centre <= 8 * omega.radius)
+        zero.omega = 0;
+    struct crossing crossing = {search->point.x[n], zero.omega, search->point.x,
+                                .touches = !(zero.blur * segment_length(search) < 1e-9)};
+    if (zero.s >= -1e-8 && zero.s <= 1 + 1e-8 && !is_listed(search, &crossing)) {
+        crossing.state = ARENA_COPY(search->arena, double, crossing.state, n);
+        LIST_PUSH(search->arena, search->crossings.list, crossing);
+    }
+    return true;
+}
+
+static void show(struct plane *self, int side) {
+    const struct path_plane *search = (const struct path_plane *)self;
+    const struct sample *sample =
+        side ? search->bounds[search->depth][side > 0] : &search->centres[search->depth];
+    const int terms = self->linear->term_count, delays = self->linear->delay_count;
+    vector_copy(terms, self->linear->coefficients, sample->values);
+    vector_copy(delays, self->linear->delays, sample->values + terms);
+    vector_copy(terms, self->slope.coefficients, sample->slopes);
+    vector_copy(delays, self->slope.delays, sample->slopes + terms);
 }
 
 /* Cuts the segment down to where a neutral equation's roots are bounded, then searches that. */
@@ -195,6 +214,7 @@ struct crossings crossings_on_path(struct arena *arena, const struct path *path)
                   .slice = slice,
                   .remainders = ARENA_NEW(arena, double, linear->term_count),
                   .delay_radii = ARENA_NEW(arena, double, linear->delay_count),
+                  .show = show,
                   .suspect = suspect},
         .mover = {move, &refiner, &search.plane.slope},
         .arena = arena,

@@ -77,9 +77,11 @@ struct hopf_point hopf_point_at(struct arena *arena, struct steady *steady, int 
     point.mu2 = -creal(form->c1) / creal(point.crossing);
     point.beta2 = 2 * creal(form->c1);
     point.T2 = -(cimag(form->c1) + point.mu2 * cimag(point.crossing)) / form->omega;
+    point.transversal =
+        !crossing->touches && fabs(creal(point.crossing)) > 1e-7 * modulus(point.crossing);
     if (point.multiplicity > 1) {
         hopf_point_withhold(&point, OBSTACLE_MULTIPLE_PAIR);
-    } else if (!form->obstacle && !(fabs(creal(point.crossing)) > 1e-7 * modulus(point.crossing))) {
+    } else if (!form->obstacle && !point.transversal) {
         form->obstacle = OBSTACLE_TANGENT;
         point.mu2 = point.T2 = NAN;
     }

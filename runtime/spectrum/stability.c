@@ -4,9 +4,9 @@
 #include "runtime/spectrum/count.h"
 #include "runtime/spectrum/spectrum.h"
 
-/* A few seconds' work, whatever the size. */
+/* About a second's work, whatever the size. */
 static long step_allowance(const struct linearisation *block) {
-    return 20000 + 100000000L / (4 + (long)block->size * block->size + block->term_count);
+    return 20000 + 30000000L / (4 + (long)block->size * block->size + block->term_count);
 }
 
 /* With a root on the axis, counts on either side of it, as close as rounding allows. */

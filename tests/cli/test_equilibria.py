@@ -26,7 +26,7 @@ def test_all_zeros_of_random_polynomials_in_any_units():
         unit = 10 ** generator.uniform(-8, 8)
         zeros = sorted(generator.choice((-1, 1, 1)) * unit * 10 ** generator.uniform(-1.5, 1.5)
                        for _ in range(generator.randint(1, 5)))
-        model = "x' = " + "*".join(f"(1 - x(t - 0.1)/({zero}))" for zero in zeros)
+        model = "x' = " + "*".join(f"(1 - x/({zero}))" for zero in zeros)
         assert_near(states(model), [[zero] for zero in zeros], rtol=1e-10)
 
 

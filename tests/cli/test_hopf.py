@@ -255,3 +255,12 @@ def test_the_text_gives_the_answer_first():
     assert text.startswith("The equilibrium is stable for tau from 0 to 1.5708")
     assert "a stable cycle of period 6.28319" in text
     assert f"{math.sqrt(40 / (3 * PI - 2)):.4g}*sqrt(tau - 1.5708)" in text
+
+
+def test_a_pair_that_runs_along_the_axis_or_only_touches_it():
+    model = ("param p = 0.2, gap = 1e-9\nlet rate = -gap - 1e-3*(p - 0.5)^2\n"
+             "x' = rate*x - (1 + 5*p)*y\ny' = (1 + 5*p)*x + rate*y - y^3\nguess x = 0, y = 0\n")
+    assert_near(hopf(model, "p=0:1"), {"points": [], "stable_intervals": [[0, 1]]})
+    assert_near(values(hopf(model, "p=0:1", "--set", "gap=-1e-9")), [0.499, 0.501])
+    assert_near(hopf(model, "p=0:1", "--set", "gap=0")["points"],
+                [{"value": 0.5, "obstacle": "tangent", "mu2": None}], rtol=1e-5)
