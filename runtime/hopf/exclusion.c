@@ -83,20 +83,33 @@ static enum verdict judge(struct exclusion *search, struct span omega, struct sp
                                                 : CELL_TOO_WIDE;
 }
 
-/* How many roots lie within a few times `distance` of this one, if that is a clear whole number and
- * no other root can come near within the slice. Else 0. */
-static int company(struct exclusion *search, double complex root, double distance, struct span s) {
-    double sizes[2];
-    for (int k = 0; k < 2; k++) {
-        const struct span omega = {cimag(root) + (k + 1) * distance, 0};
-        if (!clearance_at(search->clearance, CMPLX(0, omega.centre)) ||
-            !(k || clearance_gain(search->clearance, vary(search, omega, s.radius, 2)) < 2))
+/* The multiplicity of a root, if on a circle around it the determinant is that power of the offset
+ * and little else, and no other root can come near within the slice. Else 0. */
+static int lone_multiplicity(struct exclusion *search, double complex root, double distance,
+                             struct span s) {
+    struct characteristic *delta = search->refiner.delta;
+    double complex around[5]; /* above, to the left, below, to the right, and further above */
+    for (int k = 0; k < 5; k++) {
+        static const double complex offsets[] = {I, -1, -I, 1, 1.25 * I};
+        const double complex lambda = root + distance * offsets[k];
+        if (k == 0 || k == 2) {
+            const struct span omega = {fabs(cimag(lambda)), 0};
+            if (!clearance_at(search->clearance, CMPLX(0, omega.centre)) ||
+                !(clearance_gain(search->clearance, vary(search, omega, s.radius, 2)) < 2))
+                return 0;
+        }
+        characteristic_at(delta, lambda);
+        if (!characteristic_factor(delta))
             return 0;
-        sizes[k] = creal(characteristic_log_determinant(search->refiner.delta));
+        around[k] = characteristic_log_determinant(delta);
     }
-    const double power = (sizes[1] - sizes[0]) /
-                         log(hypot(2 * distance, creal(root)) / hypot(distance, creal(root)));
-    return fabs(power - rint(power)) < 0.1 ? (int)larger(0, rint(power)) : 0;
+    const double power = rint(creal(around[4] - around[0]) / log(1.25));
+    for (int k = 1; k < 4; k++) {
+        const double complex rest = around[k] - around[0] - CMPLX(0, power * k * M_PI / 2);
+        if (!(hypot(creal(rest), remainder(cimag(rest), 2 * M_PI)) < 0.5))
+            return 0;
+    }
+    return (int)larger(0, power);
 }
 
 struct track {
@@ -163,7 +176,7 @@ static bool is_tracked(struct exclusion *search, struct span omega, struct span 
                               refine_speed(&search->refiner, &root, &search->plane->slope)};
     const double distance = 2 * (modulus(root.value - CMPLX(0, omega.centre)) + omega.radius +
                                  s.radius * modulus(track.speeds[1]));
-    const int multiplicity = company(search, root.value, distance, s);
+    const int multiplicity = lone_multiplicity(search, root.value, distance, s);
     if (multiplicity == 0 || !follow_root(search, s, multiplicity, distance, &track) ||
         !settle_track(search, &track, s))
         return false;

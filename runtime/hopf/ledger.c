@@ -108,6 +108,11 @@ static void close_border(struct ledger *ledger, const struct border *border, int
     }
 }
 
+/* Outside the range nothing is counted, and past a fold there is nothing to count. */
+static int count_beyond(int inside, int change) {
+    return inside + change < 0 ? inside : inside + change;
+}
+
 /* Not the middle, which may be a round value where something special happens. */
 static double inside(const struct ledger *ledger, const struct border *from) {
     if (isfinite(from[1].value))
@@ -142,7 +147,7 @@ bool ledger_audit(struct arena *arena, const struct path *path, struct hopf_resu
         result->marginal |= stability.critical > 0 && stability.unstable == 0;
         if (k == 0) {
             check_end(&ledger, border, stability.unstable);
-            before.unstable = stability.unstable - border->change;
+            before.unstable = count_beyond(stability.unstable, -border->change);
         }
         close_border(&ledger, border, before.unstable, stability.unstable, stability.critical > 0);
         if (stability_is_stable(stability))
@@ -151,6 +156,7 @@ bool ledger_audit(struct arena *arena, const struct path *path, struct hopf_resu
     }
     const struct border *end = &ledger.borders.items[stretches];
     check_end(&ledger, end, before.unstable);
-    close_border(&ledger, end, before.unstable, before.unstable + end->change, before.critical > 0);
+    close_border(&ledger, end, before.unstable, count_beyond(before.unstable, end->change),
+                 before.critical > 0);
     return true;
 }
