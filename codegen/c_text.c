@@ -316,7 +316,7 @@ static void write_blocks(struct writer *writer, struct graph *graph, struct kern
     text_add(writer->text, "    }\n");
 }
 
-void c_text_add_kernel(struct c_unit *unit, const struct layout *layout, enum kernel kernel) {
+bool c_text_add_kernel(struct c_unit *unit, const struct layout *layout, enum kernel kernel) {
     struct text *out = &unit->functions;
     struct arena *scratch = arena_scratch(out->arena);
     struct text body = {.arena = scratch};
@@ -341,6 +341,7 @@ void c_text_add_kernel(struct c_unit *unit, const struct layout *layout, enum ke
     arena_destroy(scratch);
     if (unit->calls[OP_POLYGAMMA])
         unit->calls[OP_GAMMA] = unit->calls[OP_LOG] = unit->calls[OP_POWER] = true;
+    return body.length;
 }
 
 void c_text_add_declarations(const struct c_unit *unit, struct text *text) {

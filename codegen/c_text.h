@@ -18,7 +18,8 @@ struct c_unit {
     bool overflowed; /* a kernel needs more stack than a thread can be trusted to have */
 };
 
-void c_text_add_kernel(struct c_unit *unit, const struct layout *layout, enum kernel kernel);
+/* False if the function has nothing to do. */
+bool c_text_add_kernel(struct c_unit *unit, const struct layout *layout, enum kernel kernel);
 /* What must stand before the functions. */
 void c_text_add_declarations(const struct c_unit *unit, struct text *text);
 /* A literal that has exactly this value. */

@@ -94,8 +94,17 @@ static unsigned own_traits(const struct node *node) {
         return HAS_STEEP;
     case OP_POWER:
         return node_is_whole_number(node->operands[1]) ? 0 : HAS_STEEP;
+    case OP_ABS:
+    case OP_SIGN:
+    case OP_HEAVISIDE:
+    case OP_MIN:
+    case OP_MAX:
+    case OP_FLOOR:
+    case OP_CEIL:
+    case OP_MOD:
+        return HAS_SWITCH;
     default:
-        return 0;
+        return operation_is_comparison(node->op) ? HAS_SWITCH : 0;
     }
 }
 

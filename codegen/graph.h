@@ -17,6 +17,7 @@ enum trait {
     HAS_PARAMETER = 16,
     HAS_FREE_PARAMETER = 32, /* one not known to be structural */
     HAS_STEEP = 64,          /* a function, such as sqrt, whose slope can be infinite */
+    HAS_SWITCH = 128,        /* a function with a kink or a jump */
     HAS_VARYING = HAS_TIME | HAS_STATE | HAS_VARIABLE | HAS_INTEGRAL,
 };
 

@@ -3,10 +3,12 @@
 #include <gsl/gsl_integration.h>
 
 #include "codegen/delay.h"
-#include "codegen/kernel_terms.h"
+#include "codegen/gamma_terms.h"
 #include "codegen/tape.h"
 #include "lexer/limits.h"
 #include "lexer/text.h"
+
+enum { NEAR_TOP = 4 };
 
 struct window {
     struct node *lower, *upper, *integrand;
@@ -34,10 +36,34 @@ static struct node *keep_as_input(struct system *system, struct window window) {
     return integral;
 }
 
+/* The product without one factor (or divisor), or NULL if that is not near its top. */
+static struct node *without(struct graph *graph, struct node *product, const struct node *factor,
+                            bool as_divisor, int depth) {
+    if (!as_divisor && product == factor)
+        return graph->one;
+    if (as_divisor && product->op == OP_DIVIDE && product->operands[1] == factor)
+        return product->operands[0];
+    const int sides =
+        product->op == OP_MULTIPLY ? 2 : product->op == OP_NEGATE || product->op == OP_DIVIDE;
+    for (int k = 0; k < sides && depth < NEAR_TOP; k++) {
+        struct node *operands[MAX_OPERANDS] = {product->operands[0], product->operands[1]};
+        operands[k] = without(graph, operands[k], factor, as_divisor, depth + 1);
+        if (operands[k])
+            return graph_rebuild(graph, product, operands);
+    }
+    return NULL;
+}
+
+/* The width cancels where it can, so that a mean keeps its meaning as its window closes. */
+static struct node *times_width(struct graph *graph, struct node *other, struct node *width) {
+    struct node *cancelled = without(graph, other, width, true, 0);
+    return cancelled ? cancelled : graph_multiply(graph, width, other);
+}
+
 static struct node *sum_at_nodes(const struct reducer *reducer, struct window window) {
     struct graph *graph = reducer->system->graph;
     struct node *width = delay_collect(graph, graph_subtract(graph, window.upper, window.lower));
-    struct node *sum = graph->zero;
+    struct node *mean = without(graph, window.integrand, width, true, 0), *sum = graph->zero;
     for (size_t k = 0; k < reducer->rule->n; k++) {
         double abscissa = 0, weight = 0;
         gsl_integration_glfixed_point(0, 1, k, &abscissa, &weight, reducer->rule);
@@ -45,9 +71,9 @@ static struct node *sum_at_nodes(const struct reducer *reducer, struct window wi
                                    graph_multiply(graph, graph_number(graph, abscissa), width));
         sum = graph_add(graph, sum,
                         graph_multiply(graph, graph_number(graph, weight),
-                                       delay_substitute(graph, window.integrand, s)));
+                                       delay_substitute(graph, mean ? mean : window.integrand, s)));
     }
-    return graph_multiply(graph, width, sum);
+    return mean ? sum : graph_multiply(graph, width, sum);
 }
 
 struct settler {
@@ -89,7 +115,7 @@ static struct node *gamma_density(struct graph *graph, struct node *rate, int or
 
 /* Helper k is the signal averaged with the gamma density of order k, so it relaxes towards helper
  * k - 1 at the kernel's rate: the linear chain trick. */
-static struct node *helper_state(struct reducer *reducer, struct kernel_term term) {
+static struct node *helper_state(struct reducer *reducer, struct gamma_term term) {
     struct system *system = reducer->system;
     struct graph *graph = system->graph;
     struct node *feed = term.signal;
@@ -135,12 +161,12 @@ static struct node *reduce_to_helpers(struct reducer *reducer, struct window win
     const struct span place = graph->place;
     struct node *from_zero =
         delay_substitute(graph, window.integrand, graph_add(graph, graph->variable, window.lower));
-    const struct kernel_terms terms = kernel_terms_of(system, from_zero);
+    const struct gamma_terms terms = gamma_terms_of(system, from_zero);
     if (terms.obstacle)
         return graph->exhausted ? graph->none : refuse_kernel(system, place, terms.obstacle);
     struct node *sum = graph->zero;
     for (int k = 0; k < terms.list.count && !graph->exhausted; k++) {
-        const struct kernel_term term = terms.list.items[k];
+        const struct gamma_term term = terms.list.items[k];
         if (term.factor == graph->zero || term.signal == graph->zero)
             continue;
         if (!(term.rate->value > 0 && isfinite(term.rate->value))) {
@@ -227,30 +253,18 @@ static struct node *reduce(struct reducer *reducer, struct window window) {
     return reducer->rule ? sum_at_nodes(reducer, window) : keep_as_input(system, window);
 }
 
-/* The product without one factor, or NULL if that is not near its top. */
-static struct node *without_factor(struct graph *graph, struct node *product,
-                                   const struct node *factor, int depth) {
-    if (product == factor)
-        return graph->one;
-    const int sides =
-        product->op == OP_MULTIPLY ? 2 : product->op == OP_NEGATE || product->op == OP_DIVIDE;
-    for (int k = 0; k < sides && depth; k++) {
-        struct node *operands[MAX_OPERANDS] = {product->operands[0], product->operands[1]};
-        operands[k] = without_factor(graph, operands[k], factor, depth - 1);
-        if (operands[k])
-            return graph_rebuild(graph, product, operands);
-    }
-    return NULL;
-}
-
 static struct node *integral_rule(struct rewriter *rewriter, struct node *node,
                                   struct node **operands) {
     struct reducer *reducer = (struct reducer *)rewriter;
     if (!operands[0])
         return NULL;
-    /* The mean over a window, integral/tau, keeps its meaning as the window closes. */
     if (node->op == OP_DIVIDE && reducer->rule)
-        return without_factor(rewriter->graph, operands[0], operands[1], 4);
+        return without(rewriter->graph, operands[0], operands[1], false, 0);
+    if (node->op == OP_MULTIPLY && reducer->rule && node->operands[1]->op == OP_INTEGRAL &&
+        operands[1]->op == OP_MULTIPLY)
+        return graph_multiply(rewriter->graph,
+                              times_width(rewriter->graph, operands[0], operands[1]->operands[0]),
+                              operands[1]->operands[1]);
     if (node->op != OP_INTEGRAL)
         return NULL;
     if ((node->operands[0]->traits | node->operands[1]->traits | node->operands[2]->traits) &

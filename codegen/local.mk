@@ -6,7 +6,7 @@ libddec_a_SOURCES += \
 	codegen/derivative.c codegen/derivative.h codegen/gradient.c \
 	codegen/elements.c codegen/expansion.h codegen/lower.c \
 	codegen/graph.c codegen/graph.h \
-	codegen/integrals.c codegen/kernel_terms.c codegen/kernel_terms.h \
+	codegen/integrals.c codegen/gamma_terms.c codegen/gamma_terms.h \
 	codegen/c_listing.c codegen/c_listing.h \
 	codegen/express.c codegen/express.h codegen/formula.c codegen/formula.h \
 	codegen/print.c codegen/print.h codegen/print_name.c \

@@ -24,8 +24,7 @@ static struct node *argument_of(struct graph *graph, const struct node *node) {
 }
 
 void layout_find_switches(struct graph *graph, node_list roots, struct switch_list *list) {
-    const struct tape tape =
-        tape_record(graph, roots.items, roots.count, REACH_INPUTS, HAS_VARYING);
+    const struct tape tape = tape_record(graph, roots.items, roots.count, REACH_INPUTS, HAS_SWITCH);
     list->numbers.arena = graph->arena;
     for (int i = 0; i < tape.count; i++) {
         const struct node *node = tape.steps[i].node;
@@ -83,6 +82,6 @@ static struct node *hold_rule(struct rewriter *rewriter, struct node *node,
 }
 
 void layout_hold_switches(const struct layout *layout, struct node **rates) {
-    struct holder holder = {{layout->system.graph, 0, HAS_VARYING, hold_rule}, layout};
+    struct holder holder = {{layout->system.graph, 0, HAS_SWITCH, hold_rule}, layout};
     tape_rewrite(&holder.rewriter, rates, layout->rates.count);
 }

@@ -149,6 +149,17 @@ TEST(kernels_quadrature_sums) {
     }
 }
 
+TEST(kernels_mean_over_a_closed_window) {
+    const struct model *model =
+        program_variant(load(arena, "param tau = 0\nx' = 3*integral(s in 0..tau, x(t - s))/tau\n"
+                                    "y' = 3/tau*integral(s in 0..tau, x(t - s))\nz' = integral(s "
+                                    "in 0..tau, 3*x(t - s)/tau)"),
+                        NULL, 2);
+    const double *rates = run(arena, model, KERNEL_RATES, (double[]){0, 0, 0, 2, 2});
+    for (int k = 0; k < 3; k++)
+        CHECK_NEAR(rates[k], 6, 1e-14);
+}
+
 static void *prepare_one_by_one(void *model) {
     struct failure failure;
     for (enum kernel kernel = 0; kernel < KERNEL_COUNT; kernel++)
