@@ -110,11 +110,17 @@ static int by_distance(const void *left, const void *right) {
     return (a->distance > b->distance) - (a->distance < b->distance);
 }
 
+/* So many more than are wanted that the line should move before more are looked for. */
+static bool is_crowded(const struct hunt *hunt, int roots) {
+    return roots < 0 || roots > 4 * hunt->wanted + 40;
+}
+
 static void harvest(struct hunt *hunt, double abscissa, struct count *count) {
     if (count->near_misses.count > 1)
         qsort(count->near_misses.items, (size_t)count->near_misses.count,
               sizeof *count->near_misses.items, by_distance);
-    const int most = is_large(hunt) ? 4 : 3 * hunt->wanted + 50;
+    const bool crowded = count->outcome != COUNT_DONE || is_crowded(hunt, count->roots);
+    const int most = is_large(hunt) ? 4 - 2 * crowded : crowded ? 4 : 20 * hunt->wanted + 200;
     for (int i = 0; i < count->near_misses.count && i < most; i++) {
         const struct near_miss *miss = &count->near_misses.items[i];
         if (count->outcome == COUNT_DONE && found_right_of(hunt, abscissa).roots >= count->roots)
@@ -156,12 +162,15 @@ static double next_line(const struct hunt *hunt, double *stride) {
             *stride *= 1.5;
     }
     line = larger(line, hunt->floor);
-    if (line > hunt->short_line)
+    if (hunt->short_line == -INFINITY ||
+        (line > hunt->short_line && !is_crowded(hunt, hunt->short_count)))
         return line;
     /* The first bound can be very loose, so the best root so far is tried before the middle. */
-    const double middle = (hunt->short_line + hunt->confirmed) / 2;
-    const double best = hunt->found.count ? creal(hunt->found.items[0].value) : hunt->short_line;
-    return smaller(middle, larger(best, hunt->short_line) + *stride + fabs(hunt->short_line));
+    const double best = hunt->found.count ? creal(hunt->found.items[0].value) : -INFINITY;
+    if (best > hunt->short_line && best < hunt->confirmed)
+        return larger(line, (hunt->short_line + best) / 2);
+    return smaller((hunt->short_line + hunt->confirmed) / 2,
+                   hunt->short_line + *stride + fabs(hunt->short_line));
 }
 
 static struct count count_near(struct hunt *hunt, double *line) {

@@ -118,3 +118,11 @@ def test_a_ring_has_the_roots_of_its_modes():
 def test_no_roots_without_a_derivative():
     run = ddec("x' = -abs(x(t - 1)) - 2*x\n", "--roots", 1, status=3)
     assert "no derivative" in run.stderr
+
+
+def test_two_unequal_delays_with_many_roots():
+    """The determinant is the product of two scalar ones, in mixed coordinates."""
+    model = ("let u = x + y\nlet v = x - y\nx' = (-0.3*u(t - 16) - 2*v(t - 1.6))/2\n"
+             "y' = (-0.3*u(t - 16) + 2*v(t - 1.6))/2\n")
+    exact = scalar_roots(0, -0.3, 16, 25) + scalar_roots(0, -2, 1.6, 25)
+    assert_near(roots(model, 25), sorted(exact, key=lambda z: -z.real)[:25], rtol=1e-10)
