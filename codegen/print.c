@@ -69,7 +69,7 @@ static void print_number(const struct printer *printer, double value) {
 }
 
 static bool starts_with_number(const struct ast *ast) {
-    while (ast->kind == AST_CHAIN && ast->op == OP_POWER)
+    while (ast->kind == AST_CHAIN && ast_precedence(ast) <= PRECEDENCE_PRODUCT)
         ast = ast->operands.first;
     return ast->kind == AST_NUMBER;
 }

@@ -1,34 +1,11 @@
 #include <string.h>
 
 #include "codegen/print.h"
+#include "lexer/greek.h"
 #include "lexer/unicode.h"
 
-/* A letter with no command looks like a Latin one. */
-static const struct greek {
-    const char *word, *letter, *latin;
-} alphabet[] = {
-    {"alpha", "α", 0},   {"beta", "β", 0},  {"gamma", "γ", 0},   {"delta", "δ", 0},
-    {"epsilon", "ε", 0}, {"zeta", "ζ", 0},  {"eta", "η", 0},     {"theta", "θ", 0},
-    {"iota", "ι", 0},    {"kappa", "κ", 0}, {"lambda", "λ", 0},  {"mu", "μ", 0},
-    {"nu", "ν", 0},      {"xi", "ξ", 0},    {"pi", "π", 0},      {"rho", "ρ", 0},
-    {"sigma", "σ", 0},   {"tau", "τ", 0},   {"upsilon", "υ", 0}, {"phi", "φ", 0},
-    {"chi", "χ", 0},     {"psi", "ψ", 0},   {"omega", "ω", 0},   {"varsigma", "ς", 0},
-    {"Gamma", "Γ", 0},   {"Delta", "Δ", 0}, {"Theta", "Θ", 0},   {"Lambda", "Λ", 0},
-    {"Xi", "Ξ", 0},      {"Pi", "Π", 0},    {"Sigma", "Σ", 0},   {"Upsilon", "Υ", 0},
-    {"Phi", "Φ", 0},     {"Psi", "Ψ", 0},   {"Omega", "Ω", 0},   {"omicron", "ο", "o"},
-};
-
-static const struct greek *find_greek(const char *text, size_t length) {
-    for (size_t k = 0; k < sizeof alphabet / sizeof *alphabet; k++) {
-        const char *spelling = *text & 0x80 ? alphabet[k].letter : alphabet[k].word;
-        if (strlen(spelling) == length && !memcmp(spelling, text, length))
-            return &alphabet[k];
-    }
-    return NULL;
-}
-
 static void add_latex_greek(struct text *text, const struct greek *greek) {
-    text_format(text, greek->latin ? "%s" : "\\%s ", greek->latin ? greek->latin : greek->word);
+    text_format(text, strcmp(greek->word, "omicron") ? "\\%s " : "o", greek->word);
 }
 
 /* pdflatex has no font for most scripts, so such a letter is shown by its number. */
@@ -38,7 +15,7 @@ static void add_latex_letter(struct text *text, const char **at) {
                                           "mathring", NULL,    "check"};
     const char *start = *at;
     const int code = unicode_next(at);
-    const struct greek *greek = code < 0x80 ? NULL : find_greek(start, (size_t)(*at - start));
+    const struct greek *greek = code < 0x80 ? NULL : greek_find(start, (size_t)(*at - start));
     int accent = 0;
     const int base = unicode_split_accent(code, &accent);
     accent -= 0x300;
@@ -56,7 +33,7 @@ static void add_latex_letter(struct text *text, const char **at) {
 }
 
 static void add_word(struct text *text, enum notation notation, const char *word, size_t length) {
-    const struct greek *greek = find_greek(word, length);
+    const struct greek *greek = greek_find(word, length);
     const char *end = word + length;
     const bool is_number = strspn(word, "0123456789") >= length;
     if (notation == NOTATION_MATHML) {

@@ -1,6 +1,7 @@
 libddec_a_SOURCES += \
 	lexer/diagnostics.c lexer/diagnostics.h \
 	lexer/dictionary.c lexer/dictionary.h \
+	lexer/greek.c lexer/greek.h \
 	lexer/limits.h \
 	lexer/scanner.l lexer/statements.c lexer/tokens.h \
 	lexer/source.c lexer/source.h \

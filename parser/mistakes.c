@@ -124,7 +124,9 @@ static void explain_start(struct diagnostics *diagnostics, const struct token *f
     const char *text = diagnostics_quote(diagnostics, first->span);
     const char *word = first->kind == TOKEN_NAME ? likely_statement_word(first->text) : NULL;
     diagnostics_error(diagnostics, first->span, "a statement cannot start with '%s'", text);
-    if (word)
+    if (first->kind == TOKEN_NAME && !strcmp(first->text, "for"))
+        diagnostics_hint(diagnostics, "a range follows its definition: x[i]' = ... for i in 1..N");
+    else if (word)
         diagnostics_hint(diagnostics, "did you mean '%s'?", word);
     else if (first->kind == '/')
         diagnostics_hint(diagnostics, "comments start with #");
@@ -145,18 +147,30 @@ static void explain_adjacent(struct parser *parser, const struct token *token) {
         return;
     }
     diagnostics_error(diagnostics, token->span, "an operator is missing before '%s'", right);
-    if (before->kind == TOKEN_NUMBER && token->kind == TOKEN_NUMBER)
+    const int position = (int)(token - parser->tokens.items);
+    if (position >= 3 && token->kind == '(' && token[-2].kind == '^' &&
+        token[-3].kind == TOKEN_NAME)
+        diagnostics_hint(diagnostics, "write %s(...)^%s, or %s^%s*(...) for a product",
+                         token[-3].text, left, token[-3].text, left);
+    else if (position >= 2 && token[-2].kind == TOKEN_DOTS)
+        diagnostics_hint(diagnostics, "a comma follows the range in sum(...) and integral(...)");
+    else if (before->kind == TOKEN_NUMBER && token->kind == TOKEN_NUMBER)
         diagnostics_hint(diagnostics, "a number has no spaces, and one point at most");
     else if (before->kind == TOKEN_NAME && operation_find_function(before->text) != OP_COUNT &&
              strcmp(before->text, "gamma") != 0)
         diagnostics_hint(diagnostics, "a function needs brackets: %s(%s)", left, right);
     else
-        diagnostics_hint(diagnostics, "a product needs a *: %s*%s%s", left, right,
+        diagnostics_hint(diagnostics, "a product needs a *: %s%s*%s%s",
+                         token_closes(before->kind) ? "..." : "", left, right,
                          token_opens(token->kind) ? "..." : "");
 }
 
 static const char *misplaced_hint(const struct token *token, const struct token *before) {
     const int kind = token->kind;
+    if (before->kind == TOKEN_NAME && kind == TOKEN_NAME && !strcmp(before->text, "dt"))
+        return "the left side of an equation is written x' or dx/dt";
+    if (kind == TOKEN_DOTS)
+        return "a range names its variable: s in 0..tau";
     if (kind == '\'' && before->kind == '\'')
         return "for a second derivative add a state: x' = v and v' = ...";
     if (kind == '\'')
@@ -203,7 +217,14 @@ void parser_explain(struct parser *parser, bool wants_operand, bool wants_equals
     }
     const struct token *token = &tokens[position], *before = position ? token - 1 : token;
     const char *text = diagnostics_quote(diagnostics, token->span);
-    if (wants_colon && (token->kind == '=' || token->kind == TOKEN_NAME)) {
+    if (position >= 2 && tokens[position - 2].kind == TOKEN_FOR && before->kind == TOKEN_NAME) {
+        diagnostics_error(diagnostics, token->span, "expected 'in', not '%s'", text);
+        diagnostics_hint(
+            diagnostics,
+            strcmp(before->text, "t")
+                ? "a range is written: for i in 1..N"
+                : "leave out the times: a history holds up to the start, and an equation after it");
+    } else if (wants_colon && (token->kind == '=' || token->kind == TOKEN_NAME)) {
         diagnostics_error(diagnostics, token->span, "expected ':' before what the event does");
         diagnostics_hint(diagnostics, "events are written like this: when x > 2: x = x/2");
     } else if (position && !wants_equals && token_ends_operand(before->kind) &&

@@ -1,6 +1,7 @@
 /* Expressions: what each name in them means, and whether it is used as that. */
 #include <string.h>
 
+#include "lexer/greek.h"
 #include "lexer/limits.h"
 #include "lexer/suggest.h"
 #include "parser/check.h"
@@ -12,6 +13,7 @@ struct scope {
     const char *locals[LIMIT_LOCALS];
     bool is_argument[LIMIT_LOCALS];
     int local_count;
+    bool in_target;
 };
 
 static void resolve(struct scope *scope, struct ast *ast);
@@ -56,6 +58,9 @@ static const char *nearest_name(const struct scope *scope, const struct ast *ast
     for (size_t k = 0; k < sizeof synonyms / sizeof *synonyms; k++)
         if (!strcmp(ast->text, synonyms[k][0]))
             return synonyms[k][1];
+    const struct greek *greek = greek_find(ast->text, strlen(ast->text));
+    if (greek && (is_value(scope, greek->word) || is_value(scope, greek->letter)))
+        return is_value(scope, greek->word) ? greek->word : greek->letter;
     struct arena *arena = scope->diagnostics->arena;
     LIST(const char *) names = {0};
     for (int k = 0; k < scope->local_count; k++)
@@ -97,6 +102,9 @@ static void report_unknown(struct scope *scope, const struct ast *ast) {
         diagnostics_hint(diagnostics, "a power is written x^n");
     else if (!strcmp(ast->text, "table"))
         diagnostics_hint(diagnostics, "a table is read like this: param W = table(\"w.csv\")");
+    else if (scope->in_target)
+        diagnostics_hint(diagnostics, "give it a range at the end of the statement: for %s in 1..N",
+                         ast->text);
     else if (meant || (meant = nearest_name(scope, ast)))
         diagnostics_hint(diagnostics, "did you mean '%s'?", meant);
     else if (ast_is_plain_name(ast))
@@ -109,7 +117,15 @@ static void report_missing_product(struct scope *scope, const struct ast *ast, c
     const struct ast *inner = square ? ast->indices.first : ast->operands.first;
     diagnostics_error(scope->diagnostics, ast->span, "'%s' is %s, and takes no %s", ast->text, what,
                       square ? "index" : "argument");
-    if (inner)
+    if (inner && square && ast_mentions(inner, "t") && !strcmp(what, "a state"))
+        diagnostics_hint(scope->diagnostics, "a past value has round brackets: %s(%s)", ast->text,
+                         diagnostics_quote(scope->diagnostics, inner->span));
+    else if (inner && !square && operation_find_function(ast->text) != OP_COUNT)
+        diagnostics_hint(
+            scope->diagnostics,
+            "a product needs a *: %s*(...); to call the function %s, give yours another name",
+            ast->text, ast->text);
+    else if (inner)
         diagnostics_hint(scope->diagnostics, "a product needs a *: %s%s*%c%s%c", ast->text,
                          !square && ast->indices.count ? "[...]" : "", square ? '[' : '(',
                          diagnostics_quote(scope->diagnostics, inner->span), square ? ']' : ')');
@@ -300,8 +316,10 @@ void check_names(struct checked_model *model, struct definition *definition) {
     struct scope scope = {.model = model, .diagnostics = model->diagnostics};
     AST_EACH (range, definition->ranges)
         bind_range(&scope, range);
+    scope.in_target = !definition->ranges.count;
     AST_EACH (index, definition->target->indices)
         resolve(&scope, index);
+    scope.in_target = false;
     const int first_argument = scope.local_count;
     AST_EACH (argument, definition->target->operands) {
         if (!ast_is_plain_name(argument))

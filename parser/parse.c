@@ -5,6 +5,8 @@
 #include "lexer/limits.h"
 #include "parser/parser.h"
 
+enum { DOT_ABOVE = 0x307 };
+
 bool parser_check_depth(struct parser *parser, const struct ast *ast) {
     if (ast->depth > LIMIT_NESTING)
         parser_refuse_nesting(parser->diagnostics, ast->span);
@@ -90,7 +92,7 @@ bool parser_define(struct parser *parser, struct ast *target, struct ast *value)
                          target->primed ? "an equation stands on a line of its own: %s' = ..."
                          : parser->kind == DEFINE_PARAMETER
                              ? "a function is defined with let: let %s(...) = ..."
-                             : "write %s = ...",
+                             : "leave out the brackets: %s = ...",
                          target->text);
         return false;
     }
@@ -105,7 +107,15 @@ static void explain_bare_definition(struct parser *parser, const struct ast *tar
     const char *right = diagnostics_quote(diagnostics, value->span);
     diagnostics_error(diagnostics, target->span, "this statement does not say what '%s' is",
                       target->text);
-    if (target->operands.count == 1 && target->operands.first->kind == AST_NUMBER)
+    const char *name = target->text;
+    int accent = 0;
+    unicode_split_accent(unicode_next(&name), &accent);
+    if (accent == DOT_ABOVE)
+        diagnostics_hint(diagnostics, "a derivative is written with a prime, not a dot: x' = ...");
+    else if (!target->called && strstr(left, "(t)"))
+        diagnostics_hint(diagnostics, "write %s' = ... for an equation, or history %s = %s",
+                         target->text, target->text, right);
+    else if (target->operands.count == 1 && target->operands.first->kind == AST_NUMBER)
         diagnostics_hint(diagnostics, "a starting value is written: init %s = %s", target->text,
                          right);
     else if (target->called)

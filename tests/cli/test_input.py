@@ -29,8 +29,8 @@ def test_encodings_and_line_ends():
 
 def test_text_from_a_word_processor():
     for old, new in [(" ", "\u00a0"), (" ", "\t"), ("-", "–"), ("'", "’"), ("*", "×"),
-                     ("x", "𝑥"), ("\n", ";\u2028"), ("=", "\u200b＝"), ("(1 - x(t - tau))",
-                                                                      "[1 − x(t − tau)]")]:
+                     ("x", "𝑥"), ("\n", ";\u2028"), ("=", "\u200b＝"),
+                     ("(1 - x(t - tau))", "[1 − x(t − tau)]")]:
         assert_near(first_hopf(saved("model.dde", LOGISTIC.replace(old, new))), math.pi / 2)
 
 

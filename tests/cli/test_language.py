@@ -143,6 +143,13 @@ def test_messages():
         ("x' = integral(s in 0..inf, exp(-s)*x(t - 2*s))", "1:6", "gamma kernel"),
         ("x' = integral(s in 0..inf, exp(s)*x(t - s))", "1:6", "converge"),
         ("x' = integral(s in 0..1, integral(r in 0..s, x(t - r)))", "1:6", "inside"),
+        ("x' = 1\nx(t) = 2", "2:1", "history x = 2"),
+        ("x' = 1\nhistory x = 1 for t <= 0", "2:21", "leave out the times"),
+        ("x' = x[t - 1]", "1:6", "x(t - 1)"),
+        ("x' = sin^2(x)", "1:11", "sin(...)^2"),
+        ("ẋ = 1", "1:1", "prime"),
+        ("x[i]' = -x[i]", "1:3", "for i in 1..N"),
+        ("param β = 1\nx' = beta", "2:6", "did you mean 'β'"),
         ("# nothing", "1:1", "no equation")]
     for model, place, words in table:
         text = ddec(model, "--check", status=1).stderr
