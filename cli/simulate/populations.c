@@ -9,17 +9,21 @@ enum { STEPS_OF_OWN_GROWTH = 200 };
 
 struct population {
     int state;
-    int climb; /* steps since it was lost, from 1; 0 if it is not */
+    double negligible; /* a threshold at zero is overshot by rounding */
+    double zero_time;  /* NaN while it is not negative */
+    int climb;         /* steps since it was lost, from 1; 0 if it is not */
 };
 
 struct populations populations_find(const struct drive *drive) {
     const struct model *model = drive->problem->model;
     struct populations populations = {
-        ARENA_NEW(drive->session->arena, struct population, model->visible_count), 0,
-        larger(drive->problem->atol, FAINT)};
+        ARENA_NEW(drive->session->arena, struct population, model->visible_count), 0};
     for (int i = 0; i < model->visible_count; i++)
         if (integrator_state(drive->run)[i] > 0)
-            populations.members[populations.count++].state = i;
+            populations.members[populations.count++] = (struct population){
+                .state = i,
+                .negligible = larger(drive->problem->atol, 1e-12 * integrator_state(drive->run)[i]),
+                .zero_time = NAN};
     return populations;
 }
 
@@ -34,8 +38,7 @@ static double time_of_zero(const struct integrator *run, int state) {
 }
 
 /* NULL if all is well. */
-static const char *complaint(const struct drive *drive, struct population *member, double value,
-                             double negligible) {
+static const char *complaint(const struct drive *drive, struct population *member, double value) {
     struct arena *arena = drive->session->arena;
     const char *name = drive->problem->model->state_names[member->state];
     if (fabs(value) < FAINT) {
@@ -48,19 +51,21 @@ static const char *complaint(const struct drive *drive, struct population *membe
                             "t = %.6g; the solution is not reliable from there on",
                             name, LOST, integrator_time(drive->run));
     member->climb = 0;
-    if (value >= -negligible)
+    if (value >= 0 || isnan(member->zero_time))
+        member->zero_time = value < 0 ? time_of_zero(drive->run, member->state) : NAN;
+    if (value >= -member->negligible)
         return NULL;
     return arena_format(arena,
                         "%s starts positive and turns negative at t = %.6g; if it is a population, "
                         "the model has no meaning from there on",
-                        name, time_of_zero(drive->run, member->state));
+                        name, member->zero_time);
 }
 
 void populations_watch(struct populations *populations, struct drive *drive) {
     const double *values = integrator_state(drive->run);
     for (int k = 0; k < populations->count; k++) {
         struct population *member = &populations->members[k];
-        const char *text = complaint(drive, member, values[member->state], populations->negligible);
+        const char *text = complaint(drive, member, values[member->state]);
         if (!text)
             continue;
         progress_bar_clear(&drive->bar);

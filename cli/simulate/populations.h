@@ -7,7 +7,6 @@
 struct populations {
     struct population *members;
     int count; /* 0 once the warning has been given */
-    double negligible;
 };
 
 struct populations populations_find(const struct drive *drive);

@@ -5,7 +5,9 @@ enum { MOST_EVENTS_AT_ONCE = 1000 };
 
 struct timer {
     double origin, period, number; /* next due at origin + number * period */
-    bool holds;                    /* for `when` */
+    bool holds;                    /* for `when`, with the rest */
+    double last_firing, last_gap, first_gap;
+    int shrinking_gaps;
 };
 
 struct schedule {
@@ -31,6 +33,7 @@ static void set_timer(struct integrator *run, const struct model_event *event,
                       struct timer *timer) {
     const double start = run->time, earliest = start - run_resolution(run, start);
     timer->origin = event->time_slot >= 0 ? run->constants[event->time_slot] : start;
+    timer->last_firing = start;
     if (isnan(timer->origin))
         trouble_set(run, TROUBLE_OTHER, &event->place, "the time of an event is undefined");
     if (event->kind != EVENT_EVERY) {
@@ -43,9 +46,9 @@ static void set_timer(struct integrator *run, const struct model_event *event,
         trouble_set(run, TROUBLE_OTHER, &event->place, "an event cannot repeat every %g",
                     timer->period);
     else if (isinf(timer->period))
-        *timer = (struct timer){event->time_slot >= 0 && timer->origin >= earliest ? timer->origin
-                                                                                   : INFINITY,
-                                0, 0, false};
+        *timer = (struct timer){.origin = timer->origin >= earliest && event->time_slot >= 0
+                                              ? timer->origin
+                                              : INFINITY};
     else if (event->time_slot < 0)
         timer->number = 1;
     else
@@ -99,7 +102,7 @@ static void map_tangent(struct integrator *run, int event, int copy) {
     const double *direction = run->row + run->layout.blocks[copy];
     double *after = run->schedule->after + copy * n;
     double largest = 1e-100;
-    for (int i = 0; i < run->model->input_count; i++) {
+    for (int i = 0; i < n + run->model->tap_count; i++) {
         const int state = i < n ? i : run->model->taps[i - n].state;
         const double size = larger(fabs(run->row[i]), 1e-3 * run->tolerance.peaks[state]);
         largest = larger(largest, fabs(direction[i]) / (size > 0 ? size : 1));
@@ -133,6 +136,22 @@ static bool fire(struct integrator *run, int event) {
     return changed;
 }
 
+/* A bouncing ball fires infinitely often in a finite time. Nothing says what follows, and soon the
+ * bounces would be too brief to find. */
+static bool piles_up(struct integrator *run, int event) {
+    struct timer *timer = &run->schedule->timers[event];
+    const double gap = run->time - timer->last_firing;
+    timer->shrinking_gaps = gap < timer->last_gap ? timer->shrinking_gaps + 1 : 0;
+    timer->first_gap = timer->shrinking_gaps ? timer->first_gap : gap;
+    timer->last_firing = run->time;
+    timer->last_gap = gap;
+    if (timer->shrinking_gaps < 4 || gap > 1e-5 * timer->first_gap)
+        return false;
+    trouble_set(run, TROUBLE_ENDLESS_SWITCHING, &run->model->events[event].place,
+                "at t = %.5g this event comes ever faster, without end", run->time);
+    return true;
+}
+
 /* All conditions that have turned true fire, in the model's order; then they are read again. */
 static bool fire_conditions(struct integrator *run) {
     const struct model *model = run->model;
@@ -145,7 +164,7 @@ static bool fire_conditions(struct integrator *run) {
         for (int k = 0; k < model->event_count && !run->troubled; k++) {
             const bool held = schedule->timers[k].holds;
             schedule->timers[k].holds = margin_holds(&model->events[k], schedule->margins[k]);
-            if (schedule->timers[k].holds && !held)
+            if (schedule->timers[k].holds && !held && !piles_up(run, k))
                 again |= fire(run, k);
         }
     }

@@ -26,6 +26,14 @@ void history_read(const struct integrator *run, double t, double *state) {
         run->kernels[KERNEL_HISTORY](t, run->row, run->constants, state);
 }
 
+/* With no switch to hide it, a NaN for t shows in every state that depends on t. */
+void history_note_if_constant(struct integrator *run) {
+    if (run->problem.history || run->model->history_switch_count)
+        return;
+    history_read(run, NAN, run->history_values);
+    run->history_is_constant = vector_is_finite(run->model->visible_count, run->history_values);
+}
+
 static void interpolate(struct fit *fit, double from, double to) {
     const struct past *past = &fit->run->past;
     const int n = fit->run->model->state_count;

@@ -34,7 +34,8 @@ static void read_history(struct integrator *run, const struct delay *delay, doub
     double *values = run->history_values;
     run->missed_past |= t > run->problem.start;
     t = smaller(t, run->problem.start);
-    history_read(run, t, values);
+    if (!run->history_is_constant)
+        history_read(run, t, values);
     if (delay->neutral)
         read_history_slopes(run, t, values + n);
     for (const struct probe *probe = delay->probes; probe < delay->probes_end; probe++)

@@ -145,24 +145,39 @@ static bool passes_agree(struct integrator *run) {
     return false;
 }
 
-static void vote_on_method(struct integrator *run) {
+/* A short delay, not the error, is what holds the step back. */
+static bool is_throttled(const struct integrator *run) {
+    const struct trial *trial = &run->trial;
+    return trial->growth > 2.5 && trial->length < 0.99 * run->longest_step &&
+           (trial->reads_ahead || trial->length > 0.99 * run->shortest_delay);
+}
+
+/* A step of the stiff method costs about three explicit ones. */
+static bool wants_other_method(const struct integrator *run) {
+    const struct trial *trial = &run->trial;
+    return run->stiff ? trial->stiffness < 4 && trial->growth < 1.5
+                      : trial->stiffness > 1.3 || is_throttled(run);
+}
+
+static bool jacobian_is_stiff(struct integrator *run) {
     const double length = run->trial.length;
-    /* The explicit method is stable up to a product of about 6, and costs a third as much. */
-    const bool discontent = run->stiff ? run->trial.stiffness < 4 && run->trial.growth < 1.5
-                                       : run->trial.stiffness > 2.5;
-    if (!discontent) {
+    if (!radau_create(run))
+        return false;
+    return is_throttled(run) ? length * radau_fastest_rate(run, 100 * length) > 0.05
+                             : length * radau_fastest_rate(run, length) > 1;
+}
+
+static void vote_on_method(struct integrator *run) {
+    if (!wants_other_method(run)) {
         run->stiff_votes -= run->stiff_votes > 0;
         return;
     }
     if (++run->stiff_votes < run->stiff_patience || run->problem.method != METHOD_AUTOMATIC)
         return;
     run->stiff_votes = 0;
-    if (!run->stiff && radau_create(run) && length * radau_fastest_rate(run, length) > 2) {
-        run->stiff = true;
-    } else {
-        run->stiff = false;
-        run->stiff_patience += run->stiff_patience < 1000 ? run->stiff_patience / 2 : 0;
-    }
+    run->stiff = !run->stiff && jacobian_is_stiff(run);
+    if (!run->stiff && run->stiff_patience < 1000)
+        run->stiff_patience += run->stiff_patience / 2;
 }
 
 static void check_pace(struct integrator *run) {
@@ -252,7 +267,7 @@ static void accept(struct integrator *run) {
     trial->relaxed = false;
     if (switches || trial->at_stop)
         run_restart(run, SMOOTH);
-    else if (run->stiff_votes || run->stiff || trial->stiffness > 2.5)
+    else
         vote_on_method(run);
     if (run->quadrature && run->counts.steps % 64 == 8)
         quadrature_survey(run);

@@ -104,10 +104,11 @@ struct integrator {
     double sliding_interval;
 
     int deepest_lag;
-    bool instant_neutral; /* an equation reads a present derivative */
-    bool keeps_all;       /* the past is never dropped */
-    bool missed_past;     /* a delay has reached what was dropped */
-    double pace_time;     /* the time a million steps ago */
+    bool instant_neutral;     /* an equation reads a present derivative */
+    bool history_is_constant; /* and stays in history_values */
+    bool keeps_all;           /* the past is never dropped */
+    bool missed_past;         /* a delay has reached what was dropped */
+    double pace_time;         /* the time a million steps ago */
     double *row, *lags, *lag_slopes, *history_values, *work; /* scratch */
     bool troubled;
     struct trouble trouble;
@@ -190,6 +191,7 @@ void inputs_evaluate(struct integrator *run, double t, double *row, double *slop
 
 /* history.c */
 void history_read(const struct integrator *run, double t, double *state);
+void history_note_if_constant(struct integrator *run);
 /* Puts the history from `from` on into the past, and its jumps and kinks into `marks`. */
 bool history_store(struct integrator *run, double from);
 

@@ -203,6 +203,7 @@ static void begin(struct integrator *run) {
     run->next_length = run_span(run);
     if (model->integral_count)
         run->quadrature = quadrature_create(run);
+    history_note_if_constant(run);
     if (!set_initial_state(run))
         return;
     tolerance_create(run);

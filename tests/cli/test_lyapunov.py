@@ -54,7 +54,7 @@ def test_directions_that_do_not_exist_have_no_exponent():
 def test_refusals():
     assert "too short" in ddec(example("hutchinson"), "--simulate", 5, "--lyapunov", 1,
                                status=3).stderr
-    assert "when" in ddec("x' = x\ninit x = 1\nwhen x > 2: x = 1", "--simulate", 50, "--lyapunov", 1,
-                          status=3).stderr
+    assert "when" in ddec("x' = x\ninit x = 1\nwhen x > 2: x = 1", "--simulate", 50,
+                          "--lyapunov", 1, status=3).stderr
     ddec(example("rosenzweig"), "--simulate", 50, "--lyapunov", 3, status=2)
     ddec(example("rosenzweig"), "--lyapunov", 1, status=2)

@@ -1,6 +1,7 @@
 """--simulate against closed forms, and what it says when a model goes wrong."""
 import math
 import os
+import pty
 import subprocess
 from fractions import Fraction
 from pathlib import Path
@@ -68,6 +69,14 @@ def test_a_neutral_equation_keeps_its_kinks():
     assert_follows("x' = x + x'(t - 1)\nhistory x = 1", 2, exact)
 
 
+def test_a_neutral_delay_that_vanishes_at_the_start():
+    terms = [1.0]
+    for k in range(1, 40):
+        terms.append(-terms[-1] / (k * (1 - 0.5**k)))
+    assert_near(final("x' = -x + x'(t/2)/2\ninit x = 1", 3),
+                sum(term * 3**k for k, term in enumerate(terms)), 1e-7)
+
+
 def test_a_neutral_delay_of_zero_is_an_implicit_equation():
     assert_follows("param tau = 0\nx' = -x - x'(t - tau)/2\ninit x = 1", 3,
                    lambda t: math.exp(-t / 1.5))
@@ -91,6 +100,13 @@ def test_stiffness_is_noticed_and_so_is_its_end():
     assert 0 < run["stiff_steps"] < run["steps"] < 500
 
 
+def test_stiffness_behind_a_tiny_delay_or_with_delayed_forcing():
+    for rate in "1e6*(sin(t - 1e-7) - x(t - 1e-7))", "1e3*(sin(t) - x + x(t - 1)/2 - sin(t - 1)/2)":
+        run = solve(f"x' = cos(t) + {rate}\nhistory x = sin(t)", 30)
+        assert_near(run["state"]["x"], [math.sin(t) for t in run["t"]], 0, 1e-7)
+        assert run["steps"] < 1500
+
+
 def test_robertsons_reaction_over_eleven_decades():
     run = solve("x' = -0.04*x + 1e4*y*z\ny' = 0.04*x - 1e4*y*z - 3e7*y^2\nz' = 3e7*y^2\n"
                 "init x = 1, y = 0, z = 0", 1e11)
@@ -101,14 +117,12 @@ def test_robertsons_reaction_over_eleven_decades():
 
 
 def test_a_large_stiff_model_with_a_delay():
-    model = ("param N = 400\nlet s(i) = sin(pi*i/(N + 1))\n"
-             "param mu = 4*sin(pi/(2*N + 2))^2*1e4\n"
-             "u[i]' = 1e4*(u[mod(i, N) + 1]*(i < N) - 2*u[i] + u[mod(i - 2, N) + 1]*(i > 1))"
-             " + mu*u[i] - u[i](t - pi/2) for i in 1..N\n"
-             "history u[i] = s(i)*cos(t) for i in 1..N").replace("(i < N)", "if(i < N, 1, 0)") \
-        .replace("(i > 1)", "if(i > 1, 1, 0)")
+    model = ("param N = 400, mu = 4e4*sin(pi/(2*N))^2\n"
+             "u[i]' = 1e4*(u[max(i - 1, 1)] - 2*u[i] + u[min(i + 1, N)]) + mu*u[i]"
+             " - u[i](t - pi/2) for i in 1..N\n"
+             "history u[i] = cos(pi*(i - 1/2)/N)*cos(t) for i in 1..N")
     run = solve(model, 10, "--step", 10)
-    assert_near(run["state"]["u[200]"][-1], math.sin(math.pi * 200 / 401) * math.cos(10), 1e-6)
+    assert_near(run["state"]["u[1]"][-1], math.cos(math.pi / 800) * math.cos(10), 1e-6)
     assert run["steps"] < 400
 
 
@@ -118,7 +132,8 @@ def test_tiny_populations_keep_their_relative_accuracy():
 
 
 def test_a_state_that_is_rounding_noise_does_not_stall_the_run():
-    assert solve("x' = cos(t)\ny' = (x + 1)^2 - x^2 - 2*x - 1\ninit x = 0, y = 0", 50)["steps"] < 900
+    model = "x' = cos(t)\ny' = (x + 1)^2 - x^2 - 2*x - 1\ninit x = 0, y = 0"
+    assert solve(model, 50)["steps"] < 900
 
 
 def test_no_repeated_event_is_lost_and_rows_hold_the_value_after():
@@ -196,7 +211,8 @@ def test_many_delays_do_not_drown_the_run():
 
 def test_a_delay_may_suddenly_reach_far_back():
     model = "x' = cos(t)\ny' = x(t - if(t < 3000, 1, 2999))\nhistory x = sin(t), y = 0"
-    assert_near(final(model, 3001, name="y"), 2 * math.cos(1) - math.cos(2999) - math.cos(2), 0, 1e-6)
+    exact = 2 * math.cos(1) - math.cos(2999) - math.cos(2)
+    assert_near(final(model, 3001, name="y"), exact, 0, 1e-6)
 
 
 def test_rows_are_at_round_times_and_do_not_change_the_solution():
@@ -249,6 +265,9 @@ def test_trouble_at_the_start():
 def test_events_that_never_let_time_pass_are_named():
     model = "x' = 1\ninit x = 0\nwhen x > 1: x = -1\nwhen x < -0.5: x = 2"
     assert "without end" in ddec(model, "--simulate", 2, status=3).stderr
+    ball = "x' = v\nv' = -2\ninit x = 1, v = 0\nwhen x < 0: v = -v/2"  # at rest by t = 3
+    run = ddec(ball, "--simulate", 5, status=3)
+    assert "t = 3 this event comes ever faster" in run.stderr and "warning" not in run.stderr
 
 
 def test_a_population_that_turns_negative_gets_one_warning():
@@ -277,6 +296,33 @@ def test_a_closed_pipe_ends_the_run_quietly():
             assert run.stdout.readline() == b"t,x\n"
             run.stdout.close()
             assert run.stderr.read() == b""
+
+
+def test_a_long_run_shows_a_progress_bar_on_a_terminal():
+    screen, terminal = pty.openpty()
+    with subprocess.Popen([DDEC, example("mackey-glass"), "--simulate", "1e9", "--compiler", "tcc"],
+                          stdout=subprocess.DEVNULL, stderr=terminal) as run:
+        os.close(terminal)
+        try:
+            assert b"simulating [" in os.read(screen, 100)
+        finally:
+            run.kill()
+            os.close(screen)
+
+
+def peak_kilobytes(model, end):
+    Path("long.dde").write_text(model)
+    run = subprocess.Popen([DDEC, "long.dde", "--simulate", str(end), "--step", "1", "--compiler",
+                            "tcc"], stdout=subprocess.DEVNULL)
+    _, run.returncode, usage = os.wait4(run.pid, 0)
+    assert run.returncode == 0
+    return usage.ru_maxrss
+
+
+def test_memory_does_not_grow_with_the_length_of_the_run():
+    # Keeping the longer run's half a million steps would take 40 MB.
+    model = "x' = x*(1 - x(t - 2 - x/10))\nhistory x = 1.5\nevery 50: x = x/2"
+    assert peak_kilobytes(model, 1e5) < peak_kilobytes(model, 1e3) + 4000
 
 
 def growth_rate(times, values):

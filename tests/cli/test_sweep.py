@@ -100,8 +100,8 @@ def mpirun(ranks, *arguments):
         raise Skip("ddec was built without MPI")
     settings = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
                 "ASAN_OPTIONS": "detect_leaks=0"}  # Open MPI frees little
-    return subprocess.run(["mpirun", "--host", f"localhost:{ranks}", "--oversubscribe", "--mca", "pml",
-                           "ob1", "--mca", "btl", "self,vader", "-n", str(ranks), DDEC, *arguments],
+    local = f"--host localhost:{ranks} --oversubscribe --mca pml ob1 --mca btl self,vader".split()
+    return subprocess.run(["mpirun", *local, "-n", str(ranks), DDEC, *arguments],
                           capture_output=True, text=True, timeout=300, stdin=subprocess.DEVNULL,
                           env={**os.environ, **settings})
 
