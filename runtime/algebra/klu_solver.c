@@ -18,6 +18,7 @@ struct klu_solver {
     int size;
     int *starts, *rows;
     bool *visited;
+    int determinant_sign; /* of the permutations; 0 until it is needed */
     klu_common common;
     klu_symbolic *symbolic;
     klu_numeric *numeric;
@@ -25,6 +26,8 @@ struct klu_solver {
     __typeof__(klu_defaults) *defaults;
     __typeof__(klu_analyze) *analyze;
     __typeof__(klu_factor) *factor;
+    __typeof__(klu_refactor) *refactor;
+    __typeof__(klu_rgrowth) *measure_growth;
     __typeof__(klu_solve) *solve;
     __typeof__(klu_z_tsolve) *solve_transposed;
     __typeof__(klu_free_numeric) *free_numeric;
@@ -40,6 +43,8 @@ static bool bind_library(struct klu_solver *solver) {
     const bool real = solver->field == FIELD_REAL;
     return library && BIND(defaults, "klu_defaults") && BIND(analyze, "klu_analyze") &&
            BIND(factor, real ? "klu_factor" : "klu_z_factor") &&
+           BIND(refactor, real ? "klu_refactor" : "klu_z_refactor") &&
+           BIND(measure_growth, real ? "klu_rgrowth" : "klu_z_rgrowth") &&
            BIND(solve, real ? "klu_solve" : "klu_z_solve") &&
            BIND(solve_transposed, "klu_z_tsolve") &&
            BIND(free_numeric, real ? "klu_free_numeric" : "klu_z_free_numeric") &&
@@ -73,7 +78,21 @@ struct klu_solver *klu_solver_create(struct arena *arena, enum field field, int 
     return solver;
 }
 
+/* With the former pivots, which is several times faster, unless the factors then grow. */
+static bool refactor(struct klu_solver *solver, double *values) {
+    klu_common *common = &solver->common;
+    return solver->numeric &&
+           solver->refactor(solver->starts, solver->rows, values, solver->symbolic, solver->numeric,
+                            common) &&
+           solver->measure_growth(solver->starts, solver->rows, values, solver->symbolic,
+                                  solver->numeric, common) &&
+           common->status == KLU_OK && common->rgrowth > 0.02;
+}
+
 bool klu_solver_factor(struct klu_solver *solver, double *values) {
+    if (refactor(solver, values))
+        return true;
+    solver->determinant_sign = 0;
     solver->free_numeric(&solver->numeric, &solver->common);
     solver->numeric =
         solver->factor(solver->starts, solver->rows, values, solver->symbolic, &solver->common);
@@ -105,9 +124,10 @@ static int permutation_sign(struct klu_solver *solver, const int *permutation) {
 
 double complex klu_solver_log_determinant(struct klu_solver *solver) {
     const double complex *diagonal = solver->numeric->Udiag;
-    struct product determinant = {permutation_sign(solver, solver->numeric->Pnum) *
-                                      permutation_sign(solver, solver->symbolic->Q),
-                                  0};
+    if (!solver->determinant_sign)
+        solver->determinant_sign = permutation_sign(solver, solver->numeric->Pnum) *
+                                   permutation_sign(solver, solver->symbolic->Q);
+    struct product determinant = {solver->determinant_sign, 0};
     for (int i = 0; i < solver->size; i++)
         product_multiply(&determinant, diagonal[i]);
     return product_logarithm(determinant);

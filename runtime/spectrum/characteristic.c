@@ -9,7 +9,7 @@ struct characteristic {
     const struct linearisation *linear;
     struct arena *arena;
     double complex lambda;
-    double complex *exponentials, *values, *work;
+    double complex *exponentials, *multipliers, *values, *work;
     struct sparse *matrix; /* made at the first factoring, like the scales */
     double *scales, *term_scales;
 };
@@ -20,6 +20,7 @@ struct characteristic *characteristic_create(struct arena *arena,
     delta->linear = linear;
     delta->arena = arena;
     delta->exponentials = ARENA_NEW(arena, double complex, linear->delay_count);
+    delta->multipliers = ARENA_NEW(arena, double complex, 2 * linear->delay_count);
     delta->values = ARENA_NEW(arena, double complex, linear->term_count + linear->size);
     delta->work = ARENA_NEW(arena, double complex, linear->size);
     return delta;
@@ -41,16 +42,26 @@ const double complex *characteristic_exponentials(const struct characteristic *d
     return delta->exponentials;
 }
 
-/* What one term adds to the derivative of this order. */
-static double complex term_value(const struct characteristic *delta, int k, int order) {
-    const struct term *term = &delta->linear->terms[k];
-    const double complex value = -delta->linear->coefficients[k] * delta->exponentials[term->delay];
-    double power = 1, lower_power = 0;
-    for (int i = 0; i < order; i++) {
-        lower_power = power;
-        power *= -delta->linear->delays[term->delay];
+/* What multiplies a coefficient in the derivative of this order, for each delay: retarded, then
+ * neutral. */
+static const double complex *multipliers(const struct characteristic *delta, int order) {
+    for (int k = 0; k < delta->linear->delay_count; k++) {
+        double power = 1, lower_power = 0;
+        for (int i = 0; i < order; i++) {
+            lower_power = power;
+            power *= -delta->linear->delays[k];
+        }
+        delta->multipliers[2 * k] = -delta->exponentials[k] * power;
+        delta->multipliers[2 * k + 1] =
+            -delta->exponentials[k] * (delta->lambda * power + order * lower_power);
     }
-    return term->neutral ? value * (delta->lambda * power + order * lower_power) : value * power;
+    return delta->multipliers;
+}
+
+static inline double complex term_value(const struct linearisation *linear,
+                                        const double complex *by_delay, int k) {
+    return linear->coefficients[k] *
+           by_delay[2 * linear->terms[k].delay + linear->terms[k].neutral];
 }
 
 static double complex diagonal_value(const struct characteristic *delta, int order) {
@@ -60,21 +71,25 @@ static double complex diagonal_value(const struct characteristic *delta, int ord
 void characteristic_dense(const struct characteristic *delta, int order, double complex *matrix) {
     const struct linearisation *linear = delta->linear;
     const long n = linear->size;
+    const double complex *by_delay = multipliers(delta, order);
     memset(matrix, 0, (size_t)(n * n) * sizeof *matrix);
     for (long i = 0; i < n; i++)
         matrix[i * n + i] = diagonal_value(delta, order);
     for (int k = 0; k < linear->term_count; k++)
-        matrix[linear->terms[k].row * n + linear->terms[k].column] += term_value(delta, k, order);
+        matrix[linear->terms[k].row * n + linear->terms[k].column] +=
+            term_value(linear, by_delay, k);
 }
 
 void characteristic_apply(const struct characteristic *delta, int order,
                           const double complex *vector, double complex *product) {
     const struct linearisation *linear = delta->linear;
+    const double complex *by_delay = multipliers(delta, order);
+    const double complex diagonal = diagonal_value(delta, order);
     for (int i = 0; i < linear->size; i++)
-        product[i] = diagonal_value(delta, order) * vector[i];
+        product[i] = diagonal * vector[i];
     for (int k = 0; k < linear->term_count; k++)
         product[linear->terms[k].row] +=
-            term_value(delta, k, order) * vector[linear->terms[k].column];
+            term_value(linear, by_delay, k) * vector[linear->terms[k].column];
 }
 
 void characteristic_apply_slope(const struct characteristic *delta,
@@ -96,12 +111,13 @@ double characteristic_weight(const struct characteristic *delta, const double co
                              const double complex *q) {
     const struct linearisation *linear = delta->linear;
     const double size = modulus(delta->lambda);
+    const double complex *by_delay = multipliers(delta, 0);
     double sum = 0;
     for (int i = 0; i < linear->size; i++)
         sum += size * modulus(p[i] * q[i]);
     for (int k = 0; k < linear->term_count; k++) {
         const struct term *term = &linear->terms[k];
-        sum += modulus(p[term->row] * term_value(delta, k, 0) * q[term->column]) *
+        sum += modulus(p[term->row] * term_value(linear, by_delay, k) * q[term->column]) *
                (1 + size * fabs(linear->delays[term->delay]));
     }
     return sum;
@@ -156,8 +172,9 @@ const double *characteristic_scales(struct characteristic *delta) {
 static bool factor_shifted(struct characteristic *delta, double shift) {
     const struct linearisation *linear = delta->linear;
     characteristic_scales(delta);
+    const double complex *by_delay = multipliers(delta, 0);
     for (int k = 0; k < linear->term_count; k++)
-        delta->values[k] = term_value(delta, k, 0) * delta->term_scales[k];
+        delta->values[k] = term_value(linear, by_delay, k) * delta->term_scales[k];
     for (int i = 0; i < linear->size; i++)
         delta->values[linear->term_count + i] = delta->lambda + shift;
     return sparse_complex_factor(delta->matrix, delta->values);
