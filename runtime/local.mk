@@ -28,7 +28,8 @@ libddec_a_SOURCES += \
 	runtime/hopf/crossings.h runtime/hopf/path_crossings.c runtime/hopf/delay_crossings.c \
 	runtime/hopf/series.c runtime/hopf/series.h \
 	runtime/hopf/normal_form.c runtime/hopf/normal_form.h \
-	runtime/hopf/hopf.h runtime/hopf/point.c runtime/hopf/analyse.c runtime/hopf/ledger.c runtime/hopf/ledger.h
+	runtime/hopf/hopf.h runtime/hopf/point.c runtime/hopf/analyse.c runtime/hopf/ledger.c runtime/hopf/ledger.h \
+	runtime/hopf/incidents.c runtime/hopf/incidents.h
 
 include runtime/integrator/local.mk
 include runtime/orbits/local.mk

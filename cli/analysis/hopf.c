@@ -20,7 +20,8 @@ static const char *const INCIDENTS[] = {[INCIDENT_FOLD] = "fold",
                                         [INCIDENT_UNBOUNDED] = "unbounded",
                                         [INCIDENT_LOST] = "lost",
                                         [INCIDENT_ESSENTIAL] = "essential-spectrum",
-                                        [INCIDENT_SIGN] = "sign-change"};
+                                        [INCIDENT_SIGN] = "sign-change",
+                                        [INCIDENT_KINK] = "kink"};
 
 static void put_count(struct value *record, const char *key, int count) {
     value_put_number(record, key, count == INFINITELY_MANY ? INFINITY : (double)count);
@@ -90,6 +91,21 @@ static struct value *hopf_record(struct arena *arena, const struct model *model,
     value_put(record, "points", points);
     value_put(record, "other_points", events);
     return record;
+}
+
+/* Values at the ends of an equilibrium's life are found less sharply, and are left out. */
+static const struct value *fingerprint(struct arena *arena, const struct hopf_result *hopf) {
+    struct value *numbers = value_array(arena);
+    value_append(numbers, value_number(arena, hopf->stable.count));
+    value_append(numbers, value_number(arena, hopf->incidents.count));
+    for (int k = 0; k < hopf->points.count; k++) {
+        const struct hopf_point *point = &hopf->points.items[k];
+        value_append(numbers, value_number(arena, point->value));
+        value_append(numbers, value_number(arena, point->form.omega));
+        value_append(numbers, value_complex(arena, point->crossing));
+        value_append(numbers, value_complex(arena, point->form.c1));
+    }
+    return numbers;
 }
 
 static const char *cycle_text(struct arena *arena, const struct hopf_point *point) {
@@ -180,7 +196,7 @@ void hopf_describe(struct session *session, const struct steady *steady, const d
     const struct value *record = hopf_record(session->arena, model, hopf);
     value_put(result->data, "hopf", record);
     result->hopf = hopf;
-    result->fingerprint = record;
+    result->fingerprint = fingerprint(session->arena, hopf);
     result->rows = value_get(record, "points");
     result->empty_header = "value,omega,period";
     hopf_give_answer(result->prose, model, hopf);

@@ -88,7 +88,7 @@ static void tell_cycle(struct document *prose, const struct model *model, const 
     else
         document_extend(prose, "%.6g - %s).", point->value, name);
     if (subcritical && (point->unstable_before == 0 || point->unstable_after == 0))
-        document_extend(prose, " So a disturbance larger than that cycle does not die out, though "
+        document_extend(prose, " So a disturbance larger than that cycle may not die out, though "
                                "the equilibrium is stable there.");
 }
 
@@ -131,6 +131,8 @@ static void tell_incident(struct document *prose, const struct model *model, con
         [INCIDENT_ESSENTIAL] = "the neutral terms reach the strength at which the essential "
                                "spectrum decides stability: infinitely many roots reach the axis, "
                                "and Hopf points are not listed from a thousandth short of it",
+        [INCIDENT_KINK] = "the equilibrium passes a kink of the equations (min, max, abs or if), "
+                          "where the roots jump; stability can change there with no Hopf point",
         [INCIDENT_SIGN] = "a state of the equilibrium changes sign, which for a population means "
                           "that it exists on one side only"};
     const bool ends = incident->kind == INCIDENT_FOLD || incident->kind == INCIDENT_LOST ||

@@ -5,17 +5,19 @@
 enum { MOST_POINTS = 5000 };
 /* Where the model is singular at an end of the range (K = 0), this close counts as there. */
 static const double NEAR_ENOUGH = 1e-7;
+static const double KINK_WIDTH = 1e-9;
 
 enum fold_policy { STOP_AT_FOLDS, PASS_FOLDS };
 
 struct leg {
     struct arena *arena;
-    const struct path *path;
+    struct path *path;
     int size; /* of a point */
     enum fold_policy at_folds;
     double lower, upper;
     double sense, bound; /* the way it is going, and the end that it is going to */
     double *axis;        /* the parameter's direction, the way the leg goes */
+    double *switches[2];
     struct curve_point spare;
     LIST(struct curve_point) points;
 };
@@ -41,6 +43,57 @@ static void keep(struct leg *leg, const struct curve_point *point) {
 static bool resume_at(struct leg *leg, const struct curve_point *point) {
     path_weigh(leg->path, point->x);
     return tracer_start(leg->path->tracer, point->x, point->tangent);
+}
+
+static bool switches_between(struct leg *leg, const double *from, const double *to) {
+    struct steady *steady = leg->path->steady;
+    const struct model *model = steady->model;
+    for (int side = 0; side < 2 && model->switch_count > 0; side++) {
+        steady_set_parameter(steady, leg->path->parameter, (side ? to : from)[leg->size - 1]);
+        steady_set_state(steady, side ? to : from);
+        model->kernels[KERNEL_SWITCHES](0, steady->inputs, steady->constants, leg->switches[side]);
+    }
+    for (int k = 0; k < model->switch_count; k++)
+        if (model->switches[k].kind == SWITCH_FLOOR
+                ? floor(leg->switches[0][k]) != floor(leg->switches[1][k])
+                : leg->switches[0][k] * leg->switches[1][k] < 0)
+            return true;
+    return false;
+}
+
+/* A step that stays on one smooth piece of the equations. */
+static bool advance_smoothly(struct leg *leg) {
+    struct tracer *tracer = leg->path->tracer;
+    while (tracer_advance(tracer)) {
+        if (!switches_between(leg, tracer->previous.x, tracer->current.x))
+            return true;
+        if (!tracer_retreat(tracer))
+            break;
+    }
+    return false;
+}
+
+/* Where the steps have collapsed: goes on, if the equilibrium is there just across a switch. */
+static bool cross_kink(struct leg *leg, const double *from) {
+    struct tracer *tracer = leg->path->tracer;
+    const double *weights = tracer->curve->weights;
+    const int last = leg->size - 1;
+    vector_copy(leg->size, leg->spare.x, from);
+    leg->spare.x[last] += leg->sense * KINK_WIDTH / weights[last];
+    if (leg->path->steady->model->switch_count == 0 ||
+        !tracer_start(tracer, leg->spare.x, leg->axis))
+        return false;
+    const double *to = tracer->current.x;
+    for (int i = 0; i < last; i++)
+        if (fabs(to[i] - from[i]) * weights[i] > 1e4 * KINK_WIDTH)
+            return false;
+    if (!switches_between(leg, from, to))
+        return false;
+    LIST_PUSH(leg->arena, leg->path->kinks,
+              {smaller(from[last], to[last]), larger(from[last], to[last])});
+    keep(leg, &tracer->current);
+    tracer->step = tracer->max_step / 8;
+    return true;
 }
 
 /* Tries to put the next point exactly on the bound, without stepping past it. */
@@ -158,7 +211,7 @@ static enum path_end walk(struct leg *leg) {
             return PATH_END_UNBOUNDED;
         const double length = remaining / fabs(tracer->current.tangent[last]);
         if (length <= 1.2 * tracer->step) {
-            if (land(leg, length)) {
+            if (land(leg, length) && !switches_between(leg, latest.x, tracer->current.x)) {
                 keep(leg, &tracer->current);
                 return PATH_END_OF_RANGE;
             }
@@ -168,8 +221,11 @@ static enum path_end walk(struct leg *leg) {
                 return PATH_END_LOST;
             tracer->step = 0.7 * length;
         }
-        if (!tracer_advance(tracer))
-            return PATH_END_LOST;
+        if (!advance_smoothly(leg)) {
+            if (!cross_kink(leg, latest.x))
+                return PATH_END_LOST;
+            continue;
+        }
         enum path_end end = PATH_END_LOST;
         if (leg->sense * tracer->current.tangent[last] <= 0 && !pass_fold(leg, &end))
             return end;
@@ -221,6 +277,8 @@ static struct path trace(struct arena *arena, struct steady *steady, const doubl
                       .path = &path,
                       .size = n + 1,
                       .axis = ARENA_NEW(arena, double, n + 1),
+                      .switches = {ARENA_NEW(arena, double, steady->model->switch_count),
+                                   ARENA_NEW(arena, double, steady->model->switch_count)},
                       .spare = curve_point_create(arena, n + 1)};
 
     if (x[n] < lower || x[n] > upper) {
@@ -232,6 +290,7 @@ static struct path trace(struct arena *arena, struct steady *steady, const doubl
     }
     set_range(&path, &leg, lower, upper);
     leg.at_folds = at_folds;
+    path.kinks.count = 0;
     path.lower_end = path.upper_end = follow(&leg, x, -1);
     const bool closed = path.lower_end == PATH_END_CLOSED;
     for (int k = leg.points.count - 1; k >= !closed; k--) {
@@ -255,6 +314,15 @@ struct path path_follow(struct arena *arena, struct steady *steady, const double
 struct path path_follow_arc(struct arena *arena, struct steady *steady, const double *state,
                             const double *scales, int parameter, double lower, double upper) {
     return trace(arena, steady, state, scales, parameter, lower, upper, PASS_FOLDS);
+}
+
+bool path_is_smooth_between(const struct path *path, const double *from, const double *to) {
+    const int n = path->steady->model->state_count;
+    for (int k = 0; k < path->kinks.count; k++)
+        if (smaller(from[n], to[n]) == path->kinks.items[k].lower &&
+            larger(from[n], to[n]) == path->kinks.items[k].upper)
+            return false;
+    return true;
 }
 
 bool path_visit(const struct path *path, double value, struct curve_point *found) {

@@ -19,6 +19,10 @@ enum path_end {
     PATH_END_CLOSED,    /* an arc has come back to its first point */
 };
 
+struct kink {
+    double lower, upper;
+};
+
 /* Points in increasing order of the parameter, near enough for tracer_between. */
 struct path {
     struct steady *steady;
@@ -27,6 +31,9 @@ struct path {
     const double *scales; /* if not NULL, path_weigh adapts the weights to each point */
     double least_parameter_scale, greatest_parameter_scale;
     LIST(struct curve_point) points;
+    /* Where a min, max, abs or if changes sides: the parameter at the last point before, and the
+     * first after. The two are a hair apart, and no smooth curve joins them. */
+    LIST(struct kink) kinks;
     enum path_end lower_end, upper_end;
 };
 
@@ -42,6 +49,7 @@ struct path path_follow_arc(struct arena *arena, struct steady *steady, const do
 
 /* Makes the curve's weights suit the sizes at this point. */
 void path_weigh(const struct path *path, const double *x);
+bool path_is_smooth_between(const struct path *path, const double *from, const double *to);
 /* Moves the steady to this value of the parameter, linearised. False outside the path.
  * A path with no tracer is that of an equilibrium which stays where the steady is. */
 bool path_visit(const struct path *path, double value, struct curve_point *found);

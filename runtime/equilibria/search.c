@@ -32,6 +32,7 @@ static bool has_negative(int size, const double *state) {
     return false;
 }
 
+/* A continuum is best shown by a point with no negative state, so that may take its place. */
 static bool is_listed(struct search *search, const double *state) {
     for (int k = 0; k < search->result.found.count; k++) {
         const struct equilibrium *known = &search->result.found.items[k];
@@ -39,8 +40,11 @@ static bool is_listed(struct search *search, const double *state) {
             return true;
         /* A multiple equilibrium is located only roughly, but the rates vanish all across it. */
         if ((known->dimension > 0 || agree(search->size, known->state, state, 1e-3)) &&
-            continuum_joins(search->solver, search->size, known->state, state, search->work))
+            continuum_joins(search->solver, search->size, known->state, state, search->work)) {
+            if (has_negative(search->size, known->state) && !has_negative(search->size, state))
+                vector_copy(search->size, known->state, state);
             return true;
+        }
     }
     return false;
 }
@@ -230,6 +234,33 @@ static void drop_members(struct search *search) {
             }
 }
 
+/* Moves along a continuum towards the user's own values. Shifted steps keep conserved totals, so
+ * this ends at the point whose totals are the history's, or where a state would turn negative. */
+static void slide_towards(struct search *search, struct equilibrium *equilibrium,
+                          const double *reference) {
+    const int n = search->size;
+    struct equilibrium moved = *equilibrium;
+    moved.state = search->start;
+    double fraction = 0.5;
+    for (int step = 0; step < 80 && fraction > 1e-3; step++) {
+        const double *state = equilibrium->state;
+        for (int i = 0; i < n; i++)
+            moved.state[i] =
+                state[i] + (isfinite(reference[i]) ? fraction * (reference[i] - state[i]) : 0);
+        bool stays =
+            equilibrium_approach(search->solver, SOLVE_SHIFTED, moved.state) == SOLVER_FOUND &&
+            continuum_is_shared(n, equilibrium, &moved);
+        for (int i = 0; i < n; i++)
+            stays &= state[i] == 0 || moved.state[i] * state[i] > 0;
+        if (stays && agree(n, state, moved.state, 1e-9))
+            return;
+        if (stays)
+            vector_copy(n, equilibrium->state, moved.state);
+        else
+            fraction /= 2;
+    }
+}
+
 enum effort { EFFORT_AS_NEEDED, EFFORT_THOROUGH };
 
 static struct equilibria find(struct arena *arena, struct steady *steady, enum effort effort) {
@@ -250,6 +281,10 @@ static struct equilibria find(struct arena *arena, struct steady *steady, enum e
     if (effort == EFFORT_THOROUGH || !(guessed || has_positive(&search)))
         scatter(&search, affordable(&search, 1000 * (int)smaller(n, 8)), &index);
     drop_members(&search);
+    equilibria_reference(steady, search.work);
+    for (int k = 0; k < search.result.found.count; k++)
+        if (search.result.found.items[k].dimension > 0)
+            slide_towards(&search, &search.result.found.items[k], search.work);
     if (search.result.found.count > 1)
         qsort_r(search.result.found.items, (size_t)search.result.found.count,
                 sizeof *search.result.found.items, by_state, &search.size);

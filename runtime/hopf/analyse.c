@@ -1,8 +1,6 @@
 /* Chooses the range and the method, and gathers the Hopf points and the other incidents. */
-#include <stdlib.h>
-
 #include "runtime/base/numbers.h"
-#include "runtime/equilibria/equilibria.h"
+#include "runtime/hopf/incidents.h"
 #include "runtime/hopf/ledger.h"
 #include "runtime/spectrum/bounds.h"
 #include "runtime/spectrum/spectrum.h"
@@ -24,11 +22,6 @@ static void return_to_start(const struct analysis *a) {
     steady_set_parameter(a->steady, a->parameter, a->present);
     steady_set_state(a->steady, a->state);
     steady_linearise(a->steady);
-}
-
-static void add_incident(const struct analysis *a, enum incident_kind kind, const double *x) {
-    const int n = a->steady->model->state_count;
-    LIST_PUSH(a->arena, a->result->incidents, {kind, x[n], ARENA_COPY(a->arena, double, x, n)});
 }
 
 static void add_crossings(const struct analysis *a, const struct crossings *crossings) {
@@ -142,74 +135,6 @@ static bool analyse_pure_delay(const struct analysis *a, const struct crossing_f
                        a->name, a->name);
 }
 
-struct essential_test {
-    struct curve_test test;
-    const struct analysis *analysis;
-};
-
-static double essential_margin(struct curve_test *self, const struct curve_point *point) {
-    const struct analysis *a = ((const struct essential_test *)self)->analysis;
-    steady_set_parameter(a->steady, a->parameter, point->x[a->steady->linear.size]);
-    steady_set_state(a->steady, point->x);
-    steady_linearise(a->steady);
-    return bounds_neutral_gain(a->arena, &a->steady->linear, 0) - 1;
-}
-
-static void find_essential_changes(const struct analysis *a, const struct path *path) {
-    struct essential_test test = {{essential_margin}, a};
-    struct curve_point found = curve_point_create(a->arena, path->tracer->curve->size);
-    for (const struct curve_point *to = path->points.items + 1;
-         to < path->points.items + path->points.count; to++) {
-        const double before = essential_margin(&test.test, to - 1);
-        const double after = essential_margin(&test.test, to);
-        path_weigh(path, to->x);
-        if ((before < 0) != (after < 0) &&
-            tracer_locate(path->tracer, to - 1, to, &test.test, before, after, &found))
-            add_incident(a, INCIDENT_ESSENTIAL, found.x);
-    }
-}
-
-/* Where a positive equilibrium stops being so, or becomes so. */
-static void find_sign_changes(const struct analysis *a, const struct path *path) {
-    const struct model *model = a->steady->model;
-    struct curve_point found = curve_point_create(a->arena, model->state_count + 1);
-    for (const struct curve_point *to = path->points.items + 1;
-         to < path->points.items + path->points.count; to++) {
-        if (equilibrium_is_positive(model, to[-1].x) == equilibrium_is_positive(model, to->x))
-            continue;
-        path_weigh(path, to->x);
-        for (int i = 0; i < model->visible_count; i++)
-            if (to[-1].x[i] * to->x[i] < 0 && fabs(to[-1].x[i] - to->x[i]) > 1e-9 * a->scales[i] &&
-                tracer_locate_value(path->tracer, to - 1, to, i, 0, &found)) {
-                add_incident(a, INCIDENT_SIGN, found.x);
-                break;
-            }
-    }
-}
-
-static double add_end(const struct analysis *a, enum path_end end, const double *x) {
-    static const enum incident_kind kinds[] = {[PATH_END_FOLD] = INCIDENT_FOLD,
-                                               [PATH_END_UNBOUNDED] = INCIDENT_UNBOUNDED,
-                                               [PATH_END_LOST] = INCIDENT_LOST};
-    const double value = x[a->steady->model->state_count];
-    if (end == PATH_END_OF_RANGE)
-        return value;
-    /* The fold's own zero root is no separate event. */
-    struct hopf_result *result = a->result;
-    for (int k = 0; k < result->incidents.count; k++)
-        if (result->incidents.items[k].kind == INCIDENT_ZERO_ROOT &&
-            fabs(result->incidents.items[k].value - value) <
-                1e-9 * (result->range.upper - result->range.lower))
-            result->incidents.items[k--] = result->incidents.items[--result->incidents.count];
-    add_incident(a, kinds[end], x);
-    return value;
-}
-
-static int by_value(const void *left, const void *right) {
-    const struct hopf_incident *a = left, *b = right;
-    return (a->value > b->value) - (a->value < b->value);
-}
-
 /* Where the model is singular at an end of the range, the path stops a hair short of it. */
 static void extend_to_range(struct hopf_result *result, const struct path *path) {
     const struct interval reached = result->followed;
@@ -237,14 +162,10 @@ static bool analyse_path(const struct analysis *a, struct interval range) {
                            a->name, a->present, range.lower, range.upper);
     const struct crossings crossings = crossings_on_path(a->arena, &path);
     add_crossings(a, &crossings);
-    result->followed.lower = add_end(a, path.lower_end, path.points.items[0].x);
-    result->followed.upper = add_end(a, path.upper_end, path.points.items[path.points.count - 1].x);
-    find_sign_changes(a, &path);
-    if (model_is_neutral(a->steady->model))
-        find_essential_changes(a, &path);
-    if (result->incidents.count > 1)
-        qsort(result->incidents.items, (size_t)result->incidents.count,
-              sizeof *result->incidents.items, by_value);
+    const int n = a->steady->model->state_count;
+    result->followed =
+        (struct interval){path.points.items[0].x[n], path.points.items[path.points.count - 1].x[n]};
+    incidents_find(a->arena, &path, result);
     if (!ledger_audit(a->arena, &path, result, a->failure))
         return false;
     extend_to_range(result, &path);
@@ -258,15 +179,12 @@ static bool analyse_open_range(const struct analysis *a) {
     const double start = round_up(4 * larger(fabs(a->present), isnormal(radius) ? 2 / radius : 1));
     const struct path far = path_follow(a->arena, a->steady, a->state, a->scales, a->parameter,
                                         larger(a->present, 0), 256 * start);
-    const struct model *model = a->steady->model;
-    for (int k = 1; k < far.points.count && equilibrium_is_positive(model, a->state); k++) {
-        const double *x = far.points.items[k].x;
-        bool negative = false;
-        for (int i = 0; i < model->visible_count; i++)
-            negative |= x[i] < -1e-9 * a->scales[i];
-        if (negative || (k + 1 == far.points.count && far.upper_end != PATH_END_OF_RANGE))
-            return analyse_path(a, (struct interval){0, round_up(1.01 * x[model->state_count])});
-    }
+    const int n = a->steady->model->state_count;
+    double end = incidents_first_sign_change(a->arena, &far);
+    if (isnan(end) && far.points.count > 1 && far.upper_end != PATH_END_OF_RANGE)
+        end = far.points.items[far.points.count - 1].x[n];
+    if (end > 0)
+        return analyse_path(a, (struct interval){0, round_up(1.001 * end)});
     for (int growth = 0; growth < 4; growth++) {
         const struct interval range = {0, start * pow(4, growth)};
         if (!analyse_path(a, range))

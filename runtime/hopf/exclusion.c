@@ -253,7 +253,8 @@ bool exclusion_polish(struct mover *mover, double reach, struct zero *zero) {
         const double complex speed = refine_speed(mover->refiner, &root, mover->slope);
         const double last_step = step;
         step = creal(root.value) / creal(speed);
-        zero->omega = fabs(cimag(root.value)) <= root.reach ? 0 : fabs(cimag(root.value));
+        /* Rounding splits a double zero root into a pair, far wider than its error. */
+        zero->omega = fabs(cimag(root.value)) <= 1e4 * root.error ? 0 : fabs(cimag(root.value));
         zero->blur = root.error / fabs(creal(speed));
         if (fabs(creal(root.value)) <= root.error || fabs(step) <= 2 * DBL_EPSILON * fabs(zero->s))
             return true;

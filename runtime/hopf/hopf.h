@@ -31,6 +31,7 @@ struct hopf_incident {
         INCIDENT_LOST,
         INCIDENT_ESSENTIAL, /* a neutral equation's essential spectrum reaches the axis */
         INCIDENT_SIGN,      /* a positive state turns negative */
+        INCIDENT_KINK,      /* a min, max, abs or if changes sides, and the roots jump */
     } kind;
     double value;
     double *state;

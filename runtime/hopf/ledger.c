@@ -53,6 +53,7 @@ static void list_borders(struct ledger *ledger) {
         LIST_PUSH(ledger->arena, all, point_border(&result->points.items[k], k));
     for (int k = 0; k < result->incidents.count; k++)
         if (result->incidents.items[k].kind == INCIDENT_ZERO_ROOT ||
+            result->incidents.items[k].kind == INCIDENT_KINK ||
             result->incidents.items[k].kind == INCIDENT_ESSENTIAL)
             LIST_PUSH(ledger->arena, all, {.value = result->incidents.items[k].value});
     qsort(all.items, (size_t)all.count, sizeof *all.items, by_value);

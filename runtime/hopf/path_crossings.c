@@ -226,7 +226,8 @@ struct crossings crossings_on_path(struct arena *arena, const struct path *path)
         search.segment = &path->points.items[k];
         search.zeros.count = 0;
         path_weigh(path, search.segment->x);
-        if (memcmp(search.segment[0].x, search.segment[1].x,
+        if (path_is_smooth_between(path, search.segment[0].x, search.segment[1].x) &&
+            memcmp(search.segment[0].x, search.segment[1].x,
                    (size_t)(linear->size + 1) * sizeof(double)) != 0)
             search.crossings.complete &= search_part(&search, 0, 1, 0);
     }

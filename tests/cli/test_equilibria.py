@@ -60,9 +60,9 @@ def test_a_continuum_is_listed_once():
 
 def test_a_conserved_total_picks_the_point_on_a_continuum():
     model = ("S' = -0.003*S*I + 0.05*R\nI' = 0.003*S*I - 0.1*I\nR' = 0.1*I - 0.05*R\n"
-             "history S = 40, I = 20, R = 40\n")
+             "history S = 99, I = 1, R = 0\n")
     free, endemic = found(model)
-    assert_near(free, {"dimension": 1, "state": {"I": 0, "R": 0}})
+    assert_near(free, {"dimension": 1, "state": {"S": 100, "I": 0, "R": 0}}, rtol=1e-6)
     assert_near(endemic, {"dimension": 1, "state": {"S": 100 / 3, "I": 200 / 9, "R": 400 / 9},
                           "stability": "marginal"}, rtol=1e-6)
 

@@ -148,6 +148,12 @@ def test_a_fold_ends_the_equilibrium():
     assert_near(hopf(model, "h=0:1", "--set", "h=0.9")["followed"], [0, 0.25])
 
 
+def test_a_fold_at_a_bogdanov_takens_point_is_no_hopf_point():
+    model = "param p = -1\nx' = y\ny' = p + x^2 + x*y\nguess x = -1\n"
+    assert_near(hopf(model, "p=-2:1"), {"points": [], "other_points": [{"type": "fold", "value": 0}]},
+                atol=1e-12)
+
+
 def test_a_predator_invades():
     result = hopf(example("rosenzweig"), "K=0:5")
     assert_near(result["stable_intervals"], [[1, 3]], rtol=1e-7)
@@ -265,3 +271,11 @@ def test_a_pair_that_runs_along_the_axis_or_only_touches_it():
     assert_near(values(hopf(model, "p=0:1", "--set", "gap=-1e-9")), [0.499, 0.501])
     assert_near(hopf(model, "p=0:1", "--set", "gap=0")["points"],
                 [{"value": 0.5, "obstacle": "tangent", "mu2": None}], rtol=1e-5)
+
+
+def test_an_equilibrium_passes_a_kink():
+    """At k = 2 the rates (a, b) of x and x(t - 3) jump from (-1.2, -0.8) to (-1.2, -2.8)."""
+    model = "param k = 1\nx' = min(k*x(t - 3), 4) - x*x(t - 3) - 0.4*x*(x(t - 3) - x)\n"
+    assert_near(hopf(model, "k=0.5:3"), {
+        "points": [], "followed": [0.5, 3], "stable_intervals": [[0.5, 2]],
+        "other_points": [{"type": "kink", "value": 2}]}, rtol=1e-8)
