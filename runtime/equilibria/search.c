@@ -242,7 +242,7 @@ static void slide_towards(struct search *search, struct equilibrium *equilibrium
     struct equilibrium moved = *equilibrium;
     moved.state = search->start;
     double fraction = 0.5;
-    for (int step = 0; step < 80 && fraction > 1e-3; step++) {
+    for (int step = 0; step < 300 && fraction > 1e-3; step++) {
         const double *state = equilibrium->state;
         for (int i = 0; i < n; i++)
             moved.state[i] =
@@ -256,8 +256,7 @@ static void slide_towards(struct search *search, struct equilibrium *equilibrium
             return;
         if (stays)
             vector_copy(n, equilibrium->state, moved.state);
-        else
-            fraction /= 2;
+        fraction = stays ? smaller(0.7, 1.5 * fraction) : fraction / 2;
     }
 }
 
