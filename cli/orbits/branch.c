@@ -1,6 +1,8 @@
 /* --branch: the bifurcation diagram, and with --orbit the cycles on it at the model's value. */
 #include "cli/orbits/branch.h"
 
+#include <stdlib.h>
+
 #include "cli/analysis/choice.h"
 #include "cli/orbits/actions.h"
 #include "cli/output/progress_bar.h"
@@ -39,6 +41,13 @@ bool branch_misses_change(const struct strand *strand, int point) {
            ends[1].verdict != VERDICT_NEUTRAL && ends[0].verdict != ends[1].verdict;
 }
 
+static int stable_first(const void *a, const void *b) {
+    const struct periodic_orbit *first = a, *second = b;
+    const int order = multipliers_unstable(&first->multipliers) - multipliers_unstable(&second->multipliers);
+    const double gap = orbit_period(&first->orbit) - orbit_period(&second->orbit);
+    return order ? order : (gap > 0) - (gap < 0);
+}
+
 static enum exit_status add_orbits(struct session *session, const struct diagram *diagram,
                                    const double *scales, const struct orbit_options *options,
                                    struct result *result) {
@@ -57,7 +66,8 @@ static enum exit_status add_orbits(struct session *session, const struct diagram
         else
             status = session_fail(&failure);
     }
-    document_add(result->prose, BLOCK_ANSWER, "At %s = %.8g the diagram has %s periodic orbit%s.",
+    qsort(orbits, (size_t)count, sizeof *orbits, stable_first);
+ document_add(result->prose, BLOCK_ANSWER, "At %s = %.8g the diagram has %s periodic orbit%s.",
                  model->parameters[diagram->parameter].name, model->constants[diagram->parameter],
                  count ? arena_format(session->arena, "%d", count) : "no", count > 1 ? "s" : "");
     orbits_describe(session, orbits, count, options->step, result);

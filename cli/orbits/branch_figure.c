@@ -4,49 +4,64 @@
 
 enum { MOST_STATE_PANELS = 3, MOST_LABELS = 30, PERIOD = -1 };
 
+/* In the order of drawing. */
+enum line { OUT_OF_REACH, UNSTABLE_EQUILIBRIUM, STABLE_EQUILIBRIUM, UNSTABLE_CYCLE, STABLE_CYCLE, LINE_COUNT };
+
+static const struct trace looks[LINE_COUNT] = {
+    [OUT_OF_REACH] = {.style = TRACE_GUIDE, .colour = COLOUR_BLACK},
+    [UNSTABLE_EQUILIBRIUM] = {.style = TRACE_DASHED, .colour = COLOUR_BLACK, .title = "unstable equilibrium"},
+    [STABLE_EQUILIBRIUM] = {.style = TRACE_SOLID, .colour = COLOUR_BLACK, .title = "stable equilibrium"},
+    [UNSTABLE_CYCLE] = {.style = TRACE_DASHED, .colour = COLOUR_RED, .title = "unstable cycle"},
+    [STABLE_CYCLE] = {.style = TRACE_SOLID, .colour = COLOUR_BLUE, .title = "stable cycle"}};
+
 struct canvas {
     struct figure *figure;
     struct panel *panel;
     const struct diagram *diagram;
-    int state;                  /* or PERIOD */
-    struct trace *traces[2][2]; /* by whether they are cycles, and stable */
-    struct trace *out_of_reach;
+    int state; /* or PERIOD */
+    struct trace *traces[LINE_COUNT];
 };
 
 static double height(const struct canvas *canvas, const struct solution *at, bool top) {
     return canvas->state == PERIOD ? at->period : (top ? at->max : at->min)[canvas->state];
 }
 
-static struct trace *trace_for(struct canvas *canvas, const struct strand *strand, int point) {
-    static const char *const titles[2][2] = {{"unstable equilibrium", "stable equilibrium"},
-                                             {"unstable cycle", "stable cycle"}};
-    if (canvas->diagram->stays_positive && strand_is_negative(strand, point))
-        return canvas->out_of_reach;
-    const bool stable = strand_verdict(strand, point) == VERDICT_STABLE;
-    struct trace **trace = &canvas->traces[strand->cycles][stable];
-    if (!*trace)
-        *trace =
-            figure_add_trace(canvas->figure, canvas->panel, stable ? TRACE_SOLID : TRACE_DASHED,
-                             !strand->cycles ? COLOUR_BLACK
-                             : stable        ? COLOUR_BLUE
-                                             : COLOUR_RED,
-                             canvas->state ? NULL : titles[strand->cycles][stable]);
-    return *trace;
+static enum line line_of(const struct diagram *diagram, const struct strand *strand, int point) {
+    if (diagram->stays_positive && strand_is_negative(strand, point))
+        return OUT_OF_REACH;
+    if (strand_verdict(strand, point) == VERDICT_STABLE)
+        return strand->cycles ? STABLE_CYCLE : STABLE_EQUILIBRIUM;
+    return strand->cycles ? UNSTABLE_CYCLE : UNSTABLE_EQUILIBRIUM;
 }
 
-static void draw_line(struct canvas *canvas, const struct strand *strand, bool top) {
-    const struct trace *last = NULL;
+/* The first panel has the legend for equilibria, and the second that for cycles. */
+static void draw_line(struct canvas *canvas, const struct strand *strand, enum line line, bool top) {
+    struct trace **trace = &canvas->traces[line];
+    const bool has_legend = canvas->figure->panels.count == (strand->cycles ? 2 : 1);
     for (int k = 0; k + 1 < strand->points.count; k++) {
-        struct trace *trace = trace_for(canvas, strand, k);
-        const struct solution *from = &strand->points.items[k].at,
-                              *to = &strand->points.items[k + 1].at;
-        if (trace != last) {
-            figure_add_point(canvas->figure, trace, NAN, NAN, 0);
-            figure_add_point(canvas->figure, trace, from->value, height(canvas, from, top), 0);
+        if (line_of(canvas->diagram, strand, k) != line)
+            continue;
+        if (!*trace)
+            *trace = figure_add_trace(canvas->figure, canvas->panel, looks[line].style, looks[line].colour, has_legend ? looks[line].title : NULL);
+        const struct solution *from = &strand->points.items[k].at, *to = &strand->points.items[k + 1].at;
+        if (!k || line_of(canvas->diagram, strand, k - 1) != line) {
+            figure_add_point(canvas->figure, *trace, NAN, NAN, 0);
+            figure_add_point(canvas->figure, *trace, from->value, height(canvas, from, top), 0);
         }
-        figure_add_point(canvas->figure, trace, to->value, height(canvas, to, top), 0);
-        last = trace;
+        figure_add_point(canvas->figure, *trace, to->value, height(canvas, to, top), 0);
     }
+}
+
+/* One label serves points of a kind that all but coincide, as they do in a cascade. */
+static void add_label(struct canvas *canvas, double x, double y, const char *text) {
+    const struct panel *panel = canvas->panel;
+    for (int l = 0; l < panel->labels.count; l++) {
+        const struct plot_label *label = &panel->labels.items[l];
+        if (label->text == text && fabs(label->at.x - x) <= 0.02 * (panel->x.upper - panel->x.lower) &&
+            fabs(label->at.y - y) <= 0.03 * (panel->y.upper - panel->y.lower))
+            return;
+    }
+    figure_add_label(canvas->figure, canvas->panel, x, y, text);
 }
 
 static bool is_next_to_stable(const struct strand *strand, int point) {
@@ -72,7 +87,7 @@ static void draw_specials(struct canvas *canvas) {
             figure_add_point(canvas->figure, marks, special->at.value,
                              height(canvas, &special->at, false), 0);
             if (diagram->specials.count <= MOST_LABELS || is_next_to_stable(strand, k))
-                figure_add_label(canvas->figure, canvas->panel, special->at.value, top,
+                add_label(canvas, special->at.value, top,
                                  branch_special_names[special->kind].mark);
         }
     }
@@ -113,16 +128,16 @@ static void draw_panel(struct figure *figure, const struct model *model,
     canvas.panel =
         figure_add_panel(figure, parameter, state == PERIOD ? "period" : model->state_names[state]);
     canvas.panel->x = (struct axis){parameter, true, diagram->range.lower, diagram->range.upper};
-    canvas.out_of_reach = figure_add_trace(figure, canvas.panel, TRACE_GUIDE, COLOUR_BLACK, NULL);
-    for (int s = 0; s < diagram->strands.count; s++) {
-        const struct strand *strand = &diagram->strands.items[s];
-        if (state != PERIOD)
-            draw_line(&canvas, strand, false);
-        if (strand->cycles)
-            draw_line(&canvas, strand, true);
-    }
-    draw_specials(&canvas);
     choose_heights(&canvas);
+    for (enum line line = 0; line < LINE_COUNT; line++)
+        for (int s = 0; s < diagram->strands.count; s++) {
+            const struct strand *strand = &diagram->strands.items[s];
+            if (state != PERIOD)
+                draw_line(&canvas, strand, line, false);
+            if (strand->cycles)
+                draw_line(&canvas, strand, line, true);
+        }
+    draw_specials(&canvas);
 }
 
 struct figure *branch_draw(struct arena *arena, const struct model *model,

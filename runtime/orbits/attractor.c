@@ -7,7 +7,7 @@
 #include "runtime/orbits/window.h"
 #include "runtime/spectrum/spectrum.h"
 
-enum { FIRST_STAGE_STEPS = 200, THOROUGH_STAGES = 13, WINDOW_VALUES = 4000000 };
+enum { FIRST_STAGE_STEPS = 200, THOROUGH_STAGES = 12, WINDOW_VALUES = 4000000 };
 /* A stage also ends once the time has grown LEAP-fold, as it soon does near an equilibrium. */
 enum { SETTLING_STEPS = 20, LEAP = 300, MAX_LEAPS = 4 };
 static const double ROUGH_TOLERANCE = 1e-6, CONTINUUM_SLACK = 1e-7;
@@ -175,14 +175,7 @@ static bool solve_shortest(struct hunt *hunt, struct orbit_solver *solver,
     const int times = repeats_within(scratch, solver->collocation, &whole, laps);
     if (times == 1)
         return true;
-    int intervals = 1;
-    while (whole.mesh[intervals] * times < 0.999)
-        intervals++;
-    struct orbit part = orbit_create(scratch, whole.state_count, intervals);
-    for (int k = 1; k < intervals; k++)
-        part.mesh[k] = whole.mesh[k] / whole.mesh[intervals];
-    part.logarithmic = whole.logarithmic;
-    orbit_resample(&whole, 1.0 / times, &part);
+    const struct orbit part = orbit_first_lap(scratch, &whole, times);
     return orbit_solver_load(solver, &part) && orbit_solver_adapt(solver, PARAMETER_HELD);
 }
 
@@ -198,9 +191,10 @@ static bool closes_in(struct hunt *hunt, struct orbit_solver *solver) {
     struct floquet_request request = {1, 1e-6, 1, 0};
     const struct multipliers multipliers =
         floquet_multipliers(hunt->window.arena, solver->collocation, &request);
-    hunt->found->unstable = multipliers_unstable(&multipliers) > 0;
-    return multipliers_stable(&multipliers) ||
-           (late < 10 * ON && hunt->closed_stages >= (hunt->found->unstable ? 5 : 2));
+    const bool unstable = multipliers_unstable(&multipliers) > 0;
+    const bool stays = late < 10 * ON && hunt->closed_stages >= (unstable ? 5 : 2);
+    hunt->found->unstable = unstable && stays;
+    return multipliers_stable(&multipliers) || stays;
 }
 
 static bool confirms_cycle(struct hunt *hunt, const struct orbit *guess, int laps, double slack) {
@@ -254,14 +248,14 @@ static enum progress_made look_for_cycle(struct hunt *hunt) {
     return GO_ON;
 }
 
-/* Lasting oscillation covers the same ground in both halves of the window. */
+/* Lasting oscillation covers much the same ground in one stage as in the last. */
 static bool keeps_its_range(const struct hunt *hunt, const double *earlier_min,
                             const double *earlier_max) {
     const struct attractor *found = hunt->found;
     for (int i = 0; i < hunt->window.state_count; i++) {
         const double change =
             fabs(found->min[i] - earlier_min[i]) + fabs(found->max[i] - earlier_max[i]);
-        if (change > 0.2 * (found->max[i] - found->min[i]) + 1e-6 * hunt->problem.scales[i])
+        if (change > 0.5 * (found->max[i] - found->min[i]) + 1e-6 * hunt->problem.scales[i])
             return false;
     }
     return true;

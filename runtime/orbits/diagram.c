@@ -60,7 +60,7 @@ static struct survey start_survey(struct arena *arena, const struct diagram_requ
         .diagram = {.parameter = request->parameter, .range = range},
         .scales = request->known->scales,
         .largest = ARENA_COPY(arena, double, request->known->scales, model->state_count),
-        .width = range.upper - range.lower,
+        .swings = ARENA_NEW(arena, double, model->state_count), .width = range.upper - range.lower,
         .outer = widen(range)};
     const double value = model->constants[request->parameter];
     survey.marks[survey.mark_count++] = range.lower;
@@ -90,7 +90,13 @@ static bool can_start(const struct seed *seed) {
 }
 
 static void follow_seeds(struct survey *survey, int *followed) {
-    while (survey->seeds.count && *followed < DIAGRAM_MAX_FAMILIES && !survey_is_spent(survey)) {
+    while (survey->seeds.count + survey->strays.count && *followed < DIAGRAM_MAX_FAMILIES && !survey_is_spent(survey)) {
+        if (survey->strays.count) {
+            const struct orbit stray = survey->strays.items[--survey->strays.count];
+            survey_stray(survey, &stray);
+            ++*followed;
+            continue;
+        }
         struct seed *seeds = survey->seeds.items;
         int best = 0;
         for (int s = 1; s < survey->seeds.count; s++)

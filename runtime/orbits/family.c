@@ -217,10 +217,10 @@ static void follow_from_origin(struct family *family, const struct seed *seed, d
 
 static bool follow_from_orbit(struct family *family, const struct orbit *orbit, double side) {
     orbit_solver_release(&family->solver);
-    if (!orbit_solver_load(&family->solver, orbit))
+    if (!orbit_solver_load(&family->solver, orbit) || !orbit_solver_adapt(&family->solver, PARAMETER_HELD))
         return false;
     struct tracer *tracer = family->solver.tracer;
-    krylov_scale(orbit_size(orbit), tracer->current.tangent, side);
+    krylov_scale(tracer->curve->size, tracer->current.tangent, side);
     family->latest = family_multipliers(family);
     family->widest_departure = 1;
     family->blind_steps = 0;
@@ -235,11 +235,7 @@ static void follow_both_ways(struct family *family, const struct orbit *orbit) {
     if (!follow_from_orbit(family, orbit, -1))
         return;
     strand->start = strand->end;
-    for (int k = 0, last = strand->points.count - 1; k < last; k++, last--) {
-        const struct diagram_point swapped = strand->points.items[k];
-        strand->points.items[k] = strand->points.items[last];
-        strand->points.items[last] = swapped;
-    }
+    survey_reverse(strand);
     if (strand->start != END_CLOSED)
         follow_from_orbit(family, orbit, 1);
 }
@@ -300,5 +296,6 @@ void survey_family(struct survey *survey, struct seed seed) {
         settle_doubts(survey, &family.strand);
         if (family.strand.points.count > 1)
             LIST_PUSH(survey->arena, survey->diagram.strands, family.strand);
-    }
+ }
+ survey_tie_loose_ends(survey);
 }

@@ -62,6 +62,34 @@ static struct solution extrapolate(struct family *family, struct departure depar
     return limit;
 }
 
+static void end_on(struct survey *survey, struct strand *strand, struct special_point *special) {
+    struct diagram_point point = {special->at, VERDICT_NEUTRAL,
+                                  strand->points.items[strand->points.count - 1].unstable, .special = special};
+    if (special->kind == SPECIAL_PERIOD_DOUBLING)
+        point.at.period *= 2;
+    LIST_PUSH(survey->arena, strand->points, point);
+    special->pending = false;
+}
+
+static void tie_end(struct survey *survey, struct strand *strand) {
+    const struct diagram_point *last = &strand->points.items[strand->points.count - 1];
+    if (strand->end != END_PERIOD_DOUBLING || last->special)
+        return;
+    struct solution halved = last->at;
+    halved.period /= 2;
+    struct special_point *special = survey_find(survey, SPECIAL_PERIOD_DOUBLING, &halved, 1e-3 * survey->width, 0.15);
+    if (special)
+        end_on(survey, strand, special);
+}
+
+void survey_tie_loose_ends(struct survey *survey) {
+    for (int s = 0; s < survey->diagram.strands.count; s++)
+        for (int side = 0; side < 2; side++) {
+            tie_end(survey, &survey->diagram.strands.items[s]);
+            survey_reverse(&survey->diagram.strands.items[s]);
+        }
+}
+
 static bool joins_another(struct family *family) {
     struct survey *survey = family->survey;
     const struct departure departure = measure_departure(family);
@@ -78,18 +106,14 @@ static bool joins_another(struct family *family) {
     const struct solution limit = extrapolate(family, departure, to_hopf);
     const double value = orbit_parameter(&orbit);
     struct special_point *special = survey_find(
-        survey, kind, &limit, 0.2 * fabs(limit.value - value) + 1e-6 * survey->width, 0.05);
+        survey, kind, &limit, 0.2 * fabs(limit.value - value) + 1e-6 * survey->width, 0.05 + 10 * sqrt(orbit.state_count) * departure.size);
     const bool at_the_end = departure.size < (to_hopf ? 1e-3 : 5e-3);
     if (!at_the_end && (!special || survey_mark_between(survey, value, special->at.value)))
         return false;
-    if (special) {
-        special->pending = false;
-        LIST_PUSH(survey->arena, family->strand.points,
-                  (struct diagram_point){special->at, VERDICT_NEUTRAL,
-                                         point_from_end(family, 0)->unstable, .special = special});
-        if (!to_hopf)
-            family->strand.points.items[family->strand.points.count - 1].at.period *= 2;
-    }
+    if (special)
+        end_on(survey, &family->strand, special);
+    else if (!to_hopf)
+        LIST_PUSH(survey->arena, survey->strays, orbit_first_lap(survey->arena, &orbit, 2));
     family->strand.end = to_hopf ? END_HOPF : END_PERIOD_DOUBLING;
     return true;
 }

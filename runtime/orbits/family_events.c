@@ -225,7 +225,20 @@ static bool locate_value(struct step_events *step, const struct curve_point *fro
     return tracer_locate_value(step->family->solver.tracer, from, to, index, value, found);
 }
 
-/* Along a part where the parameter does not turn. False if the family closes there. */
+/* Whether another family has been through this cycle, which lies on a mark. */
+static bool is_retraced(struct survey *survey, const struct orbit *orbit) {
+    const struct solution at = survey_cycle(survey, orbit);
+    for (int s = 0; s < survey->diagram.strands.count; s++) {
+        const struct strand *strand = &survey->diagram.strands.items[s];
+        for (int k = 0; strand->cycles && k < strand->points.count; k++)
+            if (strand->points.items[k].at.value == at.value && survey_distance(survey, &at, &strand->points.items[k].at) < 2e-5)
+                return true;
+    }
+    return false;
+}
+
+/* Along a part where the parameter does not turn. False if the family closes there, or enters the
+ * range where another has left it. */
 static bool record_marks(struct step_events *step, const struct curve_point *from,
                          const struct curve_point *to) {
     struct family *family = step->family;
@@ -246,6 +259,10 @@ static bool record_marks(struct step_events *step, const struct curve_point *fro
         if (!locate_value(step, from, &end, mark, &found))
             continue;
         const struct orbit orbit = orbit_solver_view(&family->solver, &found);
+        if (m == 0 && is_retraced(survey, &orbit)) {
+            family->strand.end = END_LEFT_RANGE;
+            return false;
+        }
         family_record(family, &orbit, family_multipliers(family));
     }
     if (closes) {

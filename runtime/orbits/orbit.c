@@ -114,6 +114,19 @@ struct orbit orbit_repeat(struct arena *arena, const struct orbit *orbit) {
     return twice;
 }
 
+struct orbit orbit_first_lap(struct arena *arena, const struct orbit *orbit, int laps) {
+    int intervals = 1;
+    while (orbit->mesh[intervals] * laps < 0.999)
+        intervals++;
+    struct orbit lap = orbit_create(arena, orbit->state_count, intervals);
+    lap.tangent = NULL;
+    for (int k = 1; k < intervals; k++)
+        lap.mesh[k] = orbit->mesh[k] / orbit->mesh[intervals];
+    memcpy(lap.logarithmic, orbit->logarithmic, (size_t)orbit->state_count * sizeof(bool));
+    orbit_resample(orbit, 1.0 / laps, &lap);
+    return lap;
+}
+
 void orbit_slopes(const struct orbit *orbit, int interval, int state, double slopes[BASIS_SIZE]) {
     double values[BASIS_SIZE];
     gather(orbit, orbit->x, interval, state, values);

@@ -61,6 +61,9 @@ struct orbit orbit_subdivide(struct arena *arena, const struct orbit *orbit);
 /* The same curve, gone round twice. */
 struct orbit orbit_repeat(struct arena *arena, const struct orbit *orbit);
 
+/* One lap of a curve that goes round this many times; it has no tangent. */
+struct orbit orbit_first_lap(struct arena *arena, const struct orbit *orbit, int laps);
+
 /* `field` is x or the tangent. Any phase will do. */
 void orbit_interpolate(const struct orbit *orbit, const double *field, double phase, double *out);
 void orbit_states(const struct orbit *orbit, double phase, double *states);

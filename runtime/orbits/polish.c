@@ -74,7 +74,7 @@ static void keep_confirmed(struct multipliers *found, const struct multipliers *
     for (; kept < found->count; kept++) {
         const double size = modulus(found->values[kept]);
         const double distance = multipliers_distance(other, found->values[kept]);
-        if (kept && size < 0.9 && !(distance < 1e-6 && distance + 1e-13 < 1e-4 * size))
+        if (kept && size < 0.9 && !(distance < 1e-6 && distance + 1e-11 < 1e-4 * size))
             break;
         if (!kept || size >= 0.9)
             found->error = larger(found->error, distance);

@@ -23,6 +23,8 @@ struct solution survey_cycle(struct survey *survey, const struct orbit *orbit) {
                              ARENA_NEW(survey->arena, double, orbit->state_count), false};
     orbit_extremes(orbit, cycle.min, cycle.max);
     cycle.negative = any_negative(survey, cycle.min);
+    for (int i = 0; i < orbit->state_count; i++)
+        survey->swings[i] = larger(survey->swings[i], cycle.max[i] - cycle.min[i]);
     return cycle;
 }
 
@@ -31,7 +33,7 @@ double survey_distance(const struct survey *survey, const struct solution *a,
     double distance = isnan(a->period) || isnan(b->period) ? 0 : fabs(log(a->period / b->period));
     for (int i = 0; i < survey->model->state_count; i++) {
         const double size =
-            larger(larger(fabs(a->min[i]), fabs(a->max[i])), 0.1 * survey->scales[i]);
+            larger(larger(fabs(a->min[i]), fabs(a->max[i])), 0.1 * larger(survey->scales[i], survey->swings[i]));
         distance = larger(distance,
                           larger(fabs(a->min[i] - b->min[i]), fabs(a->max[i] - b->max[i])) / size);
     }
@@ -66,6 +68,17 @@ struct special_point *survey_add(struct survey *survey, enum special_kind kind,
                                .out_of_reach = at.negative && survey->diagram.stays_positive};
     LIST_PUSH(survey->arena, survey->diagram.specials, special);
     return special;
+}
+
+void survey_reverse(struct strand *strand) {
+    for (int k = 0, last = strand->points.count - 1; k < last; k++, last--) {
+        const struct diagram_point swapped = strand->points.items[k];
+        strand->points.items[k] = strand->points.items[last];
+        strand->points.items[last] = swapped;
+    }
+    const enum strand_end start = strand->start;
+    strand->start = strand->end;
+    strand->end = start;
 }
 
 bool survey_mark_between(const struct survey *survey, double a, double b) {

@@ -25,12 +25,14 @@ struct survey {
     struct diagram diagram;
     const double *scales;
     double *largest; /* the size of each state among the equilibria first found */
-    double width;    /* of the range */
+    double *swings; /* of each state, the widest on any cycle so far */
+ double width;    /* of the range */
     /* Strands are followed into a margin, since a family born outside the range may enter it. */
     struct interval outer;
     int mark_count;
     double marks[MAX_MARKS]; /* values at which every strand gets a point */
     LIST(struct seed) seeds;
+ LIST(struct orbit) strays; /* cycles of half the period, on which a family has ended */
     double work; /* spent on cycles, in rough floating-point operations */
     double fraction_done;
 };
@@ -48,6 +50,7 @@ double survey_distance(const struct survey *survey, const struct solution *a,
 struct special_point *survey_find(const struct survey *survey, enum special_kind kind,
                                   const struct solution *at, double value_slack, double slack);
 struct special_point *survey_add(struct survey *survey, enum special_kind kind, struct solution at);
+void survey_reverse(struct strand *strand);
 bool survey_mark_between(const struct survey *survey, double a, double b);
 
 /* Where two curves cross, the unit direction at right angles to the known one's tangent in which
@@ -65,6 +68,10 @@ bool survey_locate_turn(struct tracer *tracer, const struct curve_point *from,
 /* The parts. */
 void survey_equilibria(struct survey *survey);
 void survey_family(struct survey *survey, struct seed seed);
+/* Follows the family of a cycle, unless that is on the diagram already. */
+void survey_stray(struct survey *survey, const struct orbit *guess);
+/* Joins families that ended by halving their period to doublings that were located later. */
+void survey_tie_loose_ends(struct survey *survey);
 void survey_regimes(struct survey *survey);
 void survey_try_history(struct survey *survey);
 /* One simulation where nothing is known to attract. False if none is left to make. */

@@ -1,4 +1,5 @@
 /* Simulations that find the cycles which no Hopf point in or near the range leads to. */
+#include "runtime/orbits/solver.h"
 #include "runtime/orbits/survey.h"
 
 enum { QUICK_STAGES = 2, GAP_STAGES = 8, MAX_TRIALS = 12 };
@@ -53,6 +54,20 @@ static bool is_on_diagram(const struct survey *survey, const struct solution *cy
     return false;
 }
 
+void survey_stray(struct survey *survey, const struct orbit *guess) {
+    const struct orbit_problem problem = {survey->model, survey->constants, survey->diagram.parameter, survey->width, survey->scales, NULL};
+    struct orbit_solver solver = {.like = survey->arena, .problem = &problem, .tolerance = 1e-6};
+    if (!orbit_solver_load(&solver, guess))
+        return;
+    struct orbit orbit = orbit_solver_current(&solver);
+    orbit.tangent = NULL;
+    orbit.x[orbit_parameter_index(&orbit)] = orbit_parameter(guess);
+    const struct solution cycle = survey_cycle(survey, &orbit);
+    if (!is_on_diagram(survey, &cycle))
+        survey_family(survey, (struct seed){.orbit = orbit});
+    orbit_solver_release(&solver);
+}
+
 static struct trial simulate(struct survey *survey, double value, const struct history *history,
                              int stages) {
     struct arena *scratch = arena_scratch(survey->arena);
@@ -71,9 +86,7 @@ static struct trial simulate(struct survey *survey, double value, const struct h
         trial.outcome = found.unstable ? ATTRACTOR_UNSETTLED : found.kind;
     if (!trial.failed && found.kind == ATTRACTOR_CYCLE) {
         found.orbit.x[orbit_parameter_index(&found.orbit)] = value;
-        const struct solution cycle = survey_cycle(survey, &found.orbit);
-        if (!is_on_diagram(survey, &cycle))
-            survey_family(survey, (struct seed){.orbit = found.orbit});
+        survey_stray(survey, &found.orbit);
     }
     arena_destroy(scratch);
     return trial;

@@ -62,11 +62,17 @@ def test_branch_keeps_strongly_unstable_orbits_accurate():
 
 def test_branch_traces_a_family_between_two_hopf_points_once():
     assert ends(branch(polar("1 - p^2 - s"), "p=-2:2")) == [("hopf", "hopf")]
-    diagram = branch(example("blowflies"), "tau=0:15")
+    diagram = branch(example("blowflies"), "tau=0:10", "--set", "p=25")
     first = diagram["cycles"][0]["points"]
     hopf = [point["value"] for point in specials(diagram, "hopf") if point["state"]["x"] > 1e-9]
     assert sorted([first[0]["value"], first[-1]["value"]]) == [hopf[0], hopf[-1]]
     assert ends(diagram).count(("hopf", "hopf")) == len(hopf) / 2
+
+
+def test_branch_traces_nothing_twice_round_a_fold_outside_the_range():
+    diagram = branch(polar("p + s - s^2"), "p=-0.2:0.3", "--set", "p=-0.1")
+    assert sorted(ends(diagram)) == [("hopf", "range"), ("range", "range")]
+    assert attractors(diagram) == ["equilibrium+cycle", "cycle"]
 
 
 def test_branch_finds_cycles_born_outside_the_range():
@@ -89,6 +95,7 @@ def test_branch_goes_onto_the_doubled_orbit_and_back():
                     "v' = g*v + u/2 + y*u - x*v\nhistory u = 0.1, v = 0")
     diagram = branch(twisted, "p=-2:2")
     assert_near(values(diagram, "period-doubling"), [-1, 1], 1e-8)
+    assert attractors(diagram) == ["cycle"] * 3
     (doubled,) = [family for family in diagram["cycles"] if family["start"] == "period-doubling"]
     assert doubled["end"] == "period-doubling"
     for point in doubled["points"]:
