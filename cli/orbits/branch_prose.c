@@ -323,7 +323,7 @@ static void write_cautions(const struct writer *writer) {
     if (hidden)
         document_add(writer->prose, BLOCK_PARAGRAPH,
                      "No state can turn negative from this history, so solutions with negative "
-                     "states are left out here; --json and --csv have them.");
+                     "states are left out here.");
 }
 
 void branch_write_prose(struct document *prose, const struct model *model,

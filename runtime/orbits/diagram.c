@@ -77,7 +77,7 @@ static bool in_range(const struct diagram *diagram, double value) {
 
 /* What is likeliest to attract goes first, in case the work runs out. */
 static int priority(const struct survey *survey, const struct seed *seed) {
-    return seed->rank + 2 * !in_range(&survey->diagram, seed->origin->at.value) +
+    return seed->rank + 3 * seed->generation + 2 * !in_range(&survey->diagram, seed->origin->at.value) +
            1000 * seed->origin->out_of_reach;
 }
 
@@ -124,7 +124,7 @@ static void add_part(struct arena *arena, struct diagram *diagram, struct strand
         part.end = END_LEFT_RANGE;
     for (int k = 0; k < part.points.count; k++) {
         struct special_point *special = part.points.items[k].special;
-        if (special && special->strand < 0)
+        if (special && (special->strand < 0 || (special->kind == SPECIAL_PERIOD_DOUBLING && part.points.items[k].at.period == special->at.period)))
             special->strand = diagram->strands.count;
     }
     LIST_PUSH(arena, diagram->strands, part);

@@ -6,7 +6,7 @@
 #include "runtime/orbits/krylov.h"
 #include "runtime/spectrum/spectrum.h"
 
-enum { MAX_ARCS = 100 };
+enum { MAX_ARCS = 100, FEW_STATES = 4 };
 
 struct tracing {
     struct arcs arcs;
@@ -34,10 +34,10 @@ static void add_stop(struct tracing *tracing, struct piece *piece, const double 
     LIST_PUSH(tracing->survey->arena, piece->stops, (struct stop){position, x, special});
 }
 
-static bool linearise_at(struct tracing *tracing, const double *x) {
+static bool linearise_at(struct tracing *tracing, const double *state, double value) {
     struct steady *steady = tracing->arcs.steady;
-    steady_set_parameter(steady, tracing->survey->diagram.parameter, x[steady->model->state_count]);
-    steady_set_state(steady, x);
+    steady_set_parameter(steady, tracing->survey->diagram.parameter, value);
+ steady_set_state(steady, state);
     return steady_linearise(steady);
 }
 
@@ -46,7 +46,7 @@ static bool determinant_is_negative(struct tracing *tracing, const double *x) {
     const int n = tracing->survey->model->state_count;
     double *matrix = ARENA_NEW(scratch, double, n *n);
     int *pivots = ARENA_NEW(scratch, int, n);
-    linearise_at(tracing, x);
+    linearise_at(tracing, x, x[n]);
     steady_dense_jacobian(tracing->arcs.steady, n, matrix);
     const bool negative =
         dense_factor(n, matrix, pivots) && signbit(dense_determinant(n, matrix, pivots));
@@ -89,19 +89,6 @@ static void add_branch_point(struct tracing *tracing, struct piece *piece, const
     }
     special->pending = !by_root && special->at.min == at.min;
     add_stop(tracing, piece, x, special);
-}
-
-static int count_unstable(struct tracing *tracing, const double *x, enum verdict *verdict) {
-    struct stability stability = {.critical = 1};
-    struct failure failure;
-    if (!linearise_at(tracing, x) ||
-        !spectrum_stability(tracing->survey->arena, &tracing->arcs.steady->linear, &stability,
-                            &failure))
-        tracing->survey->diagram.roots_missed = true;
-    *verdict = stability.unstable   ? VERDICT_UNSTABLE
-               : stability.critical ? VERDICT_NEUTRAL
-                                    : VERDICT_STABLE;
-    return stability.unstable;
 }
 
 static bool swings_through_zero(const struct survey *survey, const struct hopf_point *hopf) {
@@ -213,8 +200,7 @@ static void add_point(struct tracing *tracing, struct strand *strand, const doub
     struct survey *survey = tracing->survey;
     struct diagram_point point = {.verdict = VERDICT_NEUTRAL, .special = special};
     point.at = special ? special->at : survey_equilibrium(survey, x, x[survey->model->state_count]);
-    if (!special)
-        point.unstable = count_unstable(tracing, x, &point.verdict);
+    
     LIST_PUSH(survey->arena, strand->points, point);
 }
 
@@ -240,6 +226,49 @@ static void add_piece(struct tracing *tracing, struct strand *strand, struct pie
         add_point(tracing, strand, stops[s].x, stops[s].special);
     }
     add_point(tracing, strand, piece->to->x, NULL);
+}
+
+static void count_unstable(struct tracing *tracing, struct diagram_point *point) {
+    struct stability stability = {.critical = 1};
+    struct failure failure;
+    if (!linearise_at(tracing, point->at.min, point->at.value) ||
+        !spectrum_stability(tracing->survey->arena, &tracing->arcs.steady->linear, &stability, &failure))
+        tracing->survey->diagram.roots_missed = true;
+    point->unstable = stability.unstable;
+    point->verdict = stability.unstable ? VERDICT_UNSTABLE : stability.critical ? VERDICT_NEUTRAL : VERDICT_STABLE;
+}
+
+/* Between two counted points with no special one between. Equal counts confirm that no crossing
+ * was missed; unequal ones are narrowed down. */
+static void count_between(struct tracing *tracing, struct diagram_point *first, struct diagram_point *last) {
+    if (last - first < 2)
+        return;
+    if (first->unstable == last->unstable && first->verdict == last->verdict) {
+        for (struct diagram_point *point = first + 1; point < last; point++) {
+            point->unstable = first->unstable;
+            point->verdict = first->verdict;
+        }
+        return;
+    }
+    struct diagram_point *middle = first + (last - first) / 2;
+    count_unstable(tracing, middle);
+    count_between(tracing, first, middle);
+    count_between(tracing, middle, last);
+}
+
+static void count_roots(struct tracing *tracing, struct strand *strand, bool crossings_complete) {
+    struct diagram_point *points = strand->points.items, *counted = NULL;
+    for (int k = 0; k < strand->points.count; k++) {
+        const bool ends_stretch = k + 1 == strand->points.count || points[k + 1].special;
+        if (points[k].special) {
+            counted = NULL;
+        } else if (!counted || ends_stretch || !crossings_complete) {
+            count_unstable(tracing, &points[k]);
+            if (counted)
+                count_between(tracing, counted, &points[k]);
+            counted = &points[k];
+        }
+    }
 }
 
 static void plant_seeds(struct survey *survey, struct strand *strand) {
@@ -300,7 +329,8 @@ static void describe_arc(struct tracing *tracing, const struct path *path) {
         add_points_to_draw(tracing, &piece);
         add_piece(tracing, &strand, &piece);
     }
-    plant_seeds(survey, &strand);
+    count_roots(tracing, &strand, crossings.complete);
+ plant_seeds(survey, &strand);
     LIST_PUSH(survey->arena, survey->diagram.strands, strand);
 }
 
@@ -339,6 +369,11 @@ static void search_for_starts(struct tracing *tracing) {
         add_starts(tracing, request->known, request->known_value);
 }
 
+/* The equilibria that are out of reach double in number with every species or patch. */
+static bool is_worth_tracing(struct survey *survey, const double *x) {
+    return !survey->diagram.stays_positive || survey->model->visible_count <= FEW_STATES || !survey_equilibrium(survey, x, 0).negative;
+}
+
 void survey_equilibria(struct survey *survey) {
     struct tracing tracing = {
         .arcs = {survey, steady_create(survey->arena, survey->model, survey->constants), {0}},
@@ -350,7 +385,7 @@ void survey_equilibria(struct survey *survey) {
             survey->diagram.roots_missed = true;
             break;
         }
-        const struct path *path = arcs_trace(&tracing.arcs, tracing.starts.items[s]);
+        const struct path *path = is_worth_tracing(survey, tracing.starts.items[s]) ? arcs_trace(&tracing.arcs, tracing.starts.items[s]) : NULL;
         if (path)
             describe_arc(&tracing, path);
     }

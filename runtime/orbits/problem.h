@@ -10,7 +10,7 @@
 /* What a free parameter needs as well. */
 #define FAMILY_KERNELS (KERNEL_BIT(KERNEL_DERIVE_TANGENT) | KERNEL_BIT(KERNEL_TANGENT))
 
-enum { ORBIT_MAX_STATES = 400, ORBIT_MAX_INTERVALS = 20000 };
+enum { ORBIT_MAX_STATES = 200, ORBIT_MAX_INTERVALS = 20000 };
 
 struct orbit_problem {
     const struct model *model;
