@@ -43,7 +43,8 @@ bool branch_misses_change(const struct strand *strand, int point) {
 
 static int stable_first(const void *a, const void *b) {
     const struct periodic_orbit *first = a, *second = b;
-    const int order = multipliers_unstable(&first->multipliers) - multipliers_unstable(&second->multipliers);
+    const int order =
+        multipliers_unstable(&first->multipliers) - multipliers_unstable(&second->multipliers);
     const double gap = orbit_period(&first->orbit) - orbit_period(&second->orbit);
     return order ? order : (gap > 0) - (gap < 0);
 }
@@ -67,7 +68,7 @@ static enum exit_status add_orbits(struct session *session, const struct diagram
             status = session_fail(&failure);
     }
     qsort(orbits, (size_t)count, sizeof *orbits, stable_first);
- document_add(result->prose, BLOCK_ANSWER, "At %s = %.8g the diagram has %s periodic orbit%s.",
+    document_add(result->prose, BLOCK_ANSWER, "At %s = %.8g the diagram has %s periodic orbit%s.",
                  model->parameters[diagram->parameter].name, model->constants[diagram->parameter],
                  count ? arena_format(session->arena, "%d", count) : "no", count > 1 ? "s" : "");
     orbits_describe(session, orbits, count, options->step, result);

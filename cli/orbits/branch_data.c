@@ -10,6 +10,7 @@ static const char *const end_keys[] = {
     [END_CLOSED] = "closed",
     [END_INFINITE_PERIOD] = "infinite-period",
     [END_UNBOUNDED] = "unbounded",
+    [END_IN_CASCADE] = "cascade",
     [END_EXTINCTION] = "extinction",
     [END_JUMP] = "jump",
     [END_TOO_UNSTABLE] = "too-sensitive",

@@ -5,12 +5,23 @@
 enum { MOST_STATE_PANELS = 3, MOST_LABELS = 30, PERIOD = -1 };
 
 /* In the order of drawing. */
-enum line { OUT_OF_REACH, UNSTABLE_EQUILIBRIUM, STABLE_EQUILIBRIUM, UNSTABLE_CYCLE, STABLE_CYCLE, LINE_COUNT };
+enum line {
+    OUT_OF_REACH,
+    UNSTABLE_EQUILIBRIUM,
+    STABLE_EQUILIBRIUM,
+    UNSTABLE_CYCLE,
+    STABLE_CYCLE,
+    LINE_COUNT
+};
 
 static const struct trace looks[LINE_COUNT] = {
     [OUT_OF_REACH] = {.style = TRACE_GUIDE, .colour = COLOUR_BLACK},
-    [UNSTABLE_EQUILIBRIUM] = {.style = TRACE_DASHED, .colour = COLOUR_BLACK, .title = "unstable equilibrium"},
-    [STABLE_EQUILIBRIUM] = {.style = TRACE_SOLID, .colour = COLOUR_BLACK, .title = "stable equilibrium"},
+    [UNSTABLE_EQUILIBRIUM] = {.style = TRACE_DASHED,
+                              .colour = COLOUR_BLACK,
+                              .title = "unstable equilibrium"},
+    [STABLE_EQUILIBRIUM] = {.style = TRACE_SOLID,
+                            .colour = COLOUR_BLACK,
+                            .title = "stable equilibrium"},
     [UNSTABLE_CYCLE] = {.style = TRACE_DASHED, .colour = COLOUR_RED, .title = "unstable cycle"},
     [STABLE_CYCLE] = {.style = TRACE_SOLID, .colour = COLOUR_BLUE, .title = "stable cycle"}};
 
@@ -35,15 +46,18 @@ static enum line line_of(const struct diagram *diagram, const struct strand *str
 }
 
 /* The first panel has the legend for equilibria, and the second that for cycles. */
-static void draw_line(struct canvas *canvas, const struct strand *strand, enum line line, bool top) {
+static void draw_line(struct canvas *canvas, const struct strand *strand, enum line line,
+                      bool top) {
     struct trace **trace = &canvas->traces[line];
     const bool has_legend = canvas->figure->panels.count == (strand->cycles ? 2 : 1);
     for (int k = 0; k + 1 < strand->points.count; k++) {
         if (line_of(canvas->diagram, strand, k) != line)
             continue;
         if (!*trace)
-            *trace = figure_add_trace(canvas->figure, canvas->panel, looks[line].style, looks[line].colour, has_legend ? looks[line].title : NULL);
-        const struct solution *from = &strand->points.items[k].at, *to = &strand->points.items[k + 1].at;
+            *trace = figure_add_trace(canvas->figure, canvas->panel, looks[line].style,
+                                      looks[line].colour, has_legend ? looks[line].title : NULL);
+        const struct solution *from = &strand->points.items[k].at,
+                              *to = &strand->points.items[k + 1].at;
         if (!k || line_of(canvas->diagram, strand, k - 1) != line) {
             figure_add_point(canvas->figure, *trace, NAN, NAN, 0);
             figure_add_point(canvas->figure, *trace, from->value, height(canvas, from, top), 0);
@@ -57,7 +71,8 @@ static void add_label(struct canvas *canvas, double x, double y, const char *tex
     const struct panel *panel = canvas->panel;
     for (int l = 0; l < panel->labels.count; l++) {
         const struct plot_label *label = &panel->labels.items[l];
-        if (label->text == text && fabs(label->at.x - x) <= 0.02 * (panel->x.upper - panel->x.lower) &&
+        if (label->text == text &&
+            fabs(label->at.x - x) <= 0.02 * (panel->x.upper - panel->x.lower) &&
             fabs(label->at.y - y) <= 0.03 * (panel->y.upper - panel->y.lower))
             return;
     }
@@ -87,8 +102,7 @@ static void draw_specials(struct canvas *canvas) {
             figure_add_point(canvas->figure, marks, special->at.value,
                              height(canvas, &special->at, false), 0);
             if (diagram->specials.count <= MOST_LABELS || is_next_to_stable(strand, k))
-                add_label(canvas, special->at.value, top,
-                                 branch_special_names[special->kind].mark);
+                add_label(canvas, special->at.value, top, branch_special_names[special->kind].mark);
         }
     }
 }

@@ -1,7 +1,7 @@
 /* The diagram in words and tables. */
 #include "cli/orbits/branch.h"
 
-enum { MOST_SENTENCES = 5, MOST_NAMED_STATES = 3 };
+enum { MOST_SENTENCES = 5, MOST_SPECIALS = 24, MOST_NAMED_STATES = 3 };
 
 struct writer {
     struct arena *arena;
@@ -193,6 +193,20 @@ static const char *special_details(const struct writer *writer,
         special->kind == SPECIAL_TORUS ? arena_format(arena, ", angle %.4g", special->angle) : "");
 }
 
+static bool bounds_a_regime(const struct diagram *diagram, const struct special_point *special) {
+    for (int r = 1; r < diagram->regimes.count; r++)
+        if (diagram->regimes.items[r].range.lower == special->at.value)
+            return true;
+    return false;
+}
+
+static int count_specials_of_cycles(const struct diagram *diagram) {
+    int count = 0;
+    for (int s = 0; s < diagram->specials.count; s++)
+        count += diagram->specials.items[s]->kind >= SPECIAL_CYCLE_FOLD;
+    return count;
+}
+
 static void write_specials(const struct writer *writer) {
     const struct column columns[] = {{"type", "special point"},
                                      {"value", writer->parameter},
@@ -200,10 +214,17 @@ static void write_specials(const struct writer *writer) {
                                      {"details", ""},
                                      {0}};
     struct value *records = value_array(writer->arena);
+    const bool crowded = count_specials_of_cycles(writer->diagram) > MOST_SPECIALS;
+    int omitted = 0;
     for (int s = 0; s < writer->diagram->specials.count; s++) {
         const struct special_point *special = writer->diagram->specials.items[s];
         if (special->out_of_reach)
             continue;
+        if (crowded && special->kind >= SPECIAL_CYCLE_FOLD &&
+            !bounds_a_regime(writer->diagram, special)) {
+            omitted++;
+            continue;
+        }
         const struct special_names *names = &branch_special_names[special->kind];
 
         struct value *record = value_object(writer->arena);
@@ -216,8 +237,11 @@ static void write_specials(const struct writer *writer) {
     }
     if (records->members.count)
         document_add_table(writer->prose, records, columns, RECORDS_AS_ROWS, 8);
-    else
+    else if (!omitted)
         document_add(writer->prose, BLOCK_PARAGRAPH, "There is no special point in this range.");
+    if (omitted)
+        document_add(writer->prose, BLOCK_PARAGRAPH,
+                     "Another %d lie among unstable cycles; --json and --csv have them.", omitted);
 }
 
 static const char *end_text(const struct writer *writer, enum strand_end end,
@@ -230,6 +254,7 @@ static const char *end_text(const struct writer *writer, enum strand_end end,
         [END_CLOSED] = {"closes on itself at", "a loop through"},
         [END_INFINITE_PERIOD] = {"period grows without bound near"},
         [END_UNBOUNDED] = {"grows too large to follow at"},
+        [END_IN_CASCADE] = {"left, very unstable, at"},
         [END_EXTINCTION] = {"a minimum falls below 1e-150 at"},
         [END_JUMP] = {"meets a jump in the rates at"},
         [END_TOO_UNSTABLE] = {"too sensitive to follow past"},

@@ -60,7 +60,8 @@ static struct survey start_survey(struct arena *arena, const struct diagram_requ
         .diagram = {.parameter = request->parameter, .range = range},
         .scales = request->known->scales,
         .largest = ARENA_COPY(arena, double, request->known->scales, model->state_count),
-        .swings = ARENA_NEW(arena, double, model->state_count), .width = range.upper - range.lower,
+        .swings = ARENA_NEW(arena, double, model->state_count),
+        .width = range.upper - range.lower,
         .outer = widen(range)};
     const double value = model->constants[request->parameter];
     survey.marks[survey.mark_count++] = range.lower;
@@ -77,7 +78,8 @@ static bool in_range(const struct diagram *diagram, double value) {
 
 /* What is likeliest to attract goes first, in case the work runs out. */
 static int priority(const struct survey *survey, const struct seed *seed) {
-    return seed->rank + 3 * seed->generation + 2 * !in_range(&survey->diagram, seed->origin->at.value) +
+    return seed->rank + 3 * seed->generation +
+           2 * !in_range(&survey->diagram, seed->origin->at.value) +
            1000 * seed->origin->out_of_reach;
 }
 
@@ -90,7 +92,8 @@ static bool can_start(const struct seed *seed) {
 }
 
 static void follow_seeds(struct survey *survey, int *followed) {
-    while (survey->seeds.count + survey->strays.count && *followed < DIAGRAM_MAX_FAMILIES && !survey_is_spent(survey)) {
+    while (survey->seeds.count + survey->strays.count && *followed < DIAGRAM_MAX_FAMILIES &&
+           !survey_is_spent(survey)) {
         if (survey->strays.count) {
             const struct orbit stray = survey->strays.items[--survey->strays.count];
             survey_stray(survey, &stray);
@@ -124,7 +127,9 @@ static void add_part(struct arena *arena, struct diagram *diagram, struct strand
         part.end = END_LEFT_RANGE;
     for (int k = 0; k < part.points.count; k++) {
         struct special_point *special = part.points.items[k].special;
-        if (special && (special->strand < 0 || (special->kind == SPECIAL_PERIOD_DOUBLING && part.points.items[k].at.period == special->at.period)))
+        if (special &&
+            (special->strand < 0 || (special->kind == SPECIAL_PERIOD_DOUBLING &&
+                                     part.points.items[k].at.period == special->at.period)))
             special->strand = diagram->strands.count;
     }
     LIST_PUSH(arena, diagram->strands, part);

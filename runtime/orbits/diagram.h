@@ -57,6 +57,7 @@ enum strand_end {
     END_CLOSED,
     END_INFINITE_PERIOD,
     END_UNBOUNDED,
+    END_IN_CASCADE,   /* a family of high period that has become very unstable */
     END_EXTINCTION,   /* a minimum too small for the computer's numbers */
     END_JUMP,         /* the cycle reaches a place where the rates jump */
     END_TOO_UNSTABLE, /* disturbances grow by 1e100 along the cycle */

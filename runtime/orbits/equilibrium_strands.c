@@ -37,7 +37,7 @@ static void add_stop(struct tracing *tracing, struct piece *piece, const double 
 static bool linearise_at(struct tracing *tracing, const double *state, double value) {
     struct steady *steady = tracing->arcs.steady;
     steady_set_parameter(steady, tracing->survey->diagram.parameter, value);
- steady_set_state(steady, state);
+    steady_set_state(steady, state);
     return steady_linearise(steady);
 }
 
@@ -200,7 +200,7 @@ static void add_point(struct tracing *tracing, struct strand *strand, const doub
     struct survey *survey = tracing->survey;
     struct diagram_point point = {.verdict = VERDICT_NEUTRAL, .special = special};
     point.at = special ? special->at : survey_equilibrium(survey, x, x[survey->model->state_count]);
-    
+
     LIST_PUSH(survey->arena, strand->points, point);
 }
 
@@ -232,15 +232,19 @@ static void count_unstable(struct tracing *tracing, struct diagram_point *point)
     struct stability stability = {.critical = 1};
     struct failure failure;
     if (!linearise_at(tracing, point->at.min, point->at.value) ||
-        !spectrum_stability(tracing->survey->arena, &tracing->arcs.steady->linear, &stability, &failure))
+        !spectrum_stability(tracing->survey->arena, &tracing->arcs.steady->linear, &stability,
+                            &failure))
         tracing->survey->diagram.roots_missed = true;
     point->unstable = stability.unstable;
-    point->verdict = stability.unstable ? VERDICT_UNSTABLE : stability.critical ? VERDICT_NEUTRAL : VERDICT_STABLE;
+    point->verdict = stability.unstable   ? VERDICT_UNSTABLE
+                     : stability.critical ? VERDICT_NEUTRAL
+                                          : VERDICT_STABLE;
 }
 
 /* Between two counted points with no special one between. Equal counts confirm that no crossing
  * was missed; unequal ones are narrowed down. */
-static void count_between(struct tracing *tracing, struct diagram_point *first, struct diagram_point *last) {
+static void count_between(struct tracing *tracing, struct diagram_point *first,
+                          struct diagram_point *last) {
     if (last - first < 2)
         return;
     if (first->unstable == last->unstable && first->verdict == last->verdict) {
@@ -330,7 +334,7 @@ static void describe_arc(struct tracing *tracing, const struct path *path) {
         add_piece(tracing, &strand, &piece);
     }
     count_roots(tracing, &strand, crossings.complete);
- plant_seeds(survey, &strand);
+    plant_seeds(survey, &strand);
     LIST_PUSH(survey->arena, survey->diagram.strands, strand);
 }
 
@@ -371,7 +375,8 @@ static void search_for_starts(struct tracing *tracing) {
 
 /* The equilibria that are out of reach double in number with every species or patch. */
 static bool is_worth_tracing(struct survey *survey, const double *x) {
-    return !survey->diagram.stays_positive || survey->model->visible_count <= FEW_STATES || !survey_equilibrium(survey, x, 0).negative;
+    return !survey->diagram.stays_positive || survey->model->visible_count <= FEW_STATES ||
+           !survey_equilibrium(survey, x, 0).negative;
 }
 
 void survey_equilibria(struct survey *survey) {
@@ -385,7 +390,9 @@ void survey_equilibria(struct survey *survey) {
             survey->diagram.roots_missed = true;
             break;
         }
-        const struct path *path = is_worth_tracing(survey, tracing.starts.items[s]) ? arcs_trace(&tracing.arcs, tracing.starts.items[s]) : NULL;
+        const struct path *path = is_worth_tracing(survey, tracing.starts.items[s])
+                                      ? arcs_trace(&tracing.arcs, tracing.starts.items[s])
+                                      : NULL;
         if (path)
             describe_arc(&tracing, path);
     }

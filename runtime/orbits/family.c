@@ -217,7 +217,8 @@ static void follow_from_origin(struct family *family, const struct seed *seed, d
 
 static bool follow_from_orbit(struct family *family, const struct orbit *orbit, double side) {
     orbit_solver_release(&family->solver);
-    if (!orbit_solver_load(&family->solver, orbit) || !orbit_solver_adapt(&family->solver, PARAMETER_HELD))
+    if (!orbit_solver_load(&family->solver, orbit) ||
+        !orbit_solver_adapt(&family->solver, PARAMETER_HELD))
         return false;
     struct tracer *tracer = family->solver.tracer;
     krylov_scale(tracer->curve->size, tracer->current.tangent, side);
@@ -296,6 +297,6 @@ void survey_family(struct survey *survey, struct seed seed) {
         settle_doubts(survey, &family.strand);
         if (family.strand.points.count > 1)
             LIST_PUSH(survey->arena, survey->diagram.strands, family.strand);
- }
- survey_tie_loose_ends(survey);
+    }
+    survey_tie_loose_ends(survey);
 }

@@ -64,7 +64,8 @@ static struct solution extrapolate(struct family *family, struct departure depar
 
 static void end_on(struct survey *survey, struct strand *strand, struct special_point *special) {
     struct diagram_point point = {special->at, VERDICT_NEUTRAL,
-                                  strand->points.items[strand->points.count - 1].unstable, .special = special};
+                                  strand->points.items[strand->points.count - 1].unstable,
+                                  .special = special};
     if (special->kind == SPECIAL_PERIOD_DOUBLING)
         point.at.period *= 2;
     LIST_PUSH(survey->arena, strand->points, point);
@@ -77,7 +78,8 @@ static void tie_end(struct survey *survey, struct strand *strand) {
         return;
     struct solution halved = last->at;
     halved.period /= 2;
-    struct special_point *special = survey_find(survey, SPECIAL_PERIOD_DOUBLING, &halved, 1e-3 * survey->width, 0.15);
+    struct special_point *special =
+        survey_find(survey, SPECIAL_PERIOD_DOUBLING, &halved, 1e-3 * survey->width, 0.15);
     if (special)
         end_on(survey, strand, special);
 }
@@ -105,8 +107,9 @@ static bool joins_another(struct family *family) {
     const enum special_kind kind = to_hopf ? SPECIAL_HOPF : SPECIAL_PERIOD_DOUBLING;
     const struct solution limit = extrapolate(family, departure, to_hopf);
     const double value = orbit_parameter(&orbit);
-    struct special_point *special = survey_find(
-        survey, kind, &limit, 0.2 * fabs(limit.value - value) + 1e-6 * survey->width, 0.05 + 10 * sqrt(orbit.state_count) * departure.size);
+    struct special_point *special =
+        survey_find(survey, kind, &limit, 0.2 * fabs(limit.value - value) + 1e-6 * survey->width,
+                    0.05 + 10 * sqrt(orbit.state_count) * departure.size);
     const bool at_the_end = departure.size < (to_hopf ? 1e-3 : 5e-3);
     if (!at_the_end && (!special || survey_mark_between(survey, value, special->at.value)))
         return false;
@@ -176,6 +179,8 @@ bool family_ends(struct family *family) {
         family->strand.end = END_LEFT_RANGE;
     else if (family_period_diverges(family, 1e-5))
         family->strand.end = END_INFINITE_PERIOD;
+    else if (family->generation > 1 && modulus(multipliers_ranked(&family->latest, 0)) > 100)
+        family->strand.end = END_IN_CASCADE;
     else if (family->solver.collocation->variational->segment_count > MAX_SEGMENTS ||
              family->blind_steps > MAX_BLIND_STEPS)
         family->strand.end = END_TOO_UNSTABLE;

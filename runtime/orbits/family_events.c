@@ -231,7 +231,8 @@ static bool is_retraced(struct survey *survey, const struct orbit *orbit) {
     for (int s = 0; s < survey->diagram.strands.count; s++) {
         const struct strand *strand = &survey->diagram.strands.items[s];
         for (int k = 0; strand->cycles && k < strand->points.count; k++)
-            if (strand->points.items[k].at.value == at.value && survey_distance(survey, &at, &strand->points.items[k].at) < 2e-5)
+            if (strand->points.items[k].at.value == at.value &&
+                survey_distance(survey, &at, &strand->points.items[k].at) < 2e-5)
                 return true;
     }
     return false;

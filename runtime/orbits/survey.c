@@ -32,8 +32,8 @@ double survey_distance(const struct survey *survey, const struct solution *a,
                        const struct solution *b) {
     double distance = isnan(a->period) || isnan(b->period) ? 0 : fabs(log(a->period / b->period));
     for (int i = 0; i < survey->model->state_count; i++) {
-        const double size =
-            larger(larger(fabs(a->min[i]), fabs(a->max[i])), 0.1 * larger(survey->scales[i], survey->swings[i]));
+        const double size = larger(larger(fabs(a->min[i]), fabs(a->max[i])),
+                                   0.1 * larger(survey->scales[i], survey->swings[i]));
         distance = larger(distance,
                           larger(fabs(a->min[i] - b->min[i]), fabs(a->max[i] - b->max[i])) / size);
     }

@@ -25,15 +25,15 @@ struct survey {
     struct diagram diagram;
     const double *scales;
     double *largest; /* the size of each state among the equilibria first found */
-    double *swings; /* of each state, the widest on any cycle so far */
- double width;    /* of the range */
+    double *swings;  /* of each state, the widest on any cycle so far */
+    double width;    /* of the range */
     /* Strands are followed into a margin, since a family born outside the range may enter it. */
     struct interval outer;
     int mark_count;
     double marks[MAX_MARKS]; /* values at which every strand gets a point */
     LIST(struct seed) seeds;
- LIST(struct orbit) strays; /* cycles of half the period, on which a family has ended */
-    double work; /* spent on cycles, in rough floating-point operations */
+    LIST(struct orbit) strays; /* cycles of half the period, on which a family has ended */
+    double work;               /* spent on cycles, in rough floating-point operations */
     double fraction_done;
 };
 

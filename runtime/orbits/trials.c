@@ -55,7 +55,9 @@ static bool is_on_diagram(const struct survey *survey, const struct solution *cy
 }
 
 void survey_stray(struct survey *survey, const struct orbit *guess) {
-    const struct orbit_problem problem = {survey->model, survey->constants, survey->diagram.parameter, survey->width, survey->scales, NULL};
+    const struct orbit_problem problem = {
+        survey->model, survey->constants, survey->diagram.parameter,
+        survey->width, survey->scales,    NULL};
     struct orbit_solver solver = {.like = survey->arena, .problem = &problem, .tolerance = 1e-6};
     if (!orbit_solver_load(&solver, guess))
         return;
