@@ -38,7 +38,7 @@ struct survey {
 };
 
 static inline bool survey_is_spent(const struct survey *survey) {
-    return survey->work > 6e10;
+    return survey->work > 4e10;
 }
 
 struct solution survey_equilibrium(struct survey *survey, const double *state, double value);

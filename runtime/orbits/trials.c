@@ -54,6 +54,14 @@ static bool is_on_diagram(const struct survey *survey, const struct solution *cy
     return false;
 }
 
+/* Then a cycle met by chance most likely lies in a window of chaos, and leads into a maze. */
+static bool has_cascade(const struct diagram *diagram) {
+    int doublings = 0;
+    for (int s = 0; s < diagram->specials.count; s++)
+        doublings += diagram->specials.items[s]->kind == SPECIAL_PERIOD_DOUBLING;
+    return doublings > 2;
+}
+
 void survey_stray(struct survey *survey, const struct orbit *guess) {
     const struct orbit_problem problem = {
         survey->model, survey->constants, survey->diagram.parameter,
@@ -66,7 +74,8 @@ void survey_stray(struct survey *survey, const struct orbit *guess) {
     orbit.x[orbit_parameter_index(&orbit)] = orbit_parameter(guess);
     const struct solution cycle = survey_cycle(survey, &orbit);
     if (!is_on_diagram(survey, &cycle))
-        survey_family(survey, (struct seed){.orbit = orbit});
+        survey_family(survey, (struct seed){.orbit = orbit,
+                                            .generation = has_cascade(&survey->diagram) ? 2 : 0});
     orbit_solver_release(&solver);
 }
 
