@@ -135,7 +135,7 @@ static void write_answer(const struct writer *writer) {
 static const char *gap_details(const struct writer *writer, struct interval range) {
     for (int t = 0; t < writer->diagram->trials.count; t++) {
         const struct trial *trial = &writer->diagram->trials.items[t];
-        if (trial->value > range.lower && trial->value < range.upper && !trial->failed &&
+        if (trial->value > range.lower && trial->value < range.upper && !trial->failure &&
             trial->outcome == ATTRACTOR_APERIODIC)
             return arena_format(writer->arena, "a simulation at %.6g is aperiodic", trial->value);
     }
@@ -329,7 +329,7 @@ static void write_cautions(const struct writer *writer) {
         hidden |= special->out_of_reach;
         if (special->pending && !special->out_of_reach && ++count <= 7)
             pending = join(writer->arena, pending,
-                           count == 7 ? "..."
+                           count == 7 ? "and more"
                                       : arena_format(writer->arena, "%s %.7g",
                                                      branch_special_names[special->kind].mark,
                                                      special->at.value),
@@ -338,6 +338,13 @@ static void write_cautions(const struct writer *writer) {
     if (pending)
         document_add(writer->prose, BLOCK_CAUTION,
                      "Further cycles start at these points and were not followed: %s.", pending);
+    for (int t = 0; t < diagram->trials.count; t++)
+        if (diagram->trials.items[t].failure) {
+            document_add(writer->prose, BLOCK_PARAGRAPH, "In a simulation at %s = %.6g, %s.",
+                         writer->parameter, diagram->trials.items[t].value,
+                         diagram->trials.items[t].failure);
+            break;
+        }
     if (diagram->roots_missed)
         document_add(writer->prose, BLOCK_CAUTION,
                      "The special points do not account for every change in the stability of the "

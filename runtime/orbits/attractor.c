@@ -194,6 +194,7 @@ static bool closes_in(struct hunt *hunt, struct orbit_solver *solver) {
     const bool unstable = multipliers_unstable(&multipliers) > 0;
     const bool stays = late < 10 * ON && hunt->closed_stages >= (unstable ? 5 : 2);
     hunt->found->unstable = unstable && stays;
+    hunt->found->neutral = !unstable && !multipliers_stable(&multipliers);
     return multipliers_stable(&multipliers) || stays;
 }
 

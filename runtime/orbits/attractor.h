@@ -25,6 +25,7 @@ struct attractor {
     double slack;       /* what collocation needs for it; see struct orbit_solver */
     double *state;      /* an equilibrium */
     bool unstable;      /* it is reached only because the history lies exactly on the way there */
+    bool neutral;       /* a cycle with a second multiplier on the unit circle */
     const struct trouble *trouble; /* if the simulation is what failed */
 };
 

@@ -90,7 +90,7 @@ struct regime {
 struct trial {
     double value;
     enum attractor_kind outcome;
-    bool failed;
+    const char *failure; /* why it gave no outcome; else NULL */
 };
 
 struct diagram {

@@ -109,7 +109,7 @@ static void add_hopf_point(struct tracing *tracing, struct piece *piece, const d
     at.period = 2 * M_PI / crossing->omega;
     struct hopf_point *hopf = ARENA_NEW(survey->arena, struct hopf_point, 1);
     *hopf = hopf_point_at(survey->arena, tracing->arcs.steady, survey->diagram.parameter, crossing);
-    if (fabs(creal(hopf->crossing)) * survey->width < 1e-6 * crossing->omega)
+    if (crossing->touches || fabs(creal(hopf->crossing)) * survey->width < 1e-6 * crossing->omega)
         return; /* the pair only touches the axis */
     struct special_point *special = survey_add(survey, SPECIAL_HOPF, at);
     special->hopf = hopf;
@@ -153,6 +153,17 @@ struct placed_crossing {
     int piece;
 };
 
+/* At a Bogdanov-Takens point rounding splits the double zero root into a very slow pair. */
+static bool is_double_zero(struct tracing *tracing, const struct crossing *crossing,
+                           const double *fold) {
+    const struct survey *survey = tracing->survey;
+    const double value = fold[survey->model->state_count];
+    return fabs(crossing->value - value) < 1e-10 * survey->width &&
+           linearise_at(tracing, fold, value) &&
+           crossing->omega <
+               1e-5 * spectrum_radius(survey->arena, &tracing->arcs.steady->linear, 0);
+}
+
 static void find_stops(struct tracing *tracing, struct piece *piece, int index,
                        const struct placed_crossing *placed, int placed_count) {
     const struct curve *curve = tracing->tracer->curve;
@@ -161,6 +172,8 @@ static void find_stops(struct tracing *tracing, struct piece *piece, int index,
     int zero_roots = 0;
     for (int c = 0; c < placed_count; c++) {
         if (placed[c].piece != index)
+            continue;
+        if (turns && is_double_zero(tracing, placed[c].crossing, turn.x))
             continue;
         if (placed[c].crossing->omega > 0) {
             add_hopf_point(tracing, piece, placed[c].x, placed[c].crossing);

@@ -91,11 +91,12 @@ static struct trial simulate(struct survey *survey, double value, const struct h
         search.simulation.rtol = 1e-6;
     struct attractor found;
     struct failure failure;
-    struct trial trial = {.value = value,
-                          .failed = !attractor_find(scratch, &search, &found, &failure)};
-    if (!trial.failed)
+    struct trial trial = {.value = value};
+    if (attractor_find(scratch, &search, &found, &failure))
         trial.outcome = found.unstable ? ATTRACTOR_UNSETTLED : found.kind;
-    if (!trial.failed && found.kind == ATTRACTOR_CYCLE) {
+    else
+        trial.failure = arena_format(survey->arena, "%s", failure.message);
+    if (!trial.failure && found.kind == ATTRACTOR_CYCLE && !found.neutral) {
         found.orbit.x[orbit_parameter_index(&found.orbit)] = value;
         survey_stray(survey, &found.orbit);
     }
@@ -115,7 +116,7 @@ static void try_gap(struct survey *survey, double value) {
     const int n = survey->model->state_count;
     struct trial trial = simulate(survey, value, NULL, GAP_STAGES);
     const double *equilibrium = liveliest_equilibrium(survey, value);
-    if (trial.failed || (equilibrium && trial.outcome == ATTRACTOR_UNSETTLED)) {
+    if (trial.failure || (equilibrium && trial.outcome == ATTRACTOR_UNSETTLED)) {
         struct constant_history nudged = {{constant_state}, n, ARENA_NEW(survey->arena, double, n)};
         for (int i = 0; i < n; i++)
             nudged.state[i] = (equilibrium ? equilibrium[i] : survey->scales[i]) +
