@@ -315,7 +315,7 @@ static void caution_about_strand(const struct writer *writer, int index) {
 
 static void write_cautions(const struct writer *writer) {
     const struct diagram *diagram = writer->diagram;
-    bool hidden = false;
+    bool hidden = diagram->omits_negative;
     for (int s = 0; s < diagram->strands.count; s++) {
         const struct strand *strand = &diagram->strands.items[s];
         if (branch_shows_strand(diagram, strand))

@@ -1,5 +1,7 @@
 #include "runtime/orbits/arcs.h"
 
+enum { FEW_STATES = 4 };
+
 double arcs_distance(const struct path *path, int point, const double *x) {
     const struct curve *curve = path->tracer->curve;
     const double *from = path->points.items[point].x, *to = path->points.items[point + 1].x;
@@ -53,16 +55,32 @@ static void cut_off_poles(const struct survey *survey, struct path *path) {
     }
 }
 
+static bool is_out_of_reach(struct survey *survey, const double *x) {
+    return survey->diagram.stays_positive && survey_equilibrium(survey, x, 0).negative;
+}
+
+/* Beside a point where the rates are 0/0, as at the origin of a ratio-dependent model, they
+ * vanish too. */
+static bool is_singular(struct arcs *arcs, const double *x) {
+    const int n = arcs->survey->model->state_count;
+    steady_set_state(arcs->steady, survey_equilibrium(arcs->survey, x, x[n]).min);
+    return !steady_rates(arcs->steady, ARENA_NEW(arcs->survey->arena, double, n));
+}
+
 const struct path *arcs_trace(struct arcs *arcs, const double *x) {
-    const struct survey *survey = arcs->survey;
+    struct survey *survey = arcs->survey;
     const double value = x[survey->model->state_count];
-    if (value < survey->outer.lower || value > survey->outer.upper)
+    /* Equilibria that are out of reach double in number with every species or patch. */
+    if (value < survey->outer.lower || value > survey->outer.upper ||
+        (survey->model->visible_count > FEW_STATES && is_out_of_reach(survey, x)))
         return NULL;
     for (int a = 0; a < arcs->traced.count; a++)
         for (int k = 0; k + 1 < arcs->traced.items[a].points.count; k++)
             if (passes_through(survey->arena, &arcs->traced.items[a], k, x))
                 return NULL;
     steady_set_parameter(arcs->steady, survey->diagram.parameter, value);
+    if (is_singular(arcs, x))
+        return NULL;
     struct path path =
         path_follow_arc(survey->arena, arcs->steady, x, survey->scales, survey->diagram.parameter,
                         survey->outer.lower, survey->outer.upper);
@@ -70,5 +88,9 @@ const struct path *arcs_trace(struct arcs *arcs, const double *x) {
         return NULL;
     cut_off_poles(survey, &path);
     LIST_PUSH(survey->arena, arcs->traced, path);
-    return &arcs->traced.items[arcs->traced.count - 1];
+    for (int k = 0; k < path.points.count; k++)
+        if (!is_out_of_reach(survey, path.points.items[k].x))
+            return &arcs->traced.items[arcs->traced.count - 1];
+    survey->diagram.omits_negative = true;
+    return NULL;
 }

@@ -6,7 +6,7 @@
 #include "runtime/orbits/krylov.h"
 #include "runtime/spectrum/spectrum.h"
 
-enum { MAX_ARCS = 100, FEW_STATES = 4 };
+enum { MAX_ARCS = 100 };
 
 struct tracing {
     struct arcs arcs;
@@ -386,12 +386,6 @@ static void search_for_starts(struct tracing *tracing) {
         add_starts(tracing, request->known, request->known_value);
 }
 
-/* The equilibria that are out of reach double in number with every species or patch. */
-static bool is_worth_tracing(struct survey *survey, const double *x) {
-    return !survey->diagram.stays_positive || survey->model->visible_count <= FEW_STATES ||
-           !survey_equilibrium(survey, x, 0).negative;
-}
-
 void survey_equilibria(struct survey *survey) {
     struct tracing tracing = {
         .arcs = {survey, steady_create(survey->arena, survey->model, survey->constants), {0}},
@@ -403,9 +397,7 @@ void survey_equilibria(struct survey *survey) {
             survey->diagram.roots_missed = true;
             break;
         }
-        const struct path *path = is_worth_tracing(survey, tracing.starts.items[s])
-                                      ? arcs_trace(&tracing.arcs, tracing.starts.items[s])
-                                      : NULL;
+        const struct path *path = arcs_trace(&tracing.arcs, tracing.starts.items[s]);
         if (path)
             describe_arc(&tracing, path);
     }

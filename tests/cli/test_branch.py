@@ -149,6 +149,14 @@ def test_branch_ends_at_a_fold_on_the_cycle():
         assert_near(point["value"], math.hypot(1, 2 * math.pi / point["period"]), 1e-6)
 
 
+def test_branch_crosses_a_canard_explosion_with_no_false_point():
+    diagram = branch("param a = 0.9\nx' = (y - x^3/3 + x)/0.01\ny' = a - x", "a=0.995:1.005")
+    assert [point["type"] for point in diagram["special"]] == ["hopf"]
+    assert ends(diagram) == [("hopf", "range")] and attractors(diagram) == ["cycle", "equilibrium"]
+    middle = min(diagram["cycles"][0]["points"], key=lambda point: abs(point["max"]["x"] - 1.7))
+    assert_near(middle["value"], 1 - 0.01 / 8 - 3 * 0.01**2 / 32, 1e-6)  # the asymptotic series
+
+
 def test_branch_switches_where_the_predator_invades():
     for scale, rate in (1, 1), (1e7, 1e-3):
         diagram = branch(f"""param K = {2 * scale}, h = {scale}, r = {rate}
@@ -180,6 +188,15 @@ def test_branch_of_equilibria_through_folds_pitchforks_and_loops():
     loop = branch("param p = 0\nx' = 1 - p^2 - x^2", "p=-2:2")
     assert [curve["end"] for curve in loop["equilibria"]] == ["closed"]
     assert attractors(loop) == ["", "equilibrium", ""]
+
+
+def test_branch_passes_singular_points_of_the_equations():
+    # The equilibrium x = 1 - 2/(1 + 2 alpha) leaves the origin, where the rates are 0/0.
+    diagram = branch(example("holling-tanner"), "alpha=0:2", "--set", "tau2=0.3")
+    assert attractors(diagram)[-1] == "equilibrium"
+    assert len(diagram["equilibria"]) == 2
+    takens = branch("param p = -1\nx' = y\ny' = p + x^2 + x*y", "p=-1:1")
+    assert_near(takens["special"], [{"type": "fold", "value": 0}], 0, 1e-10)
 
 
 def test_branch_of_the_stage_structured_model():
