@@ -7,8 +7,8 @@ def run(bench):
     (family,) = bench.answer(*diagram)["branch"]["cycles"]
     assert family["points"][-1]["value"] == 0.76
     assert all(point["multipliers"] for point in family["points"][1:])
-    bench.against_empty(f"Holling-Tanner diagram, {len(family['points']) - 1} orbits with multipliers",
-                        diagram, at_most=20)
+    count = len(family["points"]) - 1
+    bench.against_empty(f"Holling-Tanner diagram, {count} orbits with multipliers", diagram, 20)
 
     # The run with no forced mesh does all that the others do before they turn to theirs.
     orbit = [model, "--set", "tau2=0.75", "--orbit"]

@@ -46,6 +46,12 @@ static const char *change_text(const struct writer *writer, struct stable_stretc
         texts[k] =
             arena_format(writer->arena, "%.3g",
                          fabs(ends[k]) <= 1e-4 * fabs(ends[!k]) && !strand->cycles ? 0 : ends[k]);
+    for (int k = stretch.first; k <= stretch.last; k += stretch.last - stretch.first) {
+        const struct special_point *special = strand->points.items[k].special;
+        if (special && special->blurred &&
+            (special->at.value == range.lower || special->at.value == range.upper))
+            texts[special->at.value == range.upper] = "?";
+    }
     return strcmp(texts[0], texts[1]) ? arena_format(writer->arena, "%s to %s", texts[0], texts[1])
                                       : texts[0];
 }
@@ -352,7 +358,10 @@ static void write_cautions(const struct writer *writer) {
     if (diagram->has_continuum)
         document_add(writer->prose, BLOCK_CAUTION,
                      "The model also has a continuum of equilibria, which the diagram leaves out.");
-    if (hidden)
+    if (hidden && !diagram->stays_positive)
+        document_add(writer->prose, BLOCK_PARAGRAPH,
+                     "Equilibria that are negative and unstable throughout are left out.");
+    else if (hidden)
         document_add(writer->prose, BLOCK_PARAGRAPH,
                      "No state can turn negative from this history, so solutions with negative "
                      "states are left out here.");

@@ -1,5 +1,7 @@
 #include "runtime/orbits/arcs.h"
 
+#include "runtime/spectrum/spectrum.h"
+
 enum { FEW_STATES = 4 };
 
 double arcs_distance(const struct path *path, int point, const double *x) {
@@ -55,8 +57,21 @@ static void cut_off_poles(const struct survey *survey, struct path *path) {
     }
 }
 
-static bool is_out_of_reach(struct survey *survey, const double *x) {
-    return survey->diagram.stays_positive && survey_equilibrium(survey, x, 0).negative;
+/* Where a delayed loss may take a population below zero, what is negative matters if it attracts.
+ */
+static bool is_of_interest(struct arcs *arcs, const double *x) {
+    struct survey *survey = arcs->survey;
+    if (!survey->populations || !survey_equilibrium(survey, x, 0).negative)
+        return true;
+    if (survey->diagram.stays_positive)
+        return false;
+    struct stability stability;
+    struct failure failure;
+    steady_set_parameter(arcs->steady, survey->diagram.parameter, x[survey->model->state_count]);
+    steady_set_state(arcs->steady, x);
+    return steady_linearise(arcs->steady) &&
+           spectrum_stability(survey->arena, &arcs->steady->linear, &stability, &failure) &&
+           !stability.unstable;
 }
 
 /* Beside a point where the rates are 0/0, as at the origin of a ratio-dependent model, they
@@ -72,7 +87,7 @@ const struct path *arcs_trace(struct arcs *arcs, const double *x) {
     const double value = x[survey->model->state_count];
     /* Equilibria that are out of reach double in number with every species or patch. */
     if (value < survey->outer.lower || value > survey->outer.upper ||
-        (survey->model->visible_count > FEW_STATES && is_out_of_reach(survey, x)))
+        (survey->model->visible_count > FEW_STATES && !is_of_interest(arcs, x)))
         return NULL;
     for (int a = 0; a < arcs->traced.count; a++)
         for (int k = 0; k + 1 < arcs->traced.items[a].points.count; k++)
@@ -89,7 +104,7 @@ const struct path *arcs_trace(struct arcs *arcs, const double *x) {
     cut_off_poles(survey, &path);
     LIST_PUSH(survey->arena, arcs->traced, path);
     for (int k = 0; k < path.points.count; k++)
-        if (!is_out_of_reach(survey, path.points.items[k].x))
+        if (is_of_interest(arcs, path.points.items[k].x))
             return &arcs->traced.items[arcs->traced.count - 1];
     survey->diagram.omits_negative = true;
     return NULL;

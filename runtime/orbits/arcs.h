@@ -11,7 +11,7 @@ struct arcs {
 };
 
 /* Traces the curve through a point (the states, then the parameter). NULL if there is none, if it
- * is among those traced already, or if all of it is out of reach. */
+ * is among those traced already, or if it is negative throughout in a model of populations. */
 const struct path *arcs_trace(struct arcs *arcs, const double *x);
 /* The distance of x from the piece of a path that starts at a point, over that piece's length. */
 double arcs_distance(const struct path *path, int point, const double *x);

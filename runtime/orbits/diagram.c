@@ -6,7 +6,7 @@
 #include "runtime/orbits/survey.h"
 
 /* By sampling: with any state at zero and all else positive, its rate is never negative. */
-static bool rates_keep_positive(struct survey *survey) {
+static bool rates_keep_positive(struct survey *survey, bool without_delays) {
     enum { SAMPLES = 24 };
     const struct model *model = survey->model;
     const int n = model->state_count;
@@ -14,11 +14,15 @@ static bool rates_keep_positive(struct survey *survey) {
     double *inputs = ARENA_NEW(survey->arena, double, model->input_count);
     uint64_t seed = 4;
     for (int sample = 0; sample < SAMPLES; sample++) {
+        vector_copy(model->constant_count, constants, survey->constants);
         model_set_parameter(model, constants, survey->diagram.parameter,
                             survey->diagram.range.lower + survey->width * (sample + 0.5) / SAMPLES);
         krylov_noise(model->input_count, inputs, &seed);
         for (int i = 0; i < n + model->tap_count; i++)
             inputs[i] = survey->scales[i < n ? i : model->taps[i - n].state] * exp(3 * inputs[i]);
+        for (int l = 0; without_delays && l < model->lag_count; l++)
+            if (model->lags[l].in_equations)
+                constants[model->lags[l].slot] = 0;
         for (int state = 0; state < n; state++)
             if (!orbit_bars_negative(survey->arena, model, constants, inputs, state))
                 return false;
@@ -26,7 +30,7 @@ static bool rates_keep_positive(struct survey *survey) {
     return true;
 }
 
-static bool stays_positive(struct survey *survey) {
+static bool starts_positive(struct survey *survey) {
     const struct model *model = survey->model;
     double *inputs = ARENA_NEW(survey->arena, double, model->input_count + model->extra_count);
     double *history = ARENA_NEW(survey->arena, double, model->state_count);
@@ -35,7 +39,7 @@ static bool stays_positive(struct survey *survey) {
     for (int i = 0; i < model->visible_count; i++)
         if (!(history[i] >= 0))
             return false;
-    return rates_keep_positive(survey);
+    return true;
 }
 
 /* The margin stops short of zero, where delays and rates lose their meaning. */
@@ -68,7 +72,8 @@ static struct survey start_survey(struct arena *arena, const struct diagram_requ
     if (request->wants_orbits && value > range.lower && value < range.upper)
         survey.marks[survey.mark_count++] = value;
     survey.marks[survey.mark_count++] = range.upper;
-    survey.diagram.stays_positive = stays_positive(&survey);
+    survey.populations = starts_positive(&survey) && rates_keep_positive(&survey, true);
+    survey.diagram.stays_positive = survey.populations && rates_keep_positive(&survey, false);
     return survey;
 }
 

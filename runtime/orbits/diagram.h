@@ -103,7 +103,7 @@ struct diagram {
     LIST(struct orbit) orbits_at_value; /* the cycles at the model's own value of the parameter */
     /* No solution from the history can turn negative, so what is negative is out of reach. */
     bool stays_positive;
-    bool omits_negative; /* a curve of equilibria that is out of reach throughout */
+    bool omits_negative; /* a curve of equilibria that is negative throughout */
     bool has_continuum;  /* of equilibria, which the diagram leaves out */
     bool roots_missed;   /* not every crossing of a characteristic root may have been found */
 };

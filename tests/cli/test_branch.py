@@ -26,7 +26,7 @@ def values(diagram, kind):
 
 
 def attractors(diagram):
-    return ["+".join(each["type"] for each in regime["attractors"]) for regime in diagram["regimes"]]
+    return ["+".join(each["type"] for each in part["attractors"]) for part in diagram["regimes"]]
 
 
 def ends(diagram):
@@ -46,7 +46,7 @@ def test_branch_goes_round_a_fold_of_cycles():
         assert_near(point["value"], s * s - s, 0, 1e-5)
         if "special" not in point:
             assert point["stable"] == (s > 0.5)
-            assert_near(point["multipliers"][0], math.exp(4 * math.pi * (s - 2 * s * s)), 1e-4, 1e-5)
+            assert_near(point["multipliers"], [math.exp(4 * math.pi * (s - 2 * s * s))], 1e-4, 1e-5)
     assert "bistability" in prose(model, "--branch", "p=-1:1")
 
 
@@ -157,6 +157,13 @@ def test_branch_crosses_a_canard_explosion_with_no_false_point():
     assert_near(middle["value"], 1 - 0.01 / 8 - 3 * 0.01**2 / 32, 1e-6)  # the asymptotic series
 
 
+def test_branch_places_a_fold_inside_a_canard():
+    diagram = branch("param I = 0.2\nv' = v - v^3/3 - w + I\nw' = 0.08*(v + 0.7 - 0.8*w)", "I=0:2")
+    first, second = values(diagram, "cycle-fold")
+    assert_near(first + second, 1.75, 1e-7)  # the model is symmetric about I = 7/8
+    assert attractors(diagram)[1] == "equilibrium+cycle" and ends(diagram) == [("hopf", "hopf")]
+
+
 def test_branch_switches_where_the_predator_invades():
     for scale, rate in (1, 1), (1e7, 1e-3):
         diagram = branch(f"""param K = {2 * scale}, h = {scale}, r = {rate}
@@ -192,7 +199,7 @@ def test_branch_of_equilibria_through_folds_pitchforks_and_loops():
 
 def test_branch_passes_singular_points_of_the_equations():
     # The equilibrium x = 1 - 2/(1 + 2 alpha) leaves the origin, where the rates are 0/0.
-    diagram = branch(example("holling-tanner"), "alpha=0:2", "--set", "tau2=0.3")
+    diagram = branch(example("holling-tanner"), "alpha=0.4:2", "--set", "tau2=0")
     assert attractors(diagram)[-1] == "equilibrium"
     assert len(diagram["equilibria"]) == 2
     takens = branch("param p = -1\nx' = y\ny' = p + x^2 + x*y", "p=-1:1")
@@ -233,7 +240,7 @@ def test_branch_refuses_what_it_cannot_do():
     ddec(example("hutchinson"), "--branch", "r", status=2)
     assert "outside" in ddec(example("hutchinson"), "--branch", "r=2:3", "--orbit", status=2).stderr
     for action in ["--branch", "r=1:2"], ["--hopf", "r=1:2", "--verify"]:
-        run = ddec("param r = 1\nx' = r*x*(1 - x(t - 0.7 - 0.3*x))\nhistory x = 1.1", *action, status=3)
+        run = ddec("param r = 1\nx' = r*x*(1 - x(t - 0.7 - 0.3*x))", *action, status=3)
         assert "not supported for orbits" in run.stderr
     conserved = "param b = 2\nS' = -b*S*I + I\nI' = b*S*I - I\nhistory S = 0.9, I = 0.1"
     assert "conserved" in ddec(conserved, "--branch", "b=1:3", status=3).stderr

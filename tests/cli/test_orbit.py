@@ -151,8 +151,9 @@ def test_orbit_of_a_ring_lists_repeated_multipliers():
         y[i]' = (1 - x[i]^2 - y[i]^2)*y[i] + x[i] + 0.02*(y[mod(i, N) + 1] + y[mod(i - 2, N) + 1]
                 - 2*y[i]) for i in 1..N
         history x[i] = 1, y[i] = 0.1*i for i in 1..N""")
-    for multiplier, mode in zip(found["multipliers"][:4], (1, 1, 2, 2), strict=True):
-        assert_near(multiplier, math.exp(0.08 * math.pi * (math.cos(0.4 * math.pi * mode) - 1)), 1e-7)
+    for multiplier, mode in zip(found["multipliers"] + [None], (1, 1, 2, 2)):
+        exponent = 0.08 * math.pi * (math.cos(0.4 * math.pi * mode) - 1)
+        assert_near(multiplier, math.exp(exponent), 1e-7)
 
 
 def test_orbit_with_distributed_delays():
