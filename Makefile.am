@@ -17,9 +17,9 @@ PHONY_TARGETS =
 
 libddec_a_SOURCES =
 ddec_SOURCES =
-ddec_LDADD = libddec.a $(GSL_LIBS)
+ddec_LDADD = libddec.a $(DDEC_GSL_LIBS)
 unit_tests_SOURCES =
-unit_tests_LDADD = libddec.a $(GSL_LIBS)
+unit_tests_LDADD = libddec.a $(DDEC_GSL_LIBS)
 
 include lexer/local.mk
 include parser/local.mk

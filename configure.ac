@@ -17,6 +17,14 @@ AC_SEARCH_LIBS([dlopen], [dl])
 AC_SEARCH_LIBS([pthread_mutex_lock], [pthread])
 PKG_CHECK_MODULES([GSL], [gsl >= 2.5])
 
+# ddec uses a few of GSL's routines, and loading the whole library takes longer than a small Hopf
+# analysis. So the archive is linked where there is one.
+AC_ARG_WITH([shared-gsl], [AS_HELP_STRING([--with-shared-gsl], [link GSL as a shared library])])
+AC_SUBST([DDEC_GSL_LIBS], [$GSL_LIBS])
+AS_IF([test "$with_shared_gsl" != yes],
+    [AC_CHECK_LIB([:libgsl.a], [gsl_eigen_nonsymm], [DDEC_GSL_LIBS="-l:libgsl.a -l:libgslcblas.a"], [],
+        [-l:libgslcblas.a -lm])])
+
 # Loaded at run time, and only for large models: the build needs just the header.
 AC_CHECK_HEADERS([suitesparse/klu.h klu.h], [have_klu=yes; break])
 AS_IF([test "$have_klu" != yes], [AC_MSG_ERROR([klu.h is missing (Debian: libsuitesparse-dev)])])
