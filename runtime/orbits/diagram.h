@@ -58,7 +58,7 @@ enum strand_end {
     END_INFINITE_PERIOD,
     END_UNBOUNDED,
     END_IN_CASCADE,   /* a family of high period that has become very unstable */
-    END_EXTINCTION,   /* a minimum too small for the computer's numbers */
+    END_EXTINCTION,   /* a minimum too small for the numbers, or a cycle that shrinks to zero */
     END_JUMP,         /* the cycle reaches a place where the rates jump */
     END_TOO_UNSTABLE, /* disturbances grow by 1e100 along the cycle */
     END_STALLED,

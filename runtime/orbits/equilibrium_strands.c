@@ -155,13 +155,13 @@ struct placed_crossing {
 
 /* At a Bogdanov-Takens point rounding splits the double zero root into a very slow pair. */
 static bool is_double_zero(struct tracing *tracing, const struct crossing *crossing,
-                           const double *fold) {
+                           const double *fold, const double *beside) {
     const struct survey *survey = tracing->survey;
-    const double value = fold[survey->model->state_count];
-    return fabs(crossing->value - value) < 1e-10 * survey->width &&
-           linearise_at(tracing, fold, value) &&
+    const int n = survey->model->state_count;
+    return fabs(crossing->value - fold[n]) < 1e-10 * survey->width &&
+           linearise_at(tracing, beside, beside[n]) &&
            crossing->omega <
-               1e-5 * spectrum_radius(survey->arena, &tracing->arcs.steady->linear, 0);
+               1e-3 * spectrum_radius(survey->arena, &tracing->arcs.steady->linear, 0);
 }
 
 static void find_stops(struct tracing *tracing, struct piece *piece, int index,
@@ -173,7 +173,7 @@ static void find_stops(struct tracing *tracing, struct piece *piece, int index,
     for (int c = 0; c < placed_count; c++) {
         if (placed[c].piece != index)
             continue;
-        if (turns && is_double_zero(tracing, placed[c].crossing, turn.x))
+        if (turns && is_double_zero(tracing, placed[c].crossing, turn.x, piece->from->x))
             continue;
         if (placed[c].crossing->omega > 0) {
             add_hopf_point(tracing, piece, placed[c].x, placed[c].crossing);

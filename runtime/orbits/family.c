@@ -144,7 +144,8 @@ static bool loads_newborn(struct family *family, const struct special_point *ori
                           const struct orbit *guess, bool last_try) {
     orbit_solver_release(&family->solver);
     if (!orbit_solver_load(&family->solver, guess) ||
-        (origin->hopf && !orbit_solver_adapt(&family->solver, PARAMETER_FREE)))
+        (origin->hopf && (orbit_solver_strain(&family->solver) > 100 ||
+                          !orbit_solver_adapt(&family->solver, PARAMETER_FREE))))
         return false;
     family->latest = family_multipliers(family);
     const struct orbit orbit = orbit_solver_current(&family->solver);

@@ -74,12 +74,14 @@ static void end_on(struct survey *survey, struct strand *strand, struct special_
 
 static void tie_end(struct survey *survey, struct strand *strand) {
     const struct diagram_point *last = &strand->points.items[strand->points.count - 1];
-    if (strand->end != END_PERIOD_DOUBLING || last->special)
+    const bool halves = strand->end == END_PERIOD_DOUBLING;
+    if (last->special || !(halves || strand->end == END_BRANCH_POINT))
         return;
-    struct solution halved = last->at;
-    halved.period /= 2;
+    struct solution parent = last->at;
+    parent.period /= halves ? 2 : 1;
     struct special_point *special =
-        survey_find(survey, SPECIAL_PERIOD_DOUBLING, &halved, 1e-3 * survey->width, 0.15);
+        survey_find(survey, halves ? SPECIAL_PERIOD_DOUBLING : SPECIAL_CYCLE_BRANCH_POINT, &parent,
+                    1e-3 * survey->width, 0.15);
     if (special)
         end_on(survey, strand, special);
 }
@@ -172,6 +174,33 @@ static bool leaves_the_numbers(struct family *family, const struct orbit *orbit)
     return false;
 }
 
+/* The logarithm of a population that dies out never reaches the family without it. */
+static bool loses_a_population(struct family *family, const struct orbit *orbit) {
+    struct survey *survey = family->survey;
+    const struct solution *now = &point_from_end(family, 0)->at;
+    const int n = orbit->state_count;
+    bool lost = false, others_swing = false;
+    for (int i = 0; i < n; i++) {
+        lost |= orbit->logarithmic[i] && now->max[i] < 1e-4 * family->reach[i];
+        others_swing |= now->max[i] - now->min[i] > 1e-2 * family->reach[i];
+    }
+    if (!lost)
+        return false;
+    family->strand.end = others_swing ? END_BRANCH_POINT : END_EXTINCTION;
+    if (!others_swing)
+        return true;
+    struct orbit parent = orbit_copy(survey->arena, orbit);
+    parent.tangent = NULL;
+    for (int i = 0; i < n; i++)
+        if (orbit->logarithmic[i] && now->max[i] < 1e-2 * family->reach[i]) {
+            parent.logarithmic[i] = false;
+            for (int node = 0; node < orbit_nodes(orbit); node++)
+                parent.x[node * n + i] = 0;
+        }
+    LIST_PUSH(survey->arena, survey->strays, parent);
+    return true;
+}
+
 bool family_ends(struct family *family) {
     const struct orbit orbit = orbit_solver_current(&family->solver);
     family->shortest_period = smaller(family->shortest_period, orbit_period(&orbit));
@@ -187,6 +216,7 @@ bool family_ends(struct family *family) {
     else if (family->strand.points.count > MAX_FAMILY_POINTS || survey_is_spent(family->survey))
         family->strand.end = END_WORK_LIMIT;
     else
-        return joins_another(family) || leaves_the_numbers(family, &orbit);
+        return joins_another(family) || loses_a_population(family, &orbit) ||
+               leaves_the_numbers(family, &orbit);
     return true;
 }

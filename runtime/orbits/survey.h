@@ -32,7 +32,7 @@ struct survey {
     int mark_count;
     double marks[MAX_MARKS]; /* values at which every strand gets a point */
     LIST(struct seed) seeds;
-    LIST(struct orbit) strays; /* cycles of half the period, on which a family has ended */
+    LIST(struct orbit) strays; /* cycles of other families, on which one has ended */
     double work;               /* spent on cycles, in rough floating-point operations */
     double fraction_done;
     bool populations; /* but for a delayed loss, no state could turn negative */
@@ -71,7 +71,7 @@ void survey_equilibria(struct survey *survey);
 void survey_family(struct survey *survey, struct seed seed);
 /* Follows the family of a cycle, unless that is on the diagram already. */
 void survey_stray(struct survey *survey, const struct orbit *guess);
-/* Joins families that ended by halving their period to doublings that were located later. */
+/* Joins families that ended on another to the special points since located there. */
 void survey_tie_loose_ends(struct survey *survey);
 void survey_regimes(struct survey *survey);
 void survey_try_history(struct survey *survey);

@@ -178,10 +178,11 @@ def test_branch_switches_where_the_predator_invades():
 
 def test_branch_switches_where_the_predator_invades_a_cycle():
     # The prey's mean is 1 on its own cycle, so the predator invades below d = 1.
-    diagram = branch("param d = 1.2\nN' = 2*N*(1 - N(t - 1)) - N*P\nP' = P*(N - d - P)\n"
-                     "history N = 1.2, P = 0.1", "d=0.9:1.3")
-    assert_near(values(diagram, "cycle-branch-point"), [1], 1e-7)
-    assert attractors(diagram) == ["cycle", "cycle"]
+    for start, rate in (1.2, 1), (0.95, 1), (0.95, 4):
+        diagram = branch(f"param d = {start}\nN' = 2*N*(1 - N(t - 1)) - N*P\n"
+                         f"P' = {rate}*P*(N - d - P)\nhistory N = 1.2, P = 0.1", "d=0.9:1.3")
+        assert_near(values(diagram, "cycle-branch-point"), [1], 1e-7)
+        assert attractors(diagram) == ["cycle", "cycle"]
 
 
 def test_branch_of_equilibria_through_folds_pitchforks_and_loops():
