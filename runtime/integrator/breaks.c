@@ -95,6 +95,9 @@ void breaks_spread(struct integrator *run, struct mark mark) {
             time < run->problem.end)
             push(run, (struct mark){time, order});
     }
+    if (highest == 1)
+        run->roughness.until =
+            larger(run->roughness.until, mark.time + (2 - mark.order) * run->longest_delay);
     if (run->tabled)
         return;
     if (mark.order >= highest && !(mark.order == 1 && model_is_neutral(run->model)))

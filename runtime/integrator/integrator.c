@@ -103,6 +103,8 @@ void run_plan(struct integrator *run) {
 void run_attempt(struct integrator *run) {
     if (run->stiff)
         radau_attempt(run);
+    else if (run->roughness.is_on)
+        rough_attempt(run);
     else
         explicit_attempt(run);
 }
@@ -114,6 +116,7 @@ static void reject(struct integrator *run, double factor) {
     trial->rejections++;
     trial->passes = 0;
     run->next_length = trial->length * factor;
+    rough_note_rejection(run);
     if (run->next_length < least && (trial->relaxed || isnan(trial->error))) {
         trouble_diagnose(run);
         past_pop(&run->past);
@@ -263,6 +266,8 @@ static void accept(struct integrator *run) {
     if (run->tolerance.noisy || run->tolerance.crowded || run->tolerance.emerging ||
         trial->relaxed || run->counts.steps % 64 == 0)
         tolerance_after_step(run);
+    if (run->roughness.is_on)
+        rough_review(run);
     trial->passes = trial->rejections = 0;
     trial->relaxed = false;
     if (switches || trial->at_stop)

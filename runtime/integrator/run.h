@@ -63,6 +63,14 @@ struct tolerance {
     bool noisy, crowded;
 };
 
+/* See rough.c. */
+struct roughness {
+    bool is_on;
+    double until; /* kinks that no step ends on may come up to this time */
+    double first_length;
+    long rejections, patience;
+};
+
 struct integrator {
     double time, next_length, next_stop;
     double *state, *slope;
@@ -86,6 +94,7 @@ struct integrator {
     const struct vector_unit *unit;
     struct watch *watch; /* NULL if nothing can switch */
     struct breaks breaks;
+    struct roughness roughness;
 
     struct arena *arena;
     struct arena *home; /* holds this structure alone, so that the rest can start afresh */
@@ -252,6 +261,12 @@ void tolerance_after_step(struct integrator *run);
 /* Raises the floors to what rounding allows for a step of this length. */
 void tolerance_measure_noise(struct integrator *run, double length);
 void tolerance_relax(struct integrator *run);
+
+/* rough.c */
+void rough_note_rejection(struct integrator *run);
+/* After each of its steps. */
+void rough_review(struct integrator *run);
+void rough_attempt(struct integrator *run);
 
 /* radau.c */
 bool radau_create(struct integrator *run);

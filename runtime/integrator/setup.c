@@ -243,6 +243,7 @@ void run_start(struct integrator *run, const struct arena *like, const struct pr
         .longest_step = INFINITY,
         .stiff_patience = 15,
         .usual_passes = 3,
+        .roughness.until = -INFINITY,
         .deepest_lag = -1,
         .sliding = -1,
         .keeps_all = keeps_all,
