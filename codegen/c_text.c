@@ -316,7 +316,7 @@ static void write_blocks(struct writer *writer, struct graph *graph, struct kern
     text_add(writer->text, "    }\n");
 }
 
-bool c_text_add_kernel(struct c_unit *unit, const struct layout *layout, enum kernel kernel) {
+bool c_text_add_kernel(struct c_unit *unit, struct layout *layout, enum kernel kernel) {
     struct text *out = &unit->functions;
     struct arena *scratch = arena_scratch(out->arena);
     struct text body = {.arena = scratch};

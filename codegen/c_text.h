@@ -19,7 +19,7 @@ struct c_unit {
 };
 
 /* False if the function has nothing to do. */
-bool c_text_add_kernel(struct c_unit *unit, const struct layout *layout, enum kernel kernel);
+bool c_text_add_kernel(struct c_unit *unit, struct layout *layout, enum kernel kernel);
 /* What must stand before the functions. */
 void c_text_add_declarations(const struct c_unit *unit, struct text *text);
 /* A literal that has exactly this value. */

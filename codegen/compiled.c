@@ -17,7 +17,7 @@ void compiled_unlock(const struct model *model) {
 }
 
 /* If `idle` is given, the kernels with nothing to do are left out, and put there. */
-static bool write_kernels(struct c_unit *unit, const struct layout *layout, kernel_set kernels,
+static bool write_kernels(struct c_unit *unit, struct layout *layout, kernel_set kernels,
                           kernel_set *idle) {
     for (enum kernel kernel = 0; kernel < KERNEL_COUNT; kernel++) {
         const size_t length = unit->functions.length;

@@ -27,8 +27,11 @@ struct partial {
 };
 typedef LIST(struct partial) partial_list;
 
+/* A pattern has 1 for every slope, and may include some that would cancel. */
+enum gradient_detail { GRADIENT_PATTERN, GRADIENT_SLOPES };
+
 /* For each root, its non-zero partial derivatives in the order of the inputs. */
 partial_list *derivative_gradients(struct graph *graph, struct node *const *roots, int count,
-                                   int input_count);
+                                   int input_count, enum gradient_detail detail);
 
 #endif

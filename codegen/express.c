@@ -45,18 +45,17 @@ static struct ast *express_tap(struct expresser *expresser, const struct node *t
 }
 
 static struct ast *express_call(struct expresser *expresser, const struct node *node) {
+    const bool integrates = node->op == OP_INTEGRAL;
     struct ast_list arguments = {0};
-    for (int k = 0; k < MAX_OPERANDS && node->operands[k]; k++)
+    if (integrates)
+        arguments = ast_append(arguments, ast_range(expresser->arena, nowhere, "s",
+                                                    express(expresser, node->operands[0]),
+                                                    express(expresser, node->operands[1])));
+    for (int k = integrates ? 2 : 0; k < operations[node->op].arity; k++)
         arguments = ast_append(arguments, express(expresser, node->operands[k]));
     struct ast *call = ast_name(expresser->arena, nowhere, operations[node->op].name);
-    call->meaning = node->op == OP_INTEGRAL ? MEANING_INTEGRAL : MEANING_FUNCTION;
+    call->meaning = integrates ? MEANING_INTEGRAL : MEANING_FUNCTION;
     call->op = node->op;
-    if (node->op == OP_INTEGRAL) {
-        struct ast *lower = arguments.first, *upper = lower->next;
-        upper->next = NULL;
-        struct ast *range = ast_range(expresser->arena, nowhere, "s", lower, upper);
-        arguments = ast_append(ast_append((struct ast_list){0}, range), arguments.last);
-    }
     return ast_call(call, arguments);
 }
 

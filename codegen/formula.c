@@ -68,8 +68,9 @@ static struct node *steady_rule(struct rewriter *rewriter, struct node *node,
 const char *formula_jacobian_entry(struct arena *arena, const struct model *model,
                                    enum notation notation, int entry, bool at_equilibrium) {
     struct layout *layout = compiled_lock(model);
-    struct node *slope = layout->jacobian.items[entry];
-    const bool is_readable = express_node(arena, &layout->system, slope, READABLE_SIZE);
+    struct node *slope = layout_jacobian(layout).items[entry];
+    const bool is_readable =
+        !node_is_none(slope) && express_node(arena, &layout->system, slope, READABLE_SIZE);
     if (is_readable && at_equilibrium)
         tape_rewrite(&(struct rewriter){layout->system.graph, 0, HAS_STATE, steady_rule}, &slope,
                      1);

@@ -93,7 +93,7 @@ static struct gamma_terms raise_to_power(struct system *system, struct node *nod
         return exponentiate(graph, node, expand(system, logarithm, depth));
     }
     const struct gamma_terms terms = expand(system, base, depth);
-    if (terms.obstacle || !node_is_constant(exponent))
+    if (!terms.list.count || !node_is_constant(exponent))
         return blocked(node);
     struct gamma_term term = terms.list.items[0];
     const double times = exponent->value;

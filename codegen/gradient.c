@@ -13,6 +13,7 @@ struct meeting {
 struct sweep {
     struct graph *graph;
     struct tape tape;
+    enum gradient_detail detail;
     partial_list
         *lists; /* for each step; an input may come more than once, and its slopes add up */
     LIST(struct meeting) meetings;
@@ -34,7 +35,8 @@ static void meet(struct sweep *sweep, const struct step *step, int operand, part
         }
         struct node **slope =
             &sweep->meetings.items[sweep->where[partial.input] - 1].slopes[operand];
-        *slope = graph_add(graph, *slope, partial.slope);
+        *slope = sweep->detail == GRADIENT_PATTERN ? graph->one
+                                                   : graph_add(graph, *slope, partial.slope);
     }
 }
 
@@ -60,13 +62,33 @@ static partial_list extend_sum(struct sweep *sweep, const struct step *step) {
     partial_list list = sweep->lists[step->operands[0]];
     const partial_list more = sweep->lists[step->operands[1]];
     graph->place = step->node->place;
+    graph_spend(graph, list.count == list.capacity ? list.count : 0);
     for (int k = 0; k < more.count && graph_spend(graph, 2); k++) {
         struct partial partial = more.items[k];
-        if (step->node->op == OP_SUBTRACT)
+        if (step->node->op == OP_SUBTRACT && sweep->detail == GRADIENT_SLOPES)
             partial.slope = graph_negate(graph, partial.slope);
         LIST_PUSH(graph->arena, list, partial);
     }
     return list;
+}
+
+static bool passes_slope(enum op op, int operand) {
+    return !operation_is_logical(op) && op != OP_SIGN && op != OP_HEAVISIDE && op != OP_FLOOR &&
+           op != OP_CEIL && (op != OP_IF || operand > 0);
+}
+
+static partial_list pattern_at(struct sweep *sweep, const struct step *step) {
+    partial_list lists[MAX_OPERANDS] = {0};
+    int count = 0;
+    for (int k = 0; k < MAX_OPERANDS && step->operands[k] >= 0; k++)
+        if (passes_slope(step->node->op, k) && sweep->lists[step->operands[k]].count)
+            lists[count++] = sweep->lists[step->operands[k]];
+    /* One list can be shared; with no room to spare, a sum will copy it before it adds to it. */
+    if (count <= 1)
+        return (partial_list){lists[0].items, lists[0].count, lists[0].count};
+    for (int k = 0; k < count; k++)
+        meet(sweep, NULL, 0, lists[k]);
+    return conclude(sweep, NULL);
 }
 
 static partial_list gradient_at(struct sweep *sweep, const struct step *step) {
@@ -79,6 +101,8 @@ static partial_list gradient_at(struct sweep *sweep, const struct step *step) {
     }
     if (node_is_sum(step->node) && sweep->tape.steps[step->operands[0]].uses == 1)
         return extend_sum(sweep, step);
+    if (sweep->detail == GRADIENT_PATTERN)
+        return pattern_at(sweep, step);
     for (int k = 0; k < MAX_OPERANDS && step->operands[k] >= 0; k++)
         meet(sweep, step, k, sweep->lists[step->operands[k]]);
     return conclude(sweep, step->node);
@@ -89,8 +113,8 @@ static int by_input(const void *a, const void *b) {
 }
 
 partial_list *derivative_gradients(struct graph *graph, struct node *const *roots, int count,
-                                   int input_count) {
-    struct sweep sweep = {graph, tape_record(graph, roots, count, 0, HAS_STATE),
+                                   int input_count, enum gradient_detail detail) {
+    struct sweep sweep = {graph, tape_record(graph, roots, count, 0, HAS_STATE), detail,
                           .where = ARENA_NEW(graph->arena, int, input_count)};
     sweep.lists = ARENA_NEW(graph->arena, partial_list, sweep.tape.count);
     for (int i = 0; i < sweep.tape.count && !graph->exhausted; i++)

@@ -259,14 +259,16 @@ struct node *graph_apply(struct graph *graph, enum op op, struct node *a, struct
                          struct node *c) {
     struct node node = {.op = op, .operands = {a, b, c}};
     bool literal = op != OP_INTEGRAL, constant = literal;
-    for (int k = 0; k < MAX_OPERANDS && node.operands[k]; k++) {
+    double values[MAX_OPERANDS] = {0};
+    for (int k = 0; k < operations[op].arity; k++) {
         if (node.operands[k] == graph->none)
             return graph->none;
         literal &= node.operands[k]->op == OP_NUMBER;
         constant &= node_is_constant(node.operands[k]);
+        values[k] = node.operands[k]->value;
     }
     if (constant)
-        node.value = operation_apply(op, a->value, b ? b->value : 0, c ? c->value : 0);
+        node.value = operation_apply(op, values[0], values[1], values[2]);
     /* sqrt(-1) stays as it is written, so that it can be named as the culprit. */
     if (literal)
         return isnan(node.value) ? intern(graph, &node) : graph_number(graph, node.value);

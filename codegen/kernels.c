@@ -44,7 +44,7 @@ const char *kernel_purpose(enum kernel kernel) {
 }
 
 struct planner {
-    const struct layout *layout;
+    struct layout *layout;
     const struct system *system;
     const struct model *model;
     struct graph *graph;
@@ -156,7 +156,7 @@ static void plan_lists(const struct planner *planner, enum kernel kernel) {
 }
 
 static void plan_block(const struct planner *planner, enum kernel kernel) {
-    const struct layout *layout = planner->layout;
+    struct layout *layout = planner->layout;
     const node_list *values = &planner->block->values;
     const struct direction both = {planner->model->input_count,
                                    .constant_stride = planner->model->constant_count};
@@ -179,7 +179,7 @@ static void plan_block(const struct planner *planner, enum kernel kernel) {
         break;
     case KERNEL_JACOBIAN:
     case KERNEL_JACOBIAN_TANGENT:
-        put_all(planner, layout->jacobian);
+        put_all(planner, layout_jacobian(layout));
         if (kernel == KERNEL_JACOBIAN_TANGENT)
             differentiate(planner, 0, both);
         break;
@@ -211,7 +211,7 @@ static void plan_block(const struct planner *planner, enum kernel kernel) {
     }
 }
 
-struct kernel_plan kernel_plan(const struct layout *layout, enum kernel kernel) {
+struct kernel_plan kernel_plan(struct layout *layout, enum kernel kernel) {
     const struct system *system = &layout->system;
     struct kernel_plan plan = {.reach = kernel == KERNEL_DERIVE ? REACH_STORED : 0};
     plan.selects =

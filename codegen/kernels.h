@@ -17,7 +17,7 @@ struct kernel_plan {
     unsigned reach;
 };
 
-struct kernel_plan kernel_plan(const struct layout *layout, enum kernel kernel);
+struct kernel_plan kernel_plan(struct layout *layout, enum kernel kernel);
 /* Its name in C, and a sentence on what it writes. */
 const char *kernel_name(enum kernel kernel);
 const char *kernel_purpose(enum kernel kernel);

@@ -268,8 +268,8 @@ static void describe_switches(struct layout *layout) {
 static void describe_jacobian(struct layout *layout) {
     struct graph *graph = layout->system.graph;
     struct model *model = &layout->model;
-    const partial_list *rows =
-        derivative_gradients(graph, layout->rates.items, model->state_count, model->input_count);
+    const partial_list *rows = derivative_gradients(graph, layout->rates.items, model->state_count,
+                                                    model->input_count, GRADIENT_PATTERN);
     int count = 0;
     for (int row = 0; row < model->state_count; row++)
         count += rows[row].count;
@@ -280,13 +280,33 @@ static void describe_jacobian(struct layout *layout) {
         return;
     }
     struct model_entry *entries = ARENA_NEW(graph->arena, struct model_entry, count);
-    layout->jacobian = (node_list){ARENA_NEW(graph->arena, struct node *, count), count, count};
     for (int row = 0; row < model->state_count; row++)
-        for (int k = 0; k < rows[row].count; k++) {
-            layout->jacobian.items[model->entry_count] = rows[row].items[k].slope;
+        for (int k = 0; k < rows[row].count; k++)
             entries[model->entry_count++] = (struct model_entry){row, rows[row].items[k].input};
-        }
     model->entries = entries;
+}
+
+node_list layout_jacobian(struct layout *layout) {
+    struct graph *graph = layout->system.graph;
+    const struct model *model = &layout->model;
+    graph->exhausted |= layout->jacobian_is_too_large;
+    if (layout->jacobian.items)
+        return layout->jacobian;
+    const partial_list *rows = derivative_gradients(graph, layout->rates.items, model->state_count,
+                                                    model->input_count, GRADIENT_SLOPES);
+    struct node **slopes = ARENA_NEW(graph->arena, struct node *, model->entry_count);
+    for (int k = 0, next = 0; k < model->entry_count; k++) {
+        const struct model_entry entry = model->entries[k];
+        const partial_list row = rows[entry.row];
+        next = k && entry.row == model->entries[k - 1].row ? next : 0;
+        const bool is_there = next < row.count && row.items[next].input == entry.input;
+        slopes[k] = graph->exhausted ? graph->none
+                    : is_there       ? row.items[next++].slope
+                                     : graph->zero;
+    }
+    layout->jacobian = (node_list){slopes, model->entry_count, model->entry_count};
+    layout->jacobian_is_too_large = graph->exhausted;
+    return layout->jacobian;
 }
 
 static void record_survey(struct survey *survey) {

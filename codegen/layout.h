@@ -19,12 +19,16 @@ struct layout {
     node_list delays;   /* of each lag */
     node_list inputs;   /* states, taps and integrals, as in u */
     node_list stored;   /* the constants in p that are neither parameters nor pins */
-    node_list jacobian; /* at each entry */
+    node_list jacobian; /* once layout_jacobian has been called */
+    bool jacobian_is_too_large;
     struct switch_list switches, history_switches;
 };
 
 /* Fills in all of the model but its kernels, from layout->system. False after an error. */
 bool layout_build(struct layout *layout);
+
+/* The slope at each entry. It is worked out when first asked for: a simulation may never ask. */
+node_list layout_jacobian(struct layout *layout);
 
 /* Parts of layout_build. */
 void layout_assign_roles(const struct layout *layout, struct model_parameter *parameters);

@@ -44,6 +44,7 @@ struct ast {
     struct ast *next;
 };
 
+/* NOLINTNEXTLINE(bugprone-macro-parentheses): `item` is declared here */
 #define AST_EACH(item, list) for (struct ast *item = (list).first; (item); (item) = (item)->next)
 
 enum definition_kind {

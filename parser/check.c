@@ -16,10 +16,13 @@ const char *check_describe(const struct symbol *symbol) {
     return symbol->is_function ? "a function" : symbol->is_table ? "a table" : kinds[symbol->kind];
 }
 
+static int find_index(const struct checked_model *model, const char *name) {
+    const int index = dictionary_get(&model->names, name, strlen(name));
+    return index >= 0 ? index : dictionary_get(&model->output_names, name, strlen(name));
+}
+
 struct symbol *check_find(const struct checked_model *model, const char *name) {
-    int index = dictionary_get(&model->names, name, strlen(name));
-    if (index < 0)
-        index = dictionary_get(&model->output_names, name, strlen(name));
+    const int index = find_index(model, name);
     return index < 0 ? NULL : &model->symbols.items[index];
 }
 
@@ -33,8 +36,8 @@ bool check_is_excused(const struct checked_model *model, const char *name) {
     return false;
 }
 
-const char *check_nearest(const struct checked_model *model, const char *name,
-                          enum definition_kind kind) {
+static const char *nearest_symbol(const struct checked_model *model, const char *name,
+                                  enum definition_kind kind) {
     LIST(const char *) names = {0};
     for (int k = 0; k < model->symbols.count; k++)
         if (model->symbols.items[k].kind == kind)
@@ -123,13 +126,14 @@ static void resolve_target(struct checked_model *model, const struct definition 
     struct ast *target = definition->target;
     const bool sets = definition->kind == DEFINE_PARAMETER;
     const enum definition_kind kind = sets ? DEFINE_PARAMETER : DEFINE_EQUATION;
-    const struct symbol *symbol = check_find(model, target->text);
-    if (!symbol) {
+    const int index = find_index(model, target->text);
+    const struct symbol *symbol = index < 0 ? NULL : &model->symbols.items[index];
+    if (index < 0) {
         if (check_is_excused(model, target->text))
             return;
         diagnostics_error(diagnostics, target->span, "the model has no %s '%s'",
                           sets ? "parameter" : "state", target->text);
-        const char *nearest = check_nearest(model, target->text, kind);
+        const char *nearest = nearest_symbol(model, target->text, kind);
         if (nearest)
             diagnostics_hint(diagnostics, "did you mean '%s'?", nearest);
         else if (sets)
@@ -152,7 +156,7 @@ static void resolve_target(struct checked_model *model, const struct definition 
                           symbol->index_count, target->indices.count);
     } else {
         target->meaning = MEANING_SYMBOL;
-        target->index = (int)(symbol - model->symbols.items);
+        target->index = index;
     }
 }
 

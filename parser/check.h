@@ -36,7 +36,5 @@ void check_names(struct checked_model *model, struct definition *definition);
 /* NULL if the model does not define the name. */
 struct symbol *check_find(const struct checked_model *model, const char *name);
 bool check_is_excused(const struct checked_model *model, const char *name);
-const char *check_nearest(const struct checked_model *model, const char *name,
-                          enum definition_kind kind);
 
 #endif

@@ -352,7 +352,7 @@ static void define_starts(struct translator *translator) {
         syntax->statement_count++;
         define(translator, DEFINE_INIT, ast_copy(reader->arena, start->target),
                start->init ? start->init : zero);
-        if (!start->is_unclear)
+        if (!start->is_unclear || !start->history)
             continue;
         diagnostics_add(reader->diagnostics, SEVERITY_WARNING, start->history->span,
                         "as in XPPAUT, this formula is only the history: %s starts at the number "

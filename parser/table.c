@@ -72,7 +72,7 @@ static char find_separator(const char *text) {
         if (has_digit && !is_skipped && (separator != ';' || seen[';']))
             separator = (char)(seen[';'] ? ';' : seen['\t'] ? '\t' : seen[','] ? ',' : ' ');
     }
-    return strncmp(text, "sep=", 4) || !text[4] ? separator : text[4];
+    return strncmp(text, "sep=", 4) != 0 || !text[4] ? separator : text[4];
 }
 
 static bool is_missing_value(const char *text) {
@@ -178,7 +178,8 @@ static bool is_header(struct reader *reader, int next) {
         next = read_row(&ahead, next);
     reader->has_corner = cells[0].kind == CELL_EMPTY && ahead.row.cells.count &&
                          ahead.row.cells.items[0].kind != CELL_EMPTY;
-    reader->first_is_named = row->cells.count > 1 && cells[0].kind == CELL_WORD;
+    if (is_named)
+        reader->first_is_named = row->cells.count > 1 && cells[0].kind == CELL_WORD;
     return is_named || reader->has_corner;
 }
 

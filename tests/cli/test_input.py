@@ -161,6 +161,8 @@ def test_large_models_below_the_limits():
     chain = "".join(f"let a{k + 1} = sin(a{k})\n" for k in range(20000))
     for model in ["x' = " + " + ".join(f"x(t - {k})" for k in range(50000)),
                   "x' = " + "sin(" * 400 + "x" + ")" * 400,
+                  "let c = sum(j in 1..1500, cos(x[j](t - 1)))\n"
+                  "x[i]' = tanh(c*sin(x[i]))/2 for i in 1..1500",
                   "let a0 = x\n" + chain + "x' = a20000",
                   "x[i]' = x[mod(i, 10000) + 1](t - 1) - x[i]^3 for i in 1..10000"]:
         ddec(model, "--check", preexec_fn=capped)

@@ -60,6 +60,12 @@ TEST(kernels_steep_functions_at_zero) {
           0);
 }
 
+TEST(kernels_jacobian_with_a_slope_that_cancels) {
+    const struct model *model = model_of(arena, "x' = x + 2*y - x + heaviside(x(t - 1))\ny' = 3*x");
+    const double *slopes = run(arena, model, KERNEL_JACOBIAN, (double[3]){0});
+    CHECK(model->entry_count == 3 && slopes[0] == 0 && slopes[1] == 2 && slopes[2] == 3);
+}
+
 TEST(kernels_min_and_max_keep_a_nan) {
     const struct model *model = model_of(arena, "x' = max(sqrt(x), 0)\ny' = min(1, sqrt(x))");
     const double *rates = run(arena, model, KERNEL_RATES, (double[]){-1, 0});
