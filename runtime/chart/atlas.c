@@ -85,11 +85,10 @@ static bool lies_between(struct atlas *atlas, const struct curve_point *from,
 static bool lies_on(struct atlas *atlas, const struct locus *locus, const double *x) {
     const struct xy spot = spot_of(atlas->domain, x);
     const int last = atlas->domain->moving + 2;
-    for (int k = 0; k + 1 < locus->nodes.count; k++) {
+    for (int k = 0; (k = locus_next_near(locus, k, spot, 0)) + 1 < locus->nodes.count; k++) {
         const struct node *node = &locus->nodes.items[k];
         const struct chord chord = locus_chord(locus, k);
-        if (fabs(spot.x - node->spot.x) + fabs(spot.y - node->spot.y) > 4 * longest_chord ||
-            chord_distance(&chord, spot) > 2 * chord.sag + 1e-6 ||
+        if (chord_distance(&chord, spot) > 2 * chord.sag + 1e-6 ||
             (locus->kind == CURVE_HOPF && fabs(node->point.x[last] / x[last] - 1) > 2))
             continue;
         if (atlas_focus(atlas, locus, k) && lies_between(atlas, &node->point, &node[1].point, x))
@@ -176,7 +175,22 @@ static bool frequency_vanishes(const struct atlas *atlas, double fastest) {
 static void append(struct atlas *atlas, struct locus *locus, const struct curve_point *point) {
     struct node *latest = &locus->nodes.items[locus->nodes.count - 1];
     latest->sag = sag_between(atlas, &latest->point, point);
+    locus->longest =
+        larger(locus->longest, xy_distance(latest->spot, spot_of(atlas->domain, point->x)));
     LIST_PUSH(atlas->domain->arena, locus->nodes, new_node(atlas, point));
+}
+
+/* As where a state or the frequency grows without bound at one place in the box. */
+static bool has_come_to_rest(const struct locus *locus, int first) {
+    enum { STEPS = 100 };
+    const struct node *latest = &locus->nodes.items[locus->nodes.count - 1];
+    double travelled = 0;
+    for (int k = 0; k < STEPS && travelled < 1e-5; k++) {
+        if (locus->nodes.count - k - 2 < first)
+            return false;
+        travelled += xy_distance(latest[-k].spot, latest[-k - 1].spot);
+    }
+    return travelled < 1e-5;
 }
 
 /* Goes on from the last node. */
@@ -206,8 +220,7 @@ static enum locus_end extend(struct atlas *atlas, struct locus *locus) {
         fastest = larger(fastest, tracer->current.x[domain->moving + 2]);
         if (locus->kind == CURVE_HOPF && frequency_vanishes(atlas, fastest))
             return END_SLOW;
-        if (domain_state_distance(domain, start.x, tracer->current.x) > 1e9 ||
-            !refocus(atlas, locus))
+        if (has_come_to_rest(locus, first) || !refocus(atlas, locus))
             break;
     }
     /* The model may lose its meaning right at the edge, as where a rate is zero. */

@@ -25,6 +25,7 @@ struct locus {
     int multiplicity;
     LIST(struct node) nodes;
     enum locus_end ends[2];
+    double longest; /* of its chords */
 };
 
 struct atlas {
@@ -49,6 +50,18 @@ bool atlas_split(struct atlas *atlas, struct locus *locus, int index);
 chord_list atlas_chords(struct arena *arena, const struct atlas *atlas);
 /* Adds nodes where curves run so close together that their chords could be in the wrong order. */
 void atlas_separate(struct atlas *atlas);
+
+/* The first chord from `index` on that may come within `reach` of a spot; past the last if none. */
+static inline int locus_next_near(const struct locus *locus, int index, struct xy spot,
+                                  double reach) {
+    while (index < locus->nodes.count) {
+        const double spare = xy_distance(locus->nodes.items[index].spot, spot) - reach - 1e-3;
+        if (!(spare > locus->longest))
+            break;
+        index += (int)smaller(locus->nodes.count, spare / locus->longest);
+    }
+    return index;
+}
 
 static inline struct chord locus_chord(const struct locus *locus, int index) {
     const struct node *node = &locus->nodes.items[index];

@@ -89,12 +89,12 @@ double domain_rate(const struct domain *domain) {
 }
 
 double domain_factor(struct domain *domain, double complex lambda) {
-    double nudge = 0;
-    for (int attempt = 0; attempt < 5; attempt++) {
+    double nudge = 1.37e-13 * (lambda != 0 ? modulus(lambda) : domain_rate(domain));
+    for (int attempt = 0; attempt < 4; attempt++) {
         characteristic_at(domain->delta, lambda + nudge);
         if (characteristic_factor(domain->delta))
             return nudge;
-        nudge = attempt ? 1000 * nudge : 1e-15 * larger(domain_rate(domain), 1e-30);
+        nudge *= 100;
     }
     return NAN;
 }

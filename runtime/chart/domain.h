@@ -18,6 +18,7 @@ struct domain {
     struct refiner refiner;
     struct linearisation_slope slope;
     double complex *work;
+    LIST(double complex) roots;
     unsigned doubts;
 };
 
@@ -33,17 +34,25 @@ const double *domain_state(const struct domain *domain, const double *place);
 /* Where parameter values lie if the box is the unit square, and the reverse. */
 struct xy domain_spot(const struct domain *domain, const double at[2]);
 void domain_values(const struct domain *domain, struct xy spot, double at[2]);
+static inline double domain_value(const struct domain *domain, int axis, double position) {
+    return domain->lower[axis] + position * domain->width[axis];
+}
+static inline void domain_set(const struct domain *domain, int axis, double value) {
+    steady_set_parameter(domain->steady, domain->request->parameters[axis], value);
+}
 /* The size by which a state's changes are measured. */
 double domain_scale(const struct domain *domain, const double *state, int index);
 /* The largest difference between two states, relative to that. */
 double domain_state_distance(const struct domain *domain, const double *a, const double *b);
 /* The fastest rate in the steady's linearisation; always positive. */
 double domain_rate(const struct domain *domain);
-/* Factors Delta at lambda, or just beside it where it is exactly singular. Returns how far to the
- * right that was, or NaN. */
+/* Factors Delta just to the right of lambda, where it may be exactly singular. Returns how far to
+ * the right, or NaN. */
 double domain_factor(struct domain *domain, double complex lambda);
 /* Moves to the root nearby, if that is within `reach`, and leaves the refiner at it. */
 bool domain_polish(struct domain *domain, double complex *lambda, double reach);
+/* Fills domain->roots with those near the axis, up to about this frequency; one of each pair. */
+void domain_find_roots(struct domain *domain, double highest);
 /* How many times the root near an estimate counts. */
 int domain_multiplicity(struct domain *domain, double complex estimate);
 

@@ -6,7 +6,7 @@
 #include "runtime/equilibria/equilibria.h"
 #include "runtime/spectrum/bounds.h"
 
-enum { MOST_CELLS = 64, MOST_STEPS = 60 };
+enum { FEWEST_CELLS = 6, MOST_CELLS = 64, MOST_STEPS = 60, SWEEP_BUDGET = 200000 };
 
 struct climber {
     struct xy spot;
@@ -17,13 +17,14 @@ struct climber {
 
 struct expedition {
     struct domain *domain;
+    struct survey *survey;
     struct atlas *atlas;
     struct equilibrium_solver *solver;
 
     struct climber here, trial;
     double *rates;
     double cell[2];
-    LIST(double complex) roots;
+    double top; /* roots come near the axis only below this frequency */
 };
 
 static bool find_speeds(struct expedition *expedition, struct climber *climber) {
@@ -92,10 +93,9 @@ static bool heads_for_known(const struct expedition *expedition, struct xy step)
     for (int curve = 0; curve < expedition->atlas->loci.count; curve++) {
         const struct locus *locus = expedition->atlas->loci.items[curve];
         const struct xy goal = xy_step(here->spot, locus->kind == CURVE_FOLD ? 0.5 : 1, step);
-        for (int k = 0; k + 1 < locus->nodes.count; k++) {
+        for (int k = 0;
+             (k = locus_next_near(locus, k, goal, 0.1 * length)) + 1 < locus->nodes.count; k++) {
             const struct node *node = &locus->nodes.items[k];
-            if (fabs(node->spot.x - goal.x) + fabs(node->spot.y - goal.y) > 0.07 + 0.2 * length)
-                continue;
             const struct chord chord = locus_chord(locus, k);
             const double along = chord_fraction(&chord, goal);
             const double known = (1 - along) * node->point.x[domain->moving + 2] +
@@ -113,6 +113,16 @@ static bool heads_for_known(const struct expedition *expedition, struct xy step)
 /* The gradient of the root's distance from the axis. */
 static struct xy slope_of(const struct climber *climber, double side) {
     return (struct xy){side * creal(climber->gradient[0]), side * creal(climber->gradient[1])};
+}
+
+/* Near a branch point, Newton's method may have slipped onto the other equilibrium. */
+static bool is_on_chart(struct expedition *expedition) {
+    const state_list states = survey_states_at(expedition->survey, expedition->here.spot);
+    for (int k = 0; k < states.count; k++)
+        if (domain_state_distance(expedition->domain, states.items[k], expedition->here.place) <
+            1e-6)
+            return true;
+    return false;
 }
 
 static void arrive(struct expedition *expedition) {
@@ -175,6 +185,7 @@ static void climb(struct expedition *expedition) {
     const struct climber *here = &expedition->here;
     const struct xy start = here->spot, none = {0, 0};
     struct curvature curvature = {0};
+    bool checked = false;
     for (int count = 0; count < MOST_STEPS; count++) {
         const double side = copysign(1, creal(here->root)), height = fabs(creal(here->root));
         const struct xy slope = slope_of(here, side);
@@ -183,6 +194,11 @@ static void climb(struct expedition *expedition) {
         if (!(cells < (expedition->domain->moving ? 1e12 : 1.5)) ||
             (cells < 1.5 && heads_for_known(expedition, to_axis)))
             return;
+        if (!checked && xy_length(to_axis) < 1e-3) {
+            if (!is_on_chart(expedition))
+                return;
+            checked = true;
+        }
         if (xy_length(to_axis) < 1e-8) {
             arrive(expedition);
             return;
@@ -207,57 +223,6 @@ static void climb(struct expedition *expedition) {
     }
 }
 
-static void note_root(struct expedition *expedition, double complex root, double reach) {
-    if (!domain_polish(expedition->domain, &root, reach))
-        return;
-    root = CMPLX(creal(root), fabs(cimag(root)));
-    for (int k = 0; k < expedition->roots.count; k++)
-        if (modulus(expedition->roots.items[k] - root) <= 1e-6 * modulus(root))
-            return;
-    LIST_PUSH(expedition->domain->arena, expedition->roots, root);
-}
-
-/* A walk up the axis finds the roots beside it far faster than a spectrum does. */
-static void sweep_axis(struct expedition *expedition, double top, double delay) {
-    const double longest = smaller(top / 6, 1.2 / delay);
-    double omega = 0, before = 0, latest = INFINITY;
-    bool nearing = true;
-    for (int count = 0; count < 5000 && omega < top + longest; count++) {
-        const double distance = refine_distance(&expedition->domain->refiner, CMPLX(0, omega));
-        if (distance > latest && nearing)
-            note_root(expedition, CMPLX(0, before), 4 * latest);
-        nearing = distance <= latest;
-        latest = distance;
-        before = omega;
-        omega += smaller(longest, larger(0.8 * distance, omega / 20 + 1e-9 * top));
-    }
-}
-
-static void find_roots(struct expedition *expedition) {
-    struct domain *domain = expedition->domain;
-    const struct linearisation *linear = &domain->steady->linear;
-    const double delay = bounds_longest_delay(linear);
-    expedition->roots.count = 0;
-    if (delay > 0) {
-        const double top = spectrum_radius(domain->arena, linear, 0);
-        if (isfinite(top) && top > 0)
-            sweep_axis(expedition, top, delay);
-        return;
-    }
-    struct arena *scratch = arena_scratch(domain->arena);
-    struct roots roots = {0};
-    struct failure failure;
-    if (!spectrum_roots(scratch, linear, linear->size, &roots, &failure))
-        domain->doubts |= DOUBT_ISLANDS;
-    for (int k = 0, stable = 0; k < roots.count && stable < 3; k++) {
-        if (k && roots.values[k] == roots.values[k - 1])
-            continue;
-        stable += creal(roots.values[k]) < 0;
-        LIST_PUSH(domain->arena, expedition->roots, roots.values[k]);
-    }
-    arena_destroy(scratch);
-}
-
 static void set_out_from(struct expedition *expedition, struct xy spot, const double *state) {
     struct domain *domain = expedition->domain;
     struct climber *here = &expedition->here;
@@ -266,10 +231,10 @@ static void set_out_from(struct expedition *expedition, struct xy spot, const do
     const double *place = domain_place(domain, state, at);
     if (!domain_move(domain, place))
         return;
-    find_roots(expedition);
-    for (int k = 0; k < expedition->roots.count; k++) {
+    domain_find_roots(domain, expedition->top);
+    for (int k = 0; k < domain->roots.count; k++) {
         here->spot = spot;
-        here->root = expedition->roots.items[k];
+        here->root = domain->roots.items[k];
         vector_copy(domain->moving + 2, here->place, place);
         if ((domain->moving || cimag(here->root) != 0) && domain_move(domain, place) &&
             take_bearings(expedition, here, modulus(here->root)))
@@ -277,34 +242,65 @@ static void set_out_from(struct expedition *expedition, struct xy spot, const do
     }
 }
 
-/* How many radians exp(-i omega delay) can turn across the box along an axis, at this place. */
-static double turning(struct domain *domain, int axis) {
+/* What the delays are like, and how fast the roots that come near the axis. */
+struct outlook {
+    double frequency, longest_delay;
+    double delay_change[2]; /* across the box */
+};
+
+static void look_around(struct expedition *expedition, struct outlook *outlook) {
+    struct domain *domain = expedition->domain;
     const struct linearisation *linear = &domain->steady->linear;
-    double fastest = 0;
-    if (!steady_slope(domain->steady, NULL, domain->request->parameters[axis], domain->width[axis],
-                      NULL, &domain->slope))
-        return 0;
-    for (int k = 0; k < linear->delay_count; k++)
-        fastest = larger(fastest, fabs(domain->slope.delays[k]));
-    return fastest > 0 ? fastest * spectrum_radius(domain->arena, linear, 0) : 0;
+    const double delay = bounds_longest_delay(linear);
+    outlook->longest_delay = larger(outlook->longest_delay, delay);
+    domain_find_roots(domain, expedition->top);
+    for (int k = 0; k < domain->roots.count; k++)
+        if (creal(domain->roots.items[k]) * delay > -0.4)
+            outlook->frequency = larger(outlook->frequency, cimag(domain->roots.items[k]));
+    for (int axis = 0; axis < 2; axis++) {
+        if (!steady_slope(domain->steady, NULL, domain->request->parameters[axis],
+                          domain->width[axis], NULL, &domain->slope))
+            continue;
+        for (int k = 0; k < linear->delay_count; k++)
+            outlook->delay_change[axis] =
+                larger(outlook->delay_change[axis], fabs(domain->slope.delays[k]));
+    }
 }
 
-/* The grid has a point for each quarter turn. */
-static int count_cells(struct survey *survey, int axis) {
+static struct outlook find_outlook(struct expedition *expedition, struct survey *survey) {
     struct domain *domain = survey->domain;
-    double wanted = domain->moving ? 12 : 6;
+    struct outlook outlook = {0};
     for (int k = 0; k < survey->lines.count; k++) {
         const struct line *line = survey->lines.items[k];
-        const state_list states = survey_states_on(survey, line, 0.4871);
+        const double position = k % 4 < 2 ? 0.7313 : 0.2711;
+        const state_list states = survey_states_on(survey, line, position);
         double at[2];
-        domain_values(domain, line_spot(line, 0.4871), at);
-        if (line->level > 0.01 && line->level < 0.99 && states.count &&
-            domain_move(domain, domain_place(domain, states.items[0], at)))
-            wanted = larger(wanted, ceil(turning(domain, axis) / M_PI_2));
+        domain_values(domain, line_spot(line, position), at);
+        for (int i = 0; i < states.count && !(domain->moving && line_is_edge(line)); i++)
+            if (domain_move(domain, domain_place(domain, states.items[i], at)))
+                look_around(expedition, &outlook);
     }
-    if (!(wanted <= MOST_CELLS))
-        domain->doubts |= DOUBT_ISLANDS;
-    return (int)smaller(wanted, MOST_CELLS);
+    for (int k = 1; k < survey->landmarks.count; k += 2)
+        outlook.frequency = larger(outlook.frequency, survey->landmarks.items[k]);
+    return outlook;
+}
+
+/* The grid has a point for each quarter turn of exp(-i omega delay), if time allows. */
+static void plan_grid(struct expedition *expedition, struct survey *survey, int cells[2]) {
+    struct domain *domain = survey->domain;
+    const struct outlook outlook = find_outlook(expedition, survey);
+    if (outlook.longest_delay > 0)
+        expedition->top = 2 * outlook.frequency + 4 * M_PI / outlook.longest_delay;
+    const double sweep = 2 * outlook.frequency * outlook.longest_delay + 4 * M_PI;
+    const double most = smaller(MOST_CELLS, larger(FEWEST_CELLS, sqrt(SWEEP_BUDGET / sweep)));
+    for (int axis = 0; axis < 2; axis++) {
+        const double wanted = ceil(outlook.frequency * outlook.delay_change[axis] / M_PI_2);
+        if (wanted > most)
+            domain->doubts |= DOUBT_ISLANDS;
+        cells[axis] =
+            (int)larger(domain->moving ? 2 * FEWEST_CELLS : FEWEST_CELLS, smaller(wanted, most));
+        expedition->cell[axis] = 1.0 / cells[axis];
+    }
 }
 
 static struct climber new_climber(const struct domain *domain) {
@@ -315,9 +311,10 @@ static struct climber new_climber(const struct domain *domain) {
 
 void islands_search(struct survey *survey) {
     struct domain *domain = survey->domain;
-    const int columns = count_cells(survey, 0), rows = count_cells(survey, 1);
+
     struct expedition expedition = {
         .domain = domain,
+        .survey = survey,
         .atlas = survey->atlas,
         .solver = domain->moving ? equilibrium_solver_create(domain->arena, domain->steady,
                                                              domain->request->scales)
@@ -326,7 +323,10 @@ void islands_search(struct survey *survey) {
         .here = new_climber(domain),
         .trial = new_climber(domain),
         .rates = ARENA_NEW(domain->arena, double, domain->size),
-        .cell = {1.0 / columns, 1.0 / rows}};
+        .top = INFINITY};
+    int cells[2];
+    plan_grid(&expedition, survey, cells);
+    const int columns = cells[0], rows = cells[1];
     for (int row = 0; row < rows; row++) {
         progress_report(domain->request->progress, 0.5 + 0.4 * row / rows);
         const struct line *line = survey_cut(survey, 0, (row + 0.5129) / rows);

@@ -1,5 +1,7 @@
 #include "runtime/chart/limits.h"
 
+#include "runtime/spectrum/bounds.h"
+
 enum { CELLS = 48 };
 
 /* It lies on a side of two cells, and links to another mark in each. */
@@ -53,15 +55,18 @@ static bool determinant_is_positive(struct domain *domain) {
            cos(cimag(characteristic_log_determinant(domain->delta))) > 0;
 }
 
+/* It changes where a real root passes zero, or the essential spectrum of a neutral equation the
+ * axis. */
 static bool side_at(struct domain *domain, const struct path *arc, const double *x) {
     steady_set_parameter(domain->steady, arc->parameter, x[domain->size]);
     steady_set_state(domain->steady, x);
-    return steady_linearise(domain->steady) && determinant_is_positive(domain);
+    return steady_linearise(domain->steady) &&
+           determinant_is_positive(domain) ==
+               (bounds_neutral_gain(domain->arena, &domain->steady->linear, 0) < 1);
 }
 
-/* The parameter where a real root passes zero, by bisection for as long as the arc allows it. */
-static double locate_zero_root(struct survey *survey, const struct path *arc, int index,
-                               bool side) {
+/* The parameter where the side changes, by bisection for as long as the arc allows it. */
+static double locate_change(struct survey *survey, const struct path *arc, int index, bool side) {
     const struct curve_point *from = &arc->points.items[index];
     struct curve_point *found = &survey->atlas->found;
     const int n = survey->domain->size;
@@ -94,7 +99,7 @@ static void mark_line(struct survey *survey, int axis, int index, mark_list *mar
         bool side = side_at(domain, arc, points[0].x);
         for (int k = 0; k < last; k++)
             if (side_at(domain, arc, points[k + 1].x) != side) {
-                add_mark(survey, line, index, locate_zero_root(survey, arc, k, side), marks);
+                add_mark(survey, line, index, locate_change(survey, arc, k, side), marks);
                 side = !side;
             }
     }

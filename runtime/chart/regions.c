@@ -105,7 +105,11 @@ static bool agree(const struct chart_region *a, const struct chart_region *b) {
 static struct chart_region label(struct survey *survey, const struct face *face,
                                  spot_list *suspects) {
     struct chart_region region = {0}, other;
+    bool tried = false;
     for (int k = 0; k < face->sample_count; k++) {
+        if (survey->domain->moving && xy_depth(face->samples[k]) < SURVEY_INSET)
+            continue;
+        tried = true;
         if (!count_at(survey, face->samples[k], &other))
             continue;
         if (!region.checks++) {
@@ -117,7 +121,7 @@ static struct chart_region label(struct survey *survey, const struct face *face,
     }
     if (region.checks && !region.confirmed)
         LIST_PUSH(survey->domain->arena, *suspects, face->samples[0]);
-    if (face->sample_count && !region.checks)
+    if (tried && !region.checks)
         survey->domain->doubts |= DOUBT_COUNTS;
     region.area = face->area;
     region.depth = face->depth;

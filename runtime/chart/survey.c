@@ -1,14 +1,8 @@
 #include "runtime/chart/survey.h"
 
+#include "runtime/chart/scan.h"
+
 enum { MAX_ARCS = 40 };
-
-static double value_at(const struct domain *domain, int axis, double position) {
-    return domain->lower[axis] + position * domain->width[axis];
-}
-
-static void set_parameter(const struct domain *domain, int axis, double value) {
-    steady_set_parameter(domain->steady, domain->request->parameters[axis], value);
-}
 
 static bool holds(const struct domain *domain, state_list states, const double *state) {
     for (int k = 0; k < states.count; k++)
@@ -39,16 +33,17 @@ state_list survey_states_on(struct survey *survey, const struct line *line, doub
     state_list states = {0};
     if (!domain->moving)
         LIST_PUSH(domain->arena, states, domain->request->state);
-    set_parameter(domain, !line->axis, value_at(domain, !line->axis, line->level));
+    domain_set(domain, !line->axis, domain_value(domain, !line->axis, line->level));
     for (int k = 0; k < line->arcs.count; k++)
-        add_states(survey, &line->arcs.items[k], value_at(domain, line->axis, position), &states);
+        add_states(survey, &line->arcs.items[k], domain_value(domain, line->axis, position),
+                   &states);
     return states;
 }
 
 static struct path follow(const struct domain *domain, int axis, const double at[2],
                           const double *state, struct interval range) {
-    set_parameter(domain, 0, at[0]);
-    set_parameter(domain, 1, at[1]);
+    domain_set(domain, 0, at[0]);
+    domain_set(domain, 1, at[1]);
     return path_follow_arc(domain->arena, domain->steady, state, domain->request->scales,
                            domain->request->parameters[axis], range.lower, range.upper);
 }
@@ -59,8 +54,8 @@ static bool adopt(struct survey *survey, struct line *line, double position, sta
     const int before = line->arcs.count;
     double at[2];
     domain_values(domain, line_spot(line, position), at);
-    const struct interval range = {value_at(domain, line->axis, SURVEY_INSET / 2),
-                                   value_at(domain, line->axis, 1 - SURVEY_INSET / 2)};
+    const struct interval range = {domain_value(domain, line->axis, SURVEY_INSET / 2),
+                                   domain_value(domain, line->axis, 1 - SURVEY_INSET / 2)};
     for (int k = 0; k < states.count && domain->moving; k++) {
         if (holds(domain, survey_states_on(survey, line, position), states.items[k]))
             continue;
@@ -99,61 +94,6 @@ state_list survey_states_at(struct survey *survey, struct xy spot) {
     return survey_states_on(survey, row, spot.x);
 }
 
-static void add_crossing(struct survey *survey, const struct line *line,
-                         const struct crossing *crossing) {
-    struct domain *domain = survey->domain;
-    double at[2];
-    at[line->axis] = crossing->value;
-    at[!line->axis] = value_at(domain, !line->axis, line->level);
-    const double *place = domain_place(domain, crossing->state, at);
-    const struct xy direction = {line->axis, !line->axis};
-    LIST_PUSH(domain->arena, survey->landmarks, crossing->value);
-    LIST_PUSH(domain->arena, survey->landmarks, crossing->omega);
-    if (crossing->omega == 0)
-        survey->has_limits |= !atlas_add_zero_root(survey->atlas, place, direction);
-    else if (!atlas_add_hopf(survey->atlas, place, crossing->omega, direction) &&
-             xy_depth(domain_spot(domain, at)) > 2 * SURVEY_INSET)
-        domain->doubts |= DOUBT_CURVE;
-}
-
-/* Along a pure delay the crossings come in whole families, which is quick and complete. */
-static void scan_delay(struct survey *survey, const struct line *line, const double *state) {
-    struct domain *domain = survey->domain;
-    const struct hopf_request request = {domain->request->parameters[line->axis],
-                                         true,
-                                         {value_at(domain, line->axis, SURVEY_INSET / 2),
-                                          value_at(domain, line->axis, 1 - SURVEY_INSET / 2)}};
-    struct hopf_result result = {0};
-    struct failure failure;
-    set_parameter(domain, !line->axis, value_at(domain, !line->axis, line->level));
-    set_parameter(domain, line->axis, request.range.lower);
-    if (!hopf_analyse(domain->arena, domain->steady, state, domain->request->scales, &request,
-                      &result, &failure) ||
-        !result.complete)
-        domain->doubts |= DOUBT_LINE;
-    for (int k = 0; k < result.points.count; k++) {
-        const struct hopf_point *point = &result.points.items[k];
-        add_crossing(survey, line,
-                     &(struct crossing){point->value, point->form.omega, point->state});
-    }
-}
-
-static void scan_arc(struct survey *survey, const struct line *line, const struct path *arc) {
-    struct domain *domain = survey->domain;
-    const bool lost = path_is_lost(arc->lower_end) || path_is_lost(arc->upper_end);
-    survey->has_limits |= lost;
-    if (domain_is_still(domain, line->axis)) {
-        scan_delay(survey, line, arc->points.items[0].x);
-        return;
-    }
-    set_parameter(domain, !line->axis, value_at(domain, !line->axis, line->level));
-    const struct crossings crossings = crossings_on_path(domain->arena, arc);
-    if (!crossings.complete)
-        domain->doubts |= DOUBT_LINE;
-    for (int k = 0; k < crossings.list.count; k++)
-        add_crossing(survey, line, &crossings.list.items[k]);
-}
-
 /* Spreads the equilibria from line to line, and then searches all that is new. */
 static void complete(struct survey *survey) {
     for (bool grown = true; grown;) {
@@ -164,10 +104,7 @@ static void complete(struct survey *survey) {
     for (int k = 0; k < survey->lines.count; k++) {
         struct line *line = survey->lines.items[k];
         progress_report(survey->domain->request->progress, 0.5 * k / survey->lines.count);
-        if (!survey->domain->moving && !line->scanned++)
-            scan_delay(survey, line, survey->domain->request->state);
-        while (line->scanned < line->arcs.count)
-            scan_arc(survey, line, &line->arcs.items[line->scanned++]);
+        scan_line(survey, line);
     }
 }
 
@@ -187,9 +124,9 @@ void survey_add_cross(struct survey *survey, struct xy spot) {
 static const double *carry(struct survey *survey, int axis, double at[2], const double *state,
                            double position) {
     const struct domain *domain = survey->domain;
-    const double from = at[axis], to = value_at(domain, axis, position);
-    set_parameter(domain, 0, at[0]);
-    set_parameter(domain, 1, at[1]);
+    const double from = at[axis], to = domain_value(domain, axis, position);
+    domain_set(domain, 0, at[0]);
+    domain_set(domain, 1, at[1]);
     at[axis] = to;
     if (!state || from == to || domain_is_still(domain, axis))
         return state;
@@ -259,6 +196,9 @@ struct survey *survey_create(struct atlas *atlas) {
     const double start[2] = {constants[domain->request->parameters[0]],
                              constants[domain->request->parameters[1]]};
     for (size_t k = 0; k < sizeof levels / sizeof *levels; k++) {
+        /* Lines along a delay are searched completely, and fewer of them do. */
+        if (!domain->moving && (k == 1 || k == 2))
+            continue;
         add_line(survey, 0, levels[k]);
         add_line(survey, 1, 1 - levels[k]);
     }

@@ -40,6 +40,10 @@ static inline bool path_is_lost(enum path_end end) {
     return end == PATH_END_LOST || end == PATH_END_UNBOUNDED;
 }
 
+static inline bool line_is_edge(const struct line *line) {
+    return fabs(line->level - 0.5) > 0.5 - 2 * SURVEY_INSET;
+}
+
 static inline struct xy line_spot(const struct line *line, double position) {
     return line->axis ? (struct xy){line->level, position} : (struct xy){position, line->level};
 }

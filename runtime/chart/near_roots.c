@@ -1,0 +1,58 @@
+#include "runtime/chart/domain.h"
+#include "runtime/spectrum/bounds.h"
+
+enum { LONGEST_SWEEP = 20000 };
+
+static void note_root(struct domain *domain, double complex root, double reach) {
+    if (!domain_polish(domain, &root, reach))
+        return;
+    root = CMPLX(creal(root), fabs(cimag(root)));
+    for (int k = 0; k < domain->roots.count; k++)
+        if (modulus(domain->roots.items[k] - root) <= 1e-6 * modulus(root))
+            return;
+    LIST_PUSH(domain->arena, domain->roots, root);
+}
+
+/* A walk up the axis finds the roots beside it far faster than a spectrum does. */
+static void sweep_axis(struct domain *domain, double top, double delay) {
+    const double longest = smaller(top / 6, 1.2 / delay);
+    double omega = 0, before = 0, latest = INFINITY;
+    bool nearing = true;
+    for (int count = 0; omega < top + longest; count++) {
+        if (count == LONGEST_SWEEP) {
+            domain->doubts |= DOUBT_ISLANDS;
+            return;
+        }
+        const double distance = refine_distance(&domain->refiner, CMPLX(0, omega));
+        if (distance > latest && nearing)
+            note_root(domain, CMPLX(0, before), 4 * latest);
+        nearing = distance <= latest;
+        latest = distance;
+        before = omega;
+        omega += smaller(longest, larger(0.8 * distance, omega / 20 + 1e-9 * top));
+    }
+}
+
+void domain_find_roots(struct domain *domain, double highest) {
+    const struct linearisation *linear = &domain->steady->linear;
+    const double delay = bounds_longest_delay(linear);
+    domain->roots.count = 0;
+    if (delay > 0) {
+        const double top = smaller(highest, spectrum_radius(domain->arena, linear, 0));
+        if (isfinite(top) && top > 0)
+            sweep_axis(domain, top, delay);
+        return;
+    }
+    struct arena *scratch = arena_scratch(domain->arena);
+    struct roots roots = {0};
+    struct failure failure;
+    if (!spectrum_roots(scratch, linear, linear->size, &roots, &failure))
+        domain->doubts |= DOUBT_ISLANDS;
+    for (int k = 0, stable = 0; k < roots.count && stable < 3; k++) {
+        if (k && roots.values[k] == roots.values[k - 1])
+            continue;
+        stable += creal(roots.values[k]) < 0;
+        LIST_PUSH(domain->arena, domain->roots, roots.values[k]);
+    }
+    arena_destroy(scratch);
+}

@@ -1,0 +1,318 @@
+"""--chart against closed forms, published values, and --roots at random points."""
+import cmath
+import csv
+import io
+import math
+import random
+
+from harness import answer, assert_near, ddec, example, prose
+
+
+def chart(model, box, *arguments, complete=True):
+    result = answer(model, "--chart", box, *arguments)["chart"]
+    assert result["complete"] == complete
+    return result
+
+
+def special(result, kind):
+    return [point for point in result["special"] if point["type"] == kind]
+
+
+def curves(result, kind):
+    return [curve for curve in result["curves"] if curve["type"] == kind]
+
+
+def points(result, kind):
+    return [point for curve in curves(result, kind) for point in curve["points"]]
+
+
+def labels(result):
+    return sorted([equilibrium["unstable_roots"] for equilibrium in region["equilibria"]]
+                  for region in result["regions"])
+
+
+def holds(region, x, y):
+    inside = False
+    for ring in region["outline"]:
+        for (x0, y0), (x1, y1) in zip(ring, ring[1:] + ring[:1]):
+            inside ^= (y0 < y) != (y1 < y) and x < x0 + (y - y0) / (y1 - y0) * (x1 - x0)
+    return inside
+
+
+def check_labels_at_random(model, box, count=25):
+    result = chart(model, box)
+    assert_near(sum(region["area"] for region in result["regions"]), 1, rtol=1e-4)
+    draw = random.Random(box)
+    for _ in range(count):
+        at = [draw.uniform(*bounds) for bounds in result["ranges"]]
+        (region,) = [region for region in result["regions"] if holds(region, *at)]
+        setting = ",".join(f"{name}={value!r}" for name, value in zip(result["parameters"], at))
+        roots = answer(model, "--roots", region["unstable_roots"] // 2 + 3,
+                       "--set", setting)["roots"]
+        assert roots[-1][0] < 0
+        unstable = sum(2 if im else 1 for re, im in roots if re > 0)
+        assert region["unstable_roots"] == unstable, setting
+
+
+def test_labels_match_roots_in_two_delays():
+    check_labels_at_random(example("holling-tanner"), "tau1=0:20,tau2=0:4")
+    check_labels_at_random(example("migration"), "tau1=0:15,tau2=0:20")
+    check_labels_at_random(example("stage-structured"), "tau1=0:10,tau2=0:10")
+    check_labels_at_random(example("crowley-martin"), "tau1=0:10,tau2=0:40")
+
+
+def test_labels_match_roots_in_coefficients():
+    check_labels_at_random(example("neurons"), "a21=0:3,ts=0:10")
+    check_labels_at_random(example("blowflies"), "p=50:300,tau=0:12")
+    check_labels_at_random(example("holling-tanner"), "beta=0.2:3,tau2=0:3")
+
+
+def test_double_hopf_agrees_with_dde_biftool():
+    (point,) = special(chart(example("holling-tanner"), "tau1=0:6,tau2=0:1"), "double-hopf")
+    assert_near(point["at"], {"tau1": 4.20275850456, "tau2": 0.733461078581})
+    assert_near(point, {"omega1": 0.376455, "omega2": 1.962507, "theta": -0.343912,
+                        "delta": 0.348219}, rtol=2e-6)
+
+
+def test_generalized_hopf_agrees_with_dde_biftool():
+    result = chart(example("fitzhugh-nagumo"), "alpha=-1.5:-0.5,beta=1.8:2")
+    (point,) = special(result, "generalized-hopf")
+    assert_near(point["at"], {"alpha": -1.0429409014746942, "beta": 1.8999723763147356}, rtol=1e-8)
+    assert_near(point["l2"], -15.673, rtol=1e-4)
+
+
+def test_second_lyapunov_coefficient_survives_a_change_of_coordinates():
+    # u + i v is sqrt(2) times the coordinate along a unit eigenvector, so Re c2 = 4 * -0.8.
+    model = """
+        param a = 0.1, b = 0.1
+        let v = y - x^2/3
+        let u = x - v^2/2 + v^3
+        let r = u^2 + v^2
+        let grow = a - b^2 + (b - 0.2)*r - 0.8*r^2
+        let turn = 2 + 0.7*r + 0.3*r^2
+        let du = grow*u - turn*v
+        let dv = grow*v + turn*u
+        let dx = du + (v - 3*v^2)*dv
+        x' = dx
+        y' = dv + 2*x*dx/3
+        guess x = 0, y = 0
+    """
+    result = chart(model, "a=-1:1,b=-0.7:0.8")
+    (point,) = special(result, "generalized-hopf")
+    assert_near(point, {"at": {"a": 0.04, "b": 0.2}, "omega": 2, "l2": -1.6}, rtol=1e-8)
+    for point in points(result, "hopf"):
+        assert_near(point["l1"], point["at"]["b"] - 0.2, atol=1e-9)
+
+
+def test_second_lyapunov_coefficient_with_a_state_dependent_delay():
+    model = """
+        param a = 0, b = 0
+        let lag = 1 + 0.4*(x^2 + y^2)
+        x' = (a + b*(x^2 + y^2))*x - y(t - lag)
+        y' = (a + b*(x^2 + y^2))*y + x(t - lag)
+        guess x = 0, y = 0
+    """
+
+    def wave(square):
+        """The frequency of x + i y = r exp(i omega t), and the a + b r^2 that it takes."""
+        omega = 0.7
+        for _ in range(200):
+            omega = (omega + math.cos(omega * (1 + 0.4 * square))) / 2
+        return omega, -math.sin(omega * (1 + 0.4 * square))
+
+    step = 1e-3
+    (omega, a), (_, below), (_, above) = wave(0), wave(-step), wave(step)
+    speed = 1 / (1 + 1j * cmath.exp(-1j * omega))
+    quartic = (above - 2 * a + below) / (2 * step**2)
+    (point,) = special(chart(model, "a=-0.9:-0.3,b=-1:1"), "generalized-hopf")
+    assert_near(point, {"at": {"a": a, "b": (above - below) / (2 * step)}, "omega": omega,
+                        "l2": -4 * speed.real * quartic / omega}, rtol=1e-5)
+
+
+def test_double_hopf_coefficients_survive_a_change_of_coordinates():
+    model = """
+        param a = 0.1, b = 0.1, w = sqrt(5)
+        let u = x - y*p + q^2/2
+        let first = u^2 + y^2
+        let second = p^2 + q^2
+        let grow1 = a + b/2 - first + 3*second
+        let grow2 = b - 0.1 - 5*first + 2*second
+        let dy = grow1*y + (1 + second)*u
+        let dp = grow2*p - (w + first)*q
+        let dq = grow2*q + (w + first)*p
+        x' = grow1*u - (1 + second)*y + dy*p + y*dp - q*dq
+        y' = dy
+        p' = dp
+        q' = dq
+        guess x = 0, y = 0, p = 0, q = 0
+    """
+    (point,) = special(chart(model, "a=-1:1,b=-1:1"), "double-hopf")
+    assert_near(point, {"at": {"a": -0.05, "b": 0.1}, "omega1": 1, "omega2": math.sqrt(5),
+                        "g2100": -2, "g1011": 6 + 2j, "g1110": -10 + 2j, "g0021": 4,
+                        "theta": 1.5, "delta": 5, "resonance": None})
+    (point,) = special(chart(model, "a=-1:1,b=-1:1", "--set", "w=2"), "double-hopf")
+    assert_near(point, {"resonance": "1:2", "theta": None})
+
+
+def test_cusp_with_three_equilibria_inside():
+    result = chart("param a = 1, b = -1\nx' = a - 0.1 + (b - 0.2)*x - x^3", "a=-1:1,b=-1:1.5")
+    assert_near(result["special"], [{"type": "cusp", "at": {"a": 0.1, "b": 0.2}}])
+    assert labels(result) == [[0], [0, 0, 1]]
+    for point in points(result, "fold"):
+        assert_near(27 * (point["at"]["a"] - 0.1)**2, 4 * (point["at"]["b"] - 0.2)**3, atol=1e-9)
+
+
+def test_bogdanov_takens_on_a_fold():
+    model = "param a = -1, b = -1\nx' = y\ny' = a + b*x + x^2 - x*y - 0.3*y"
+    result = chart(model, "a=-1:1,b=-1:2")
+    assert_near(result["special"], [{"type": "bogdanov-takens", "at": {"a": 0.09, "b": 0.6}}])
+    assert labels(result) == [[], [0, 1], [1, 2]]
+    assert min(point["omega"] for point in points(result, "hopf")) == 0
+
+
+def test_bogdanov_takens_on_a_branch_point_curve():
+    result = chart(example("neurons"), "a21=0:3,ts=0:10")
+    assert_near(special(result, "bogdanov-takens"), [{"at": {"a21": 2.25, "ts": 1.3}}])
+    assert len(curves(result, "branch-point")) == 1 and not curves(result, "fold")
+
+
+def test_zero_hopf_on_a_fold():
+    model = """
+        param a = -0.5, b = 0
+        x' = a - 0.2 + x^2 + u^2 + v^2
+        u' = (b - 0.3 + x)*u - 2*v
+        v' = (b - 0.3 + x)*v + 2*u
+        guess x = -1, u = 0, v = 0
+    """
+    result = chart(model, "a=-1:1,b=-1:1")
+    assert_near(special(result, "zero-hopf"), [{"at": {"a": 0.2, "b": 0.3}, "omega": 2}])
+    assert not special(result, "generalized-hopf")
+
+
+def test_invasion_of_a_cycling_prey():
+    model = """
+        param d = 2, tau = 1
+        x' = x*(1 - x(t - tau) - y)
+        y' = y*(x - d)
+        guess x = 1, y = 0
+    """
+    result = chart(model, "d=0.3:2,tau=0:3")
+    assert_near(result["special"], [{"type": "zero-hopf", "at": {"d": 1, "tau": math.pi / 2}}])
+    assert labels(result) == [[0], [1], [2], [3]]
+
+
+def test_small_islands_are_found():
+    model = """
+        param a = 0, b = 0, size = 1, tau = 1
+        let r = pi/2 + size^2 - (a - 0.37)^2 - 30*(b - 0.61 + 0.3*(a - 0.37))^2
+        x' = exp(r - pi/2)*pi/2*x*(1 - x(t - tau))
+        guess x = 1
+    """
+    for size in (0.03, 1e-3, 1e-4):
+        result = chart(model, "a=0.2:0.9,b=0.4:0.8", "--set", f"size={size}")
+        (curve,) = result["curves"]
+        assert curve["closed"] and labels(result) == [[0], [2]]
+        assert_near(max(point["at"]["a"] for point in curve["points"]) - 0.37, size, rtol=0.02)
+
+
+def test_an_island_on_a_narrow_peak_is_found():
+    model = """
+        param a = 0, b = 0
+        let grow = -1 + 1.001*exp(-((a - 0.63)^2 + (b - 0.13)^2)/0.03^2)
+        x' = grow*x - y - x^3
+        y' = grow*y + x
+        guess x = 0, y = 0
+    """
+    assert labels(chart(model, "a=0:1,b=0:1")) == [[0], [2]]
+
+
+def test_an_island_of_branch_points_is_found():
+    model = "param a = 0, b = 0\nx' = x*(1e-4 - (a - 0.6)^2 - (b - 0.1)^2 - x)\nguess x = 0"
+    (curve,) = chart(model, "a=0:1,b=0:1")["curves"]
+    assert_near(curve, {"type": "branch-point", "closed": True})
+
+
+def test_a_thin_curved_window_is_labelled():
+    model = """
+        param a = 0, b = 0
+        let grow = 1e-8 - (b - 0.3 - a^2/2)^2
+        x' = grow*x - y - x^3
+        y' = grow*y + x
+        guess x = 0, y = 0
+    """
+    assert labels(chart(model, "a=0:1,b=0:1")) == [[0], [0], [2]]
+
+
+def test_units_do_not_matter():
+    result = chart(example("hutchinson"), "r=0.0005:0.004,tau=0:3000", "--set", "K=1e7,r=0.001")
+    for point in points(result, "hopf"):
+        turns = point["at"]["r"] * point["at"]["tau"] / (2 * math.pi) - 0.25
+        assert_near(turns, round(turns), atol=1e-10)
+    assert labels(result) == [[0], [2], [4]]
+
+
+def test_distributed_delay():
+    model = "param r = 1, tau = 2\nx' = r*x*(1 - integral(s in 0..tau, x(t - s))/tau)"
+    result = chart(model, "r=0.5:3,tau=0.5:5")
+    assert labels(result) == [[0], [2]]
+    for point in points(result, "hopf"):
+        assert_near(point["at"]["r"] * point["at"]["tau"], math.pi**2 / 2)
+
+
+RING = """
+    param a = 0.1, tau = 1
+    x[i]' = -x[i] + a*(tanh(x[mod(i, 5) + 1](t - tau)) + tanh(x[mod(i - 2, 5) + 1](t - tau))) \
+        for i in 1..5
+    guess x[i] = 0 for i in 1..5
+"""
+
+
+def test_symmetric_ring_has_multiple_roots():
+    result = chart(RING, "a=-1:0.4,tau=0:4")
+    (curve,) = curves(result, "branch-point")
+    assert curve["multiplicity"] == 2
+    for point in curve["points"]:
+        assert_near(point["at"]["a"], 1 / (2 * math.cos(4 * math.pi / 5)))
+    result = chart(RING, "a=0:1.2,tau=0:4")
+    (curve,) = [curve for curve in curves(result, "hopf") if curve["multiplicity"] == 2]
+    for point in curve["points"]:
+        gain = 2 * point["at"]["a"] * math.cos(4 * math.pi / 5)
+        root = 1j * point["omega"]
+        assert_near(gain * cmath.exp(-root * point["at"]["tau"]), 1 + root)
+        assert point["l1"] is None
+
+
+def test_an_equilibrium_that_runs_off_leaves_a_limit_curve():
+    model = "param a = 2, b = 1\nx' = 1 - (a - b^2)*x"
+    result = chart(model, "a=0.1:3,b=0:1.5")
+    assert labels(result) == [[], [0]]
+    for point in points(result, "limit"):
+        assert_near(point["at"]["a"], point["at"]["b"]**2, atol=1e-5)
+
+
+def test_a_box_away_from_the_models_values():
+    result = chart("param a = 5, b = 1\nx' = (a - 1)*(a - 4) - b*x^2", "a=-1:2,b=1:2")
+    assert labels(result) == [[], [0, 1]]
+
+
+def test_too_many_turns_are_admitted():
+    model = "param a = 1, b = 1\nx' = -2*x + 0.5*x(t - a) + 0.5*x(t - b)"
+    assert "may be incomplete" not in prose(model, "--chart", "a=0:5,b=0:5")
+    model = "param a = 1, b = 1\nx' = -x - 0.5*x(t - a) - 0.51*x(t - b)"
+    assert "may be incomplete" in prose(model, "--chart", "a=0:500,b=0:500")
+
+
+def test_csv_has_a_row_for_each_point():
+    box = "tau1=0:6,tau2=0:1"
+    rows = list(csv.DictReader(io.StringIO(
+        ddec(example("holling-tanner"), "--chart", box, "--csv").stdout)))
+    assert list(rows[0]) == ["curve", "type", "multiplicity", "tau1", "tau2", "omega", "l1",
+                             "criticality", "x", "y"]
+    assert len(rows) == len(points(chart(example("holling-tanner"), box), "hopf"))
+    assert_near([float(row["tau1"]) for row in rows if float(row["tau2"]) == 0], [4.147348], 1e-6)
+
+
+def test_bad_boxes_are_refused():
+    model = example("holling-tanner")
+    assert "negative" in ddec(model, "--chart", "tau1=-1:6,tau2=0:1", status=3).stderr
+    assert "two parameters" in ddec(model, "--chart", "tau1=0:6", status=2).stderr
