@@ -1,5 +1,7 @@
 #include "cli/report/article.h"
 
+#include <string.h>
+
 void article_add_section(struct article *article, const char *title) {
     LIST_PUSH(article->arena, article->passages, {.kind = PASSAGE_SECTION, .block.text = title});
 }
@@ -13,10 +15,22 @@ void article_add(struct article *article, enum block_kind kind, const char *form
     LIST_PUSH(article->arena, article->passages, {.kind = PASSAGE_BLOCK, .block = block});
 }
 
+static bool has_said(const struct article *article, const struct block *block) {
+    for (int k = 0; k < article->passages.count && block->kind == BLOCK_PARAGRAPH; k++) {
+        const struct passage *passage = &article->passages.items[k];
+        if (passage->kind == PASSAGE_BLOCK && passage->block.kind == BLOCK_PARAGRAPH &&
+            strcmp(passage->block.text, block->text) == 0)
+            return true;
+    }
+    return false;
+}
+
 void article_add_document(struct article *article, const struct document *document) {
     for (int k = 0; k < document->blocks.count; k++)
-        LIST_PUSH(article->arena, article->passages,
-                  {.kind = PASSAGE_BLOCK, .block = document->blocks.items[k]});
+        if (k + 1 < document->blocks.count || k == 0 ||
+            !has_said(article, &document->blocks.items[k]))
+            LIST_PUSH(article->arena, article->passages,
+                      {.kind = PASSAGE_BLOCK, .block = document->blocks.items[k]});
 }
 
 void article_add_line(struct article *article, struct markup left, struct markup right) {

@@ -37,6 +37,7 @@ struct article {
 void article_add_section(struct article *article, const char *title);
 void article_add(struct article *article, enum block_kind kind, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
+/* A closing paragraph that was there before, such as the choice of equilibrium, is not repeated. */
 void article_add_document(struct article *article, const struct document *document);
 /* Lines in a row make one display. */
 void article_add_line(struct article *article, struct markup left, struct markup right);

@@ -81,6 +81,9 @@ static const char *escape(struct arena *arena, const char *text, bool is_code) {
         const char *piece = math ? arena_format(arena, "$%s$", math) : NULL;
         if (character == '-' && *text == '-')
             piece = "-{}";
+        else if (character == '-' && !is_code && *text >= '0' && *text <= '9' &&
+                 (!out.count || strchr(" (", start[-1])))
+            piece = "$-$";
         else if (character == 0xA0)
             piece = "~";
         else if (!piece && character < 0x80)

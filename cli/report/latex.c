@@ -18,6 +18,10 @@ static const char preamble[] =
     "\\raggedbottom\n"
     "\\renewcommand{\\Re}{\\operatorname{Re}}\n"
     "\\renewcommand{\\Im}{\\operatorname{Im}}\n"
+    "% Formulas stay with the words that introduce them.\n"
+    "\\makeatletter\n"
+    "\\newenvironment{formulas}{\\@beginparpenalty=10000 \\center}{\\endcenter}\n"
+    "\\makeatother\n"
     "% Shrinks what is wider than the text.\n"
     "\\newsavebox{\\fitbox}\n"
     "\\newcommand{\\fit}[1]{\\sbox{\\fitbox}{#1}\\ifdim\\wd\\fitbox>\\linewidth\n"
@@ -78,9 +82,9 @@ static void write_formulas(FILE *out, const struct passage *passage) {
         const struct markup_line *line = &passage->lines.items[k];
         const bool closes = k + 1 == passage->lines.count || (k + 1) % LINES_TOGETHER == 0;
         fprintf(out, "%s{%s} &%s%s\n",
-                k % LINES_TOGETHER ? "" : "\\begin{center}\\fit{$\\begin{aligned}\n",
+                k % LINES_TOGETHER ? "" : "\\begin{formulas}\\fit{$\\begin{aligned}\n",
                 line->left.latex, line->right.latex,
-                closes ? "\n\\end{aligned}$}\\end{center}\n" : " \\\\");
+                closes ? "\n\\end{aligned}$}\\end{formulas}\n" : " \\\\");
     }
 }
 

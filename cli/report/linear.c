@@ -4,7 +4,7 @@
 #include "cli/report/symbols.h"
 #include "runtime/base/numbers.h"
 
-enum { MOST_STATES = 6, MOST_BLOCKS = 10, TERMS_ON_A_LINE = 5, WIDEST_SYMBOLS = 70 };
+enum { MOST_STATES = 6, MOST_BLOCKS = 10, TERMS_ON_A_LINE = 5, WIDEST_ROW = 140 };
 
 struct block_terms {
     int delay;
@@ -17,6 +17,12 @@ static struct markup block_name(struct arena *arena, struct block_terms block) {
 
 static bool belongs(const struct term *term, struct block_terms block) {
     return term->delay == block.delay && term->neutral == block.neutral;
+}
+
+static bool fits_in_matrix(const char *latex, int columns) {
+    const char *fraction = latex ? strstr(latex, "\\frac") : NULL;
+    return latex && (int)strlen(latex) * columns <= WIDEST_ROW &&
+           !(fraction && strstr(fraction + 1, "\\frac"));
 }
 
 /* Entries too long to stand in the matrix get a name, and a line below it. */
@@ -36,7 +42,7 @@ static void write_block(struct article *article, const struct steady *steady,
             continue;
         numbers[at] = markup_fraction(arena, linear->coefficients[k]);
         symbols[at] = symbols_entry(arena, steady->model, k);
-        if (symbols[at].latex && (int)strlen(symbols[at].latex) * n <= 2 * WIDEST_SYMBOLS)
+        if (fits_in_matrix(symbols[at].latex, n))
             continue;
         const struct markup name = markup_format(arena, "{(%)}_{%,%}", block_name(arena, block),
                                                  markup_number(arena, term->row + 1),
@@ -86,7 +92,7 @@ static void write_quasi_polynomial(struct article *article, monomial_list terms,
                                    const struct markup *names) {
     struct arena *arena = article->arena;
     const struct markup nothing = {"", ""};
-    struct markup line = markup_format(arena, "=");
+    struct markup line = nothing;
     for (int k = 0; k < terms.count; k++) {
         const struct monomial *term = &terms.items[k];
         const struct markup wave = exponential(arena, term, names);
@@ -103,8 +109,8 @@ static void write_quasi_polynomial(struct article *article, monomial_list terms,
             continue;
         article_add_line(
             article, k < TERMS_ON_A_LINE ? markup_format(arena, "\\det\\Delta(\\lambda)") : nothing,
-            line);
-        line = markup_format(arena, "\\qquad{}");
+            markup_format(arena, k < TERMS_ON_A_LINE ? "= %" : "\\qquad%", line));
+        line = nothing;
     }
 }
 

@@ -52,7 +52,8 @@ static const char *read_atom(struct reader *reader) {
     if (take(reader, "{"))
         return arena_format(arena, "<mrow>%s</mrow>", read_row(reader));
     if (take(reader, "\\bar"))
-        return arena_format(arena, "<mover accent=\"true\">%s<mo stretchy=\"false\">¯</mo></mover>",
+        return arena_format(arena,
+                            "<mover accent=\"false\">%s<mo stretchy=\"false\">¯</mo></mover>",
                             read_atom(reader));
     if (take(reader, "\\frac")) {
         const char *above = read_atom(reader);

@@ -175,6 +175,27 @@ static double distance_to_show(const struct hopf_result *hopf, const struct hopf
     return unit * floor(distance / unit);
 }
 
+/* A solution that blows up is drawn only for as long as the figure can show its start too. Returns
+ * what to add to the caption. */
+static const char *stop_before_trouble(struct arena *arena, struct problem *problem,
+                                       const double *state, const double *scales) {
+    struct integrator *run = integrator_create(arena, problem);
+    double last_near = 0;
+    while (integrator_step(run)) {
+        bool near = true;
+        for (int i = 0; i < problem->model->visible_count; i++)
+            near &= fabs(integrator_state(run)[i] - state[i]) < 4 * scales[i];
+        last_near = near ? integrator_time(run) : last_near;
+    }
+    const struct trouble *trouble = integrator_trouble(run);
+    const char *remark =
+        trouble ? arena_format(arena, " The run ends early: %s.", trouble->failure.message) : "";
+    if (trouble && last_near > 0)
+        problem->end = last_near;
+    integrator_destroy(run);
+    return remark;
+}
+
 static void draw_side(struct article *article, const struct result *result,
                       const struct hopf_point *point, double offset) {
     struct arena *arena = article->arena;
@@ -202,23 +223,22 @@ static void draw_side(struct article *article, const struct result *result,
                                             state,
                                             &point->form,
                                             (growth < 0 ? 0.5 : 0.2) * amplitude};
-    const struct problem problem = {
-        .model = model,
-        .constants = steady->constants,
-        .history = &disturbance.history,
-        .end = smaller(100 * period, larger(20 * period, 4.5 / fabs(growth)))};
+    struct problem problem = {.model = model,
+                              .constants = steady->constants,
+                              .history = &disturbance.history,
+                              .end =
+                                  smaller(100 * period, larger(20 * period, 4.5 / fabs(growth)))};
     struct figure *figure = figure_create(arena, NULL);
     struct failure failure;
-    const bool finished = portrait_draw(figure, &problem, state, NULL, &failure);
+    const char *remark = stop_before_trouble(arena, &problem, state, scales);
+    portrait_draw(figure, &problem, state, NULL, &failure);
     const int unstable = offset < 0 ? point->unstable_before : point->unstable_after;
     figure->caption =
         arena_format(arena,
                      "A small disturbance at %s = %.10g, %s the critical value, where the "
-                     "equilibrium is %s.%s%s%s",
+                     "equilibrium is %s.%s",
                      model->parameters[parameter].name, value, offset < 0 ? "below" : "above",
-                     unstable ? "unstable" : "stable",
-                     finished ? "" : " The run ended early: ", finished ? "" : failure.message,
-                     finished ? "" : ".");
+                     unstable ? "unstable" : "stable", remark);
     article_add_figure(article, figure);
 }
 

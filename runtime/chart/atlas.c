@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-enum { MAX_NODES = 20000 };
+enum { MAX_NODES = 20000, MOST_PAIRS = 300000 };
 /* In the unit square. */
 static const double longest_chord = 0.04, largest_sag = 1.5e-4, finest_sag = 5e-7;
 
@@ -175,6 +175,9 @@ static bool frequency_vanishes(const struct atlas *atlas, double fastest) {
 static void append(struct atlas *atlas, struct locus *locus, const struct curve_point *point) {
     struct node *latest = &locus->nodes.items[locus->nodes.count - 1];
     latest->sag = sag_between(atlas, &latest->point, point);
+    const double omega = point->x[atlas->domain->moving + 2];
+    locus->frequencies = (struct interval){smaller(locus->frequencies.lower, omega),
+                                           larger(locus->frequencies.upper, omega)};
     locus->longest =
         larger(locus->longest, xy_distance(latest->spot, spot_of(atlas->domain, point->x)));
     LIST_PUSH(atlas->domain->arena, locus->nodes, new_node(atlas, point));
@@ -191,6 +194,19 @@ static bool has_come_to_rest(const struct locus *locus, int first) {
         travelled += xy_distance(latest[-k].spot, latest[-k - 1].spot);
     }
     return travelled < 1e-5;
+}
+
+/* Curves that close in on an edge without ever reaching it are cut where they cease to show. */
+static bool trim_along_edge(struct locus *locus, int first) {
+    enum { STEPS = 25 };
+    const int kept = locus->nodes.count - STEPS;
+    if (kept <= first)
+        return false;
+    for (int k = kept; k < locus->nodes.count; k++)
+        if (xy_depth(locus->nodes.items[k].spot) > 1e-6)
+            return false;
+    locus->nodes.count = kept + 1;
+    return true;
 }
 
 /* Goes on from the last node. */
@@ -220,7 +236,9 @@ static enum locus_end extend(struct atlas *atlas, struct locus *locus) {
         fastest = larger(fastest, tracer->current.x[domain->moving + 2]);
         if (locus->kind == CURVE_HOPF && frequency_vanishes(atlas, fastest))
             return END_SLOW;
-        if (has_come_to_rest(locus, first) || !refocus(atlas, locus))
+        if (trim_along_edge(locus, first) || has_come_to_rest(locus, first) ||
+            fastest > 100 * larger(start.x[domain->moving + 2], domain_rate(domain)) ||
+            !refocus(atlas, locus))
             break;
     }
     /* The model may lose its meaning right at the edge, as where a rate is zero. */
@@ -264,7 +282,8 @@ static bool trace(struct atlas *atlas) {
     const struct follower *follower = atlas->follower;
     const struct curve_point *start = &follower->tracer->current;
     struct locus fresh = {.kind = follower->kind, .multiplicity = follower->multiplicity};
-    if (xy_depth(spot_of(domain, start->x)) <= 0 || is_known(atlas, fresh.kind, start->x))
+    /* An edge on which a rate vanishes has a zero root all along it, but parts nothing. */
+    if (xy_depth(spot_of(domain, start->x)) <= 1e-7 || is_known(atlas, fresh.kind, start->x))
         return true;
     if (atlas->loci.count == CHART_MAX_CURVES) {
         domain->doubts |= DOUBT_TOO_MANY;
@@ -272,6 +291,7 @@ static bool trace(struct atlas *atlas) {
     }
     if (fresh.kind == CURVE_HOPF && domain_move(domain, start->x))
         fresh.multiplicity = domain_multiplicity(domain, CMPLX(0, start->x[domain->moving + 2]));
+    fresh.frequencies.lower = fresh.frequencies.upper = start->x[domain->moving + 2];
     struct locus *locus = ARENA_COPY(domain->arena, struct locus, &fresh, 1);
     LIST_PUSH(domain->arena, locus->nodes, new_node(atlas, start));
     locus->ends[0] = locus->ends[1] = extend(atlas, locus);
@@ -279,7 +299,11 @@ static bool trace(struct atlas *atlas) {
         reverse(atlas, locus);
         locus->ends[1] = extend(atlas, locus);
     }
-    if (locus->nodes.count < 2)
+    /* Around a singular point of the model, the equations have stray solutions. */
+    const struct node *nodes = locus->nodes.items;
+    if (locus->nodes.count < 2 ||
+        (locus->ends[0] == END_STALLED && locus->ends[1] == END_STALLED &&
+         xy_distance(nodes[0].spot, nodes[locus->nodes.count - 1].spot) < 0.01))
         return false;
     drop_parts_of(atlas, locus);
     LIST_PUSH(domain->arena, atlas->loci, locus);
@@ -358,8 +382,9 @@ chord_list atlas_chords(struct arena *arena, const struct atlas *atlas) {
 static bool is_crowded(const struct chord *chord, const struct chord *other) {
     const double gap =
         smaller(chord_distance(chord, other->from), chord_distance(chord, other->to));
-    return chord->sag > finest_sag && gap < 3 * chord->sag &&
-           xy_distance(chord->from, other->to) > 0 && xy_distance(chord->to, other->from) > 0;
+    return chord->sag > finest_sag && xy_depth(chord->from) + xy_depth(chord->to) > 1e-4 &&
+           gap < 3 * chord->sag && xy_distance(chord->from, other->to) > 0 &&
+           xy_distance(chord->to, other->from) > 0;
 }
 
 /* Curves that cross steeply enclose nothing thin. */
@@ -382,7 +407,7 @@ void atlas_separate(struct atlas *atlas) {
             }
         }
         splits = 0;
-        for (int k = chords.count - 1; k >= 0; k--)
+        for (int k = chords.count - 1; k >= 0 && pairs.count < MOST_PAIRS; k--)
             splits += crowded[k] && atlas_split(atlas, atlas->loci.items[chords.items[k].curve],
                                                 chords.items[k].index);
         arena_destroy(scratch);

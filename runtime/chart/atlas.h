@@ -25,6 +25,7 @@ struct locus {
     int multiplicity;
     LIST(struct node) nodes;
     enum locus_end ends[2];
+    struct interval frequencies;
     double longest; /* of its chords */
 };
 

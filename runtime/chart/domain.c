@@ -1,6 +1,9 @@
 #include "runtime/chart/domain.h"
 
 #include "runtime/base/numbers.h"
+#include "runtime/spectrum/bounds.h"
+
+enum { MOST_TURNS_COUNTED = 2000 };
 
 struct domain *domain_create(struct arena *arena, struct steady *steady,
                              const struct chart_request *request) {
@@ -15,6 +18,9 @@ struct domain *domain_create(struct arena *arena, struct steady *steady,
                               .refiner = refiner_create(arena, &steady->linear),
                               .slope = steady_new_slope(arena, steady),
                               .work = ARENA_NEW(arena, double complex, size)};
+    domain->fine_scales = ARENA_NEW(arena, double, size);
+    for (int i = 0; i < size; i++)
+        domain->fine_scales[i] = request->scales[i] / 16;
     domain->moving = domain_is_still(domain, 0) && domain_is_still(domain, 1) ? 0 : size;
     for (int axis = 0; axis < 2; axis++) {
         domain->lower[axis] = request->ranges[axis].lower;
@@ -116,4 +122,22 @@ int domain_multiplicity(struct domain *domain, double complex estimate) {
     root.reach =
         larger(root.reach, 1e-7 * (estimate != 0 ? modulus(estimate) : domain_rate(domain)));
     return refine_multiplicity(&domain->refiner, &root) ? root.multiplicity : 1;
+}
+
+double domain_turns(const struct domain *domain) {
+    const struct linearisation *linear = &domain->steady->linear;
+    return spectrum_radius(domain->arena, linear, 0) * bounds_longest_delay(linear) / (2 * M_PI);
+}
+
+bool domain_count(struct domain *domain, struct stability *stability) {
+    const double turns = domain_turns(domain);
+    struct failure ignored;
+    return !(isfinite(turns) && turns > MOST_TURNS_COUNTED) &&
+           spectrum_stability(domain->arena, &domain->steady->linear, stability, &ignored);
+}
+
+bool domain_side(struct domain *domain) {
+    const bool positive = !isnan(domain_factor(domain, 0)) &&
+                          cos(cimag(characteristic_log_determinant(domain->delta))) > 0;
+    return positive == (bounds_neutral_gain(domain->arena, &domain->steady->linear, 0) < 1);
 }

@@ -14,6 +14,9 @@ struct domain {
     int size, moving; /* how many states there are, and how many a place holds */
     double lower[2], width[2];
     double tolerance; /* for Newton's method, where the box is 1 wide */
+    /* For following equilibria. Branches mostly cross where a state is zero, and measured finely
+     * there they cross at a wide angle, so that no step slips from one to the other. */
+    double *fine_scales;
     struct characteristic *delta;
     struct refiner refiner;
     struct linearisation_slope slope;
@@ -49,6 +52,12 @@ double domain_rate(const struct domain *domain);
 /* Factors Delta just to the right of lambda, where it may be exactly singular. Returns how far to
  * the right, or NaN. */
 double domain_factor(struct domain *domain, double complex lambda);
+/* The turns of exp(-i omega delay) up to the highest frequency that a root on the axis can have. */
+double domain_turns(const struct domain *domain);
+/* False if the count fails, or would take too long. */
+bool domain_count(struct domain *domain, struct stability *stability);
+/* It changes where a real root passes zero, or a neutral equation's essential spectrum the axis. */
+bool domain_side(struct domain *domain);
 /* Moves to the root nearby, if that is within `reach`, and leaves the refiner at it. */
 bool domain_polish(struct domain *domain, double complex *lambda, double reach);
 /* Fills domain->roots with those near the axis, up to about this frequency; one of each pair. */

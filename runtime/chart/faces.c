@@ -213,7 +213,7 @@ static void add_borders(const struct mesh *mesh, face_list faces) {
         const int index = mesh->rings.items[mesh->halves.items[half].ring].face;
         const struct border border = {edge_of(mesh, half).curve,
                                       mesh->rings.items[mesh->halves.items[half ^ 1].ring].face};
-        if (index < 0 || border.curve == FRAME)
+        if (index < 0 || border.curve < 0)
             continue;
         struct face *face = &faces.items[index];
         const struct border *last =

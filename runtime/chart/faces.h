@@ -24,7 +24,8 @@ struct face {
 
 typedef LIST(struct face) face_list;
 
-/* The chords of each curve are consecutive and in order; a closed one ends where it starts. */
+/* The chords of each curve are consecutive and in order; a closed one ends where it starts. Curves
+ * with a number below FRAME part faces too, but are not listed among their borders. */
 face_list faces_find(struct arena *arena, chord_list chords);
 
 #endif

@@ -92,6 +92,9 @@ static bool heads_for_known(const struct expedition *expedition, struct xy step)
         (0.1 * length + 3e-4) * (fabs(cimag(here->gradient[0])) + fabs(cimag(here->gradient[1])));
     for (int curve = 0; curve < expedition->atlas->loci.count; curve++) {
         const struct locus *locus = expedition->atlas->loci.items[curve];
+        if (locus->kind == CURVE_HOPF && (omega + omega_slack < 0.99 * locus->frequencies.lower ||
+                                          omega - omega_slack > 1.01 * locus->frequencies.upper))
+            continue;
         const struct xy goal = xy_step(here->spot, locus->kind == CURVE_FOLD ? 0.5 : 1, step);
         for (int k = 0;
              (k = locus_next_near(locus, k, goal, 0.1 * length)) + 1 < locus->nodes.count; k++) {

@@ -1,7 +1,5 @@
 #include "runtime/chart/limits.h"
 
-#include "runtime/spectrum/bounds.h"
-
 enum { CELLS = 48 };
 
 /* It lies on a side of two cells, and links to another mark in each. */
@@ -50,19 +48,10 @@ static void add_mark(const struct survey *survey, const struct line *line, int i
     LIST_PUSH(domain->arena, *marks, mark);
 }
 
-static bool determinant_is_positive(struct domain *domain) {
-    return !isnan(domain_factor(domain, 0)) &&
-           cos(cimag(characteristic_log_determinant(domain->delta))) > 0;
-}
-
-/* It changes where a real root passes zero, or the essential spectrum of a neutral equation the
- * axis. */
 static bool side_at(struct domain *domain, const struct path *arc, const double *x) {
     steady_set_parameter(domain->steady, arc->parameter, x[domain->size]);
     steady_set_state(domain->steady, x);
-    return steady_linearise(domain->steady) &&
-           determinant_is_positive(domain) ==
-               (bounds_neutral_gain(domain->arena, &domain->steady->linear, 0) < 1);
+    return steady_linearise(domain->steady) && domain_side(domain);
 }
 
 /* The parameter where the side changes, by bisection for as long as the arc allows it. */

@@ -43,6 +43,24 @@ static bool find_bridge(const struct domain *domain, const struct chart *chart, 
     return true;
 }
 
+/* A curve that touches the edge parts two regions, but its chords leave a neck between them. */
+static void close_necks(struct arena *arena, chord_list *chords) {
+    const int count = chords->count;
+    for (int k = 0; k + 1 < count; k++) {
+        const struct chord a = chords->items[k], b = chords->items[k + 1];
+        const double depth = xy_depth(a.to);
+        if (a.curve != b.curve || depth > xy_depth(a.from) || depth >= xy_depth(b.to) ||
+            depth <= 0 || depth > 2 * (a.sag + b.sag) + overshoot)
+            continue;
+        const struct xy inwards = depth == a.to.x || depth == 1 - a.to.x
+                                      ? (struct xy){a.to.x < 0.5 ? 1 : -1, 0}
+                                      : (struct xy){0, a.to.y < 0.5 ? 1 : -1};
+        LIST_PUSH(arena, *chords,
+                  {xy_step(a.to, overshoot, inwards), xy_step(a.to, -depth, inwards), 0,
+                   FRAME - 1 - k, 0});
+    }
+}
+
 static chord_list all_chords(struct arena *arena, const struct domain *domain,
                              const struct chart *chart) {
     chord_list chords = {0};
@@ -65,6 +83,7 @@ static chord_list all_chords(struct arena *arena, const struct domain *domain,
             LIST_PUSH(arena, chords, (struct chord){way[0], way[1], 0, curve, 0});
         }
     }
+    close_necks(arena, &chords);
     return chords;
 }
 
@@ -81,10 +100,9 @@ static bool count_at(struct survey *survey, struct xy spot, struct chart_region 
     domain_values(domain, spot, region->at);
     for (int k = 0; k < states.count; k++) {
         struct region_equilibrium equilibrium = {.state = states.items[k]};
-        struct failure failure;
+
         if (!domain_move(domain, domain_place(domain, states.items[k], region->at)) ||
-            !spectrum_stability(domain->arena, &domain->steady->linear, &equilibrium.stability,
-                                &failure))
+            !domain_count(domain, &equilibrium.stability))
             return false;
         LIST_PUSH(domain->arena, region->equilibria, equilibrium);
     }

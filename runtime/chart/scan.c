@@ -1,8 +1,13 @@
 #include "runtime/chart/scan.h"
 
-#include "runtime/spectrum/bounds.h"
-
-enum { HALVINGS = 12, UNKNOWN = -2, MOST_TURNS = 150 };
+enum {
+    HALVINGS = 12,
+    UNKNOWN = -2,
+    ON_AXIS = -3,
+    MOST_EFFORT = 30000,
+    MOST_TURNS = 60,
+    MOST_UNSTABLE = 100
+};
 
 static void add_crossing(struct survey *survey, const struct line *line,
                          const struct crossing *crossing, bool is_exact) {
@@ -41,7 +46,9 @@ static void scan_delay(struct survey *survey, const struct line *line, const dou
     for (int k = 0; k < result.points.count; k++) {
         const struct hopf_point *point = &result.points.items[k];
         add_crossing(survey, line,
-                     &(struct crossing){point->value, point->form.omega, point->state}, true);
+                     &(struct crossing){
+                         .value = point->value, .omega = point->form.omega, .state = point->state},
+                     true);
     }
 }
 
@@ -60,36 +67,36 @@ static bool visit(struct domain *domain, const struct line *line, const double *
     return steady_linearise(domain->steady);
 }
 
-/* The turns of exp(-i omega delay) up to the highest possible frequency, at the steady's place. */
-static double turns_here(const struct domain *domain) {
-    const struct linearisation *linear = &domain->steady->linear;
-    return spectrum_radius(domain->arena, linear, 0) * bounds_longest_delay(linear) / (2 * M_PI);
-}
-
-static int count_at(struct domain *domain, const struct line *line, const double *x) {
+/* Counts are dear where the roots are many. That is usually so only beside a singular edge, with no
+ * end to the curves there, so there is a limit to the effort. */
+static int count_at(const struct stretch *stretch, const double *x) {
+    struct survey *survey = stretch->survey;
     struct stability stability;
-    struct failure failure;
-    return visit(domain, line, x) && turns_here(domain) < 100 * MOST_TURNS &&
-                   spectrum_stability(domain->arena, &domain->steady->linear, &stability,
-                                      &failure) &&
-                   !stability.critical
-               ? stability.unstable
-               : UNKNOWN;
+    if (!visit(survey->domain, stretch->line, x))
+        return UNKNOWN;
+    const double turns = domain_turns(survey->domain);
+    if (isfinite(turns) && turns > MOST_TURNS && (survey->effort += turns) > MOST_EFFORT)
+        return UNKNOWN;
+    return !domain_count(survey->domain, &stability) ? UNKNOWN
+           : stability.critical                      ? ON_AXIS
+                                                     : stability.unstable;
 }
 
 /* The roots nearest the axis are the ones that cross here. */
 static void add_nearest(const struct stretch *stretch, const double *x) {
     struct domain *domain = stretch->survey->domain;
     double *state = ARENA_COPY(domain->arena, double, x, domain->size + 1), least = INFINITY;
+    stretch->survey->effort += 20 * smaller(domain_turns(domain), MOST_EFFORT);
     domain_find_roots(domain, INFINITY);
     for (int k = 0; k < domain->roots.count; k++)
         least = smaller(least, fabs(creal(domain->roots.items[k])));
     for (int k = 0; k < domain->roots.count; k++)
         if (fabs(creal(domain->roots.items[k])) <= 3 * least)
-            add_crossing(
-                stretch->survey, stretch->line,
-                &(struct crossing){state[domain->size], cimag(domain->roots.items[k]), state},
-                false);
+            add_crossing(stretch->survey, stretch->line,
+                         &(struct crossing){.value = state[domain->size],
+                                            .omega = cimag(domain->roots.items[k]),
+                                            .state = state},
+                         false);
 }
 
 static void bisect(const struct stretch *stretch, struct interval part, int before, int after) {
@@ -98,14 +105,22 @@ static void bisect(const struct stretch *stretch, struct interval part, int befo
     const double middle = (part.lower + part.upper) / 2;
     if (before == after || before < 0 || after < 0)
         return;
+    if (before > MOST_UNSTABLE || after > MOST_UNSTABLE) {
+        domain->doubts |= DOUBT_LINE;
+        return;
+    }
     visit(domain, stretch->line, stretch->from->x);
     path_weigh(stretch->arc, stretch->from->x);
     if (!tracer_between(stretch->arc->tracer, stretch->from, stretch->from + 1, middle, found)) {
         stretch->survey->has_limits = true;
         return;
     }
-    const int count = count_at(domain, stretch->line, found->x);
-    if (count == UNKNOWN || part.upper - part.lower < 1.0 / (1 << HALVINGS)) {
+    const int count = count_at(stretch, found->x);
+    if (count == UNKNOWN) {
+        domain->doubts |= DOUBT_LINE;
+        return;
+    }
+    if (count == ON_AXIS || part.upper - part.lower < 1.0 / (1 << HALVINGS)) {
         add_nearest(stretch, found->x);
         return;
     }
@@ -117,24 +132,30 @@ static void bisect(const struct stretch *stretch, struct interval part, int befo
 static void scan_by_counts(const struct stretch *stretch) {
     struct domain *domain = stretch->survey->domain;
     const struct curve_point *from = stretch->from;
-    const int n = domain->size, before = count_at(domain, stretch->line, from->x);
-    bisect(stretch, (struct interval){0, 1}, before, count_at(domain, stretch->line, from[1].x));
+    const int n = domain->size, before = count_at(stretch, from->x);
+    bisect(stretch, (struct interval){0, 1}, before, count_at(stretch, from[1].x));
     if (from->tangent[n] * from[1].tangent[n] < 0)
-        add_crossing(stretch->survey, stretch->line, &(struct crossing){from->x[n], 0, from->x},
-                     false);
+        add_crossing(stretch->survey, stretch->line,
+                     &(struct crossing){.value = from->x[n], .state = from->x}, false);
 }
 
 /* The complete search takes long where roots stay close to the axis or are very many. That is so
- * where a state changes and the parameter hardly does, and often along an edge (a rate of zero). */
+ * where a state changes and the parameter hardly does, and often along an edge (a rate of zero).
+ * It also fails at the singular point where a real root crosses. */
 static bool is_tame(const struct stretch *stretch) {
     struct domain *domain = stretch->survey->domain;
     const double *from = stretch->from->x, *to = stretch->from[1].x;
     const double advance =
         fabs(to[domain->size] - from[domain->size]) / domain->width[stretch->line->axis];
-    return !line_is_edge(stretch->line) &&
-           advance > 0.01 * domain_state_distance(domain, from, to) &&
-           visit(domain, stretch->line, from) && turns_here(domain) < MOST_TURNS &&
-           visit(domain, stretch->line, to) && turns_here(domain) < MOST_TURNS;
+    if (line_is_edge(stretch->line) || advance <= 0.01 * domain_state_distance(domain, from, to))
+        return false;
+    bool sides[2];
+    for (int end = 0; end < 2; end++) {
+        if (!visit(domain, stretch->line, end ? to : from) || !(domain_turns(domain) < MOST_TURNS))
+            return false;
+        sides[end] = domain_side(domain);
+    }
+    return sides[0] == sides[1];
 }
 
 static void scan_completely(const struct stretch *stretch, int steps) {

@@ -44,7 +44,7 @@ static struct path follow(const struct domain *domain, int axis, const double at
                           const double *state, struct interval range) {
     domain_set(domain, 0, at[0]);
     domain_set(domain, 1, at[1]);
-    return path_follow_arc(domain->arena, domain->steady, state, domain->request->scales,
+    return path_follow_arc(domain->arena, domain->steady, state, domain->fine_scales,
                            domain->request->parameters[axis], range.lower, range.upper);
 }
 
@@ -54,8 +54,8 @@ static bool adopt(struct survey *survey, struct line *line, double position, sta
     const int before = line->arcs.count;
     double at[2];
     domain_values(domain, line_spot(line, position), at);
-    const struct interval range = {domain_value(domain, line->axis, SURVEY_INSET / 2),
-                                   domain_value(domain, line->axis, 1 - SURVEY_INSET / 2)};
+    const struct interval range = {domain_value(domain, line->axis, line->inset),
+                                   domain_value(domain, line->axis, 1 - line->inset)};
     for (int k = 0; k < states.count && domain->moving; k++) {
         if (holds(domain, survey_states_on(survey, line, position), states.items[k]))
             continue;
@@ -109,7 +109,8 @@ static void complete(struct survey *survey) {
 }
 
 static struct line *add_line(struct survey *survey, int axis, double level) {
-    struct line *line = survey_cut(survey, axis, level);
+    struct line *line = ARENA_NEW(survey->domain->arena, struct line, 1);
+    *line = (struct line){.axis = axis, .level = level, .inset = SURVEY_INSET / 2};
     LIST_PUSH(survey->domain->arena, survey->lines, line);
     return line;
 }
@@ -131,7 +132,7 @@ static const double *carry(struct survey *survey, int axis, double at[2], const 
     if (!state || from == to || domain_is_still(domain, axis))
         return state;
     const struct path path =
-        path_follow(domain->arena, domain->steady, state, domain->request->scales,
+        path_follow(domain->arena, domain->steady, state, domain->fine_scales,
                     domain->request->parameters[axis], smaller(from, to), larger(from, to));
     if (!path.points.count || (to > from ? path.upper_end : path.lower_end) != PATH_END_OF_RANGE)
         return NULL;

@@ -11,7 +11,8 @@ struct line {
     int axis;
     double level;
     LIST(struct path) arcs;
-    int scanned; /* arcs whose crossings are in the atlas */
+    double inset; /* of its ends */
+    int scanned;  /* arcs whose crossings are in the atlas */
 };
 
 struct survey {
@@ -19,6 +20,7 @@ struct survey {
     struct atlas *atlas;
     LIST(struct line *) lines;
     LIST(double) landmarks;
+    double effort;   /* spent on costly root counts */
     bool has_limits; /* an arc ends inside the box, or passes a zero root that is on no curve */
 };
 

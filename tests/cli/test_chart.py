@@ -302,6 +302,15 @@ def test_too_many_turns_are_admitted():
     assert "may be incomplete" in prose(model, "--chart", "a=0:500,b=0:500")
 
 
+def test_a_box_that_starts_where_rates_vanish():
+    # The predator invades at a = 1.5 + x1, where x1 = sqrt(r/(2 - r)) runs off at r = 2.
+    result = chart(example("stage-structured"), "a=0:10,r=0:3")
+    for point in points(result, "branch-point"):
+        assert_near((point["at"]["a"] - 1.5)**2, point["at"]["r"] / (2 - point["at"]["r"]), 1e-7, 1e-9)
+    assert_near([point["at"]["r"] for point in points(result, "limit")][:3], [2, 2, 2], 1e-5)
+    assert len([region for region in result["regions"] if region["stable"]]) == 1
+
+
 def test_csv_has_a_row_for_each_point():
     box = "tau1=0:6,tau2=0:1"
     rows = list(csv.DictReader(io.StringIO(
