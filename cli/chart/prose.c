@@ -44,7 +44,7 @@ static void write_stability(const struct chart_view *view, struct document *pros
                  ranges[0].lower, ranges[0].upper, view->names[1], ranges[1].lower,
                  ranges[1].upper);
     const char *subject = several ? "an equilibrium" : "the equilibrium";
-    if (stable == chart->regions.count)
+    if (stable == chart->regions.count && area > 0.999 && !chart->doubts)
         document_extend(prose, "%s is stable throughout.", subject);
     else if (stable == 1)
         document_extend(prose, "%s is stable in %s of the box.", subject,

@@ -130,7 +130,8 @@ double domain_turns(const struct domain *domain) {
 }
 
 bool domain_count(struct domain *domain, struct stability *stability) {
-    const double turns = domain_turns(domain);
+    /* A stiff model has many turns too, but few roots, and is counted quickly. */
+    const double turns = model_is_neutral(domain->steady->model) ? domain_turns(domain) : 0;
     struct failure ignored;
     return !(isfinite(turns) && turns > MOST_TURNS_COUNTED) &&
            spectrum_stability(domain->arena, &domain->steady->linear, stability, &ignored);

@@ -29,7 +29,11 @@ static void sweep_axis(struct domain *domain, double top, double delay) {
         nearing = distance <= latest;
         latest = distance;
         before = omega;
-        omega += smaller(longest, larger(0.8 * distance, omega / 20 + 1e-9 * top));
+        /* Far from every root the delayed terms are weak, as above the slow rates of a stiff model.
+         */
+        const double stride =
+            isfinite(distance) ? larger(longest, smaller(distance, omega) / 4) : longest;
+        omega += smaller(stride, larger(0.8 * distance, omega / 20 + 1e-9 * top));
     }
 }
 

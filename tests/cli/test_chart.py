@@ -251,6 +251,14 @@ def test_units_do_not_matter():
     assert labels(result) == [[0], [2], [4]]
 
 
+def test_a_stiff_model():
+    model = "param a = 1, b = 1\nx' = x*(1 - z(t - a))\nz' = 1e4*(x(t - b) - z)"
+    result = chart(model, "a=0:3,b=0:3")
+    assert labels(result) == [[0], [2]]
+    for point in points(result, "hopf"):
+        assert_near(point["at"]["a"] + point["at"]["b"], math.pi / 2 - 1e-4, rtol=1e-7)
+
+
 def test_distributed_delay():
     model = "param r = 1, tau = 2\nx' = r*x*(1 - integral(s in 0..tau, x(t - s))/tau)"
     result = chart(model, "r=0.5:3,tau=0.5:5")
