@@ -21,11 +21,12 @@ static void add_curves(struct figure *figure, struct panel *panel, const struct 
                        struct interval range) {
     static const char *const titles[CURVES] = {"rightmost root", "second", "third"};
     struct trace *traces[CURVES];
-    for (int k = CURVES - 1; k >= 0; k--)
+    for (int k = 0; k < CURVES; k++)
         traces[k] = figure_add_trace(figure, panel, k ? TRACE_DASHED : TRACE_SOLID, k, titles[k]);
-    const int size = path->steady->linear.size, samples = size > 24 ? FEWER_SAMPLES : SAMPLES;
+    const int size = path->steady->linear.size,
+              samples = size > LARGEST_SMALL_MATRIX ? FEWER_SAMPLES : SAMPLES;
     struct curve_point point = curve_point_create(figure->arena, size + 1);
-    double lowest = 0, highest = 0;
+    double lowest = 0, highest = 0, lowest_inside = 0;
     for (int i = 0; i <= samples; i++) {
         const double value =
             i == samples ? range.upper : range.lower + (range.upper - range.lower) * i / samples;
@@ -41,12 +42,14 @@ static void add_curves(struct figure *figure, struct panel *panel, const struct 
         if (roots.count > 0) {
             lowest = smaller(lowest, creal(roots.values[0]));
             highest = larger(highest, creal(roots.values[0]));
+            if (i >= samples / 5 && i <= samples - samples / 5)
+                lowest_inside = smaller(lowest_inside, creal(roots.values[0]));
         }
         arena_destroy(scratch);
     }
-    /* Fast roots lie far below, and would flatten the curve that matters. */
+    /* A plunge near an end of the range would flatten the rest of the curve. */
     if (highest > 0)
-        lowest = larger(lowest, -6 * highest);
+        lowest = larger(lowest, smaller(lowest_inside, -6 * highest));
     const double span = highest > lowest ? highest - lowest : 1;
     panel->y = (struct axis){panel->y.label, true, lowest - 0.25 * span, highest + 0.3 * span};
 }

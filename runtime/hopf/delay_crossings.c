@@ -3,7 +3,7 @@
 #include "runtime/base/numbers.h"
 #include "runtime/hopf/crossings.h"
 #include "runtime/hopf/exclusion.h"
-#include "runtime/spectrum/spectrum.h"
+#include "runtime/spectrum/bounds.h"
 
 enum { MOST_TURNS = 48 };
 
@@ -105,7 +105,7 @@ bool crossings_in_delay(struct arena *arena, struct steady *steady, int paramete
     steady_linearise(steady);
     linear.delays = ARENA_COPY(arena, double, linear.delays, linear.delay_count);
 
-    const double radius = 1.013 * spectrum_radius(arena, &linear, 0);
+    const double radius = 1.013 * bounds_height(arena, &linear, 0);
     *families = (struct crossing_families){.complete = radius == 0};
     if (!isnormal(radius))
         return true;

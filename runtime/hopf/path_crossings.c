@@ -7,7 +7,6 @@
 #include "runtime/hopf/crossings.h"
 #include "runtime/hopf/exclusion.h"
 #include "runtime/spectrum/bounds.h"
-#include "runtime/spectrum/spectrum.h"
 
 /* Nearer to 1 than this, a neutral equation has too many roots near the axis to search. */
 static const double LARGEST_NEUTRAL_GAIN = 0.999;
@@ -177,7 +176,7 @@ static bool search_part(struct path_plane *search, double lower, double upper, i
         if (!take_sample(search, places[k], k < 2 ? &search->ends[k] : search->centres))
             return false;
         unbounded += bounds_neutral_gain(search->arena, linear, 0) > LARGEST_NEUTRAL_GAIN;
-        const double own = spectrum_radius(search->arena, linear, 0);
+        const double own = bounds_height(search->arena, linear, 0);
         radius = larger(radius, own);
         least_radius = smaller(least_radius, own);
     }

@@ -1,5 +1,7 @@
 #include "runtime/spectrum/bounds.h"
 
+#include <stdlib.h>
+
 #include "runtime/base/numbers.h"
 #include "runtime/spectrum/spectrum.h"
 
@@ -108,6 +110,63 @@ struct term_bound bounds_of_terms(const struct arena *like, const struct lineari
 double spectrum_radius(const struct arena *like, const struct linearisation *linear,
                        double abscissa) {
     return radius_of(bounds_of_terms(like, linear, abscissa));
+}
+
+struct skew_entry {
+    long pair;
+    double value;
+};
+
+static int by_pair(const void *left, const void *right) {
+    const struct skew_entry *a = left, *b = right;
+    return (a->pair > b->pair) - (a->pair < b->pair);
+}
+
+/* Bendixson's bound: Im lambda is at most the norm of the undelayed terms' skew part plus that of
+ * the delayed terms. Each norm is at most the largest mean of a row's and its column's sums. */
+static double skew_bound(struct arena *arena, const struct linearisation *linear, double abscissa) {
+    const long n = linear->size;
+    const struct majorant m = majorant_create(arena, linear, abscissa);
+    if (m.is_neutral)
+        return INFINITY;
+    double *sums = m.retarded;
+    LIST(struct skew_entry) entries = {0};
+    for (int k = 0; k < linear->term_count; k++) {
+        const int row = linear->terms[k].row, column = linear->terms[k].column;
+        const double value = linear->coefficients[k];
+        if (linear->terms[k].delay > 0) {
+            sums[row] += m.sizes[k] / 2;
+            sums[column] += m.sizes[k] / 2;
+        } else if (row != column) {
+            LIST_PUSH(arena, entries,
+                      {row < column ? row * n + column : column * n + row,
+                       row < column ? value : -value});
+        }
+    }
+    if (entries.count > 1)
+        qsort(entries.items, (size_t)entries.count, sizeof *entries.items, by_pair);
+    for (int k = 0; k < entries.count;) {
+        struct skew_entry entry = entries.items[k++];
+        while (k < entries.count && entries.items[k].pair == entry.pair)
+            entry.value += entries.items[k++].value;
+        sums[entry.pair / n] += fabs(entry.value) / 2;
+        sums[entry.pair % n] += fabs(entry.value) / 2;
+    }
+    double largest = 0;
+    for (int i = 0; i < n; i++)
+        largest = larger(largest, sums[i]);
+    return largest;
+}
+
+double bounds_height(const struct arena *like, const struct linearisation *linear,
+                     double abscissa) {
+    const double radius = spectrum_radius(like, linear, abscissa);
+    if (linear->size <= LARGEST_SMALL_MATRIX) /* there the steps grow by themselves */
+        return radius;
+    struct arena *arena = arena_scratch(like);
+    const double height = 1.5 * skew_bound(arena, linear, abscissa);
+    arena_destroy(arena);
+    return smaller(larger(height, 1e-9 * radius), radius);
 }
 
 double bounds_longest_delay(const struct linearisation *linear) {

@@ -14,6 +14,10 @@ struct term_bound {
 struct term_bound bounds_of_terms(const struct arena *like, const struct linearisation *linear,
                                   double abscissa);
 
+/* No root with a real part above `abscissa` has an imaginary part above this. It is far below the
+ * radius where the fast terms are symmetric, as those of diffusion are. */
+double bounds_height(const struct arena *like, const struct linearisation *linear, double abscissa);
+
 /* The neutral part alone, as tightly as it can be bounded. */
 double bounds_neutral_gain(const struct arena *like, const struct linearisation *linear,
                            double abscissa);

@@ -9,8 +9,6 @@
 
 #include "runtime/spectrum/characteristic.h"
 
-enum { LARGEST_SMALL_MATRIX = 24 };
-
 /* A bound on a change of Delta. Term k may change by
  *   (coefficient * relative[g] + slope * along_slope) * (any numbers up to 1) + absolute[k],
  * where g = 2 * delay + neutral and the two numbers are shared by all terms of that g. The slopes

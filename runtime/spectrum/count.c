@@ -218,7 +218,9 @@ struct count counter_count(struct counter *counter, double abscissa, double marg
                            struct arena *keep) {
     struct count count = {.outcome = COUNT_ROOT_ON_LINE, .stuck_at = fabs(abscissa)};
     const struct term_bound bound = bounds_of_terms(counter->arena, counter->linear, abscissa);
-    const double height = 1.02 * bound.rate / (1 - bound.neutral);
+    const double height = 1.02 * (counter->linear->size > LARGEST_SMALL_MATRIX
+                                      ? bounds_height(counter->arena, counter->linear, abscissa)
+                                      : bound.rate / (1 - bound.neutral));
     if (!(bound.neutral < 1 && height < 1e150))
         return (struct count){.outcome = COUNT_TOO_LONG};
     counter->lambda = abscissa;

@@ -5,6 +5,9 @@
 
 #include <stdbool.h>
 
+/* Above this size, methods that form an inverse give way to sparse ones. */
+enum { LARGEST_SMALL_MATRIX = 24 };
+
 struct term {
     int row, column;
     int delay; /* 0 for an undelayed term, else one more than the model's lag */

@@ -2,7 +2,7 @@ import cmath
 import math
 import random
 
-from harness import answer, assert_near, ddec, prose
+from harness import answer, assert_near, ddec, example, prose
 from oracles import lambert_w, scalar_roots
 
 SCALAR = "param a = 0, b = -1, tau = 1\nx' = a*x + b*x(t - tau)\n"
@@ -113,6 +113,14 @@ def test_a_ring_has_the_roots_of_its_modes():
         result = answer(RING, "--roots", 6, "--set", f"N={size},D={coupling},tau={tau}")
         assert_near(result["roots"], sorted(modes, key=lambda z: -z.real)[:6], rtol=1e-10)
         assert result["unstable_roots"] == 2 * sum(root.real > 0 for root in modes)
+
+
+def test_a_finely_cut_strip_is_stiff_but_no_harder():
+    size = 1500
+    modes = [root for k in range(4) for root in
+             scalar_roots(-(2 * size / math.pi * math.sin(math.pi * k / size / 2)) ** 2, -1, 1, 5)]
+    assert_near(roots(example("reaction-diffusion"), 6, "--set", f"N={size}"),
+                sorted(modes, key=lambda z: -z.real)[:6], rtol=1e-9)
 
 
 def test_no_roots_without_a_derivative():
