@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "runtime/base/numbers.h"
+#include "runtime/spectrum/bounds.h"
 #include "runtime/spectrum/estimates.h"
 
 enum { MOST_AT_ONE_SHIFT = 24, RESTARTS = 1 };
@@ -47,12 +48,15 @@ struct estimates estimates_near(struct arena *arena, const struct linearisation 
 
     /* Ritz values that have not converged are still good places to start from. */
     if (status >= 0) {
+        const double longest_delay = bounds_longest_delay(block);
         double complex *ritz = work + pointers[5] - 1;
         for (int taken = 0; taken < count; taken++) {
             int largest = 0;
             for (int i = 1; i < basis; i++)
                 largest = modulus(ritz[i]) > modulus(ritz[largest]) ? i : largest;
-            if (isnormal(modulus(ritz[largest])))
+            /* The matrix is linearised at the shift, so what is far from it means nothing. */
+            if (isnormal(modulus(ritz[largest])) &&
+                (taken == 0 || modulus(ritz[largest]) > longest_delay / 2))
                 estimates.values[estimates.count++] = shift - 1 / ritz[largest];
             ritz[largest] = 0;
         }

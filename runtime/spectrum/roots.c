@@ -115,23 +115,27 @@ static bool is_crowded(const struct hunt *hunt, int roots) {
     return roots < 0 || roots > 4 * hunt->wanted + 40;
 }
 
+static bool is_short(const struct hunt *hunt, double abscissa, const struct count *count) {
+    return count->outcome != COUNT_DONE || found_right_of(hunt, abscissa).roots < count->roots;
+}
+
 static void harvest(struct hunt *hunt, double abscissa, struct count *count) {
     if (count->near_misses.count > 1)
         qsort(count->near_misses.items, (size_t)count->near_misses.count,
               sizeof *count->near_misses.items, by_distance);
     const bool crowded = count->outcome != COUNT_DONE || is_crowded(hunt, count->roots);
-    const int most = is_large(hunt) ? 4 - 2 * crowded : crowded ? 4 : 20 * hunt->wanted + 200;
-    for (int i = 0; i < count->near_misses.count && i < most; i++) {
-        const struct near_miss *miss = &count->near_misses.items[i];
-        if (count->outcome == COUNT_DONE && found_right_of(hunt, abscissa).roots >= count->roots)
-            return;
-        if (is_large(hunt)) {
-            climb(hunt, miss->lambda, 4 * miss->distance);
-        } else {
-            try_estimate(hunt, miss->lambda + miss->distance * CMPLX(0.1, 0.1));
-            try_estimate(hunt, miss->lambda + miss->distance * CMPLX(1.5, 0.5));
-        }
+    const struct near_miss *misses = count->near_misses.items;
+    const int most = crowded ? 4 : (is_large(hunt) ? 3 : 20) * (hunt->wanted + 10);
+    for (int i = 0; i < count->near_misses.count && i < most && is_short(hunt, abscissa, count);
+         i++) {
+        try_estimate(hunt, misses[i].lambda + misses[i].distance * CMPLX(0.1, 0.1));
+        if (!is_large(hunt))
+            try_estimate(hunt, misses[i].lambda + misses[i].distance * CMPLX(1.5, 0.5));
     }
+    for (int i = 0; is_large(hunt) && i < count->near_misses.count && i < (crowded ? 2 : 6) &&
+                    is_short(hunt, abscissa, count);
+         i++)
+        climb(hunt, misses[i].lambda, 4 * misses[i].distance);
 }
 
 /* In the first gap to the left of the wanted roots; minus infinity while there are too few. */
@@ -154,12 +158,15 @@ static double line_below_wanted(const struct hunt *hunt) {
 
 static double next_line(const struct hunt *hunt, double *stride) {
     double line = line_below_wanted(hunt);
-    if (line == -INFINITY) {
-        const int last = hunt->found.count - 1;
-        line = last < 0 ? 0 : creal(hunt->found.items[last].value);
-        line = smaller(line, hunt->confirmed) - *stride;
-        if (line > hunt->short_line)
-            *stride *= 1.5;
+    /* Lines grow dearer to the left, and the last roots found may be strays from far out. */
+    const int known = hunt->found.count;
+    const bool careful = is_large(hunt) && hunt->longest_delay > 0;
+    if (line == -INFINITY || careful) {
+        const double last = known ? creal(hunt->found.items[careful ? 0 : known - 1].value) : 0;
+        const double furthest = smaller(last, hunt->confirmed) - *stride;
+        if (furthest > line && furthest > hunt->short_line)
+            *stride *= careful ? 1.1 : 1.5;
+        line = larger(line, furthest);
     }
     line = larger(line, hunt->floor);
     if (hunt->short_line == -INFINITY ||
