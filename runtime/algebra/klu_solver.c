@@ -69,7 +69,7 @@ struct klu_solver *klu_solver_create(struct arena *arena, enum field field, int 
     if (!bind_library(solver))
         return NULL;
     solver->defaults(&solver->common);
-    solver->common.tol = 0.1; /* the default, meant for circuits, allows more growth */
+
     solver->common.scale = -1;
     solver->symbolic = solver->analyze(size, starts, rows, &solver->common);
     if (!solver->symbolic)
@@ -78,25 +78,35 @@ struct klu_solver *klu_solver_create(struct arena *arena, enum field field, int 
     return solver;
 }
 
-/* With the former pivots, which is several times faster, unless the factors then grow. */
-static bool refactor(struct klu_solver *solver, double *values) {
+static bool grew_less_than(struct klu_solver *solver, double *values, double growth) {
     klu_common *common = &solver->common;
-    return solver->numeric &&
-           solver->refactor(solver->starts, solver->rows, values, solver->symbolic, solver->numeric,
-                            common) &&
+    return solver->numeric && common->status == KLU_OK &&
            solver->measure_growth(solver->starts, solver->rows, values, solver->symbolic,
                                   solver->numeric, common) &&
-           common->status == KLU_OK && common->rgrowth > 0.02;
+           common->rgrowth * growth > 1;
 }
 
-bool klu_solver_factor(struct klu_solver *solver, double *values) {
-    if (refactor(solver, values))
-        return true;
+static void factor_afresh(struct klu_solver *solver, double *values, double pivot_threshold) {
     solver->determinant_sign = 0;
+    solver->common.tol = pivot_threshold;
     solver->free_numeric(&solver->numeric, &solver->common);
     solver->numeric =
         solver->factor(solver->starts, solver->rows, values, solver->symbolic, &solver->common);
-    return solver->numeric && solver->common.status == KLU_OK;
+}
+
+/* The former pivots are several times faster, and diagonal ones keep the factors sparse. But round
+ * a ring either can make the entries grow exponentially, and then the largest must be taken. */
+bool klu_solver_factor(struct klu_solver *solver, double *values) {
+    if (solver->numeric &&
+        solver->refactor(solver->starts, solver->rows, values, solver->symbolic, solver->numeric,
+                         &solver->common) &&
+        grew_less_than(solver, values, 50))
+        return true;
+    factor_afresh(solver, values, 0.1);
+    if (grew_less_than(solver, values, 50))
+        return true;
+    factor_afresh(solver, values, 1);
+    return grew_less_than(solver, values, 1e7);
 }
 
 void klu_solver_solve(struct klu_solver *solver, double *vector) {

@@ -115,11 +115,23 @@ def test_a_ring_has_the_roots_of_its_modes():
         assert result["unstable_roots"] == 2 * sum(root.real > 0 for root in modes)
 
 
+def test_a_one_way_ring():
+    """Elimination with diagonal pivots grows exponentially round this ring."""
+    model = ("x[i]' = 0.2*x[i] - 0.4*x[i](t - 0.1) + 0.3*x[1 + mod(i, 250)](t - 0.1) + "
+             "0.05*x[1 + mod(i - 2, 250)] for i in 1..250\n")
+    turns = [cmath.exp(2j * math.pi * k / 250) for k in range(250)]
+    modes = [a + lambert_w(0.1 * (0.3 * w - 0.4) * cmath.exp(-0.1 * a), 0) / 0.1
+             for w, a in ((w, 0.2 + 0.05 / w) for w in turns)]
+    result = answer(model, "--roots", 9)
+    assert_near(result["roots"], sorted(modes[:125], key=lambda z: -z.real)[:9], rtol=1e-10)
+    assert result["unstable_roots"] == sum(root.real > 0 for root in modes)
+
+
 def test_a_finely_cut_strip_is_stiff_but_no_harder():
     size = 1500
     modes = [root for k in range(4) for root in
              scalar_roots(-(2 * size / math.pi * math.sin(math.pi * k / size / 2)) ** 2, -1, 1, 5)]
-    assert_near(roots(example("reaction-diffusion"), 6, "--set", f"N={size}"),
+    assert_near(roots(example("reaction-diffusion"), 6, "--set", f"N={size},D=1"),
                 sorted(modes, key=lambda z: -z.real)[:6], rtol=1e-9)
 
 
