@@ -158,6 +158,26 @@ static bool is_complete(const struct diagram *diagram) {
     return complete;
 }
 
+/* Fingerprints must agree to eight digits. The offsets ask fewer of cycles, which have fewer. */
+static const struct value *fingerprint(struct arena *arena, const struct diagram *diagram) {
+    const double width = diagram->range.upper - diagram->range.lower;
+    struct value *numbers = value_array(arena);
+    for (int s = 0; s < diagram->specials.count; s++) {
+        const struct special_point *special = diagram->specials.items[s];
+        const double offset = special->kind >= SPECIAL_CYCLE_FOLD ? 10 * width : 0;
+        value_append(numbers, value_number(arena, fabs(special->at.value) + offset));
+    }
+    for (int s = 0; s < diagram->strands.count; s++) {
+        const struct strand *strand = &diagram->strands.items[s];
+        if (strand->cycles && strand->end == END_LEFT_RANGE)
+            value_append(
+                numbers,
+                value_number(arena,
+                             1000 + log(strand->points.items[strand->points.count - 1].at.period)));
+    }
+    return numbers;
+}
+
 void branch_put_data(struct session *session, const struct diagram *diagram,
                      struct result *result) {
     struct arena *arena = session->arena;
@@ -165,12 +185,11 @@ void branch_put_data(struct session *session, const struct diagram *diagram,
     struct value *branch = value_object(arena), *range = value_array(arena);
     struct value *specials = value_array(arena), *regimes = value_array(arena);
     struct value *strands[2] = {value_array(arena), value_array(arena)};
-    struct value *rows = value_array(arena), *fingerprint = value_array(arena);
+    struct value *rows = value_array(arena);
     value_append(range, value_number(arena, diagram->range.lower));
     value_append(range, value_number(arena, diagram->range.upper));
     for (int s = 0; s < diagram->specials.count; s++) {
         value_append(specials, special_value(&writer, diagram->specials.items[s]));
-        value_append(fingerprint, value_number(arena, diagram->specials.items[s]->at.value));
     }
     for (int r = 0; r < diagram->regimes.count; r++)
         value_append(regimes, regime_value(&writer, &diagram->regimes.items[r]));
@@ -190,5 +209,5 @@ void branch_put_data(struct session *session, const struct diagram *diagram,
     value_put(result->data, "branch", branch);
     result->rows = rows;
     result->empty_header = "kind,number,value,period,stable,unstable,special";
-    result->fingerprint = fingerprint;
+    result->fingerprint = fingerprint(arena, diagram);
 }
