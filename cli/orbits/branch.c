@@ -101,9 +101,9 @@ enum exit_status branch_run(struct session *session, const char *argument, struc
     if (status == EXIT_ANSWER)
         status = orbit_read_options(session, "branch", &options);
     if (status == EXIT_ANSWER)
-        status = choice_make(session, "branch",
-                             DIAGRAM_KERNELS | integrator_kernels(&options.simulation), &range, 1,
-                             &choice);
+        status =
+            choice_make(session, "branch", HOPF_KERNELS | integrator_kernels(&options.simulation),
+                        &range, 1, &choice);
     if (status != EXIT_ANSWER)
         return status;
     struct progress_bar bar;

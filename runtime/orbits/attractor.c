@@ -321,8 +321,7 @@ bool attractor_find(struct arena *arena, const struct attractor_search *search,
     const struct model *model = simulation.model;
     simulation.end = INFINITY;
     attractor->trouble = NULL;
-    if (!model_prepare(model, integrator_kernels(&simulation) | ORBIT_KERNELS | STEADY_KERNELS,
-                       failure))
+    if (!model_prepare(model, integrator_kernels(&simulation) | STEADY_KERNELS, failure))
         return false;
     if (model->event_count) {
         struct model *without_events = ARENA_COPY(arena, struct model, model, 1);

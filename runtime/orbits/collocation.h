@@ -25,7 +25,7 @@ struct collocation {
 struct collocation *collocation_create(struct arena *arena, const struct orbit_problem *problem,
                                        const struct orbit *orbit);
 /* From now on orbits are kept in phase with x. Takes the drift in phase out of its tangent. */
-void collocation_anchor(struct collocation *collocation, const double *x, double *tangent);
+void collocation_anchor(struct collocation *self, const double *x, double *tangent);
 /* The scale that a coordinate would be given for this orbit. */
 double collocation_scale(const struct orbit_problem *problem, const struct orbit *orbit, int state);
 

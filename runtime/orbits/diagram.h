@@ -7,8 +7,6 @@
 #include "runtime/orbits/attractor.h"
 #include "runtime/orbits/floquet.h"
 
-#define DIAGRAM_KERNELS (HOPF_KERNELS | ORBIT_KERNELS | FAMILY_KERNELS)
-
 enum { DIAGRAM_MAX_FAMILIES = 100, DIAGRAM_MAX_DOUBLINGS = 4 };
 
 enum special_kind {
@@ -118,7 +116,7 @@ struct diagram_request {
     struct progress *progress;
 };
 
-/* Needs DIAGRAM_KERNELS, and a model that orbit_model_supported accepts. */
+/* Needs HOPF_KERNELS, which cover orbits too, and a model that orbit_model_supported accepts. */
 struct diagram diagram_compute(struct arena *arena, const struct diagram_request *request);
 
 #endif

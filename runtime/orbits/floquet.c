@@ -201,7 +201,8 @@ static double largest_move(const struct multipliers *old, const struct multiplie
 
 static struct multipliers iterate(struct arnoldi *arnoldi, struct floquet_request *request) {
     const int whole = arnoldi->sections[0].size - 1;
-    const int affordable = (int)larger(1, MAX_MATRIX / arnoldi->section_count);
+    const int affordable =
+        arnoldi->section_count < MAX_MATRIX ? MAX_MATRIX / arnoldi->section_count : 1;
     const int most = whole < affordable ? whole : affordable;
     struct multipliers old = {0};
     int dimension = (int)larger(request->dimension, (request->wanted + 1) * arnoldi->band);

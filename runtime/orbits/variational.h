@@ -36,15 +36,15 @@ struct variational {
 /* The caller fills the stencils and the coefficients. */
 struct variational *variational_create(struct arena *arena, const struct model *model,
                                        int intervals);
-bool variational_factor(struct variational *variational);
+bool variational_factor(struct variational *self);
 
 /* How many nodes before an interval the solution from there on depends on. */
-int variational_memory(const struct variational *variational, int interval);
+int variational_memory(const struct variational *self, int interval);
 /* Continues a disturbance over the intervals from `first` up to `end`. */
-void variational_advance(struct variational *variational, double *disturbance, int first, int end);
+void variational_advance(struct variational *self, double *disturbance, int first, int end);
 /* Solves each segment under the forcing, with its past read from the periodic `past` (NULL: zero).
  * The periodic solution is the one that this reproduces. */
-void variational_sweep(struct variational *variational, const double *past, const double *forcing,
+void variational_sweep(struct variational *self, const double *past, const double *forcing,
                        double *solution);
 
 #endif
