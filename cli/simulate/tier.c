@@ -3,11 +3,14 @@
 #include <string.h>
 #include <time.h>
 
+#include "runtime/base/numbers.h"
 #include "runtime/integrator/lanes.h"
 
 /* A small model compiles in under a tenth of a second, and then runs up to twice as fast. */
 static const double TRIAL_SECONDS = 0.004, WORTHWHILE_SECONDS = 0.3;
-enum { LONGEST_SOURCE = 1 << 20 };
+/* The compiler's time grows faster than the source, and a large model gains little. */
+static const double BYTES_PER_SECOND_LEFT = 20000, LONGEST_SOURCE = 150000;
+enum { MOST_INPUTS = 5000 };
 
 double tier_seconds(const struct tier *tier) {
     struct timespec now;
@@ -51,8 +54,11 @@ const struct tuned_kernels *tier_poll(struct tier *tier, double done) {
     /* The first steps are short, so they say too little. */
     const bool has_sample =
         seconds > 25 * TRIAL_SECONDS || (seconds > TRIAL_SECONDS && done > 1e-3);
-    if (tier->is_wanted && has_sample && seconds * (1 - done) > WORTHWHILE_SECONDS * done) {
-        tier->request.longest_source = LONGEST_SOURCE;
+    if (tier->is_wanted && has_sample && tier->request.model->input_count <= MOST_INPUTS &&
+        seconds * (1 - done) > WORTHWHILE_SECONDS * done) {
+        const double left = seconds * (1 - done) / done;
+        tier->request.longest_source =
+            (size_t)smaller(BYTES_PER_SECOND_LEFT * (1 + left), LONGEST_SOURCE);
         tier->native = native_start(tier->arena, &tier->request);
     }
     return NULL;

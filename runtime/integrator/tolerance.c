@@ -50,18 +50,35 @@ void tolerance_restart(struct integrator *run) {
         }
 }
 
+/* The mean size of the states if a good share is negative, so that they are no populations; else 0.
+ */
+static double signed_size(const struct integrator *run) {
+    const int n = run->model->state_count;
+    double sum = 0;
+    int negative = 0;
+    for (int i = 0; i < n; i++) {
+        sum += fabs(run->state[i]);
+        negative += run->state[i] < 0;
+    }
+    return 10 * negative > n ? sum / n : 0;
+}
+
 /* Among many states one is always passing through zero, and would set the pace for all. Its
- * derivatives tell the size of its swing; for exponential decay they give its present size. */
+ * derivatives tell the size of its swing; for exponential decay they give its present size.
+ * Among kinks they tell little, and the other states' sizes stand in. */
 static void allow_for_swings(struct integrator *run) {
     const struct tolerance *tolerance = &run->tolerance;
+    const double common = run->roughness.is_on ? signed_size(run) : 0;
     for (int i = 0; i < run->model->state_count; i++) {
         const double *c = past_polynomial(&run->past, run->past.count - 1, i);
         const double slope = fabs(c[1]);
         const double time = slope / larger(2 * fabs(c[2]), sqrt(6 * fabs(c[3]) * slope));
         const double swing = smaller(slope * time, tolerance->peaks[i]);
         const bool is_passing = swing > 3 * larger(fabs(c[0]), fabs(run->state[i])) && time > 2;
-        tolerance->floors[i] = tolerance->steady[i] + tolerance->noise[i] +
-                               (is_passing ? run->problem.rtol * swing / 3 : 0);
+        const double size =
+            larger(is_passing ? swing / 3 : 0, smaller(common, 100 * tolerance->peaks[i]));
+        tolerance->floors[i] =
+            tolerance->steady[i] + tolerance->noise[i] + run->problem.rtol * size;
     }
 }
 
