@@ -25,7 +25,8 @@ const struct value *chart_at(const struct chart_view *view, const double at[2]) 
 
 bool chart_region_is_stable(const struct chart_region *region) {
     for (int k = 0; k < region->equilibria.count; k++)
-        if (stability_is_stable(region->equilibria.items[k].stability))
+        if (stability_is_stable(region->equilibria.items[k].stability) &&
+            !region->equilibria.items[k].negative)
             return true;
     return false;
 }
@@ -33,12 +34,13 @@ bool chart_region_is_stable(const struct chart_region *region) {
 const char *chart_region_label(struct arena *arena, const struct chart_region *region) {
     const char *label = region->equilibria.count ? "" : "none";
     for (int k = 0; k < region->equilibria.count; k++) {
-        const int count = region->equilibria.items[k].stability.unstable;
-        if (k && count == region->equilibria.items[k - 1].stability.unstable)
+        const struct region_equilibrium *own = &region->equilibria.items[k];
+        const int count = own->stability.unstable;
+        if (k && count == own[-1].stability.unstable)
             continue;
-        label = count == INFINITELY_MANY
-                    ? arena_format(arena, "%s%s∞", label, k ? "/" : "")
-                    : arena_format(arena, "%s%s%d", label, k ? "/" : "", count);
+        const char *text = count == INFINITELY_MANY ? "∞" : arena_format(arena, "%d", count);
+        label =
+            arena_format(arena, own->negative ? "%s%s(%s)" : "%s%s%s", label, k ? "/" : "", text);
     }
     return label;
 }
@@ -140,6 +142,7 @@ static const struct value *region_record(const struct chart_view *view,
         struct value *item = value_object(view->arena);
         value_put(item, "state", value_state(view->arena, view->model, equilibrium->state));
         value_put(item, "stable", value_boolean(stability_is_stable(equilibrium->stability)));
+        value_put(item, "negative", value_boolean(equilibrium->negative));
         put_count(item, equilibrium->stability.unstable);
         value_append(equilibria, item);
     }

@@ -25,7 +25,8 @@ const struct value *chart_data(const struct chart_view *view, bool with_points);
 /* A row for each point of each curve. */
 const struct value *chart_rows(const struct chart_view *view);
 const struct value *chart_at(const struct chart_view *view, const double at[2]);
-/* The distinct numbers of unstable roots of a region's equilibria: "0", "0/1", "none". */
+/* The distinct numbers of unstable roots of a region's equilibria: "0", "0/1", "none". That of a
+ * negative one is in brackets. */
 const char *chart_region_label(struct arena *arena, const struct chart_region *region);
 bool chart_region_is_stable(const struct chart_region *region);
 

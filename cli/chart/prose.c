@@ -31,11 +31,11 @@ static void write_stability(const struct chart_view *view, struct document *pros
     bool several = false;
     for (int k = 0; k < chart->regions.count; k++) {
         const struct chart_region *region = &chart->regions.items[k];
-        several |= region->equilibria.count > 1;
+        several |= region->equilibria.count > 1 && !region->equilibria.items[1].negative;
         if (chart_region_is_stable(region)) {
             stable++;
             area += region->area;
-        } else if (region->equilibria.count) {
+        } else if (region->equilibria.count && !region->equilibria.items[0].negative) {
             marginal += region->equilibria.items[0].stability.unstable == 0;
         }
     }
@@ -183,38 +183,20 @@ static void write_curves(const struct chart_view *view, struct document *prose) 
     add_table(prose, records, columns, 5);
 }
 
-static bool has_turned_negative(const struct chart_view *view, const double *state) {
-    for (int i = 0; i < view->model->visible_count; i++)
-        if (!(view->request->state[i] > 0))
-            return false;
-    for (int i = 0; i < view->model->visible_count; i++)
-        if (state[i] < -1e-9 * view->request->scales[i])
-            return true;
-    return false;
-}
-
-static const char *region_remark(const struct chart_view *view, const struct chart_region *region) {
-    int stable = 0, negative = 0, stable_negative = 0;
-    for (int k = 0; k < region->equilibria.count; k++) {
-        const bool is_stable = stability_is_stable(region->equilibria.items[k].stability);
-        const bool is_negative = has_turned_negative(view, region->equilibria.items[k].state);
-        stable += is_stable;
-        negative += is_negative;
-        stable_negative += is_stable && is_negative;
+static const char *region_remark(struct arena *arena, const struct chart_region *region) {
+    int stable = 0, count = 0;
+    for (int k = 0; k < region->equilibria.count && !region->equilibria.items[k].negative; k++) {
+        stable += stability_is_stable(region->equilibria.items[k].stability);
+        count++;
     }
-    if (!region->equilibria.count)
-        return region->confirmed ? "no equilibrium" : "no equilibrium (not confirmed)";
-    const bool out_of_bounds =
-        stable ? stable_negative == stable : negative == region->equilibria.count;
-    const char *verdict = stable                                           ? "stable"
-                          : region->equilibria.items[0].stability.unstable ? "unstable"
-                                                                           : "marginal";
-    if (region->equilibria.count > 1)
-        verdict =
-            arena_format(view->arena, "%d equilibria, %d stable", region->equilibria.count, stable);
-    return arena_format(view->arena, "%s%s%s", verdict,
-                        out_of_bounds ? ", with a negative state" : "",
-                        region->confirmed ? "" : " (not confirmed)");
+    const char *verdict = region->equilibria.count ? "no positive equilibrium" : "no equilibrium";
+    if (count > 1)
+        verdict = arena_format(arena, "%d equilibria, %d stable", count, stable);
+    else if (count)
+        verdict = stable                                           ? "stable"
+                  : region->equilibria.items[0].stability.unstable ? "unstable"
+                                                                   : "marginal";
+    return arena_format(arena, "%s%s", verdict, region->confirmed ? "" : " (not confirmed)");
 }
 
 static void write_regions(const struct chart_view *view, struct document *prose) {
@@ -222,6 +204,7 @@ static void write_regions(const struct chart_view *view, struct document *prose)
         {"label", "unstable roots"}, {"at", ""}, {"share", "% of box"}, {"remark", "there"}, {0}};
     struct value *records = value_array(view->arena);
     int checks = 0;
+    bool negative = false;
     for (int pass = 0; pass < 2; pass++)
         for (int k = 0; k < view->chart->regions.count; k++) {
             const struct chart_region *region = &view->chart->regions.items[k];
@@ -231,15 +214,20 @@ static void write_regions(const struct chart_view *view, struct document *prose)
             value_put_string(record, "label", chart_region_label(view->arena, region));
             value_put(record, "at", chart_at(view, region->at));
             value_put_number(record, "share", round(region->area * 1e5) / 1e3);
-            value_put_string(record, "remark", region_remark(view, region));
+            value_put_string(record, "remark", region_remark(view->arena, region));
             value_append(records, record);
             checks += region->checks;
+            negative |= region->equilibria.count &&
+                        region->equilibria.items[region->equilibria.count - 1].negative;
         }
     document_add(prose, BLOCK_PARAGRAPH,
                  "The regions, each with a point inside it. The roots were counted directly at %d "
                  "points%s.",
                  checks,
                  view->chart->doubts & DOUBT_COUNTS ? "" : ", and the counts fit the curves");
+    if (negative)
+        document_extend(
+            prose, " A count in brackets is that of an equilibrium with a negative population.");
     add_table(prose, records, columns, 7);
 }
 

@@ -61,7 +61,10 @@ static void place(struct arena *arena, const struct ink *ink, struct panel_layou
     const struct spot half = {layout_text_width(label->text) / 2, 0.42 * LAYOUT_FONT};
     struct placed_label best = {.text = label->text, .centre = at};
     double least = visit_box(ink, at, half, false);
-    for (int ring = 0; ring < RINGS && least > 0; ring++)
+    /* With no mark to show what it names, a label that moves needs a leader. */
+    const short *square = square_at(ink, at.x, at.y);
+    const int nearest = square && *square >= FORBIDDEN ? 0 : 1;
+    for (int ring = nearest; ring < RINGS && least > 0; ring++)
         for (int k = 0; k < DIRECTIONS; k++) {
             const double angle = 2 * M_PI * (k + 1) / DIRECTIONS, distance = 7 + 9 * ring;
             const struct spot way = {cos(angle), sin(angle)};

@@ -117,6 +117,45 @@ static spot_list assemble(struct survey *survey, struct chart *chart) {
     return regions_label(survey, chart);
 }
 
+/* A state counts as a population if it starts out positive, like all the others, and is zero along
+ * a branch-point curve: the equilibrium there meets one at which it has died out. */
+static bool is_population(const struct domain *domain, const struct chart *chart, int index) {
+    for (int i = 0; i < domain->steady->model->visible_count; i++)
+        if (!(domain->request->state[i] > 0))
+            return false;
+    for (int k = 0; k < chart->curves.count; k++) {
+        const struct chart_curve *curve = &chart->curves.items[k];
+        if (curve->kind == CURVE_BRANCH_POINT &&
+            fabs(curve->points.items[curve->points.count / 2].state[index]) <
+                1e-7 * domain->request->scales[index])
+            return true;
+    }
+    return false;
+}
+
+static void put_negative_last(struct chart_region *region) {
+    struct region_equilibrium *items = region->equilibria.items;
+    for (int k = 1; k < region->equilibria.count; k++)
+        for (int i = k; i > 0 && items[i - 1].negative && !items[i].negative; i--) {
+            const struct region_equilibrium swapped = items[i];
+            items[i] = items[i - 1];
+            items[i - 1] = swapped;
+        }
+}
+
+static void mark_negative(const struct domain *domain, struct chart *chart) {
+    for (int i = 0; i < domain->steady->model->visible_count; i++) {
+        if (!is_population(domain, chart, i))
+            continue;
+        for (int k = 0; k < chart->regions.count; k++) {
+            struct chart_region *region = &chart->regions.items[k];
+            for (int j = 0; j < region->equilibria.count; j++)
+                region->equilibria.items[j].negative |= region->equilibria.items[j].state[i] < 0;
+            put_negative_last(region);
+        }
+    }
+}
+
 /* Delays are affine in a pure delay, so the corners tell whether one is negative anywhere. */
 static bool check_delays(struct domain *domain, struct failure *failure) {
     struct steady *steady = domain->steady;
@@ -169,6 +208,7 @@ bool chart_compute(struct arena *arena, struct steady *steady, const struct char
     if (!chart->regions.count)
         return failure_set(failure, FAILURE_NOT_CONVERGED,
                            "the characteristic roots could not be counted anywhere in the box");
+    mark_negative(domain, chart);
     chart->landmarks.items = survey->landmarks.items;
     chart->landmarks.count = chart->landmarks.capacity = landmark_count;
     chart->doubts = domain->doubts | (suspects.count ? DOUBT_COUNTS : 0) |

@@ -58,13 +58,14 @@ struct chart_special {
 struct region_equilibrium {
     const double *state;
     struct stability stability;
+    bool negative; /* a population is, so that its stability does not count */
 };
 
 struct chart_region {
     double at[2]; /* a point well inside */
     double depth; /* its distance from the border, if the box is the unit square */
     double area;  /* as a fraction of the box */
-    LIST(struct region_equilibrium) equilibria; /* at that point, the most stable first */
+    LIST(struct region_equilibrium) equilibria; /* at that point; stable first, negative last */
     int checks;                                 /* points at which the roots were counted */
     bool confirmed; /* those counts agree, and differ from the neighbours' as the curves demand */
     /* Pairs of coordinates: the outer ring, then any holes. A pair of NaNs ends each. */

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 
 /* The frame lies just inside the square, so that curves which end on its side do cross it. */
-static const double shift = 1e-9, frame_inset = 5e-8, least_depth = 1e-7;
+static const double shift = 1e-9, frame_inset = 5e-8, least_depth = 1e-6;
 
 /* Half-edges 2k and 2k + 1 run along the same edge in opposite directions. */
 struct half_edge {

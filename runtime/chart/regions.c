@@ -57,7 +57,31 @@ static void close_necks(struct arena *arena, chord_list *chords) {
                                       : (struct xy){0, a.to.y < 0.5 ? 1 : -1};
         LIST_PUSH(arena, *chords,
                   {xy_step(a.to, overshoot, inwards), xy_step(a.to, -depth, inwards), 0,
-                   FRAME - 1 - k, 0});
+                   FRAME - 1 - chords->count, 0});
+    }
+}
+
+/* Likewise where a curve touches one of another kind, as a fold does a branch-point curve. */
+static void close_contacts(struct arena *arena, const struct chart *chart, chord_list *chords) {
+    chord_list widened = {ARENA_COPY(arena, struct chord, chords->items, chords->count),
+                          chords->count, chords->count};
+    for (int k = 0; k < widened.count; k++)
+        widened.items[k].sag += 2 * overshoot;
+    const chord_pairs pairs = chords_nearby(arena, widened);
+    for (int k = 0; k < 2 * pairs.count; k++) {
+        const struct chord_pair pair = pairs.items[k / 2];
+        const struct chord a = k % 2 ? *pair.b : *pair.a, b = k % 2 ? *pair.a : *pair.b;
+        if (a.curve < 0 || b.curve < 0 ||
+            chart->curves.items[a.curve].kind == chart->curves.items[b.curve].kind)
+            continue;
+        const double gap = chord_distance(&b, a.to), fraction = chord_fraction(&b, a.to);
+        if (gap > 10 * overshoot || fraction == 0 || fraction == 1)
+            continue;
+        const struct xy along = xy_minus(b.to, b.from), normal = {-along.y, along.x};
+        const double reach = (gap + overshoot) / xy_length(along);
+        LIST_PUSH(arena, *chords,
+                  {xy_step(a.to, reach, normal), xy_step(a.to, -reach, normal), 0,
+                   FRAME - 1 - chords->count, 0});
     }
 }
 
@@ -84,6 +108,7 @@ static chord_list all_chords(struct arena *arena, const struct domain *domain,
         }
     }
     close_necks(arena, &chords);
+    close_contacts(arena, chart, &chords);
     return chords;
 }
 

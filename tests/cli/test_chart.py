@@ -187,6 +187,7 @@ def test_zero_hopf_on_a_fold():
     result = chart(model, "a=-1:1,b=-1:1")
     assert_near(special(result, "zero-hopf"), [{"at": {"a": 0.2, "b": 0.3}, "omega": 2}])
     assert not special(result, "generalized-hopf")
+    assert labels(result) == [[], [0, 1], [0, 3], [2, 3]]
 
 
 def test_invasion_of_a_cycling_prey():
@@ -314,9 +315,19 @@ def test_a_box_that_starts_where_rates_vanish():
     # The predator invades at a = 1.5 + x1, where x1 = sqrt(r/(2 - r)) runs off at r = 2.
     result = chart(example("stage-structured"), "a=0:10,r=0:3")
     for point in points(result, "branch-point"):
-        assert_near((point["at"]["a"] - 1.5)**2, point["at"]["r"] / (2 - point["at"]["r"]), 1e-7, 1e-9)
+        a, r = point["at"]["a"], point["at"]["r"]
+        assert_near((a - 1.5)**2, r / (2 - r), rtol=1e-7, atol=1e-9)
     assert_near([point["at"]["r"] for point in points(result, "limit")][:3], [2, 2, 2], 1e-5)
     assert len([region for region in result["regions"] if region["stable"]]) == 1
+
+
+def test_a_negative_population_makes_no_region_stable():
+    # Besides 0, the equilibria are the roots of x^2 - b x - a.
+    result = chart("param a = 1, b = 1\nx' = x*(a + b*x - x^2)\nguess x = 2", "a=-1:1,b=-1:1.5")
+    for region in result["regions"]:
+        a, b = region["at"]["a"], region["at"]["b"]
+        assert region["stable"] == (a > 0 or (b > 0 and b * b > -4 * a))
+    assert any(region["equilibria"] and not region["stable"] for region in result["regions"])
 
 
 def test_csv_has_a_row_for_each_point():

@@ -80,7 +80,8 @@ def test_the_reduction_is_that_of_hassard():
 
 def test_the_page_is_whole_and_offline():
     require("gnuplot")
-    html = report(example("stage-structured"), "it's.html", "--hopf", "tau1=0:3", "--set", "tau2=1.5")
+    html = report(example("stage-structured"), "it's.html", "--hopf", "tau1=0:3",
+                  "--set", "tau2=1.5")
     text = page_text(html)
     assert "the bifurcation is subcritical" in text and html.count("<svg") == 3
     assert text.endswith("--hopf tau1=0:3 --set tau2=1.5 --report 'it'\\''s.html'")
