@@ -180,7 +180,7 @@ static struct node *function_size(struct graph *graph, struct node *node, struct
     if (is_flat && sizes[0] == graph_unary(graph, OP_ABS, node->operands[0]))
         return size;
     for (int k = 0; k < 2 && sizes[k]; k++) {
-        struct node *slopes[MAX_OPERANDS] = {graph->zero, sizes[1] ? graph->zero : NULL};
+        struct node *slopes[MAX_OPERANDS] = {graph->zero, graph->zero};
         slopes[k] = node_is_constant(node->operands[k]) ? graph->zero : sizes[k];
         struct node *change = derivative_step(graph, node, slopes);
         size = graph_add(graph, size, graph_unary(graph, OP_ABS, change));

@@ -260,7 +260,7 @@ struct node *graph_apply(struct graph *graph, enum op op, struct node *a, struct
     struct node node = {.op = op, .operands = {a, b, c}};
     bool literal = op != OP_INTEGRAL, constant = literal;
     double values[MAX_OPERANDS] = {0};
-    for (int k = 0; k < operations[op].arity; k++) {
+    for (int k = 0; k < MAX_OPERANDS && node.operands[k]; k++) {
         if (node.operands[k] == graph->none)
             return graph->none;
         literal &= node.operands[k]->op == OP_NUMBER;

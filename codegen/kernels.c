@@ -100,14 +100,14 @@ static void plan_derive(const struct planner *planner, bool tangent) {
     }
 }
 
-static void plan_lags(const struct planner *planner, struct kernel_block *integrand_blocks) {
+static void plan_lags(const struct planner *planner, bool in_integrands) {
     for (int k = 0; k < planner->model->lag_count; k++) {
         const struct model_lag *lag = &planner->model->lags[k];
         struct planner own = *planner;
-        if (lag->kind == LAG_CONSTANT || (lag->integral >= 0) != (integrand_blocks != NULL))
+        if (lag->kind == LAG_CONSTANT || (lag->integral >= 0) != in_integrands)
             continue;
-        if (integrand_blocks)
-            own.block = &integrand_blocks[lag->integral];
+        if (in_integrands)
+            own.block += lag->integral;
         put_at(&own, lag->slot, planner->layout->delays.items[k]);
     }
 }
@@ -175,7 +175,7 @@ static void plan_block(const struct planner *planner, enum kernel kernel) {
             layout_hold_switches(layout, values->items);
         break;
     case KERNEL_LAGS:
-        plan_lags(planner, NULL);
+        plan_lags(planner, false);
         break;
     case KERNEL_JACOBIAN:
     case KERNEL_JACOBIAN_TANGENT:
@@ -224,7 +224,7 @@ struct kernel_plan kernel_plan(struct layout *layout, enum kernel kernel) {
     if (!plan.selects)
         plan_block(&planner, kernel);
     if (kernel == KERNEL_INTEGRAND_LAGS)
-        plan_lags(&planner, plan.blocks);
+        plan_lags(&planner, true);
     for (int k = 0; plan.selects && k < plan.block_count; k++, planner.block++) {
         if (kernel == KERNEL_INTEGRAND)
             put(&planner, system->integrals.items[k]->operands[2]);

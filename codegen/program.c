@@ -71,20 +71,20 @@ static bool read_model(struct program *program, const struct program_request *re
 }
 
 enum program_status program_load(const struct arena *like, const struct program_request *request,
-                                 struct program **loaded) {
+                                 struct program **program) {
     struct arena *arena = arena_scratch(like);
-    struct program *program = *loaded = ARENA_NEW(arena, struct program, 1);
-    program->arena = arena;
-    program->diagnostics =
+    struct program *loading = *program = ARENA_NEW(arena, struct program, 1);
+    loading->arena = arena;
+    loading->diagnostics =
         (struct diagnostics){arena, request->messages, .colour = request->colour};
-    pthread_mutex_init(&program->lock, NULL);
-    const bool compiled = read_model(program, request) && compile(program, &program->checked, 0);
-    diagnostics_flush(&program->diagnostics);
+    pthread_mutex_init(&loading->lock, NULL);
+    const bool compiled = read_model(loading, request) && compile(loading, &loading->checked, 0);
+    diagnostics_flush(&loading->diagnostics);
     if (compiled)
         return PROGRAM_LOADED;
-    const bool blames_file = program->diagnostics.blames_file;
-    program_destroy(program);
-    *loaded = NULL;
+    const bool blames_file = loading->diagnostics.blames_file;
+    program_destroy(loading);
+    *program = NULL;
     return blames_file ? PROGRAM_BAD_MODEL : PROGRAM_BAD_OVERRIDE;
 }
 
