@@ -98,8 +98,8 @@ static struct node *quotient_slope(struct graph *graph, struct node *node, struc
 
 struct node *derivative_step(struct graph *graph, struct node *node, struct node *const *slopes) {
     struct node *a = node->operands[0], *b = node->operands[1], *da = slopes[0];
-    struct node *db = slopes[1] ? slopes[1] : graph->zero;
-    if (da == graph->zero && db == da && (!slopes[2] || slopes[2] == da))
+    struct node *db = operations[node->op].arity > 1 ? slopes[1] : graph->zero;
+    if (da == graph->zero && db == da && (node->op != OP_IF || slopes[2] == da))
         return graph->zero;
     graph->place = node->place;
     switch (node->op) {
