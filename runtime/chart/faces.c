@@ -194,7 +194,7 @@ static bool encloses(const struct face *face, struct xy point) {
 /* A clockwise ring is the outside of a connected part, and a hole in the smallest face around. */
 static void attach_hole(struct mesh *mesh, struct ring *hole, face_list faces) {
     const int vertex = mesh->halves.items[hole->first].origin, part = part_of(mesh, vertex);
-    if (part == part_of(mesh, 0))
+    if (!faces.items || part == part_of(mesh, 0))
         return;
     const struct ring *host = NULL;
     for (int k = 0; k < mesh->rings.count; k++) {
