@@ -32,7 +32,8 @@ static struct stretches stable_stretches(struct arena *arena, const struct diagr
         for (int k = 0; k + 1 < strand->points.count; k++) {
             if (!attracts(diagram, strand, k))
                 continue;
-            if (k && attracts(diagram, strand, k - 1) && !strand->points.items[k].special)
+            if (found.list.count && k && attracts(diagram, strand, k - 1) &&
+                !strand->points.items[k].special)
                 found.list.items[found.list.count - 1].last = k + 1;
             else
                 LIST_PUSH(arena, found.list, (struct stable_stretch){s, k, k + 1});
