@@ -107,7 +107,7 @@ def test_every_kind_of_figure_compiles():
 def test_the_programme_takes_a_distributed_delay():
     model = "param tau = 2\nx' = x*(1 - integral(s in 0..tau, x(t - s))/tau)"
     latex = report(model, "a.tex")
-    assert f"normal form attau = {math.pi**2 / 2:.7g}" in latex
+    assert f"normal form at tau = {math.pi**2 / 2:.7g}" in latex
 
 
 def test_a_page_without_gnuplot_says_so():
