@@ -83,7 +83,10 @@ static bool grew_less_than(struct klu_solver *solver, double *values, double gro
     return solver->numeric && common->status == KLU_OK &&
            solver->measure_growth(solver->starts, solver->rows, values, solver->symbolic,
                                   solver->numeric, common) &&
-           common->rgrowth * growth > 1;
+           common->rgrowth * growth > 1 &&
+           /* That measure passes over entries that have overflowed. */
+           vector_is_finite(solver->size * (solver->field == FIELD_COMPLEX ? 2 : 1),
+                            solver->numeric->Udiag);
 }
 
 static void factor_afresh(struct klu_solver *solver, double *values, double pivot_threshold) {

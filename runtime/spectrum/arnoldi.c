@@ -43,6 +43,10 @@ struct estimates estimates_near(struct arena *arena, const struct linearisation 
         double complex *image = exchange + pointers[1] - 1;
         characteristic_apply(delta, 1, exchange + pointers[0] - 1, image);
         characteristic_solve(delta, image);
+        if (!isnormal(modulus(complex_dot(n, image, image)))) {
+            status = -1; /* LAPACK would end the program over such a vector */
+            break;
+        }
     }
     pthread_mutex_unlock(&arpack_lock);
 

@@ -29,6 +29,7 @@ struct counter {
     /* For extrapolating: Newton's divided differences through the latest points, latest first. */
     double complex points[EXTRAPOLATION_POINTS], differences[EXTRAPOLATION_POINTS];
     int point_count;
+    double complex *probe; /* three vectors: see distance_to_root */
 };
 
 struct counter *counter_create(struct arena *arena, const struct linearisation *block,
@@ -40,6 +41,7 @@ struct counter *counter_create(struct arena *arena, const struct linearisation *
     counter->clearance = clearance_create(arena, block, NULL, delta);
     counter->variation.relative = ARENA_NEW(arena, double, 2 * block->delay_count);
     counter->variation.absolute = ARENA_NEW(arena, double, block->term_count);
+    counter->probe = ARENA_NEW(arena, double complex, 3L * block->size);
     counter->damping = ARENA_NEW(arena, double, block->delay_count);
     return counter;
 }
@@ -131,9 +133,35 @@ static double complex extrapolate(const struct counter *counter, double complex 
     return sum;
 }
 
+/* From the growth of a vector under Delta^-1 Delta'. The vector is carried from step to step, with
+ * a little of every direction mixed in so that a root that is coming near takes over in time. */
+static double distance_to_root(struct counter *counter) {
+    const int n = counter->linear->size;
+    const double *scales = characteristic_scales(counter->delta);
+    double complex *probe = counter->probe, *image = probe + n, *generic = image + n;
+    if (generic[0] == 0)
+        characteristic_generic_vector(counter->delta, generic);
+    for (int i = 0; i < n; i++)
+        probe[i] += 0.1 * generic[i];
+    double growth = 0;
+    for (int pass = 0; pass < 2; pass++) {
+        characteristic_apply(counter->delta, 1, probe, image);
+        characteristic_solve(counter->delta, image);
+        double before = 0, after = 0;
+        for (int i = 0; i < n; i++) {
+            before += squared_modulus(probe[i] / scales[i]);
+            after += squared_modulus(image[i] / scales[i]);
+        }
+        growth = sqrt(after / before);
+        for (int i = 0; i < n; i++)
+            probe[i] = isnormal(after) ? image[i] * sqrt(n / after) : 0;
+    }
+    return isfinite(growth) ? 1 / growth : 0;
+}
+
 /* With n states the certain step is n times too short, since the argument turns fast but smoothly.
- * Extrapolation picks the branch instead. A root near the line spoils the extrapolation of the
- * modulus too, where no multiple of 2 pi can hide it. */
+ * Steps stay short of the nearest root instead, and extrapolation picks the branch. Its error is
+ * checked in the modulus too, where no multiple of 2 pi can hide it. */
 static bool step_by_extrapolation(struct counter *counter, double complex direction) {
     if (counter->point_count < 2) {
         if (counter->point_count == 0)
@@ -142,9 +170,10 @@ static bool step_by_extrapolation(struct counter *counter, double complex direct
         remember_point(counter);
         return stepped;
     }
+    counter->step = smaller(counter->step, 0.7 * distance_to_root(counter));
     for (;;) {
         const double complex lambda = counter->lambda + direction * counter->step;
-        if (counter->step < (counter->margin + COEFFICIENT_ERROR * modulus(lambda)) / 4)
+        if (counter->step <= (counter->margin + COEFFICIENT_ERROR * modulus(lambda)) / 4)
             return false;
         double doubt = 0;
         const double complex expected = extrapolate(counter, lambda, &doubt);
@@ -163,7 +192,7 @@ static bool step_by_extrapolation(struct counter *counter, double complex direct
         counter->lambda = lambda;
         counter->logarithm = found;
         remember_point(counter);
-        counter->step *= smaller(2, pow(0.12 / (error + 1e-9), 0.16));
+        counter->step *= smaller(1.7, pow(0.12 / (error + 1e-9), 0.16));
         return true;
     }
 }

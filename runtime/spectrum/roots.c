@@ -136,6 +136,10 @@ static void harvest(struct hunt *hunt, double abscissa, struct count *count) {
                     is_short(hunt, abscissa, count);
          i++)
         climb(hunt, misses[i].lambda, 4 * misses[i].distance);
+    /* The best root so far is nearer the tip than the line is. */
+    if (is_large(hunt) && hunt->found.count > 0 && is_short(hunt, abscissa, count))
+        climb(hunt, hunt->found.items[0].value,
+              4 * fabs(creal(hunt->found.items[0].value) - abscissa));
 }
 
 /* In the first gap to the left of the wanted roots; minus infinity while there are too few. */
