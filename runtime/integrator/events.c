@@ -90,7 +90,7 @@ static void map_state(struct integrator *run, int event, const double *direction
     const struct model *model = run->model;
     double *inputs = run->schedule->shifted;
     for (int i = 0; i < model->input_count; i++)
-        inputs[i] = run->row[i] + (amount != 0 ? amount * direction[i] : 0);
+        inputs[i] = run->row[i] + (direction ? amount * direction[i] : 0);
     inputs[model->input_count] = event;
     vector_copy(model->state_count, after, inputs);
     run->kernels[KERNEL_EVENT](run->time, inputs, run->constants, after);
