@@ -319,9 +319,10 @@ void radau_attempt(struct integrator *run) {
         return;
     }
     trial->error = estimate_error(run);
-    trial->growth = 0.9 * pow(trial->error, -1.0 / (NODES + 1));
-    if (!small && trial->error <= 1 && trial->growth < 1.3)
-        trial->growth = trial->growth < 0.95 ? 0.85 : 1; /* keeps the factors for longer */
+    const double allowed = 0.8 * pow(trial->error, -1.0 / (NODES + 1));
+    trial->growth = smaller(allowed, 0.5 + 0.5 * allowed);
+    if (!small && trial->error <= 1 && trial->growth < 1.2)
+        trial->growth = trial->growth < 0.9 ? 0.85 : 1; /* keeps the factors for longer */
     if (run->problem.method == METHOD_AUTOMATIC && run->counts.steps % 4 == 0)
         trial->stiffness = trial->length * spectral_radius(radau, run->model->state_count);
 }
