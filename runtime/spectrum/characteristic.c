@@ -220,7 +220,7 @@ void characteristic_generic_vector(struct characteristic *delta, double complex 
     for (int i = 0; i < delta->linear->size; i++) {
         state = state * 1664525U + 1013904223U;
         vector[i] =
-            scales[i] * CMPLX((state >> 20) / 2048.0 - 0.9, (state >> 8 & 4095) / 2048.0 - 1);
+            scales[i] * CMPLX((state >> 20) / 1500.0 - 1.3, (state >> 8 & 4095) / 1500.0 - 1.37);
     }
 }
 

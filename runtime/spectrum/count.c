@@ -29,7 +29,8 @@ struct counter {
     /* For extrapolating: Newton's divided differences through the latest points, latest first. */
     double complex points[EXTRAPOLATION_POINTS], differences[EXTRAPOLATION_POINTS];
     int point_count;
-    double complex *probe; /* three vectors: see distance_to_root */
+    double complex *probe; /* two vectors for distance_to_root */
+    double free_run;       /* how much further the walk is clear of roots */
 };
 
 struct counter *counter_create(struct arena *arena, const struct linearisation *block,
@@ -41,7 +42,7 @@ struct counter *counter_create(struct arena *arena, const struct linearisation *
     counter->clearance = clearance_create(arena, block, NULL, delta);
     counter->variation.relative = ARENA_NEW(arena, double, 2 * block->delay_count);
     counter->variation.absolute = ARENA_NEW(arena, double, block->term_count);
-    counter->probe = ARENA_NEW(arena, double complex, 3L * block->size);
+    counter->probe = ARENA_NEW(arena, double complex, 2L * block->size);
     counter->damping = ARENA_NEW(arena, double, block->delay_count);
     return counter;
 }
@@ -133,30 +134,29 @@ static double complex extrapolate(const struct counter *counter, double complex 
     return sum;
 }
 
-/* From the growth of a vector under Delta^-1 Delta'. The vector is carried from step to step, with
- * a little of every direction mixed in so that a root that is coming near takes over in time. */
+/* A vector with a unit share of every mode grows under k applications of Delta^-1 Delta' to at
+ * least the k-th power of 1/distance. So this errs on the near side, by n^(1/2k) at most. */
 static double distance_to_root(struct counter *counter) {
+    enum { PASSES = 4 };
     const int n = counter->linear->size;
     const double *scales = characteristic_scales(counter->delta);
-    double complex *probe = counter->probe, *image = probe + n, *generic = image + n;
-    if (generic[0] == 0)
-        characteristic_generic_vector(counter->delta, generic);
-    for (int i = 0; i < n; i++)
-        probe[i] += 0.1 * generic[i];
-    double growth = 0;
-    for (int pass = 0; pass < 2; pass++) {
+    double complex *probe = counter->probe, *image = probe + n;
+    characteristic_generic_vector(counter->delta, probe);
+    double log_growth = 0;
+    for (int pass = 0; pass < PASSES; pass++) {
         characteristic_apply(counter->delta, 1, probe, image);
         characteristic_solve(counter->delta, image);
-        double before = 0, after = 0;
-        for (int i = 0; i < n; i++) {
-            before += squared_modulus(probe[i] / scales[i]);
-            after += squared_modulus(image[i] / scales[i]);
-        }
-        growth = sqrt(after / before);
+        double square = 0;
         for (int i = 0; i < n; i++)
-            probe[i] = isnormal(after) ? image[i] * sqrt(n / after) : 0;
+            square += squared_modulus(image[i]) / (scales[i] * scales[i]);
+        if (!isnormal(square))
+            return square == 0 ? INFINITY : 0;
+        log_growth += log(square) / 2;
+        const double shrink = 1 / sqrt(square);
+        for (int i = 0; i < n; i++)
+            probe[i] = shrink * image[i];
     }
-    return isfinite(growth) ? 1 / growth : 0;
+    return exp(-log_growth / PASSES);
 }
 
 /* With n states the certain step is n times too short, since the argument turns fast but smoothly.
@@ -170,7 +170,9 @@ static bool step_by_extrapolation(struct counter *counter, double complex direct
         remember_point(counter);
         return stepped;
     }
-    counter->step = smaller(counter->step, 0.7 * distance_to_root(counter));
+    if (counter->step > counter->free_run)
+        counter->free_run = 0.8 * distance_to_root(counter);
+    counter->step = smaller(counter->step, counter->free_run);
     for (;;) {
         const double complex lambda = counter->lambda + direction * counter->step;
         if (counter->step <= (counter->margin + COEFFICIENT_ERROR * modulus(lambda)) / 4)
@@ -191,6 +193,7 @@ static bool step_by_extrapolation(struct counter *counter, double complex direct
         }
         counter->lambda = lambda;
         counter->logarithm = found;
+        counter->free_run -= counter->step;
         remember_point(counter);
         counter->step *= smaller(1.7, pow(0.12 / (error + 1e-9), 0.16));
         return true;
@@ -257,6 +260,7 @@ struct count counter_count(struct counter *counter, double abscissa, double marg
     counter->steps_left = most_steps;
     counter->step = larger(height, fabs(abscissa)) / 4;
     counter->point_count = counter->idle_steps = 0;
+    counter->free_run = 0;
     counter->extrapolating = counter->linear->size > LARGEST_SMALL_MATRIX;
     if (!clearance_at(counter->clearance, counter->lambda))
         return count;

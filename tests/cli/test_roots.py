@@ -128,13 +128,14 @@ def test_a_one_way_ring():
 
 
 def test_no_root_is_skipped_in_a_row_along_the_line():
-    model = ("x[i]' = -1.22*x[i] - 1.725*x[i](t - 3.703) + 0.314*x[1 + mod(i, 250)](t - 3.703) "
-             "for i in 1..250\n")
-    gains = [0.314 * cmath.exp(2j * math.pi * k / 250) - 1.725 for k in range(250)]
-    modes = [lambert_w(b * 3.703 * math.exp(1.22 * 3.703), branch) / 3.703 - 1.22
-             for b in gains for branch in (0, 1)]
-    exact = sorted((root for root in modes if root.imag > 0), key=lambda z: -z.real)
-    assert_near(roots(model, 6), exact[:6], rtol=1e-10)
+    for a, b, c, tau in (-1.22, -1.725, 0.314, 3.703), (-1.253, -1.988, -0.502, 0.422):
+        model = (f"x[i]' = {a}*x[i] + {b}*x[i](t - {tau}) + {c}*x[1 + mod(i, 250)](t - {tau}) "
+                 "for i in 1..250\n")
+        gains = [b + c * cmath.exp(2j * math.pi * k / 250) for k in range(250)]
+        modes = [a + lambert_w(gain * tau * math.exp(-a * tau), branch) / tau
+                 for gain in gains for branch in (0, 1)]
+        exact = sorted((root for root in modes if root.imag > 0), key=lambda z: -z.real)
+        assert_near(roots(model, 6), exact[:6], rtol=1e-10)
 
 
 def test_a_finely_cut_strip_is_stiff_but_no_harder():
