@@ -1,9 +1,12 @@
 /* From the command line to a loaded model; dispatch.c takes it from there. */
 #include <errno.h>
 #include <gsl/gsl_errno.h>
+#include <malloc.h>
+#include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
+#include <sys/mman.h>
 
 #include "cli/dispatch.h"
 #include "cli/help.h"
@@ -11,6 +14,21 @@
 
 static void out_of_memory(void) {
     exit(session_error(EXIT_NO_RESULT, "out of memory"));
+}
+
+/* A small analysis takes about a millisecond, and much of that would go on page faults. So the
+ * heap is mapped in one call, and libtcc's large blocks stay in it. */
+static void prepare_heap(void) {
+#if defined(M_TOP_PAD) && defined(MADV_POPULATE_WRITE)
+    enum { PAGE = 4096, MAPPED = 96 * PAGE };
+    mallopt(M_MMAP_THRESHOLD, 4 << 20);
+    mallopt(M_TRIM_THRESHOLD, 16 << 20);
+    mallopt(M_TOP_PAD, 4 << 20);
+    char *first = malloc(1);
+    if (first)
+        madvise(first - (uintptr_t)first % PAGE, MAPPED, MADV_POPULATE_WRITE);
+    free(first);
+#endif
 }
 
 static struct overrides gather(struct arena *arena, const struct command *command,
@@ -61,6 +79,7 @@ static enum exit_status run(struct arena *arena, const struct command *command) 
 }
 
 int main(int argc, char **argv) {
+    prepare_heap();
     gsl_set_error_handler_off();
     struct arena *arena = arena_create(out_of_memory);
     struct command command;
