@@ -19,7 +19,6 @@ struct flag {
     const char *argument; /* its name in --help; NULL if the flag takes none */
     const char *help;
     const char *needs; /* it is wrong usage unless one of these is given too */
-    bool repeatable;
 
     /* For actions only. */
     action *run;
@@ -30,6 +29,8 @@ struct flag {
     /* It works on discrete delays. A model's integrals become quadrature sums, and the action is
      * run again with twice the nodes until result->fingerprint settles. */
     bool needs_discrete_delays;
+
+    bool repeatable; /* for options only */
 };
 
 /* Each ends with an entry that has no name. Actions run in this order. */

@@ -1,6 +1,6 @@
 ddec_SOURCES += \
 	cli/main.c cli/command.c cli/command.h cli/help.c cli/help.h \
-	cli/session.c cli/session.h cli/arguments.c cli/arguments.h \
+	cli/clock.h cli/session.c cli/session.h cli/arguments.c cli/arguments.h \
 	cli/dispatch.c cli/dispatch.h cli/quadrature.c cli/quadrature.h \
 	cli/output/value.c cli/output/value.h cli/output/json.c cli/output/json.h \
 	cli/output/csv.c cli/output/csv.h cli/output/decimal.c cli/output/decimal.h \

@@ -3,7 +3,7 @@
 #ifndef DDEC_NATIVE_H
 #define DDEC_NATIVE_H
 
-#include "runtime/integrator/integrator.h"
+#include "runtime/model.h"
 
 struct native;
 

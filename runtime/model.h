@@ -47,6 +47,17 @@ enum kernel {
 typedef unsigned long kernel_set;
 #define KERNEL_BIT(kernel) ((kernel_set)1 << (kernel))
 
+enum { LANES = 8 };
+
+/* A kernel for LANES runs at once: element i of lane l is at [i * LANES + l] in every argument. */
+typedef void lane_kernel(const double *t, const double *u, const double *p, double *out);
+
+/* Faster builds of some kernels. They give the same bits, so they may come at any moment. */
+struct tuned_kernels {
+    model_kernel *single[KERNEL_COUNT];
+    lane_kernel *lanes[KERNEL_COUNT];
+};
+
 /* Where something stands in the source; only the compiler can read it. */
 struct model_place {
     int source, start, length;

@@ -23,10 +23,6 @@ static const char *const INCIDENTS[] = {[INCIDENT_FOLD] = "fold",
                                         [INCIDENT_SIGN] = "sign-change",
                                         [INCIDENT_KINK] = "kink"};
 
-static void put_count(struct value *record, const char *key, int count) {
-    value_put_number(record, key, count == INFINITELY_MANY ? INFINITY : (double)count);
-}
-
 struct value *hopf_point_record(struct arena *arena, const struct model *model,
                                 const struct hopf_point *point) {
     const struct normal_form *form = &point->form;
@@ -41,8 +37,8 @@ struct value *hopf_point_record(struct arena *arena, const struct model *model,
     value_put(record, "state", value_state(arena, model, point->state));
     value_put(record, "eigenvector", eigenvector);
     value_put_complex(record, "crossing", point->crossing);
-    put_count(record, "unstable_before", point->unstable_before);
-    put_count(record, "unstable_after", point->unstable_after);
+    value_put_count(record, "unstable_before", point->unstable_before);
+    value_put_count(record, "unstable_after", point->unstable_after);
     value_put_number(record, "l1", form->l1);
     value_put_string(record, "criticality", CRITICALITIES[form->criticality]);
     value_put_string(record, "orbit_side", side);

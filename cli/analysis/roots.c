@@ -113,8 +113,7 @@ static void describe(struct session *session, const struct roots *roots, struct 
     }
     value_put(result->data, "roots", pairs);
     value_put(result->data, "stable", value_boolean(stability_is_stable(stability)));
-    value_put_number(result->data, "unstable_roots",
-                     stability.unstable == INFINITELY_MANY ? INFINITY : (double)stability.unstable);
+    value_put_count(result->data, "unstable_roots", stability.unstable);
     if (isfinite(roots->essential))
         value_put_number(result->data, "essential_abscissa", roots->essential);
     result->fingerprint = pairs;

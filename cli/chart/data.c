@@ -110,11 +110,6 @@ static const struct value *curve_record(const struct chart_view *view,
     return record;
 }
 
-static void put_count(struct value *record, int unstable) {
-    value_put_number(record, "unstable_roots",
-                     unstable == INFINITELY_MANY ? NAN : (double)unstable);
-}
-
 static const struct value *outline_of(struct arena *arena, const struct chart_region *region) {
     struct value *rings = value_array(arena), *ring = value_array(arena);
     for (int k = 0; k < region->outline.count; k += 2) {
@@ -134,8 +129,9 @@ static const struct value *region_record(const struct chart_view *view,
     value_put(record, "at", chart_at(view, region->at));
     value_put_number(record, "area", region->area);
     value_put(record, "stable", value_boolean(chart_region_is_stable(region)));
-    put_count(record, region->equilibria.count ? region->equilibria.items[0].stability.unstable
-                                               : INFINITELY_MANY);
+    value_put_count(record, "unstable_roots",
+                    region->equilibria.count ? region->equilibria.items[0].stability.unstable
+                                             : INFINITELY_MANY);
     value_put(record, "confirmed", value_boolean(region->confirmed));
     for (int k = 0; k < region->equilibria.count; k++) {
         const struct region_equilibrium *equilibrium = &region->equilibria.items[k];
@@ -143,7 +139,7 @@ static const struct value *region_record(const struct chart_view *view,
         value_put(item, "state", value_state(view->arena, view->model, equilibrium->state));
         value_put(item, "stable", value_boolean(stability_is_stable(equilibrium->stability)));
         value_put(item, "negative", value_boolean(equilibrium->negative));
-        put_count(item, equilibrium->stability.unstable);
+        value_put_count(item, "unstable_roots", equilibrium->stability.unstable);
         value_append(equilibria, item);
     }
     value_put(record, "equilibria", equilibria);

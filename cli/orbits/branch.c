@@ -6,6 +6,7 @@
 #include "cli/analysis/choice.h"
 #include "cli/orbits/actions.h"
 #include "cli/output/progress_bar.h"
+#include "runtime/base/numbers.h"
 
 const struct special_names branch_special_names[] = {
     [SPECIAL_HOPF] = {"hopf", "Hopf point", "H"},
@@ -46,7 +47,7 @@ static int stable_first(const void *a, const void *b) {
     const int order =
         multipliers_unstable(&first->multipliers) - multipliers_unstable(&second->multipliers);
     const double gap = orbit_period(&first->orbit) - orbit_period(&second->orbit);
-    return order ? order : (gap > 0) - (gap < 0);
+    return order ? order : order_of(gap, 0);
 }
 
 static enum exit_status add_orbits(struct session *session, const struct diagram *diagram,

@@ -1,21 +1,16 @@
 #include "cli/output/progress_bar.h"
 
 #include <stdio.h>
-#include <time.h>
 #include <unistd.h>
+
+#include "cli/clock.h"
 
 enum { BAR_WIDTH = 30 };
 static const double QUIET_SECONDS = 0.5, SECONDS_BETWEEN_DRAWINGS = 0.1;
 
-static double seconds_now(void) {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
-}
-
 static void draw(struct progress *self, double fraction) {
     struct progress_bar *bar = (struct progress_bar *)self;
-    const double now = seconds_now(), elapsed = now - bar->started;
+    const double now = clock_seconds(), elapsed = now - bar->started;
     if (elapsed < QUIET_SECONDS || now - bar->last_drawn < SECONDS_BETWEEN_DRAWINGS)
         return;
     bar->last_drawn = now;
@@ -33,7 +28,7 @@ static void draw(struct progress *self, double fraction) {
 }
 
 struct progress *progress_bar_start(struct progress_bar *bar, const char *label) {
-    *bar = (struct progress_bar){.progress = {draw}, .label = label, .started = seconds_now()};
+    *bar = (struct progress_bar){.progress = {draw}, .label = label, .started = clock_seconds()};
     return isatty(STDERR_FILENO) ? &bar->progress : NULL;
 }
 

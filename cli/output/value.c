@@ -1,6 +1,9 @@
 #include "cli/output/value.h"
 
+#include <math.h>
 #include <string.h>
+
+#include "runtime/spectrum/spectrum.h"
 
 static struct value *stored(struct arena *arena, struct value value) {
     return ARENA_COPY(arena, struct value, &value, 1);
@@ -61,6 +64,10 @@ void value_put(struct value *object, const char *key, const struct value *item) 
 
 void value_put_number(struct value *object, const char *key, double number) {
     value_put(object, key, value_number(object->arena, number));
+}
+
+void value_put_count(struct value *object, const char *key, int count) {
+    value_put_number(object, key, count == INFINITELY_MANY ? INFINITY : (double)count);
 }
 
 void value_put_complex(struct value *object, const char *key, double complex pair) {

@@ -58,6 +58,8 @@ struct value *value_object(struct arena *arena);
 void value_append(struct value *array, const struct value *item);
 void value_put(struct value *object, const char *key, const struct value *item);
 void value_put_number(struct value *object, const char *key, double number);
+/* A number of roots, which may be INFINITELY_MANY. */
+void value_put_count(struct value *object, const char *key, int count);
 void value_put_complex(struct value *object, const char *key, double complex pair);
 void value_put_string(struct value *object, const char *key, const char *string);
 /* NULL if there is no such member. */

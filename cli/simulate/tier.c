@@ -1,8 +1,8 @@
 #include "cli/simulate/tier.h"
 
 #include <string.h>
-#include <time.h>
 
+#include "cli/clock.h"
 #include "runtime/base/numbers.h"
 #include "runtime/integrator/lanes.h"
 
@@ -13,13 +13,11 @@ static const double BYTES_PER_SECOND_LEFT = 20000, LONGEST_SOURCE = 150000;
 enum { MOST_INPUTS = 5000 };
 
 double tier_seconds(const struct tier *tier) {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec - tier->started;
+    return clock_seconds() - tier->started;
 }
 
 void tier_restart_clock(struct tier *tier) {
-    tier->started += tier_seconds(tier);
+    tier->started = clock_seconds();
 }
 
 enum exit_status tier_begin(struct session *session, struct tier *tier,

@@ -5,6 +5,7 @@
 
 #include "cli/session.h"
 #include "codegen/native.h"
+#include "runtime/integrator/integrator.h"
 
 struct tier {
     struct arena *arena;

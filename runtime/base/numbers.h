@@ -20,6 +20,15 @@ static inline double smaller(double a, double b) {
     return a < b ? a : b;
 }
 
+/* -1, 0 or 1, as qsort wants. */
+static inline int order_of(double a, double b) {
+    return (a > b) - (a < b);
+}
+
+static inline int ascending_doubles(const void *a, const void *b) {
+    return order_of(*(const double *)a, *(const double *)b);
+}
+
 static inline double squared_modulus(double complex z) {
     return creal(z) * creal(z) + cimag(z) * cimag(z);
 }

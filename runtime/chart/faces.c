@@ -4,6 +4,8 @@
 
 #include <stdlib.h>
 
+#include "runtime/base/numbers.h"
+
 /* The frame lies just inside the square, so that curves which end on its side do cross it. */
 static const double shift = 1e-9, frame_inset = 5e-8, least_depth = 1e-6;
 
@@ -102,7 +104,7 @@ static int along_chords(const void *first, const void *second) {
     const struct cut *a = first, *b = second;
     if (a->chord != b->chord)
         return a->chord - b->chord;
-    return (a->fraction > b->fraction) - (a->fraction < b->fraction);
+    return order_of(a->fraction, b->fraction);
 }
 
 static int part_of(const struct mesh *mesh, int vertex) {
@@ -213,7 +215,7 @@ static void add_borders(const struct mesh *mesh, face_list faces) {
         const int index = mesh->rings.items[mesh->halves.items[half].ring].face;
         const struct border border = {edge_of(mesh, half).curve,
                                       mesh->rings.items[mesh->halves.items[half ^ 1].ring].face};
-        if (index < 0 || border.curve < 0)
+        if (index < 0 || index >= faces.count || border.curve < 0)
             continue;
         struct face *face = &faces.items[index];
         const struct border *last =
@@ -229,11 +231,6 @@ struct candidate {
 };
 typedef LIST(struct candidate) candidate_list;
 
-static int ascending(const void *first, const void *second) {
-    const double a = *(const double *)first, b = *(const double *)second;
-    return (a > b) - (a < b);
-}
-
 /* The middle of each stretch that a line has inside the face. */
 static void add_candidates(struct arena *arena, const struct face *face, int axis, double level,
                            double *meetings, candidate_list *candidates) {
@@ -242,7 +239,7 @@ static void add_candidates(struct arena *arena, const struct face *face, int axi
         meetings[count] = meeting(&face->edges.items[k], axis, level);
         count += !isnan(meetings[count]);
     }
-    qsort(meetings, (size_t)count, sizeof *meetings, ascending);
+    qsort(meetings, (size_t)count, sizeof *meetings, ascending_doubles);
     for (int i = 0; i + 1 < count; i += 2) {
         const double middle = (meetings[i] + meetings[i + 1]) / 2;
         const struct xy at = axis ? (struct xy){middle, level} : (struct xy){level, middle};

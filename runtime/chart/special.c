@@ -3,6 +3,7 @@
 
 #include <stdlib.h>
 
+#include "runtime/base/numbers.h"
 #include "runtime/chart/coefficients.h"
 
 struct search {
@@ -346,7 +347,7 @@ static int by_kind_and_place(const void *first, const void *second) {
         return (int)a->kind - (int)b->kind;
     /* Rounded, so that the order does not hang on the last digits. */
     const int axis = (float)a->at[0] == (float)b->at[0];
-    return (a->at[axis] > b->at[axis]) - (a->at[axis] < b->at[axis]);
+    return order_of(a->at[axis], b->at[axis]);
 }
 
 void special_locate(struct atlas *atlas, struct chart *chart) {

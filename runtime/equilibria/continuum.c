@@ -60,7 +60,7 @@ void continuum_explore(struct arena *arena, struct equilibrium_solver *solver, i
                                 ARENA_NEW(arena, double, size)};
     for (int i = 0; i < size; i++)
         probe.sizes[i] = probe.state[i] != 0 ? fabs(probe.state[i]) : scales[i];
-    double *basis[MOST_AXES + 1];
+    double **basis = ARENA_NEW(arena, double *, MOST_AXES + 1);
     /* A push in no special direction settles the common case; then each axis in turn. */
     for (int axis = -1; axis < size && axis < MOST_AXES; axis++) {
         double *offset = ARENA_NEW(arena, double, size);

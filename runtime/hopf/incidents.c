@@ -88,8 +88,7 @@ static void add_end(const struct survey *survey, enum path_end end, const double
 
 static int by_value(const void *left, const void *right) {
     const struct hopf_incident *a = left, *b = right;
-    return a->value != b->value ? (a->value > b->value) - (a->value < b->value)
-                                : (int)a->kind - (int)b->kind;
+    return a->value != b->value ? order_of(a->value, b->value) : (int)a->kind - (int)b->kind;
 }
 
 void incidents_find(struct arena *arena, const struct path *path, struct hopf_result *result) {

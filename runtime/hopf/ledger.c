@@ -33,8 +33,7 @@ static bool coincide(const struct ledger *ledger, double a, double b) {
 
 static int by_value(const void *left, const void *right) {
     const struct border *a = left, *b = right;
-    return a->value != b->value ? (a->value > b->value) - (a->value < b->value)
-                                : a->first_point - b->first_point;
+    return a->value != b->value ? order_of(a->value, b->value) : a->first_point - b->first_point;
 }
 
 static struct border point_border(const struct hopf_point *point, int index) {
@@ -84,7 +83,7 @@ static bool count_at(struct ledger *ledger, double value, struct stability *stab
 
 /* A crossing missed between the last count and an end of the range shows here. */
 static void check_end(struct ledger *ledger, const struct border *end, int expected) {
-    struct stability stability;
+    struct stability stability = {0};
     struct failure ignored;
     const struct hopf_result *result = ledger->result;
     for (int k = 0; k < result->incidents.count; k++)

@@ -194,8 +194,7 @@ static bool search_part(struct path_plane *search, double lower, double upper, i
 
 static int by_value(const void *left, const void *right) {
     const struct crossing *a = left, *b = right;
-    return a->value != b->value ? (a->value > b->value) - (a->value < b->value)
-                                : (a->omega > b->omega) - (a->omega < b->omega);
+    return a->value != b->value ? order_of(a->value, b->value) : order_of(a->omega, b->omega);
 }
 
 void crossings_sort(struct crossings *crossings) {

@@ -70,7 +70,7 @@ INLINE pack form_polynomial(pack h, pack start, const double *slope, size_t stri
     UNROLLED for (int k = 0; k < STEP_TERMS; k++) {
         store(out + k * LANE_COUNT, terms[k]);
     }
-    return terms[4] - terms[4] + 0 * f2;
+    return 0 * terms[4] + 0 * f2;
 }
 
 INLINE void finish_lanes(const struct stages *stages, const struct row_layout *layout, int lane) {

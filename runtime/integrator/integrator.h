@@ -65,17 +65,6 @@ struct integrator_counts {
     long steps, rejected, evaluations, stiff_steps;
 };
 
-enum { LANES = 8 };
-
-/* A kernel for LANES runs at once: element i of lane l is at [i * LANES + l] in every argument. */
-typedef void lane_kernel(const double *t, const double *u, const double *p, double *out);
-
-/* Faster builds of some kernels. They give the same bits, so they may come at any moment. */
-struct tuned_kernels {
-    model_kernel *single[KERNEL_COUNT];
-    lane_kernel *lanes[KERNEL_COUNT];
-};
-
 /* What a run needs of the model. integrator_create prepares what is missing, so only callers that
  * share the model between threads must prepare these first. */
 kernel_set integrator_kernels(const struct problem *problem);

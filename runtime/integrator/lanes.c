@@ -72,12 +72,12 @@ void lanes_tune(struct lanes *lanes, const struct tuned_kernels *kernels) {
         tune_lane(lanes, lane);
 }
 
-#define FOR_EACH_LANE(lane, set)                                                                   \
-    for (unsigned left = (set), lane = 0; left && ((lane) = __builtin_ctz(left), 1);               \
-         left &= left - 1)
+/* Declares `lane`. */
+#define FOR_EACH_LANE(set)                                                                         \
+    for (unsigned left = (set), lane = 0; left && (lane = __builtin_ctz(left), 1); left &= left - 1)
 
 static void add_relative(const struct lanes *lanes, double *row) {
-    FOR_EACH_LANE(lane, lanes->relative) {
+    FOR_EACH_LANE(lanes->relative) {
         explicit_add_relative(lanes->runs[lane], row + lane, LANES);
     }
 }
@@ -87,7 +87,7 @@ static void evaluate_in_turn(struct stages *stages, int stage) {
     const struct lanes *lanes = (struct lanes *)stages;
     double *row = stages_row(stages, stage), *slopes = stages_slopes(stages, stage);
     add_relative(lanes, row);
-    FOR_EACH_LANE(lane, lanes->loaded) {
+    FOR_EACH_LANE(lanes->loaded) {
         struct integrator *run = lanes->runs[lane];
         for (int i = 0; i < lanes->layout.length; i++)
             run->row[i] = row[i * LANES + lane];
@@ -116,7 +116,7 @@ static void evaluate_together(struct stages *stages, int stage) {
 static void attempt_together(struct lanes *lanes) {
     const struct model *model = lanes->model;
     lanes->relative = 0;
-    FOR_EACH_LANE(lane, lanes->loaded) {
+    FOR_EACH_LANE(lanes->loaded) {
         struct integrator *run = lanes->runs[lane];
         explicit_load(run, &lanes->stages, LANES, (int)lane);
         lanes->relative |= (unsigned)(run->relative_count > 0) << lane;
@@ -154,7 +154,7 @@ struct lanes_news lanes_advance(struct lanes *lanes) {
     const bool together = lanes->loaded & (lanes->loaded - 1);
     if (together)
         attempt_together(lanes);
-    FOR_EACH_LANE(lane, lanes->loaded) {
+    FOR_EACH_LANE(lanes->loaded) {
         struct integrator *run = lanes->runs[lane];
         /* Alone, an undefined value may be avoided, or else explained. */
         if (together && !isnan(lanes->stages.error[lane]))

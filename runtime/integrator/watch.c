@@ -1,5 +1,6 @@
 /* What may end a step early: a switch, a `when`, and a variable delay that meets a discontinuity
  * or turns negative. A step is taken as if none did, and then cut back. */
+#include "runtime/base/numbers.h"
 #include "runtime/integrator/crossing.h"
 #include "runtime/integrator/run.h"
 
@@ -70,7 +71,7 @@ struct watch *watch_create(struct integrator *run) {
 double watch_classify(const struct model_switch *which, double argument) {
     if (isnan(argument)) /* in a branch that is not taken */
         return 0;
-    return which->kind == SWITCH_FLOOR ? floor(argument) : (argument > 0) - (argument < 0);
+    return which->kind == SWITCH_FLOOR ? floor(argument) : order_of(argument, 0);
 }
 
 static int lowest(int a, int b) {

@@ -2,6 +2,7 @@
 #include <stdlib.h>
 
 #include "runtime/algebra/dense.h"
+#include "runtime/base/numbers.h"
 #include "runtime/orbits/arcs.h"
 #include "runtime/orbits/krylov.h"
 #include "runtime/spectrum/spectrum.h"
@@ -220,7 +221,7 @@ static void add_point(struct tracing *tracing, struct strand *strand, const doub
 static int by_position(const void *a, const void *b) {
     const double first = ((const struct stop *)a)->position;
     const double second = ((const struct stop *)b)->position;
-    return (first > second) - (first < second);
+    return order_of(first, second);
 }
 
 static void add_piece(struct tracing *tracing, struct strand *strand, struct piece *piece) {

@@ -2,6 +2,7 @@
  * is continuous along it, so one test function finds every kind of special point. */
 #include <stdlib.h>
 
+#include "runtime/base/numbers.h"
 #include "runtime/orbits/family.h"
 #include "runtime/orbits/krylov.h"
 
@@ -287,7 +288,7 @@ static void record_special(struct family *family, struct special_point *special,
 static int by_position(const void *a, const void *b) {
     const double first = ((const struct event *)a)->position;
     const double second = ((const struct event *)b)->position;
-    return (first > second) - (first < second);
+    return order_of(first, second);
 }
 
 static bool record_events(struct step_events *step) {

@@ -1,6 +1,7 @@
 /* The ranges of the parameter within which the same things attract. */
 #include <stdlib.h>
 
+#include "runtime/base/numbers.h"
 #include "runtime/orbits/survey.h"
 
 struct stretches {
@@ -42,10 +43,6 @@ static struct stretches stable_stretches(struct arena *arena, const struct diagr
     return found;
 }
 
-static int ascending(const void *a, const void *b) {
-    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
-}
-
 /* A closed loop is cut where it was started, which is no boundary. */
 static bool same_attractors(const struct diagram *diagram, const struct regime *a,
                             const struct regime *b) {
@@ -73,7 +70,7 @@ void survey_regimes(struct survey *survey) {
         breaks[count++] = smaller(span.upper, diagram->range.upper);
     }
     breaks[count++] = diagram->range.upper;
-    qsort(breaks, (size_t)count, sizeof *breaks, ascending);
+    qsort(breaks, (size_t)count, sizeof *breaks, ascending_doubles);
     diagram->regimes.count = 0;
     double lower = diagram->range.lower;
     for (int b = 0; b < count; b++) {

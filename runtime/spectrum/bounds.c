@@ -77,11 +77,11 @@ static double radius_of(struct term_bound bound) {
 
 /* Weights the two parts as they stand at the radius, which grows until the neutral part fits. */
 static struct term_bound tighten_neutral(struct majorant *m) {
-    struct term_bound best = majorant_apply(m), latest = best;
+    struct term_bound best = majorant_apply(m);
     double radius = larger(best.rate, 1e-300);
     for (int pass = 0; pass < 200; pass++) {
         majorant_improve(m, 1 / radius, 1);
-        latest = majorant_apply(m);
+        const struct term_bound latest = majorant_apply(m);
         if (radius_of(latest) < radius_of(best) || best.neutral >= 1)
             best = latest;
         else if (pass > 12)

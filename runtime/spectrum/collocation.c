@@ -78,7 +78,7 @@ int estimates_order(const void *left, const void *right) {
     const double complex a = *(const double complex *)left, b = *(const double complex *)right;
     if (creal(a) != creal(b))
         return creal(a) > creal(b) ? -1 : 1;
-    return (fabs(cimag(a)) > fabs(cimag(b))) - (fabs(cimag(a)) < fabs(cimag(b)));
+    return order_of(fabs(cimag(a)), fabs(cimag(b)));
 }
 
 struct estimates estimates_by_collocation(struct arena *arena, const struct linearisation *block,

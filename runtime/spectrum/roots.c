@@ -107,7 +107,7 @@ static void climb(struct hunt *hunt, double complex from, double distance) {
 
 static int by_distance(const void *left, const void *right) {
     const struct near_miss *a = left, *b = right;
-    return (a->distance > b->distance) - (a->distance < b->distance);
+    return order_of(a->distance, b->distance);
 }
 
 /* So many more than are wanted that the line should move before more are looked for. */

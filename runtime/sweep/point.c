@@ -26,8 +26,7 @@ size_t sweep_record_size(const struct sweep *sweep) {
 
 /* The search starts afresh at each point, so it chooses as a single run with --set would. */
 static bool find_roots(struct arena *arena, const struct sweep *sweep, const struct model *model,
-                       long index, struct roots *roots, const double **state,
-                       struct failure *failure) {
+                       long index, struct roots *roots, double *state, struct failure *failure) {
     struct steady *steady =
         steady_create(arena, model, grid_constants(arena, &sweep->grid, index, model));
     const struct equilibria all = equilibria_find(arena, steady);
@@ -35,8 +34,8 @@ static bool find_roots(struct arena *arena, const struct sweep *sweep, const str
     const int chosen = equilibria_choose(arena, steady, &all, &reason);
     if (chosen < 0)
         return failure_set(failure, FAILURE_NOT_APPLICABLE, "no equilibrium was found");
-    *state = all.found.items[chosen].state;
-    steady_set_state(steady, *state);
+    vector_copy(model->visible_count, state, all.found.items[chosen].state);
+    steady_set_state(steady, all.found.items[chosen].state);
     if (!steady_linearise(steady))
         return failure_set(failure, FAILURE_UNDEFINED,
                            "the equations have no finite derivative at the equilibrium");
@@ -54,10 +53,10 @@ static bool roots_agree(const struct roots *coarse, const struct roots *fine) {
 static void record_roots(struct arena *arena, const struct sweep *sweep, struct record *record) {
     const struct record_layout layout = sweep_layout(sweep);
     struct roots coarse = {.count = -1}, fine = {0};
-    const double *state = NULL;
+    double *state = ARENA_NEW(arena, double, sweep->root_models[0]->visible_count);
     for (int level = 0; level < sweep->root_model_count; level++, coarse = fine) {
         const struct model *model = sweep->root_models[level];
-        if (!find_roots(arena, sweep, model, record->point, &fine, &state, &record->failure))
+        if (!find_roots(arena, sweep, model, record->point, &fine, state, &record->failure))
             return;
         if (model->distributed && !roots_agree(&coarse, &fine))
             continue;

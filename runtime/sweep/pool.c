@@ -100,7 +100,7 @@ static void coordinate(struct pool *pool, struct sweep_listener *listener) {
     struct ranks *ranks = pool->crew->link ? ranks_create(pool) : NULL;
     /* Only the root hears of all the work; another rank does about its share. */
     const double parts = larger(1, (double)(pool->size - pool->first)) * POINT_PARTS /
-                         (pool->is_root ? 1 : pool->crew->link->size);
+                         (ranks && !pool->is_root ? pool->crew->link->size : 1);
     for (bool team_has_ended = false;;) {
         const bool others_are_done = !ranks || ranks_exchange(ranks);
         if (pool->is_root)
