@@ -12,7 +12,7 @@ AC_PROG_RANLIB
 PKG_PROG_PKG_CONFIG
 AM_PATH_PYTHON([3.8], [], [:])
 
-AC_SEARCH_LIBS([cos], [m])
+AC_CHECK_LIB([m], [cos])
 AC_SEARCH_LIBS([dlopen], [dl])
 AC_SEARCH_LIBS([pthread_mutex_lock], [pthread])
 PKG_CHECK_MODULES([GSL], [gsl >= 2.5])
