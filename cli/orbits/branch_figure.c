@@ -15,7 +15,7 @@ enum line {
 };
 
 static const struct trace looks[LINE_COUNT] = {
-    [OUT_OF_REACH] = {.style = TRACE_GUIDE, .colour = COLOUR_BLACK},
+    [OUT_OF_REACH] = {.style = TRACE_GUIDE, .colour = COLOUR_BLACK, .title = "negative"},
     [UNSTABLE_EQUILIBRIUM] = {.style = TRACE_DASHED,
                               .colour = COLOUR_BLACK,
                               .title = "unstable equilibrium"},
@@ -45,24 +45,46 @@ static enum line line_of(const struct diagram *diagram, const struct strand *str
     return strand->cycles ? UNSTABLE_CYCLE : UNSTABLE_EQUILIBRIUM;
 }
 
+/* Two dashed lines on top of each other would look like a solid one. */
+static bool is_drawn_already(const struct canvas *canvas, const struct strand *strand, int point) {
+    const struct solution *from = &strand->points.items[point].at,
+                          *to = &strand->points.items[point + 1].at;
+    const double level = height(canvas, from, true), middle = (from->value + to->value) / 2;
+    const double near = 1e-9 * fabs(level);
+    if (strand->cycles || fabs(height(canvas, to, true) - level) > near)
+        return false;
+    for (const struct strand *other = canvas->diagram->strands.items; other < strand; other++)
+        for (int k = 0; k + 1 < other->points.count; k++) {
+            const struct solution *a = &other->points.items[k].at,
+                                  *b = &other->points.items[k + 1].at;
+            if ((a->value - middle) * (b->value - middle) <= 0 &&
+                fabs(height(canvas, a, true) - level) <= near &&
+                fabs(height(canvas, b, true) - level) <= near &&
+                line_of(canvas->diagram, other, k) == line_of(canvas->diagram, strand, point))
+                return true;
+        }
+    return false;
+}
+
 /* The first panel has the legend for equilibria, and the second that for cycles. */
 static void draw_line(struct canvas *canvas, const struct strand *strand, enum line line,
                       bool top) {
     struct trace **trace = &canvas->traces[line];
     const bool has_legend = canvas->figure->panels.count == (strand->cycles ? 2 : 1);
-    for (int k = 0; k + 1 < strand->points.count; k++) {
-        if (line_of(canvas->diagram, strand, k) != line)
+    for (int k = 0, joined = -1; k + 1 < strand->points.count; k++) {
+        if (line_of(canvas->diagram, strand, k) != line || is_drawn_already(canvas, strand, k))
             continue;
         if (!*trace)
             *trace = figure_add_trace(canvas->figure, canvas->panel, looks[line].style,
                                       looks[line].colour, has_legend ? looks[line].title : NULL);
         const struct solution *from = &strand->points.items[k].at,
                               *to = &strand->points.items[k + 1].at;
-        if (!k || line_of(canvas->diagram, strand, k - 1) != line) {
+        if (k != joined) {
             figure_add_point(canvas->figure, *trace, NAN, NAN, 0);
             figure_add_point(canvas->figure, *trace, from->value, height(canvas, from, top), 0);
         }
         figure_add_point(canvas->figure, *trace, to->value, height(canvas, to, top), 0);
+        joined = k + 1;
     }
 }
 
@@ -131,8 +153,8 @@ static void choose_heights(struct canvas *canvas) {
         all = (struct interval){larger(all.lower, -room), smaller(all.upper, room)};
     const double margin = 0.06 * (all.upper - all.lower);
     if (margin > 1e-9 * fabs(all.upper))
-        canvas->panel->y =
-            (struct axis){canvas->panel->y.label, true, all.lower - margin, all.upper + margin};
+        canvas->panel->y = (struct axis){canvas->panel->y.label, .fixed = true, all.lower - margin,
+                                         all.upper + margin};
 }
 
 static void draw_panel(struct figure *figure, const struct model *model,
@@ -141,7 +163,8 @@ static void draw_panel(struct figure *figure, const struct model *model,
     const char *parameter = model->parameters[diagram->parameter].name;
     canvas.panel =
         figure_add_panel(figure, parameter, state == PERIOD ? "period" : model->state_names[state]);
-    canvas.panel->x = (struct axis){parameter, true, diagram->range.lower, diagram->range.upper};
+    canvas.panel->x =
+        (struct axis){parameter, .fixed = true, diagram->range.lower, diagram->range.upper};
     choose_heights(&canvas);
     for (enum line line = 0; line < LINE_COUNT; line++)
         for (int s = 0; s < diagram->strands.count; s++) {

@@ -50,17 +50,29 @@ static const char *change_text(const struct writer *writer, struct stable_stretc
         const struct special_point *special = strand->points.items[k].special;
         if (special && special->blurred &&
             (special->at.value == range.lower || special->at.value == range.upper))
-            texts[special->at.value == range.upper] = "?";
+            texts[special->at.value == range.upper] = "that of a canard";
     }
     return strcmp(texts[0], texts[1]) ? arena_format(writer->arena, "%s to %s", texts[0], texts[1])
                                       : texts[0];
+}
+
+/* " without y", where a solution lacks some of a few populations. */
+static const char *absence(const struct writer *writer, struct stable_stretch stretch) {
+    const struct diagram_point *points =
+        writer->diagram->strands.items[stretch.strand].points.items;
+    const struct solution *at = &points[(stretch.first + stretch.last) / 2].at;
+    if (!writer->diagram->populations)
+        return "";
+    return at->negative ? " with a negative state"
+                        : document_absence_text(writer->arena, writer->model, at->max);
 }
 
 static const char *attractor_details(const struct writer *writer, struct stable_stretch stretch,
                                      struct interval range) {
     struct arena *arena = writer->arena;
     if (writer->diagram->strands.items[stretch.strand].cycles)
-        return arena_format(arena, "period %s", change_text(writer, stretch, 0, range));
+        return arena_format(arena, "period %s%s", change_text(writer, stretch, 0, range),
+                            absence(writer, stretch));
     const char *text = NULL;
     for (int i = 0; i < writer->model->visible_count && i < MOST_NAMED_STATES; i++)
         text = join(arena, text,
@@ -71,39 +83,27 @@ static const char *attractor_details(const struct writer *writer, struct stable_
                                                             : text;
 }
 
-/* " without y", where an equilibrium lacks some of a few populations. */
-static const char *absence(const struct writer *writer, struct stable_stretch stretch) {
-    const struct model *model = writer->model;
-    const struct diagram_point *points =
-        writer->diagram->strands.items[stretch.strand].points.items;
-    const double *state = points[(stretch.first + stretch.last) / 2].at.min;
-    const char *names = NULL;
-    int count = 0;
-    for (int i = 0; writer->diagram->stays_positive && i < model->visible_count; i++)
-        if (state[i] == 0 && ++count <= MOST_NAMED_STATES)
-            names = names ? arena_format(writer->arena, "%s or %s", names, model->state_names[i])
-                          : model->state_names[i];
-    return count == model->visible_count         ? " at zero"
-           : count && count <= MOST_NAMED_STATES ? arena_format(writer->arena, " without %s", names)
-                                                 : "";
-}
-
 /* "a stable equilibrium and 2 stable cycles" */
 static const char *attractor_summary(const struct writer *writer, const struct regime *regime) {
+    static const char *const nouns[2][2] = {{"equilibrium", "equilibria"}, {"cycle", "cycles"}};
     struct arena *arena = writer->arena;
-    int counts[2] = {0};
-    for (int a = 0; a < regime->attractors.count; a++)
-        counts[writer->diagram->strands.items[regime->attractors.items[a].strand].cycles]++;
     const char *text = NULL;
-    if (counts[0])
-        text = counts[0] > 1 ? arena_format(arena, "%d stable equilibria", counts[0])
-                             : arena_format(arena, "a stable equilibrium%s",
-                                            absence(writer, regime->attractors.items[0]));
-    if (counts[1])
-        text = join(arena, text,
-                    counts[1] > 1 ? arena_format(arena, "%d stable cycles", counts[1])
-                                  : "a stable cycle",
-                    true);
+    for (int cycles = 0; cycles < 2; cycles++) {
+        const struct stable_stretch *last = NULL;
+        int count = 0;
+        for (int a = 0; a < regime->attractors.count; a++)
+            if (writer->diagram->strands.items[regime->attractors.items[a].strand].cycles ==
+                cycles) {
+                last = &regime->attractors.items[a];
+                count++;
+            }
+        if (last)
+            text = join(arena, text,
+                        count > 1 ? arena_format(arena, "%d stable %s", count, nouns[cycles][1])
+                                  : arena_format(arena, "a stable %s%s", nouns[cycles][0],
+                                                 absence(writer, *last)),
+                        true);
+    }
     return text ? text : "no stable equilibrium or cycle that could be found";
 }
 
@@ -141,8 +141,12 @@ static void write_answer(const struct writer *writer) {
 static const char *gap_details(const struct writer *writer, struct interval range) {
     for (int t = 0; t < writer->diagram->trials.count; t++) {
         const struct trial *trial = &writer->diagram->trials.items[t];
-        if (trial->value > range.lower && trial->value < range.upper && !trial->failure &&
-            trial->outcome == ATTRACTOR_APERIODIC)
+        if (trial->value <= range.lower || trial->value >= range.upper || trial->failure)
+            continue;
+        if (trial->state)
+            return arena_format(writer->arena, "a simulation at %.6g ends at %s", trial->value,
+                                document_state_text(writer->arena, writer->model, trial->state));
+        if (trial->outcome == ATTRACTOR_APERIODIC)
             return arena_format(writer->arena, "a simulation at %.6g is aperiodic", trial->value);
     }
     return "";
@@ -238,7 +242,12 @@ static void write_specials(const struct writer *writer) {
                          arena_format(writer->arena, "%s (%s)", names->words, names->mark));
         value_put_number(record, "value", special->at.value);
         value_put_string(record, "on", strand_name(writer, special->strand));
-        value_put_string(record, "details", special_details(writer, special));
+        value_put_string(record, "details",
+                         arena_format(writer->arena, "%s%s", special_details(writer, special),
+                                      writer->diagram->populations && special->at.negative &&
+                                              !isnan(special->at.period)
+                                          ? "; a state is negative"
+                                          : ""));
         value_append(records, record);
     }
     if (records->members.count)
@@ -353,8 +362,15 @@ static void write_cautions(const struct writer *writer) {
         }
     if (diagram->roots_missed)
         document_add(writer->prose, BLOCK_CAUTION,
-                     "The special points do not account for every change in the stability of the "
-                     "equilibria, so the list may be incomplete.");
+                     "Near %s = %.6g the special points do not account for the number of unstable "
+                     "roots, so the list may be incomplete; --equilibria checks any one value.",
+                     writer->parameter, diagram->missed_near);
+    if (diagram->singular)
+        document_add(writer->prose, BLOCK_PARAGRAPH,
+                     "At %s the equations are not defined, so that point is not among the "
+                     "attractors above. Yet solutions may tend to it, even where something else "
+                     "attracts too; --simulate shows which do.",
+                     document_state_text(writer->arena, writer->model, diagram->singular));
     if (diagram->has_continuum)
         document_add(writer->prose, BLOCK_CAUTION,
                      "The model also has a continuum of equilibria, which the diagram leaves out.");

@@ -40,7 +40,10 @@ static void describe_other(struct session *session, const struct attractor *foun
     if (found->kind == ATTRACTOR_EQUILIBRIUM) {
         value_put(summary, "state", value_state(arena, model, found->state));
         document_add(result->prose, BLOCK_ANSWER,
-                     "No periodic orbit: the solution settles to the equilibrium %s.",
+                     found->singular
+                         ? "No periodic orbit: the solution tends to %s, where the equations are "
+                           "not defined."
+                         : "No periodic orbit: the solution settles to the equilibrium %s.",
                      document_state_text(arena, model, found->state));
         if (found->unstable)
             document_extend(

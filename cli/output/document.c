@@ -28,6 +28,14 @@ void document_extend(struct document *document, const char *format, ...) {
     latest->text = arena_format(document->arena, "%s%s", latest->text, more);
 }
 
+void document_advise(struct document *document, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    document->blocks.items[document->blocks.count - 1].advice =
+        arena_vformat(document->arena, format, arguments);
+    va_end(arguments);
+}
+
 static const char *cell_text(struct arena *arena, const struct value *value, int digits) {
     switch (value ? value->kind : VALUE_NULL) {
     case VALUE_BOOLEAN:
@@ -139,4 +147,19 @@ const char *document_state_text(struct arena *arena, const struct model *model,
         text = arena_format(arena, "%s%s%s = %.6g", text, i ? ", " : "", model->state_names[i],
                             state[i] + 0.0);
     return count < total ? arena_format(arena, "%s and %d more", text, total - count) : text;
+}
+
+const char *document_absence_text(struct arena *arena, const struct model *model,
+                                  const double *state) {
+    enum { MOST_NAMED = 3 };
+    const char *names = NULL;
+    int count = 0;
+    for (int i = 0; i < model->visible_count; i++)
+        if (state[i] == 0 && ++count <= MOST_NAMED)
+            names = names ? arena_format(arena, "%s or %s", names, model->state_names[i])
+                          : model->state_names[i];
+    return count == model->visible_count ? " at zero"
+           : count > MOST_NAMED          ? arena_format(arena, " with %d states at zero", count)
+           : count                       ? arena_format(arena, " without %s", names)
+                                         : "";
 }

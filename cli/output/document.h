@@ -28,6 +28,7 @@ struct block {
     enum block_kind kind;
     const char *text;
     struct table table;
+    const char *advice; /* on flags, for a terminal to add; a report leaves it out */
 };
 
 struct document {
@@ -41,6 +42,9 @@ void document_add(struct document *document, enum block_kind kind, const char *f
 /* Goes on with the latest block. */
 void document_extend(struct document *document, const char *format, ...)
     __attribute__((format(printf, 2, 3)));
+/* Adds advice to the latest block, whose text may be empty. */
+void document_advise(struct document *document, const char *format, ...)
+    __attribute__((format(printf, 2, 3)));
 /* `columns` ends with an entry that has no key. Numbers get `digits` significant digits. Very
  * long or wide tables are cut, with a paragraph that says so. */
 void document_add_table(struct document *document, const struct value *records,
@@ -49,6 +53,10 @@ void document_add_table(struct document *document, const struct value *records,
 /* "x = 0.333333, y = 0.666667", shortened for a large model. */
 const char *document_state_text(struct arena *arena, const struct model *model,
                                 const double *state);
+
+/* " without y or z", " at zero" or "", by the states that are exactly zero. */
+const char *document_absence_text(struct arena *arena, const struct model *model,
+                                  const double *state);
 
 void document_write_text(FILE *out, const struct document *document, bool colour);
 

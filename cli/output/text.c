@@ -82,7 +82,9 @@ void document_write_text(FILE *out, const struct document *document, bool colour
         const bool styled = colour && styles[block->kind];
         if (styled)
             fprintf(out, "\033[%sm", styles[block->kind]);
-        write_wrapped(out, block->text);
+        write_wrapped(out, !block->advice ? block->text
+                                          : arena_format(document->arena, "%s%s%s", block->text,
+                                                         *block->text ? " " : "", block->advice));
         fputs(styled ? "\033[0m\n" : "\n", out);
     }
 }

@@ -171,6 +171,16 @@ bool tracer_between(struct tracer *tracer, const struct curve_point *from,
     return correct(tracer, tracer->work, found);
 }
 
+bool tracer_kept_to_curve(struct tracer *tracer) {
+    if (tracer->last_step < 1e-4)
+        return true;
+    if (!tracer_between(tracer, &tracer->previous, &tracer->current, 0.487, &tracer->trial))
+        return false;
+    for (int i = 0; i < tracer->curve->size; i++)
+        tracer->work[i] = tracer->trial.x[i] - tracer->anchor[i];
+    return sqrt(curve_inner(tracer->curve, tracer->work, tracer->work)) < 0.004 * tracer->last_step;
+}
+
 /* Regula falsi with the Anderson-Bjorck weight, which keeps the zero bracketed. */
 bool tracer_locate(struct tracer *tracer, const struct curve_point *from,
                    const struct curve_point *to, struct curve_test *test, double value_from,

@@ -44,6 +44,9 @@ bool tracer_advance(struct tracer *tracer);
 /* Takes the last step back and halves it, for an owner with tests of its own. Only `current` is
  * valid afterwards. False if that goes below min_step. */
 bool tracer_retreat(struct tracer *tracer);
+/* Whether the middle of the last step is where its ends say. It is not if the step has jumped to
+ * a curve that runs close by. */
+bool tracer_kept_to_curve(struct tracer *tracer);
 
 /* The point of the curve a fraction of the way between two neighbouring points. Like every
  * function here, it leaves the curve factored at the point it found. */

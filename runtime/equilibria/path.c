@@ -61,11 +61,26 @@ static bool switches_between(struct leg *leg, const double *from, const double *
     return false;
 }
 
-/* A step that stays on one smooth piece of the equations. */
+/* Near a branch point a step may land on the other curve. If that one lacks a state, this shows
+ * whatever the scales are. */
+static bool has_lost_a_state(const struct leg *leg) {
+    const struct tracer *tracer = leg->path->tracer;
+    for (int i = 0; i < leg->size - 1; i++) {
+        const double before = fabs(tracer->previous.x[i]);
+        if (before * tracer->curve->weights[i] > 1e-9 &&
+            fabs(tracer->current.x[i]) + tracer->last_step * fabs(tracer->current.tangent[i]) <
+                1e-7 * before)
+            return true;
+    }
+    return false;
+}
+
+/* A step that stays on one curve, and on one smooth piece of the equations. */
 static bool advance_smoothly(struct leg *leg) {
     struct tracer *tracer = leg->path->tracer;
     while (tracer_advance(tracer)) {
-        if (!switches_between(leg, tracer->previous.x, tracer->current.x))
+        if (!switches_between(leg, tracer->previous.x, tracer->current.x) &&
+            !has_lost_a_state(leg) && tracer_kept_to_curve(tracer))
             return true;
         if (!tracer_retreat(tracer))
             break;

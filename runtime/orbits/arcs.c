@@ -61,7 +61,7 @@ static void cut_off_poles(const struct survey *survey, struct path *path) {
  */
 static bool is_of_interest(struct arcs *arcs, const double *x) {
     struct survey *survey = arcs->survey;
-    if (!survey->populations || !survey_equilibrium(survey, x, 0).negative)
+    if (!survey->diagram.populations || !survey_equilibrium(survey, x, 0).negative)
         return true;
     if (survey->diagram.stays_positive)
         return false;

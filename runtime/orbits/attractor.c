@@ -112,9 +112,14 @@ static bool finds_equilibrium(struct hunt *hunt, bool patient) {
     if (!arriving && hunt->still_stages < (hunt->last_stage || hunt->leaps ? 1 : 3))
         return false;
     found->kind = ATTRACTOR_EQUILIBRIUM;
-    found->unstable = stability.unstable != 0;
     found->state = ARENA_COPY(hunt->arena, double,
                               late < 1e-5 || arriving ? state : integrator_state(hunt->run), n);
+    for (int i = 0; i < n; i++)
+        if (fabs(found->state[i]) < 1e-30 * hunt->problem.scales[i])
+            found->state[i] = 0;
+    steady_set_state(steady, found->state);
+    found->singular = !steady_rates(steady, state);
+    found->unstable = !found->singular && stability.unstable != 0;
     return true;
 }
 

@@ -24,6 +24,7 @@ struct attractor {
     struct orbit orbit; /* a cycle, to about six digits */
     double slack;       /* what collocation needs for it; see struct orbit_solver */
     double *state;      /* an equilibrium */
+    bool singular;      /* the rates are 0/0 at that state */
     bool unstable;      /* it is reached only because the history lies exactly on the way there */
     bool neutral;       /* a cycle with a second multiplier on the unit circle */
     const struct trouble *trouble; /* if the simulation is what failed */

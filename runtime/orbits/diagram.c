@@ -72,8 +72,11 @@ static struct survey start_survey(struct arena *arena, const struct diagram_requ
     if (request->wants_orbits && value > range.lower && value < range.upper)
         survey.marks[survey.mark_count++] = value;
     survey.marks[survey.mark_count++] = range.upper;
-    survey.populations = starts_positive(&survey) && rates_keep_positive(&survey, true);
-    survey.diagram.stays_positive = survey.populations && rates_keep_positive(&survey, false);
+    survey.diagram.populations = starts_positive(&survey) && rates_keep_positive(&survey, true);
+    survey.diagram.stays_positive =
+        survey.diagram.populations && rates_keep_positive(&survey, false);
+    if (request->known->singular.count)
+        survey.diagram.singular = request->known->singular.items[0];
     return survey;
 }
 

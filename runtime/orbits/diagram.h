@@ -33,7 +33,7 @@ struct special_point {
     double angle;      /* of the multiplier on the unit circle */
     int strand;        /* the index of one that it lies on */
     bool out_of_reach; /* it, or every cycle born there, is negative; see stays_positive */
-    bool blurred;      /* a fold in a canard: its value is sharp, but not which cycle it is */
+    bool blurred;      /* in a canard: its value is sharp, but not which cycle it is */
     bool pending;      /* a family starts here that has not been followed */
 };
 
@@ -42,7 +42,9 @@ enum verdict { VERDICT_STABLE, VERDICT_UNSTABLE, VERDICT_NEUTRAL };
 struct diagram_point {
     struct solution at;
     enum verdict verdict;
-    int unstable; /* roots or multipliers */
+    int unstable;    /* roots or multipliers */
+    bool degenerate; /* an equilibrium at an end of the range, with a root on the axis */
+    bool flips;      /* an odd number of its multipliers are below -1 */
     struct multipliers multipliers;
     struct special_point *special; /* never on two neighbours */
 };
@@ -88,6 +90,7 @@ struct regime {
 struct trial {
     double value;
     enum attractor_kind outcome;
+    const double *state; /* where it came to rest; else NULL */
     const char *failure; /* why it gave no outcome; else NULL */
 };
 
@@ -103,7 +106,11 @@ struct diagram {
     bool stays_positive;
     bool omits_negative; /* a curve of equilibria that is negative throughout */
     bool has_continuum;  /* of equilibria, which the diagram leaves out */
+    bool populations;    /* but for a delayed loss, no state could turn negative */
     bool roots_missed;   /* not every crossing of a characteristic root may have been found */
+    double missed_near;  /* the first value where that showed */
+    const double
+        *singular; /* a point, if any, that solutions may tend to but where the rates are 0/0 */
 };
 
 struct diagram_request {

@@ -242,13 +242,25 @@ static void add_piece(struct tracing *tracing, struct strand *strand, struct pie
     add_point(tracing, strand, piece->to->x, NULL);
 }
 
+static void note_miss(struct diagram *diagram, double value) {
+    if (!diagram->roots_missed)
+        diagram->missed_near = value;
+    diagram->roots_missed = true;
+}
+
 static void count_unstable(struct tracing *tracing, struct diagram_point *point) {
     struct stability stability = {.critical = 1};
     struct failure failure;
-    if (!linearise_at(tracing, point->at.min, point->at.value) ||
-        !spectrum_stability(tracing->survey->arena, &tracing->arcs.steady->linear, &stability,
-                            &failure))
-        tracing->survey->diagram.roots_missed = true;
+    struct diagram *diagram = &tracing->survey->diagram;
+    /* A range often ends where the model degenerates, as it does with a parameter of zero. */
+    const bool at_end =
+        point->at.value == diagram->range.lower || point->at.value == diagram->range.upper;
+    if (linearise_at(tracing, point->at.min, point->at.value)
+            ? !spectrum_stability(tracing->survey->arena, &tracing->arcs.steady->linear, &stability,
+                                  &failure)
+            : !at_end)
+        note_miss(diagram, point->at.value);
+    point->degenerate = at_end && stability.critical > 0;
     point->unstable = stability.unstable;
     point->verdict = stability.unstable   ? VERDICT_UNSTABLE
                      : stability.critical ? VERDICT_NEUTRAL
@@ -300,10 +312,11 @@ static void plant_seeds(struct survey *survey, struct strand *strand) {
                           (struct seed){.origin = point->special, .rank = point->unstable});
         } else if (!before->special && before->unstable != point->unstable &&
                    before->verdict != VERDICT_NEUTRAL && point->verdict != VERDICT_NEUTRAL &&
+                   !before->degenerate && !point->degenerate &&
                    point->at.value >= survey->diagram.range.lower &&
                    point->at.value <= survey->diagram.range.upper &&
                    !(point->at.negative && survey->diagram.stays_positive)) {
-            survey->diagram.roots_missed = true;
+            note_miss(&survey->diagram, point->at.value);
         }
     }
 }
@@ -395,7 +408,7 @@ void survey_equilibria(struct survey *survey) {
     for (int s = 0; s < tracing.starts.count; s++) {
 
         if (tracing.arcs.traced.count == MAX_ARCS) {
-            survey->diagram.roots_missed = true;
+            note_miss(&survey->diagram, tracing.starts.items[s][survey->model->state_count]);
             break;
         }
         const struct path *path = arcs_trace(&tracing.arcs, tracing.starts.items[s]);

@@ -26,6 +26,7 @@ void family_record(struct family *family, const struct orbit *orbit,
     struct survey *survey = family->survey;
     struct diagram_point point = {.at = survey_cycle(survey, orbit), .multipliers = multipliers};
     point.unstable = multipliers_unstable(&multipliers);
+    point.flips = multipliers_parity(&multipliers, -1);
     point.verdict = point.unstable                     ? VERDICT_UNSTABLE
                     : multipliers_stable(&multipliers) ? VERDICT_STABLE
                                                        : VERDICT_NEUTRAL;
@@ -243,9 +244,9 @@ static void follow_both_ways(struct family *family, const struct orbit *orbit) {
 }
 
 /* In a canard the parameter stands still while the multipliers cannot be resolved. If one more of
- * them is unstable on one side, the family has folded there. */
-static void mark_hidden_fold(struct survey *survey, struct diagram_point *before,
-                             struct diagram_point *after) {
+ * them is unstable on one side, it has passed 1 or -1 there. */
+static void mark_hidden_crossing(struct survey *survey, struct diagram_point *before,
+                                 struct diagram_point *after) {
     if (before->special || after->special || after - before < 2 ||
         abs(before->unstable - after->unstable) != 1)
         return;
@@ -253,8 +254,11 @@ static void mark_hidden_fold(struct survey *survey, struct diagram_point *before
     for (const struct diagram_point *point = before + 1; point < after; point++)
         if (fabs(point->at.value - middle->at.value) > 1e-7 * survey->width)
             return;
-    middle->special = survey_add(survey, SPECIAL_CYCLE_FOLD, middle->at);
+    const bool doubles = before->flips != after->flips;
+    middle->special =
+        survey_add(survey, doubles ? SPECIAL_PERIOD_DOUBLING : SPECIAL_CYCLE_FOLD, middle->at);
     middle->special->blurred = true;
+    middle->special->pending = doubles;
 }
 
 /* Stability changes only at special points, so a cycle whose multipliers are too near the unit
@@ -264,7 +268,7 @@ static void settle_doubts(struct survey *survey, struct strand *strand) {
     for (int k = 1, known = 0; k < strand->points.count; k++)
         if (points[k].verdict != VERDICT_NEUTRAL || points[k].special) {
             if (points[known].verdict != VERDICT_NEUTRAL)
-                mark_hidden_fold(survey, &points[known], &points[k]);
+                mark_hidden_crossing(survey, &points[known], &points[k]);
             known = k;
         }
     for (int way = 1; way >= -1; way -= 2)

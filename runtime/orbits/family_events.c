@@ -52,13 +52,6 @@ static bool turns_back(const struct family *family, const struct curve_point *fr
     return parameter_speed(family, from) * parameter_speed(family, to) < -STILL * STILL;
 }
 
-static int real_parity(const struct multipliers *multipliers, double sign) {
-    int count = 0;
-    for (int i = 0; i < multipliers->count; i++)
-        count += cimag(multipliers->values[i]) == 0 && sign * creal(multipliers->values[i]) > 1;
-    return count % 2;
-}
-
 static bool all_decided(const struct multipliers *multipliers) {
     for (int i = 0; i < multipliers->count; i++)
         if (!multipliers_decide(multipliers, multipliers->values[i]))
@@ -71,8 +64,8 @@ bool family_step_is_doubtful(const struct family *family, const struct multiplie
     if (!all_decided(before) || after->error > 1e-2)
         return false;
     const int change = abs(multipliers_outside(after, 1) - multipliers_outside(before, 1));
-    const bool through_one = real_parity(before, 1) != real_parity(after, 1);
-    const bool through_minus_one = real_parity(before, -1) != real_parity(after, -1);
+    const bool through_one = multipliers_parity(before, 1) != multipliers_parity(after, 1);
+    const bool through_minus_one = multipliers_parity(before, -1) != multipliers_parity(after, -1);
     const struct tracer *tracer = family->solver.tracer;
     return !all_decided(after) || through_one + through_minus_one > change || change > 4 ||
            (turns_back(family, &tracer->previous, &tracer->current) && !through_one);
@@ -281,8 +274,8 @@ static void record_special(struct family *family, struct special_point *special,
                            struct multipliers multipliers) {
     LIST_PUSH(family->survey->arena, family->strand.points,
               (struct diagram_point){special->at, VERDICT_NEUTRAL,
-                                     multipliers_outside(&multipliers, 1.001), multipliers,
-                                     special});
+                                     multipliers_outside(&multipliers, 1.001),
+                                     .multipliers = multipliers, .special = special});
 }
 
 static int by_position(const void *a, const void *b) {

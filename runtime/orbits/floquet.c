@@ -261,6 +261,13 @@ int multipliers_unstable(const struct multipliers *multipliers) {
     return multipliers_outside(multipliers, doubt(multipliers));
 }
 
+int multipliers_parity(const struct multipliers *multipliers, double sign) {
+    int count = 0;
+    for (int i = 0; i < multipliers->count; i++)
+        count += cimag(multipliers->values[i]) == 0 && sign * creal(multipliers->values[i]) > 1;
+    return count % 2;
+}
+
 double complex multipliers_ranked(const struct multipliers *multipliers, int rank) {
     for (int i = 0; i < multipliers->count; i++) {
         rank -= cimag(multipliers->values[i]) != 0 ? 2 : 1;

@@ -25,6 +25,8 @@ struct multipliers floquet_multipliers(struct arena *arena, struct collocation *
 /* These count both members of a pair. The first leaves out what is on the circle within error. */
 int multipliers_unstable(const struct multipliers *multipliers);
 int multipliers_outside(const struct multipliers *multipliers, double radius);
+/* The number of real ones beyond `sign`, which is 1 or -1, modulo two. */
+int multipliers_parity(const struct multipliers *multipliers, double sign);
 /* The multiplier at this place in order of modulus; zero past the last. */
 double complex multipliers_ranked(const struct multipliers *multipliers, int rank);
 /* Whether the error leaves no doubt on which side of the unit circle this one lies. */

@@ -188,6 +188,12 @@ void orbit_extremes(const struct orbit *orbit, double *min, double *max) {
     }
 }
 
+bool orbit_lacks(const struct orbit *orbit, int state, double noise) {
+    double least = 0, greatest = 0;
+    orbit_span(orbit, state, &least, &greatest);
+    return !orbit->logarithmic[state] && larger(-least, greatest) < noise;
+}
+
 double complex orbit_harmonic(const struct orbit *orbit, int state, int harmonic) {
     double complex sum = 0;
     for (int node = 0; node < orbit_nodes(orbit); node++) {

@@ -73,6 +73,8 @@ void orbit_slopes(const struct orbit *orbit, int interval, int state, double slo
 void orbit_span(const struct orbit *orbit, int state, double *least, double *greatest);
 /* Of the states, between the nodes too. */
 void orbit_extremes(const struct orbit *orbit, double *min, double *max);
+/* Whether a state is zero all the way round, but for noise of this size. */
+bool orbit_lacks(const struct orbit *orbit, int state, double noise);
 /* The mean of each state times exp(-2 pi i harmonic phase). */
 double complex orbit_harmonic(const struct orbit *orbit, int state, int harmonic);
 

@@ -50,7 +50,11 @@ static struct periodic_orbit measure(struct arena *arena, const struct orbit_sol
     struct periodic_orbit measured = {.orbit = orbit_copy(arena, &orbit),
                                       .min = ARENA_NEW(arena, double, orbit.state_count),
                                       .max = ARENA_NEW(arena, double, orbit.state_count)};
-    orbit_extremes(&orbit, measured.min, measured.max);
+    for (int i = 0; i < orbit.state_count; i++)
+        if (orbit_lacks(&orbit, i, 1e-14 * solver->problem->scales[i]))
+            for (int node = 0; node < orbit_nodes(&orbit); node++)
+                measured.orbit.x[node * orbit.state_count + i] = 0;
+    orbit_extremes(&measured.orbit, measured.min, measured.max);
     measured.multipliers = all_copies(arena, solver->collocation);
     return measured;
 }

@@ -23,8 +23,11 @@ struct solution survey_cycle(struct survey *survey, const struct orbit *orbit) {
                              ARENA_NEW(survey->arena, double, orbit->state_count), false};
     orbit_extremes(orbit, cycle.min, cycle.max);
     cycle.negative = any_negative(survey, cycle.min);
-    for (int i = 0; i < orbit->state_count; i++)
+    for (int i = 0; i < orbit->state_count; i++) {
+        if (orbit_lacks(orbit, i, 1e-9 * survey->scales[i]))
+            cycle.min[i] = cycle.max[i] = 0;
         survey->swings[i] = larger(survey->swings[i], cycle.max[i] - cycle.min[i]);
+    }
     return cycle;
 }
 

@@ -35,7 +35,6 @@ struct survey {
     LIST(struct orbit) strays; /* cycles of other families, on which one has ended */
     double work;               /* spent on cycles, in rough floating-point operations */
     double fraction_done;
-    bool populations; /* but for a delayed loss, no state could turn negative */
 };
 
 static inline bool survey_is_spent(const struct survey *survey) {

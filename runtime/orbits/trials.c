@@ -96,6 +96,10 @@ static struct trial simulate(struct survey *survey, double value, const struct h
         trial.outcome = found.unstable ? ATTRACTOR_UNSETTLED : found.kind;
     else
         trial.failure = arena_format(survey->arena, "%s", failure.message);
+    if (!trial.failure && trial.outcome == ATTRACTOR_EQUILIBRIUM)
+        trial.state = ARENA_COPY(survey->arena, double, found.state, survey->model->state_count);
+    if (trial.state && found.singular)
+        survey->diagram.singular = trial.state;
     if (!trial.failure && found.kind == ATTRACTOR_CYCLE && !found.neutral) {
         found.orbit.x[orbit_parameter_index(&found.orbit)] = value;
         survey_stray(survey, &found.orbit);

@@ -271,3 +271,38 @@ def test_verify_leaves_out_a_degenerate_point():
     assert "degenerate Hopf point is left out" in prose(
         polar("p - s^2", more="guess x = 0, y = 0"), "--hopf", "p=-1:1", "--verify")
     ddec(example("hutchinson"), "--verify", status=2)
+
+
+LESLIE_GOWER = """param q = 0.1, tau = 0.5
+x' = x*(1 - x/10)*(x - 1) - 0.6*x*y/(x + 2)
+y' = 0.3*y*(1 - y(t - tau)/(x(t - tau) + 1)) - q*y/(1 + y)
+history x = 8, y = 8"""
+
+
+def test_a_curve_does_not_jump_onto_another_at_a_pitchfork():
+    # At q = 0.3 predators can no longer invade, and (0, 0) and (10, 0) turn stable.
+    for span in "q=0:1", "q=0:0.5", "q=0:4", "q=0.01:0.9":
+        diagram = branch(LESLIE_GOWER, span)
+        assert [part.count("equilibrium") for part in attractors(diagram)][:2] == [2, 3], span
+        assert_near(diagram["regimes"][0]["range"][1], 0.3, 1e-6)
+        for part in diagram["regimes"][2:]:
+            assert part["range"][0] > 0.96
+
+
+def test_a_doubling_inside_a_canard_is_no_fold():
+    diagram = branch(LESLIE_GOWER, "tau=0:8")
+    assert not values(diagram, "cycle-fold")
+    (doubling,) = values(diagram, "period-doubling")
+    # The prey survive just short of it, and not beyond.
+    below, above = answer(LESLIE_GOWER, "--simulate", 4000, "--history", "x=9.3,y=10", "--sweep",
+                          f"tau={doubling - 0.002}:{doubling + 0.002}:2")["sweep"]
+    assert below["min"]["x"] > 1 > above["max"]["x"]
+    assert "there is a stable cycle without x." in prose(LESLIE_GOWER, "--branch", "tau=0:8")
+
+
+def test_extinction_at_a_singular_origin_is_named():
+    model = ("param c = 1.8\nx' = x*(1 - x) - c*x*y/(x + y)\n"
+             "y' = y*(0.8*x(t - 0.5)/(x(t - 0.5) + y(t - 0.5)) - 0.4)\nhistory x = 0.4, y = 0.3")
+    assert "tends to x = 0, y = 0, where the equations are not defined" in prose(model, "--orbit")
+    text = prose(model, "--branch", "c=0.5:2.5")
+    assert "ends at x = 0, y = 0" in text and "solutions may tend to it" in text
