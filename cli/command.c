@@ -110,7 +110,7 @@ static bool take_model(struct arena *arena, struct command *command, const char 
     if (find_flag(word))
         hint = arena_format(arena, "; did you mean '--%s'?", word);
     else if (strpbrk(word, "=,:") || strpbrk(command->model_path, "=,:"))
-        hint = "; write an option's argument without spaces, or put it in quotes";
+        hint = "; an option's argument has no spaces, and commas between its parts: a=1,b=2";
     else if (strncmp(word, "\u2013", 3) == 0 || strncmp(word, "\u2014", 3) == 0)
         hint = "; an option starts with two hyphens, which a word processor turns into a dash";
     return !session_error(EXIT_USAGE, "unexpected '%s' after the model '%s'%s", word,

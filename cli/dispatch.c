@@ -70,6 +70,10 @@ static enum exit_status check_plan(const struct session *session, const struct p
     if (plan->plot_path && figures == 0)
         return session_error(EXIT_USAGE, "--plot needs an action that has a picture, such as "
                                          "--simulate, --roots, --hopf, --branch or --chart");
+    const char *ending = plan->output_path ? strrchr(plan->output_path, '.') : NULL;
+    if (ending && flag_list_has(".svg .png .pdf", ending))
+        return session_error(EXIT_USAGE, "-o writes text; for a picture, give --plot %s",
+                             plan->output_path);
     const enum exit_status status = check_destinations(session->command);
     return status || !plan->plot_path ? status : figure_check_path(plan->plot_path);
 }

@@ -2,9 +2,9 @@
 
 #include <string.h>
 
+#include "cli/arguments.h"
 #include "runtime/base/numbers.h"
-
-enum { FEWEST_NODES = 24, MOST_NODES = 768 };
+#include "runtime/spectrum/kernel_survey.h"
 
 static double size_of(const struct value *value) {
     const double size = value->kind == VALUE_NUMBER    ? fabs(value->number)
@@ -49,10 +49,68 @@ static bool agree(const struct value *a, const struct value *b, double neighbour
     }
 }
 
+/* At the model's values, and across the ranges of the action, which may move or narrow a kernel. */
+static struct kernel_survey survey_ranges(struct session *session,
+                                          const struct parameter_range *ranges, int count) {
+    static const double fractions[] = {0.03, 0.5, 0.97};
+    const struct model *model = session->model;
+    double *constants = model_copy_constants(session->arena, model, model->constants);
+    struct kernel_survey hardest = kernel_survey(session->arena, model, constants);
+    for (int place = 0; count > 0 && place < (count > 1 ? 9 : 3); place++) {
+        for (int k = 0; k < count; k++)
+            model_set_parameter(model, constants, ranges[k].parameter,
+                                ranges[k].lower + fractions[k ? place / 3 : place % 3] *
+                                                      (ranges[k].upper - ranges[k].lower));
+        const struct kernel_survey found = kernel_survey(session->arena, model, constants);
+        hardest = found.first_rule > hardest.first_rule ? found : hardest;
+    }
+    return hardest;
+}
+
+static enum exit_status choose_first_rule(struct session *session, const struct flag *flag,
+                                          const char *argument, int *rule) {
+    if (!session->model->distributed)
+        return EXIT_ANSWER;
+    struct parameter_range ranges[2];
+    const bool has_ranges = argument && strchr(argument, '=');
+    const int count =
+        has_ranges ? argument_ranges(session, flag->name, RANGE_REQUIRED, 1, 2, ranges) : 0;
+    const enum exit_status status =
+        has_ranges && !count ? EXIT_USAGE : session_prepare(session, KERNEL_SURVEY_KERNELS);
+    if (status)
+        return status;
+    const struct kernel_survey survey = survey_ranges(session, ranges, count);
+    *rule = survey.first_rule;
+    if (*rule < RULE_COUNT)
+        return EXIT_ANSWER;
+    program_report(
+        session->program, SEVERITY_ERROR, session->model->integrals[survey.integral].place,
+        arena_format(
+            session->arena,
+            "this kernel is too narrow or abrupt for --%s to resolve in so wide a window; it is "
+            "negligible outside %.4g..%.4g, so narrow the window to that, or split it",
+            flag->name, survey.from, survey.to));
+    return EXIT_NO_RESULT;
+}
+
+const struct model *quadrature_rough_model(struct session *session) {
+    if (session->model->integral_count == 0)
+        return session->model;
+    if (session_prepare(session, KERNEL_SURVEY_KERNELS))
+        return NULL;
+    const int rule = survey_ranges(session, NULL, 0).first_rule;
+    return rule < RULE_COUNT ? program_variant(session->program, NULL, FEWEST_NODES << (rule + 1))
+                             : NULL;
+}
+
 static enum exit_status refine(struct session *session, const char *argument,
                                struct result *result) {
     const struct value *coarser = NULL;
-    for (int nodes = FEWEST_NODES; nodes <= MOST_NODES; nodes *= 2) {
+    int rule = 0;
+    const enum exit_status refusal = choose_first_rule(session, result->flag, argument, &rule);
+    if (refusal)
+        return refusal;
+    for (int nodes = FEWEST_NODES << rule; nodes <= MOST_NODES; nodes *= 2) {
         session->model = program_variant(session->program, NULL, nodes);
         if (!session->model)
             return EXIT_BAD_FILE;

@@ -9,4 +9,8 @@
 enum exit_status quadrature_run(struct session *session, const char *argument,
                                 struct result *result);
 
+/* The model with sums that are good to a few digits, for a mark in a picture or a first look. NULL
+ * if there is none. */
+const struct model *quadrature_rough_model(struct session *session);
+
 #endif

@@ -69,7 +69,10 @@ static const char *describe(struct arena *arena, enum op op, double a, double b)
         return a == 0 ? "a division of zero by zero" : "a division by zero";
     if (op == OP_SQRT || op == OP_LOG || op == OP_LOG10)
         return a == 0 ? arena_format(arena, "%s of zero", name)
-                      : arena_format(arena, "%s of a negative number (%g)", name, a);
+                      : arena_format(arena, "%s of a negative number (%g)%s", name, a,
+                                     op == OP_SQRT
+                                         ? "; if that should rest at zero, write sqrt(max(..., 0))"
+                                         : "");
     if (op == OP_ASIN || op == OP_ACOS)
         return arena_format(arena, "%s of a number outside -1 to 1 (%g)", name, a);
     if (op == OP_POWER && a < 0 && b != floor(b))

@@ -21,6 +21,7 @@ struct element {
     enum progress progress;
     struct node *node; /* a parameter's leaf, a state's rate, or a let's value */
     int state;
+    int latest_event; /* to assign it, counted from 1 */
     const struct definition *given[DEFINE_JUMP - DEFINE_HISTORY + 1]; /* who last gave it each */
 };
 

@@ -192,6 +192,13 @@ static void write_opening(struct text *file, const struct syntax *syntax,
     text_add(file, ": ");
 }
 
+static void write_event_ranges(struct text *file, const struct trigger *trigger) {
+    if (trigger->ranges.count == 0)
+        return;
+    text_add(file, " for ");
+    print_ranges(file, NOTATION_DDE, trigger->ranges);
+}
+
 /* The comments that open the source, which usually say where the model comes from. */
 static void write_heading(struct text *file, const char *source) {
     for (; *source == '#'; source += *source == '\n') {
@@ -220,6 +227,9 @@ const char *formula_model_file(struct arena *arena, const struct model *model) {
             write_opening(&file, &system->checked->syntax, definition);
         text_format(&file, "%s = %s%s%s", formula.left, formula.right,
                     formula.ranges ? " for " : "", formula.ranges ? formula.ranges : "");
+        if (definition->kind == DEFINE_JUMP &&
+            (k + 1 == list.count || definition[1].statement != definition->statement))
+            write_event_ranges(&file, &system->checked->syntax.events.items[definition->event]);
     }
     text_add_char(&file, '\n');
     return file.bytes;

@@ -1,6 +1,7 @@
 #include <string.h>
 
 #include "codegen/compiled.h"
+#include "codegen/tape.h"
 #include "lexer/source.h"
 #include "lexer/tokens.h"
 #include "parser/ode.h"
@@ -141,25 +142,41 @@ const struct model *program_variant(struct program *program, const char *setting
     return found ? &found->layout.model : NULL;
 }
 
-bool program_evaluate(struct program *program, const char *option, const char *text,
-                      double *value) {
-    const struct model *model = program_model(program);
-    struct layout *layout = compiled_lock(model);
+static struct node *read_constant(struct program *program, struct system *system,
+                                  const char *option, const char *text) {
     struct diagnostics *diagnostics = &program->diagnostics;
     const int error_count = diagnostics->error_count;
     const int source = add_option(&program->checked, option, text);
     struct ast *expression = source < 0 ? NULL : parse_expression(diagnostics, source);
-    const struct node *node = NULL;
     program->checked.syntax.excused.count = 0;
     if (expression)
         check_expression(&program->checked, expression);
-    if (diagnostics->error_count == error_count)
-        node = system_expand_constant(&layout->system, expression);
+    struct node *node =
+        diagnostics->error_count == error_count ? system_expand_constant(system, expression) : NULL;
+    diagnostics_flush(diagnostics);
+    return node;
+}
+
+bool program_evaluate(struct program *program, const char *option, const char *text,
+                      double *value) {
+    const struct model *model = program_model(program);
+    const struct node *node = read_constant(program, &compiled_lock(model)->system, option, text);
     if (node)
         *value = node->value;
-    diagnostics_flush(diagnostics);
     compiled_unlock(model);
     return node;
+}
+
+bool program_value_follows(struct program *program, const char *text, int parameter) {
+    const struct model *model = program_model(program);
+    struct system *system = &compiled_lock(model)->system;
+    struct node *node = read_constant(program, system, "", text);
+    const struct tape tape = tape_record(system->graph, &node, node != NULL, REACH_ALL, 0);
+    bool follows = false;
+    for (int i = 0; i < tape.count; i++)
+        follows |= tape.steps[i].node == system->parameters.items[parameter].node;
+    compiled_unlock(model);
+    return follows;
 }
 
 int program_find_parameter(struct program *program, const char *name) {

@@ -57,6 +57,8 @@ const char *program_lag_text(const struct model *model, int lag);
 /* The value of an expression in numbers and parameters, such as the "2*pi" of a range. Reports
  * its errors under the name of `option`. */
 bool program_evaluate(struct program *program, const char *option, const char *text, double *value);
+/* Whether such an expression, which must be free of errors, changes with a parameter. */
+bool program_value_follows(struct program *program, const char *text, int parameter);
 
 /* FILE:LINE:COLUMN: error: message, with the line and a caret. */
 void program_report(struct program *program, enum severity severity, struct model_place place,

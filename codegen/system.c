@@ -146,8 +146,8 @@ static struct node *margin_of(struct expansion *expansion, struct node *conditio
 }
 
 static struct node *lower_condition(struct expansion *expansion, const struct ast *ast,
-                                    bool *inclusive) {
-    struct node *condition = lower_expression(expansion, ast, &(struct locals){0});
+                                    struct locals *locals, bool *inclusive) {
+    struct node *condition = lower_expression(expansion, ast, locals);
     if (node_is_constant(condition) ||
         (operation_is_logical(condition->op) && condition->op != OP_EQUAL))
         return margin_of(expansion, condition, ast->span, 0, inclusive);
@@ -161,21 +161,22 @@ static struct node *lower_condition(struct expansion *expansion, const struct as
     return expansion->graph->none;
 }
 
-static struct node *lower_time(struct expansion *expansion, const struct ast *ast) {
-    struct node *time =
-        lower_restrict(expansion, lower_expression(expansion, ast, &(struct locals){0}),
-                       HAS_VARYING, ast->span, "the time of an event");
+static struct node *lower_time(struct expansion *expansion, const struct ast *ast,
+                               struct locals *locals) {
+    struct node *time = lower_restrict(expansion, lower_expression(expansion, ast, locals),
+                                       HAS_VARYING, ast->span, "the time of an event");
     if (isnan(time->value) && !node_is_none(time))
         diagnostics_error(expansion->diagnostics, ast->span, "this time is not a number");
     return time;
 }
 
-static void lower_trigger(struct expansion *expansion, const struct trigger *trigger) {
+static void lower_trigger(struct expansion *expansion, const struct trigger *trigger,
+                          struct locals *locals) {
     struct system_event event = {.trigger = trigger};
     event.value = trigger->kind == TRIGGER_WHEN
-                      ? lower_condition(expansion, trigger->value, &event.inclusive)
-                      : lower_time(expansion, trigger->value);
-    event.from = trigger->from ? lower_time(expansion, trigger->from) : NULL;
+                      ? lower_condition(expansion, trigger->value, locals, &event.inclusive)
+                      : lower_time(expansion, trigger->value, locals);
+    event.from = trigger->from ? lower_time(expansion, trigger->from, locals) : NULL;
     if (trigger->kind == TRIGGER_EVERY && event.value->value <= 0)
         diagnostics_error(expansion->diagnostics, trigger->value->span,
                           "the time between events must be positive, and this is %s",
@@ -193,15 +194,16 @@ static bool assign(struct expansion *expansion, const struct definition *definit
     const bool refines =
         *given && !jumps && !(*given)->target->indices.count && definition->target->indices.count;
     if (*given && !definition->overrides && !refines &&
-        (!jumps || (*given)->event == definition->event)) {
+        (!jumps || element->latest_event == system->events.count)) {
         diagnostics_error(expansion->diagnostics, definition->target->span,
                           "%s is given this kind of value twice", state->member.name);
         diagnostics_note(expansion->diagnostics, (*given)->target->span, "the first is here");
         return false;
     }
     *given = definition;
+    element->latest_event = jumps ? system->events.count : element->latest_event;
     if (jumps)
-        LIST_PUSH(expansion->graph->arena, system->events.items[definition->event].jumps,
+        LIST_PUSH(expansion->graph->arena, system->events.items[system->events.count - 1].jumps,
                   {element->state, value});
     else if (definition->kind == DEFINE_INIT)
         state->init = value;
@@ -241,16 +243,39 @@ static bool lower_assignment(struct expansion *expansion, const struct definitio
     return true;
 }
 
+static void lower_over_ranges(struct expansion *expansion, const struct definition *definition,
+                              struct locals *locals) {
+    struct loop loop = {.ranges = definition->ranges.first};
+    while (loop_next(expansion, &loop, locals) && lower_assignment(expansion, definition, locals))
+        continue;
+}
+
+/* From its first jump; returns the definition after its last. */
+static int lower_event(struct expansion *expansion, const struct syntax *syntax, int first) {
+    const struct definition *jumps = syntax->definitions.items;
+    const struct trigger *trigger = &syntax->events.items[jumps[first].event];
+    const int error_count = expansion->diagnostics->error_count;
+    int end = first;
+    while (end < syntax->definitions.count && jumps[end].kind == DEFINE_JUMP &&
+           jumps[end].event == jumps[first].event)
+        end++;
+    struct locals locals = {0};
+    struct loop loop = {.ranges = trigger->ranges.first};
+    while (expansion->diagnostics->error_count == error_count &&
+           loop_next(expansion, &loop, &locals)) {
+        lower_trigger(expansion, trigger, &locals);
+        for (int k = first; k < end; k++)
+            lower_over_ranges(expansion, &jumps[k], &locals);
+    }
+    return end;
+}
+
 static void lower_assignments(struct expansion *expansion, const struct syntax *syntax) {
-    for (int k = 0; k < syntax->events.count; k++)
-        lower_trigger(expansion, &syntax->events.items[k]);
-    for (int k = 0; k < syntax->definitions.count; k++) {
+    for (int k = 0; k < syntax->definitions.count;) {
         const struct definition *definition = &syntax->definitions.items[k];
-        struct locals locals = {0};
-        struct loop loop = {.ranges = definition->ranges.first};
-        bool going = definition->kind >= DEFINE_HISTORY;
-        while (going && loop_next(expansion, &loop, &locals))
-            going = lower_assignment(expansion, definition, &locals);
+        k = definition->kind == DEFINE_JUMP ? lower_event(expansion, syntax, k) : k + 1;
+        if (definition->kind >= DEFINE_HISTORY && definition->kind != DEFINE_JUMP)
+            lower_over_ranges(expansion, definition, &(struct locals){0});
     }
 }
 

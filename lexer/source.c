@@ -165,5 +165,8 @@ int source_read(struct diagnostics *diagnostics, const char *path, const struct 
     else
         diagnostics_error(diagnostics, whole_file(diagnostics, name, false),
                           "cannot read this file: %s", trouble);
+    const char *completed = arena_format(diagnostics->arena, "%s.dde", path);
+    if (!named_at && access(completed, F_OK) == 0)
+        diagnostics_hint(diagnostics, "did you mean '%s'?", completed);
     return -1;
 }

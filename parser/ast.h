@@ -73,6 +73,7 @@ struct trigger {
     enum trigger_kind { TRIGGER_AT, TRIGGER_EVERY, TRIGGER_WHEN } kind;
     struct ast *value, *from;
     struct span span;
+    struct ast_list ranges; /* it is an event of its own for each of their values */
 };
 
 struct syntax {

@@ -199,10 +199,7 @@ void check_model(struct checked_model *model, int source) {
         if (output->kind == DEFINE_OUTPUT && other->kind == DEFINE_EQUATION)
             report_clash(diagnostics, output, other);
     }
+    for (int k = 0; k < syntax->events.count; k++)
+        check_trigger(model, &syntax->events.items[k]);
     check_overrides(model, 0);
-    for (int k = 0; k < syntax->events.count; k++) {
-        check_expression(model, syntax->events.items[k].value);
-        if (syntax->events.items[k].from)
-            check_expression(model, syntax->events.items[k].from);
-    }
 }

@@ -32,6 +32,7 @@ void check_expression(struct checked_model *model, struct ast *expression);
 const char *check_describe(const struct symbol *symbol);
 
 /* What follows is shared by the checker's own files. */
+void check_trigger(struct checked_model *model, const struct trigger *trigger);
 void check_names(struct checked_model *model, struct definition *definition);
 /* NULL if the model does not define the name. */
 struct symbol *check_find(const struct checked_model *model, const char *name);

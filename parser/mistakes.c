@@ -23,7 +23,10 @@ bool parser_hint_decimal_comma(struct diagnostics *diagnostics, int source, int 
         diagnostics_quote(diagnostics, (struct span){source, first, offset - first});
     const int digits = (int)strspn(text + offset + 1, "0123456789");
     const char *part = diagnostics_quote(diagnostics, (struct span){source, offset + 1, digits});
-    if (digits == 3 && *whole != '0')
+    const char *rest = text + offset + 1 + digits;
+    if (digits == 3 && rest[0] == ',' && strspn(rest + 1, "0123456789") == 3)
+        diagnostics_hint(diagnostics, "numbers have no commas: a million is 1000000 or 1e6");
+    else if (digits == 3 && *whole != '0')
         diagnostics_hint(diagnostics, "numbers have no commas: write %s%s or %s.%s", whole, part,
                          whole, part);
     else
@@ -154,6 +157,10 @@ static void explain_adjacent(struct parser *parser, const struct token *token) {
                          token[-3].text, left, token[-3].text, left);
     else if (position >= 2 && token[-2].kind == TOKEN_DOTS)
         diagnostics_hint(diagnostics, "a comma follows the range in sum(...) and integral(...)");
+    else if (before->kind == TOKEN_NUMBER && !strcasecmp(right, "x10") && token + 1 < end &&
+             token[1].kind == '^')
+        diagnostics_hint(diagnostics, "a power of ten is written %s*10^..., or as in %se-3", left,
+                         left);
     else if (before->kind == TOKEN_NUMBER && token->kind == TOKEN_NUMBER)
         diagnostics_hint(diagnostics, "a number has no spaces, and one point at most");
     else if (before->kind == TOKEN_NAME && operation_find_function(before->text) != OP_COUNT &&
@@ -237,8 +244,15 @@ void parser_explain(struct parser *parser, bool wants_operand, bool wants_equals
                                          : "'%s' cannot stand here",
                           text);
         const struct span comma = token->kind == ',' ? token->span : before->span;
-        if (!parser_hint_decimal_comma(diagnostics, comma.source, comma.start) &&
-            misplaced_hint(token, before))
+        if (parser->goal == GOAL_DEFINITIONS && position == 0)
+            diagnostics_hint(diagnostics, "each value needs its name, as in x=0.5,y=0.7");
+        else if (parser->goal == GOAL_EXPRESSION && token->kind == ':')
+            diagnostics_hint(diagnostics, "this takes one value, not a range");
+        else if (token->kind == TOKEN_FOR && wants_colon)
+            diagnostics_hint(diagnostics,
+                             "the range ends the statement: when v[i] > 1: v[i] = 0 for i in 1..N");
+        else if (!parser_hint_decimal_comma(diagnostics, comma.source, comma.start) &&
+                 misplaced_hint(token, before))
             diagnostics_hint(diagnostics, "%s", misplaced_hint(token, before));
     }
 }

@@ -85,6 +85,17 @@ static const char *as_product(const struct scope *scope, const char *name) {
     return NULL;
 }
 
+/* "x_tau" for x(t - tau). NULL unless the name is a state, an underscore and a parameter. */
+static const char *as_delayed(const struct scope *scope, const char *name) {
+    const char *bar = strchr(name, '_');
+    const char *left = bar ? text_copy(scope->diagnostics->arena, name, (size_t)(bar - name)) : "";
+    const struct symbol *state = check_find(scope->model, left);
+    const struct symbol *delay = bar ? check_find(scope->model, bar + 1) : NULL;
+    return state && delay && state->kind == DEFINE_EQUATION && delay->kind == DEFINE_PARAMETER
+               ? arena_format(scope->diagnostics->arena, "%s(t - %s)", left, bar + 1)
+               : NULL;
+}
+
 static void report_unknown(struct scope *scope, const struct ast *ast) {
     struct diagnostics *diagnostics = scope->diagnostics;
     if (diagnostics_are_full(diagnostics) || check_is_excused(scope->model, ast->text))
@@ -105,7 +116,10 @@ static void report_unknown(struct scope *scope, const struct ast *ast) {
     else if (scope->in_target)
         diagnostics_hint(diagnostics, "give it a range at the end of the statement: for %s in 1..N",
                          ast->text);
-    else if (meant || (meant = nearest_name(scope, ast)))
+    else if (!strcmp(ast->text, "T"))
+        diagnostics_hint(diagnostics,
+                         "the time is written t; a parameter needs a value: param T = ...");
+    else if (meant || (meant = as_delayed(scope, ast->text)) || (meant = nearest_name(scope, ast)))
         diagnostics_hint(diagnostics, "did you mean '%s'?", meant);
     else if (ast_is_plain_name(ast))
         diagnostics_hint(diagnostics, "if it is a parameter, give it a value: param %s = ...",
@@ -153,12 +167,30 @@ static void check_argument_count(struct scope *scope, const struct ast *ast, int
         diagnostics_hint(scope->diagnostics, "it is a function: write %s(...)", ast->text);
 }
 
+static const struct symbol *symbol_of(const struct scope *scope, const struct ast *ast) {
+    return ast->kind == AST_NAME && ast->meaning == MEANING_SYMBOL
+               ? &scope->model->symbols.items[ast->index]
+               : NULL;
+}
+
+/* The t of a delayed value inside it does not count. */
+static bool mentions_the_time(const struct scope *scope, const struct ast *ast) {
+    const struct symbol *symbol = symbol_of(scope, ast);
+    if (symbol && !symbol->is_function)
+        return false;
+    AST_EACH (operand, ast->operands)
+        if (mentions_the_time(scope, operand))
+            return true;
+    return ast->meaning == MEANING_TIME;
+}
+
 /* x(1 - x/K) is legal, as the value at that time, but it is nearly always a slip. */
-static bool looks_like_factor(const struct ast *time) {
-    if (time->kind != AST_CHAIN || ast_mentions(time, "t"))
+static bool looks_like_factor(const struct scope *scope, const struct ast *time) {
+    if (time->kind != AST_CHAIN || mentions_the_time(scope, time))
         return false;
     AST_EACH (term, time->operands)
-        if (term->meaning == MEANING_FUNCTION || term->meaning == MEANING_LOCAL)
+        if (term->meaning == MEANING_FUNCTION || term->meaning == MEANING_LOCAL ||
+            (term->kind == AST_NAME && term->meaning == MEANING_UNKNOWN))
             return false;
     return true;
 }
@@ -167,12 +199,30 @@ static void check_time_argument(struct scope *scope, const struct ast *ast) {
     if (!ast->called)
         return;
     check_argument_count(scope, ast, 1);
-    if (ast->operands.count != 1 || !looks_like_factor(ast->operands.first))
+    if (ast->operands.count != 1)
+        return;
+    const struct symbol *alone = symbol_of(scope, ast->operands.first);
+    const bool lacks_time = alone && alone->kind == DEFINE_PARAMETER;
+    if (!lacks_time && !looks_like_factor(scope, ast->operands.first))
         return;
     const char *time = diagnostics_quote(scope->diagnostics, ast->operands.first->span);
     diagnostics_add(scope->diagnostics, SEVERITY_WARNING, ast->span,
                     "this is the value of '%s' at the time %s", ast->text, time);
-    diagnostics_hint(scope->diagnostics, "a product needs a *: %s*(%s)", ast->text, time);
+    diagnostics_hint(scope->diagnostics,
+                     lacks_time ? "a delayed value is written %s(t - %s)"
+                                : "a product needs a *: %s*(%s)",
+                     ast->text, time);
+}
+
+/* Papers use e for an efficiency, and for Euler's number in the survival factor beside it. */
+static void check_power(struct scope *scope, const struct ast *power) {
+    const struct ast *base = power->operands.first;
+    if (!symbol_of(scope, base) || !ast_is_plain_name(base) || strcmp(base->text, "e") != 0 ||
+        base->next->kind == AST_NUMBER)
+        return;
+    diagnostics_add(scope->diagnostics, SEVERITY_WARNING, base->span,
+                    "this is the model's own 'e', not Euler's number");
+    diagnostics_hint(scope->diagnostics, "for the exponential function write exp(...)");
 }
 
 static void check_symbol_use(struct scope *scope, const struct ast *ast,
@@ -305,6 +355,8 @@ static void resolve(struct scope *scope, struct ast *ast) {
                 resolve(scope, operand);
         if (ast->kind == AST_NAME)
             check_use(scope, ast);
+        else if (ast->kind == AST_CHAIN && ast->op == OP_POWER)
+            check_power(scope, ast);
     }
 }
 
@@ -312,8 +364,20 @@ void check_expression(struct checked_model *model, struct ast *expression) {
     resolve(&(struct scope){.model = model, .diagnostics = model->diagnostics}, expression);
 }
 
+void check_trigger(struct checked_model *model, const struct trigger *trigger) {
+    struct scope scope = {.model = model, .diagnostics = model->diagnostics};
+    AST_EACH (range, trigger->ranges)
+        bind_range(&scope, range);
+    resolve(&scope, trigger->value);
+    if (trigger->from)
+        resolve(&scope, trigger->from);
+}
+
 void check_names(struct checked_model *model, struct definition *definition) {
     struct scope scope = {.model = model, .diagnostics = model->diagnostics};
+    if (definition->kind == DEFINE_JUMP)
+        AST_EACH (range, model->syntax.events.items[definition->event].ranges)
+            bind(&scope, range);
     AST_EACH (range, definition->ranges)
         bind_range(&scope, range);
     scope.in_target = !definition->ranges.count;

@@ -183,7 +183,8 @@ static void read_global(struct translator *translator, struct span span) {
                                        sign->kind == AST_NUMBER ? OP_GREATER_EQUAL : OP_LESS_EQUAL,
                                        ast_number(reader->arena, level->span, 0));
     if (!reader->failed)
-        LIST_PUSH(reader->arena, translator->syntax->events, {TRIGGER_WHEN, condition, NULL, span});
+        LIST_PUSH(reader->arena, translator->syntax->events,
+                  {TRIGGER_WHEN, condition, .span = span});
     read_jumps(translator);
 }
 

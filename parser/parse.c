@@ -20,7 +20,34 @@ static bool indices_mention(const struct ast *target, const char *name) {
     return false;
 }
 
-/* A `for` serves each definition before it whose target has its variable in an index. */
+static void give_range(struct parser *parser, struct ast_list *ranges, const struct ast *range) {
+    struct ast *own = ARENA_COPY(parser->arena, struct ast, range, 1);
+    own->next = NULL;
+    *ranges = ast_append(*ranges, own);
+}
+
+static bool repeats_event(struct parser *parser, const struct ast *range) {
+    if (parser->kind != DEFINE_JUMP || parser->syntax->events.count == 0)
+        return false;
+    struct trigger *trigger = &parser->syntax->events.items[parser->syntax->events.count - 1];
+    if (!ast_mentions(trigger->value, range->text) &&
+        !(trigger->from && ast_mentions(trigger->from, range->text)))
+        return false;
+    AST_EACH (earlier, trigger->ranges)
+        if (!strcmp(earlier->text, range->text)) {
+            diagnostics_error(parser->diagnostics, range->span,
+                              "'%s' has a range already, which serves the whole event",
+                              range->text);
+            return true;
+        }
+    if (trigger->ranges.count == LIMIT_INDICES)
+        return false;
+    give_range(parser, &trigger->ranges, range);
+    return true;
+}
+
+/* A `for` serves the whole event if its trigger has the variable, and else each definition before
+ * it whose target has the variable in an index. */
 static void close_group(struct parser *parser) {
     struct syntax *syntax = parser->syntax;
     if (parser->ranges.count > LIMIT_INDICES) {
@@ -29,14 +56,14 @@ static void close_group(struct parser *parser) {
         parser->ranges = (struct ast_list){0};
     }
     AST_EACH (range, parser->ranges) {
+        if (repeats_event(parser, range))
+            continue;
         bool used = false;
         for (int k = parser->group_start; k < syntax->definitions.count; k++) {
             struct definition *definition = &syntax->definitions.items[k];
             if (!indices_mention(definition->target, range->text))
                 continue;
-            struct ast *own = ARENA_COPY(parser->arena, struct ast, range, 1);
-            own->next = NULL;
-            definition->ranges = ast_append(definition->ranges, own);
+            give_range(parser, &definition->ranges, range);
             used = true;
         }
         if (!used) {

@@ -19,6 +19,7 @@ libddec_a_SOURCES += \
 	runtime/spectrum/refine.c runtime/spectrum/refine.h \
 	runtime/spectrum/estimates.h runtime/spectrum/collocation.c runtime/spectrum/arnoldi.c \
 	runtime/spectrum/stability.c runtime/spectrum/roots.c \
+	runtime/spectrum/kernel_survey.c runtime/spectrum/kernel_survey.h \
 	runtime/equilibria/steady.c runtime/equilibria/steady.h \
 	runtime/equilibria/solver.c runtime/equilibria/solver.h \
 	runtime/equilibria/continuum.c runtime/equilibria/continuum.h \

@@ -79,6 +79,42 @@ static const char *reason_text(const struct choice *choice) {
     }
 }
 
+/* 2 if all its states are positive, 1 if none is negative, else 0. */
+static int likelihood(const struct model *model, const double *state) {
+    for (int i = 0; i < model->visible_count; i++)
+        if (state[i] < 0)
+            return 0;
+    return 1 + equilibrium_is_positive(model, state);
+}
+
+const char *choice_subject(struct arena *arena, const struct model *model, const double *state) {
+    bool any_present = false;
+    for (int i = 0; i < model->visible_count; i++)
+        any_present |= state[i] > 0;
+    return arena_format(arena, "equilibrium%s",
+                        any_present && likelihood(model, state) == 1
+                            ? document_absence_text(arena, model, state)
+                            : "");
+}
+
+static void name_others(const struct choice *choice, struct document *prose) {
+    const struct model *model = choice->steady->model;
+    const int count = choice->all.found.count - 1;
+    const char *list = "";
+    for (int wanted = 2, named = 0; wanted >= 0; wanted--)
+        for (int k = 0; k <= count && named < MOST_OTHERS_NAMED; k++) {
+            const double *state = choice->all.found.items[k].state;
+            if (k != choice->index && likelihood(model, state) == wanted)
+                list = arena_format(prose->arena, "%s%s (%s)", list, named++ ? "," : "",
+                                    document_state_text(prose->arena, model, state));
+        }
+    if (count > MOST_OTHERS_NAMED)
+        list = arena_format(prose->arena, "%s and %d more", list, count - MOST_OTHERS_NAMED);
+    if (count > 0)
+        document_advise(prose, "--at %s:%s.",
+                        count > 1 ? "chooses among the others" : "can choose the other", list);
+}
+
 void choice_describe(struct session *session, const struct choice *choice, struct result *result) {
     struct arena *arena = session->arena;
     const struct model *model = choice->steady->model;
@@ -95,23 +131,10 @@ void choice_describe(struct session *session, const struct choice *choice, struc
     if (choice->all.found.items[choice->index].dimension > 0)
         document_extend(result->prose, " It is one of a continuum, so a root is always zero.");
 
-    const int other_count = choice->all.found.count - 1;
-    for (int k = 0; k <= other_count; k++) {
-        const double *state = choice->all.found.items[k].state;
-        if (k == choice->index)
-            continue;
-        if (others->members.count < MOST_OTHERS_NAMED)
-            document_extend(result->prose, "%s (%s)",
-                            others->members.count ? ","
-                            : other_count > 1     ? " --at chooses among the others:"
-                                                  : " --at can choose the other:",
-                            document_state_text(arena, model, state));
-        value_append(others, value_state(arena, model, state));
-    }
-    if (other_count > MOST_OTHERS_NAMED)
-        document_extend(result->prose, " and %d more", other_count - MOST_OTHERS_NAMED);
-    if (other_count > 0)
-        document_extend(result->prose, ".");
+    for (int k = 0; k < choice->all.found.count; k++)
+        if (k != choice->index)
+            value_append(others, value_state(arena, model, choice->all.found.items[k].state));
+    name_others(choice, result->prose);
     value_put(data, "state", value_state(arena, model, choice->state));
     if (choice->moved_count > 0)
         value_put(data, "at", at);

@@ -10,7 +10,7 @@ struct summary {
     struct session *session;
     const struct model *model;
     struct document *remarks;
-    int stable, marginal;
+    int stable, stable_negative, marginal;
     const double *first_stable;
 };
 
@@ -38,6 +38,10 @@ static void put_stability(struct summary *summary, struct steady *steady,
                      : stable          ? "stable"
                      : counts.unstable ? "unstable"
                                        : "marginal");
+    bool negative = false;
+    for (int i = 0; i < summary->model->visible_count; i++)
+        negative |= equilibrium->state[i] < 0;
+    summary->stable_negative += stable && negative;
     if (stable && summary->stable++ == 0)
         summary->first_stable = equilibrium->state;
     summary->marginal += !known || (!stable && !counts.unstable);
@@ -93,9 +97,12 @@ static void give_answer(const struct summary *summary, const struct equilibria *
         document_extend(prose, ". %s stable: %s.", count == 1 ? "It is" : "One is",
                         state_text(summary, summary->first_stable));
     else if (summary->stable > 1)
-        document_extend(prose,
-                        ". %d are stable, so where a solution settles depends on its history.",
-                        summary->stable);
+        document_extend(
+            prose, ". %d are stable%s, so where a solution settles depends on its history.",
+            summary->stable,
+            summary->stable_negative ? arena_format(prose->arena, " (%d with a negative state)",
+                                                    summary->stable_negative)
+                                     : "");
     else if (summary->marginal == 0)
         document_extend(prose, ". %s unstable.", count == 1 ? "It is" : "All are");
     else

@@ -180,9 +180,10 @@ static void add_detail_tables(struct document *prose, const char *name,
     }
     if (group)
         document_add_table(prose, group, columns, RECORDS_AS_COLUMNS, 7);
-    if (shown < simple)
-        document_add(prose, BLOCK_PARAGRAPH,
-                     "--json and --csv give the normal form of every point.");
+    if (shown == simple)
+        return;
+    document_add(prose, BLOCK_PARAGRAPH, "%s", "");
+    document_advise(prose, "--json and --csv give the normal form of every point.");
 }
 
 void hopf_describe(struct session *session, const struct steady *steady, const double *state,
@@ -195,7 +196,7 @@ void hopf_describe(struct session *session, const struct steady *steady, const d
     result->fingerprint = fingerprint(session->arena, hopf);
     result->rows = value_get(record, "points");
     result->empty_header = "value,omega,period";
-    hopf_give_answer(result->prose, model, hopf);
+    hopf_give_answer(result->prose, model, state, hopf);
     add_summary_table(result->prose, name, hopf);
     add_detail_tables(result->prose, name, hopf, result->rows);
     hopf_add_remarks(result->prose, model, hopf);
@@ -245,11 +246,12 @@ enum exit_status hopf_run(struct session *session, const char *argument, struct 
         return session_fail(&failure);
     hopf_describe(session, choice.steady, choice.state, choice.all.scales, hopf, result);
     const char *name = session->model->parameters[range.parameter].name;
-    if (!range.bounded && isfinite(hopf->range.upper) && !hopf->unstable_after)
+    if (!range.bounded && isfinite(hopf->range.upper) && !hopf->unstable_after) {
         document_add(result->prose, BLOCK_PARAGRAPH,
-                     "No range was given, so %s was taken from %g to %g; --hopf %s=FROM:TO looks "
-                     "elsewhere.",
-                     name, hopf->range.lower, hopf->range.upper, name);
+                     "No range was given, so %s was taken from %g to %g.", name, hopf->range.lower,
+                     hopf->range.upper);
+        document_advise(result->prose, "--hopf %s=FROM:TO looks elsewhere.", name);
+    }
     choice_describe(session, &choice, result);
     return EXIT_ANSWER;
 }

@@ -14,6 +14,9 @@ static struct interval shown_range(const struct arena *like, const struct steady
         range.upper = range.lower + larger(3 * steady->constants[hopf->parameter],
                                            isnormal(radius) ? 20 / radius : 1);
     }
+    /* Stability may have to be searched for far beyond the last place where it is found. */
+    if (hopf->unstable_after && hopf->stable.count > 0)
+        range.upper = smaller(range.upper, 4 * hopf->stable.items[hopf->stable.count - 1].upper);
     return range;
 }
 
@@ -51,7 +54,8 @@ static void add_curves(struct figure *figure, struct panel *panel, const struct 
     if (highest > 0)
         lowest = larger(lowest, smaller(lowest_inside, -6 * highest));
     const double span = highest > lowest ? highest - lowest : 1;
-    panel->y = (struct axis){panel->y.label, true, lowest - 0.25 * span, highest + 0.3 * span};
+    panel->y =
+        (struct axis){panel->y.label, .fixed = true, lowest - 0.25 * span, highest + 0.3 * span};
 }
 
 static void add_points(struct figure *figure, struct panel *panel, const struct hopf_result *hopf) {
@@ -59,6 +63,8 @@ static void add_points(struct figure *figure, struct panel *panel, const struct 
     struct trace *marks[3] = {NULL, NULL, NULL};
     for (int k = 0; k < hopf->points.count; k++) {
         const struct hopf_point *point = &hopf->points.items[k];
+        if (point->value > panel->x.upper)
+            break;
         const int kind = point->form.criticality < DEGENERATE ? (int)point->form.criticality : 2;
         if (!marks[kind])
             marks[kind] =
@@ -85,7 +91,7 @@ struct figure *hopf_draw(struct arena *arena, const struct steady *steady, const
     steady_set_state(moving, state);
     steady_linearise(moving);
     const struct interval range = shown_range(arena, moving, hopf);
-    panel->x = (struct axis){name, true, range.lower, range.upper};
+    panel->x = (struct axis){name, .fixed = true, range.lower, range.upper};
     if (hopf->stable.count > 0) {
         struct trace *bands = figure_add_trace(figure, panel, TRACE_BANDS, 2, "stable");
         for (int k = 0; k < hopf->stable.count; k++) {

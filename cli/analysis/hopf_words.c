@@ -12,11 +12,11 @@ bool hopf_orbit_is_stable(const struct hopf_point *point) {
     return point->form.l1 < 0 && (point->unstable_before == 0 || point->unstable_after == 0);
 }
 
-static void tell_stable_intervals(struct document *prose, const char *name,
+static void tell_stable_intervals(struct document *prose, const char *subject, const char *name,
                                   const struct hopf_result *hopf) {
     const int count = hopf->stable.count;
     const struct interval *stable = hopf->stable.items;
-    document_add(prose, BLOCK_ANSWER, "The equilibrium is stable for %s", name);
+    document_add(prose, BLOCK_ANSWER, "The %s is stable for %s", subject, name);
     for (int k = 0; k < count && k < MOST_INTERVALS_NAMED; k++)
         document_extend(prose, "%s from %.6g to %.6g",
                         k == 0           ? ""
@@ -33,23 +33,23 @@ static void tell_stable_intervals(struct document *prose, const char *name,
     document_extend(prose, ".");
 }
 
-static void tell_stability(struct document *prose, const char *name,
+static void tell_stability(struct document *prose, const char *subject, const char *name,
                            const struct hopf_result *hopf) {
     const struct interval range = hopf->followed;
     if (hopf->stable.count > 0 && isinf(hopf->stable.items[0].upper))
-        document_add(prose, BLOCK_ANSWER, "The equilibrium is stable for every delay %s.", name);
+        document_add(prose, BLOCK_ANSWER, "The %s is stable for every delay %s.", subject, name);
     else if (hopf->stable.count > 0)
-        tell_stable_intervals(prose, name, hopf);
+        tell_stable_intervals(prose, subject, name, hopf);
     else if (hopf->marginal)
         document_add(prose, BLOCK_ANSWER,
                      "A root stays on the imaginary axis as %s changes, so the equilibrium is at "
                      "best neutrally stable.",
                      name);
     else if (isinf(range.upper) || hopf->unstable_after)
-        document_add(prose, BLOCK_ANSWER, "The equilibrium is unstable for every delay %s%s.", name,
+        document_add(prose, BLOCK_ANSWER, "The %s is unstable for every delay %s%s.", subject, name,
                      hopf->points.count && hopf->points.items[0].value == 0 ? " above 0" : "");
     else
-        document_add(prose, BLOCK_ANSWER, "The equilibrium is unstable for %s from %.6g to %.6g.",
+        document_add(prose, BLOCK_ANSWER, "The %s is unstable for %s from %.6g to %.6g.", subject,
                      name, range.lower, range.upper);
     if (hopf->points.count == 0)
         document_extend(prose, " There is no Hopf point%s.",
@@ -144,10 +144,10 @@ static void tell_incident(struct document *prose, const struct model *model, con
     document_extend(prose, " %s.", sentences[incident->kind]);
 }
 
-void hopf_give_answer(struct document *prose, const struct model *model,
+void hopf_give_answer(struct document *prose, const struct model *model, const double *state,
                       const struct hopf_result *hopf) {
     const char *name = model->parameters[hopf->parameter].name;
-    tell_stability(prose, name, hopf);
+    tell_stability(prose, choice_subject(prose->arena, model, state), name, hopf);
     tell_points(prose, model, name, hopf);
     if (!hopf->complete)
         document_add(prose, BLOCK_CAUTION,
@@ -198,9 +198,11 @@ void hopf_add_remarks(struct document *prose, const struct model *model,
         latest = text;
         remarks++;
     }
-    if (hopf->every_delay && hopf->unstable_after)
-        document_add(prose, BLOCK_PARAGRAPH,
-                     "Each Hopf point recurs whenever the delay grows by its period, but beyond "
-                     "%s = %g stability never returns; --hopf %s=FROM:TO lists more of them.",
-                     name, hopf->range.upper, name);
+    if (!hopf->every_delay || !hopf->unstable_after)
+        return;
+    document_add(prose, BLOCK_PARAGRAPH,
+                 "Each Hopf point recurs whenever the delay grows by its period. The list stops at "
+                 "%s = %g, since no later one can bring stability back.",
+                 name, hopf->range.upper);
+    document_advise(prose, "--hopf %s=FROM:TO lists more.", name);
 }

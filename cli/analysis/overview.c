@@ -59,7 +59,9 @@ static void describe_delays(struct session *session, struct document *prose, str
         if (k >= MOST_LISTED)
             continue;
         document_extend(prose, "%s%s", separator(k), text);
-        if (!constant)
+        if (lag->integral >= 0)
+            document_extend(prose, " (distributed over the window of its integral)");
+        else if (!constant)
             document_extend(prose, " (%s)", kind);
         else if (text[strspn(text, "0123456789.e+-")] || text[0] == 'e')
             document_extend(prose, " = %.10g", model->constants[lag->slot]);

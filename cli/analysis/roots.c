@@ -83,8 +83,8 @@ static struct figure *draw(struct arena *arena, const struct roots *roots) {
     }
     const double margin = right > left ? (right - left) / 10 : 1;
     height = height > 0 ? 1.1 * height : 5 * margin;
-    panel->x = (struct axis){panel->x.label, true, left - margin, right + margin};
-    panel->y = (struct axis){panel->y.label, true, -height, height};
+    panel->x = (struct axis){panel->x.label, .fixed = true, left - margin, right + margin};
+    panel->y = (struct axis){panel->y.label, .fixed = true, -height, height};
     figure_add_point(figure, guides, 0, -height, 0);
     figure_add_point(figure, guides, 0, height, 0);
     if (isfinite(roots->essential)) {

@@ -3,7 +3,16 @@
 #include "runtime/base/numbers.h"
 
 enum { MOST_NAMED_POINTS = 30 };
-enum pen { PEN_SUPER, PEN_SUB, PEN_HOPF, PEN_FOLD, PEN_BRANCH_POINT, PEN_LIMIT, PEN_COUNT };
+enum pen {
+    PEN_SUPER,
+    PEN_SUB,
+    PEN_HOPF,
+    PEN_FOLD,
+    PEN_BRANCH_POINT,
+    PEN_LIMIT,
+    PEN_NEGATIVE,
+    PEN_COUNT
+};
 
 static const struct trace pens[PEN_COUNT] = {
     {.style = TRACE_SOLID, .colour = COLOUR_BLUE, .title = "supercritical Hopf"},
@@ -12,6 +21,7 @@ static const struct trace pens[PEN_COUNT] = {
     {.style = TRACE_SOLID, .colour = COLOUR_BLACK, .title = "fold"},
     {.style = TRACE_SOLID, .colour = COLOUR_PURPLE, .title = "branch point"},
     {.style = TRACE_GUIDE, .colour = COLOUR_BLACK, .title = "limit"},
+    {.style = TRACE_DASHED, .colour = COLOUR_GREY, .title = "Hopf, negative population"},
 };
 
 static enum pen pen_of(const struct chart_curve *curve, const struct chart_point *from) {
@@ -19,6 +29,8 @@ static enum pen pen_of(const struct chart_curve *curve, const struct chart_point
         return curve->kind == CURVE_FOLD    ? PEN_FOLD
                : curve->kind == CURVE_LIMIT ? PEN_LIMIT
                                             : PEN_BRANCH_POINT;
+    if (from[0].negative && from[1].negative)
+        return PEN_NEGATIVE;
     for (int end = 0; end < 2; end++)
         if (from[end].criticality == SUPERCRITICAL || from[end].criticality == SUBCRITICAL)
             return from[end].criticality == SUPERCRITICAL ? PEN_SUPER : PEN_SUB;
@@ -81,8 +93,8 @@ struct figure *chart_draw(const struct chart_view *view) {
                                   view->names[0], view->names[1]));
     struct panel *panel = figure_add_panel(figure, NULL, NULL);
     const struct interval *ranges = view->request->ranges;
-    panel->x = (struct axis){view->names[0], true, ranges[0].lower, ranges[0].upper};
-    panel->y = (struct axis){view->names[1], true, ranges[1].lower, ranges[1].upper};
+    panel->x = (struct axis){view->names[0], .fixed = true, ranges[0].lower, ranges[0].upper};
+    panel->y = (struct axis){view->names[1], .fixed = true, ranges[1].lower, ranges[1].upper};
     struct trace *stable = figure_add_trace(figure, panel, TRACE_POLYGONS, COLOUR_GREEN, "stable");
     struct trace *traces[PEN_COUNT];
     for (int k = 0; k < PEN_COUNT; k++)

@@ -19,7 +19,15 @@ enum trace_style {
 };
 
 /* The start of the palette, which goes on for any index. Shading is a pale tint of its colour. */
-enum { COLOUR_BLACK = -1, COLOUR_BLUE, COLOUR_RED, COLOUR_GREEN, COLOUR_PURPLE, COLOUR_ORANGE };
+enum {
+    COLOUR_BLACK = -1,
+    COLOUR_BLUE,
+    COLOUR_RED,
+    COLOUR_GREEN,
+    COLOUR_PURPLE,
+    COLOUR_ORANGE,
+    COLOUR_GREY = 6
+};
 
 struct plot_point {
     double x, y, z;
@@ -42,6 +50,7 @@ struct axis {
     const char *label;
     bool fixed; /* else the range fits the data */
     double lower, upper;
+    bool counts; /* its ticks are whole numbers */
 };
 
 struct panel {

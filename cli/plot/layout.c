@@ -57,7 +57,7 @@ struct spot layout_project(const struct panel_layout *panel, struct plot_point p
 }
 
 double layout_tick_step(const struct axis *axis, double most_ticks) {
-    const double least = fabs(axis->upper - axis->lower) / most_ticks;
+    const double least = larger(fabs(axis->upper - axis->lower) / most_ticks, axis->counts);
     const double unit = pow(10, floor(log10(least)));
     return unit * (least <= unit ? 1 : least <= 2 * unit ? 2 : least <= 5 * unit ? 5 : 10);
 }

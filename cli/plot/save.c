@@ -56,7 +56,9 @@ static const char *run_gnuplot(struct arena *arena, FILE *const streams[3]) {
     posix_spawn_file_actions_init(&actions);
     for (int k = 0; k < 3; k++)
         posix_spawn_file_actions_adddup2(&actions, fileno(streams[k]), k);
-    char *const words[] = {"gnuplot", "--default-settings", NULL};
+    /* It reads a named script in blocks, but standard input a byte at a time. */
+    char *const words[] = {"gnuplot", "--default-settings",
+                           access("/dev/fd/", X_OK) == 0 ? "/dev/fd/0" : NULL, NULL};
     pid_t child;
     const int error = posix_spawnp(&child, words[0], &actions, NULL, words, environ);
     posix_spawn_file_actions_destroy(&actions);

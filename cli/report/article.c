@@ -25,10 +25,15 @@ static bool has_said(const struct article *article, const struct block *block) {
     return false;
 }
 
+static bool is_advice_alone(const struct block *block) {
+    return block->advice && !*block->text;
+}
+
 void article_add_document(struct article *article, const struct document *document) {
     for (int k = 0; k < document->blocks.count; k++)
-        if (k + 1 < document->blocks.count || k == 0 ||
-            !has_said(article, &document->blocks.items[k]))
+        if (!is_advice_alone(&document->blocks.items[k]) &&
+            (k + 1 < document->blocks.count || k == 0 ||
+             !has_said(article, &document->blocks.items[k])))
             LIST_PUSH(article->arena, article->passages,
                       {.kind = PASSAGE_BLOCK, .block = document->blocks.items[k]});
 }

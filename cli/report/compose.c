@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "cli/analysis/choice.h"
+#include "cli/quadrature.h"
 #include "cli/report/linear.h"
 #include "cli/report/programme.h"
 #include "cli/report/reduction.h"
@@ -11,12 +12,7 @@
 #include "runtime/hopf/hopf.h"
 
 /* Any number of nodes does to find the equilibrium and tell the delays from other parameters. */
-enum {
-    QUADRATURE_NODES = 24,
-    MOST_PARAMETERS = 40,
-    PARAMETERS_ON_A_LINE = 5,
-    MOST_SOURCE_BYTES = 12000
-};
+enum { MOST_PARAMETERS = 40, PARAMETERS_ON_A_LINE = 5, MOST_SOURCE_BYTES = 12000 };
 
 static void write_parameters(struct article *article, const struct model *model) {
     struct arena *arena = article->arena;
@@ -80,8 +76,7 @@ static struct steady *write_equilibria(struct session *session, struct article *
     struct session own = *session;
     struct choice choice;
     own.quiet = true;
-    if (session->model->integral_count)
-        own.model = program_variant(session->program, NULL, QUADRATURE_NODES);
+    own.model = quadrature_rough_model(session);
     if (!own.model || !value_get(equilibria->data, "equilibria")->members.count ||
         choice_make(&own, "report", SLOPE_KERNELS, NULL, 0, &choice))
         return NULL;

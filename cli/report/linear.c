@@ -136,9 +136,9 @@ void linear_write(struct article *article, const struct steady *steady) {
         const struct markup lag = block.delay ? bracketed(arena, names[block.delay]) : name;
         rates = markup_format(arena, blocks.count ? "% + %" : "%%", rates,
                               markup_format(arena,
-                                            block.neutral ? "%\\,u'(t - %)"
-                                            : block.delay ? "%\\,u(t - %)"
-                                                          : "%\\,u(t)",
+                                            block.neutral ? "%\\,{\\delta X}'(t - %)"
+                                            : block.delay ? "%\\,{\\delta X}(t - %)"
+                                                          : "%\\,{\\delta X}(t)",
                                             name, lag));
         matrix = markup_format(arena,
                                block.neutral ? "% - \\lambda%\\,e^{-\\lambda%}"
@@ -147,8 +147,8 @@ void linear_write(struct article *article, const struct steady *steady) {
                                matrix, name, lag);
         LIST_PUSH(arena, blocks, block);
     }
-    article_add(article, BLOCK_PARAGRAPH, "A small departure u from this equilibrium obeys");
-    article_add_value(article, "u'(t)", blocks.count ? rates : markup_number(arena, 0));
+    article_add(article, BLOCK_PARAGRAPH, "A small departure δX from this equilibrium obeys");
+    article_add_value(article, "{\\delta X}'(t)", blocks.count ? rates : markup_number(arena, 0));
     article_add(
         article, BLOCK_PARAGRAPH, "with these blocks of the Jacobian, in symbols and in numbers%s.",
         steady->model->variable_lag_count ? "; each delay has its value at the equilibrium" : "");

@@ -18,7 +18,7 @@ void reduction_write_conventions(struct article *article) {
         "and the first component of q is 1 (the largest, if the first vanishes). On the "
         "centre manifold, in the notation of Hassard, Kazarinoff and Wan,");
     article_add_value(
-        article, "u(t + \\theta)",
+        article, "{\\delta X}(t + \\theta)",
         markup_format(arena, "2\\,\\Re(z\\,q\\,e^{i\\omega\\theta}) + \\Re(W_{20}(\\theta)\\,z^2) "
                              "+ W_{11}(\\theta)\\,|z|^2 + \\cdots"));
     article_add_value(
@@ -72,14 +72,15 @@ static void add_pair(struct article *article, const char *left, struct markup fi
 static void write_vectors(struct article *article, const struct model *model,
                           const struct normal_form *form) {
     struct arena *arena = article->arena;
-    double complex w20[LONGEST_VECTOR], w11[LONGEST_VECTOR];
+    double complex w20[LONGEST_VECTOR], w11[LONGEST_VECTOR], e2[LONGEST_VECTOR];
     for (int i = 0; i < model->visible_count; i++) {
         const double complex q = form->q[i];
         w20[i] = form->h20[i] + I * (form->g20 * q + conj(form->g02 * q) / 3) / form->omega;
-        w11[i] = form->h11[i] + 2 * cimag(form->g11 * q) / form->omega;
+        /* A mean that does not shift leaves rounding, which is no value to print. */
+        e2[i] = modulus(form->h11[i]) < 1e-12 * modulus(form->h20[i]) ? 0 : form->h11[i];
+        w11[i] = e2[i] + 2 * cimag(form->g11 * q) / form->omega;
     }
-    add_pair(article, "E_1", column(arena, model, form->h20), "E_2",
-             column(arena, model, form->h11));
+    add_pair(article, "E_1", column(arena, model, form->h20), "E_2", column(arena, model, e2));
     add_pair(article, "W_{20}(0)", column(arena, model, w20), "W_{11}(0)",
              column(arena, model, w11));
 }

@@ -113,6 +113,7 @@ static struct figure *draw(struct arena *arena, int count, const double *exponen
     struct figure *figure =
         figure_create(arena, "The Lyapunov exponents, with two standard errors either side.");
     struct panel *panel = figure_add_panel(figure, "number", "Lyapunov exponent");
+    panel->x.counts = true;
     struct trace *zero = figure_add_trace(figure, panel, TRACE_GUIDE, COLOUR_BLACK, NULL);
     struct trace *bars = figure_add_trace(figure, panel, TRACE_SOLID, COLOUR_BLUE, NULL);
     struct trace *marks = figure_add_trace(figure, panel, TRACE_FILLED_MARKS, COLOUR_BLUE, NULL);

@@ -75,10 +75,15 @@ static void thin_to_envelope(struct series *series) {
     series->count = kept;
 }
 
+/* Among many states, neighbours move alike. Half-way down the list is another species or place. */
+static int partner(const struct portrait *portrait) {
+    return portrait->series_count ? 1 : portrait->model->visible_count / 2;
+}
+
 static struct plot_point path_point(const struct portrait *portrait, const struct integrator *run,
                                     const struct step *step, double t) {
     const int n = portrait->model->visible_count;
-    const double second = n > 1                ? step_value(step, 1, t)
+    const double second = n > 1                ? step_value(step, partner(portrait), t)
                           : portrait->lag >= 0 ? integrator_past_value(run, 0, t - portrait->delay)
                                                : step_slope(step, 0, t);
     return (struct plot_point){step_value(step, 0, t), second, n > 2 ? step_value(step, 2, t) : 0};
@@ -177,7 +182,8 @@ static struct panel *draw_path(const struct portrait *portrait, struct figure *f
     const struct model *model = portrait->model;
     const char *const *names = model->state_names;
     const int n = model->visible_count;
-    const char *second = n > 1 ? names[1] : arena_format(figure->arena, "d%s/dt", names[0]);
+    const char *second =
+        n > 1 ? names[partner(portrait)] : arena_format(figure->arena, "d%s/dt", names[0]);
     if (n == 1 && portrait->lag >= 0)
         second = arena_format(figure->arena, "%s(t \u2212 %g)", names[0], portrait->delay);
     struct panel *panel = figure_add_panel(figure, names[0], second);
@@ -194,7 +200,9 @@ static struct panel *draw_path(const struct portrait *portrait, struct figure *f
     if (portrait->path_count)
         mark(figure, panel, TRACE_OPEN_MARKS, COLOUR_BLACK, "start", portrait->path[0]);
     if (equilibrium) {
-        const double y = n > 1 ? equilibrium[1] : portrait->lag >= 0 ? equilibrium[0] : 0;
+        const double y = n > 1                ? equilibrium[partner(portrait)]
+                         : portrait->lag >= 0 ? equilibrium[0]
+                                              : 0;
         mark(figure, panel, TRACE_FILLED_MARKS, COLOUR_RED, "equilibrium",
              (struct plot_point){equilibrium[0], y, n > 2 ? equilibrium[2] : 0});
     }

@@ -1,4 +1,5 @@
 /* --simulate. */
+#include "cli/quadrature.h"
 #include "cli/simulate/actions.h"
 #include "cli/simulate/drive.h"
 #include "cli/simulate/populations.h"
@@ -7,16 +8,13 @@
 #include "cli/simulate/settings.h"
 #include "runtime/equilibria/equilibria.h"
 
-enum { MARKING_NODES = 32 };
-
 /* The one that the other actions would work at; NULL if there is none. */
 static const double *equilibrium_to_mark(struct session *session) {
     const struct model *model = session->model;
     struct failure failure;
     if (!model->autonomous || model->visible_count > PORTRAIT_MOST_SERIES)
         return NULL;
-    if (model->integral_count)
-        model = program_variant(session->program, NULL, MARKING_NODES);
+    model = quadrature_rough_model(session);
     if (!model || !model_prepare(model, STEADY_KERNELS, &failure))
         return NULL;
     struct steady *steady = steady_create(session->arena, model, model->constants);
@@ -52,6 +50,23 @@ static void describe(const struct drive *drive, const struct rows *rows, struct 
     value_put(result->data, "simulation", simulation);
 }
 
+/* Only the present rates know how the two sides of a threshold are mixed. */
+static void warn_of_sliding(struct drive *drive) {
+    const struct model *model = drive->problem->model;
+    const struct slide slide = integrator_first_slide(drive->run);
+    if (!slide.place ||
+        (model->output_count == 0 && (model->tap_count == 0 || model->switch_count == 1)))
+        return;
+    progress_bar_clear(&drive->bar);
+    program_report(
+        drive->session->program, SEVERITY_WARNING, *slide.place,
+        arena_format(
+            drive->session->arena,
+            "from t = %.6g the solution slides along this threshold, on a mixture of both sides; "
+            "an output or a delayed term that tests the same threshold sees just one side",
+            slide.time));
+}
+
 enum exit_status simulate_action(struct session *session, const char *argument,
                                  struct result *result) {
     (void)argument;
@@ -80,6 +95,7 @@ enum exit_status simulate_action(struct session *session, const char *argument,
     }
     if (has_rows)
         rows_finish(rows, drive.run);
+    warn_of_sliding(&drive);
     describe(&drive, rows, result);
     if (portrait && integrator_counts(drive.run).steps > 0) {
         result->figure = figure_create(session->arena, "The solution against time, and its path.");

@@ -60,7 +60,7 @@ static void lay_out_plane(struct map *map, const char *state) {
         add_heat(map, arena_format(map->figure->arena, "range of %s (max \u2212 min)", state),
                  layout.most, layout.least);
     if (sweep->simulates && !sweep->problem.tangent_count)
-        add_heat(map, "period", layout.period, -1);
+        add_heat(map, "period (blank: no cycle)", layout.period, -1);
 }
 
 static void lay_out_line(struct map *map, const char *state) {
@@ -152,7 +152,58 @@ static void cap_outliers(struct arena *arena, const struct layer *layer) {
     layer->panel->z.label = arena_format(arena, "%s, capped", layer->panel->z.label);
 }
 
+static void add_segment(struct figure *figure, struct trace *trace, double x, double y,
+                        double half_x, double half_y) {
+    figure_add_point(figure, trace, x - half_x, y - half_y, 0);
+    figure_add_point(figure, trace, x + half_x, y + half_y, 0);
+    figure_add_point(figure, trace, NAN, NAN, 0);
+}
+
+/* Along the edges between cells of opposite sign. */
+static void outline_stability(struct figure *figure, const struct layer *layer) {
+    const struct plot_point *cells = layer->trace->points.items;
+    const int count = layer->trace->points.count;
+    int side = 1;
+    while (side < count && cells[side].x == cells[0].x)
+        side++;
+    if (side < 2 || side >= count)
+        return;
+    const double half_x = (cells[side].x - cells[0].x) / 2, half_y = (cells[1].y - cells[0].y) / 2;
+    struct trace *border =
+        figure_add_trace(figure, layer->panel, TRACE_SOLID, COLOUR_RED, "stability changes");
+    for (int k = 0; k < count; k++) {
+        if (k + side < count && cells[k].z * cells[k + side].z < 0)
+            add_segment(figure, border, cells[k].x + half_x, cells[k].y, 0, half_y);
+        if (k + 1 < count && (k + 1) % side && cells[k].z * cells[k + 1].z < 0)
+            add_segment(figure, border, cells[k].x, cells[k].y + half_y, half_x, 0);
+    }
+}
+
+/* Roots that plunge would flatten the crossing of zero. */
+static void keep_zero_in_view(const struct layer *leading) {
+    double lowest = 0, highest = 0;
+    for (int k = 0; k < leading->trace->points.count; k++) {
+        lowest = fmin(lowest, leading->trace->points.items[k].y);
+        highest = fmax(highest, leading->trace->points.items[k].y);
+    }
+    if (highest > 0 && lowest < 0)
+        leading->panel->y =
+            (struct axis){leading->panel->y.label, .fixed = true,
+                          fmax(1.5 * lowest - highest, -8 * highest), 1.3 * highest};
+}
+
 struct figure *map_figure(const struct map *map) {
+    const struct grid_axis *along = &map->sweep->grid.axes[line_axis(&map->sweep->grid)];
+    const double margin = 0.02 * fabs(along->to - along->from);
+    for (int k = 0; k < map->figure->panels.count && !map->is_plane && margin > 0; k++) {
+        struct axis *x = &map->figure->panels.items[k]->x;
+        *x = (struct axis){x->label, .fixed = true, fmin(along->from, along->to) - margin,
+                           fmax(along->from, along->to) + margin};
+    }
+    if (map->sweep->root_count && map->is_plane)
+        outline_stability(map->figure, map->layers.items);
+    else if (map->sweep->root_count)
+        keep_zero_in_view(map->layers.items);
     for (int i = 0; i < map->layers.count && map->is_plane; i++)
         cap_outliers(map->figure->arena, &map->layers.items[i]);
     return map->figure;

@@ -8,7 +8,6 @@
 #include "runtime/equilibria/steady.h"
 #include "runtime/spectrum/spectrum.h"
 
-enum { FEWEST_NODES = 16 };
 static const double MOST_POINTS = 1e9;
 
 static bool check_company(const struct session *session) {
@@ -44,11 +43,29 @@ static bool read_grid(struct session *session, struct grid *grid) {
     return grid->axis_count > 0;
 }
 
+static bool settings_stand_still(struct session *session, const struct grid *grid) {
+    static const char *const flags[] = {"simulate", "start", "max-step", "rtol", "atol"};
+    for (size_t k = 0; k < sizeof flags / sizeof *flags; k++) {
+        const char *text = command_argument(session->command, flags[k]);
+        for (int axis = 0; text && axis < grid->axis_count; axis++)
+            if (program_value_follows(session->program, text, grid->axes[axis].parameter))
+                return !session_error(EXIT_USAGE,
+                                      "--%s is the same at every point of a sweep, so it cannot "
+                                      "depend on %s; give a number",
+                                      flags[k],
+                                      session->model->parameters[grid->axes[axis].parameter].name);
+    }
+    return true;
+}
+
 static enum exit_status set_up_roots(struct session *session, struct sweep *sweep) {
     if (!argument_count(session, "roots", SPECTRUM_MAX_ROOTS, &sweep->root_count))
         return EXIT_USAGE;
-    const enum exit_status status = session_require_autonomous(session, "roots");
-    sweep->root_model_count = session->model->distributed ? SWEEP_MOST_ROOT_MODELS : 1;
+    enum exit_status status = session_require_autonomous(session, "roots");
+    if (!status && session->model->distributed)
+        status = session_prepare(session, KERNEL_SURVEY_KERNELS);
+    sweep->exact_model = session->model;
+    sweep->root_model_count = session->model->distributed ? RULE_COUNT : 1;
     for (int level = 0; level < sweep->root_model_count && !status; level++) {
         const struct model *model =
             session->model->integral_count
@@ -96,7 +113,7 @@ static enum exit_status set_up_runs(struct session *session, struct sweep *sweep
 enum exit_status sweep_read_request(struct session *session, struct sweep *sweep) {
     *sweep = (struct sweep){.simulates = command_argument(session->command, "simulate")};
     if (!check_company(session) || !read_grid(session, &sweep->grid) ||
-        !settings_read(session, &sweep->problem))
+        !settings_read(session, &sweep->problem) || !settings_stand_still(session, &sweep->grid))
         return EXIT_USAGE;
     const enum exit_status status =
         command_argument(session->command, "roots") ? set_up_roots(session, sweep) : EXIT_ANSWER;

@@ -21,7 +21,7 @@ static struct chart_curve curve_of(const struct domain *domain, const struct loc
                                        is_hopf ? rest[2] : NAN,
                                        is_hopf ? node->l1 : NAN,
                                        is_hopf ? node->criticality : CRITICALITY_UNDEFINED,
-                                       node->sag});
+                                       .sag = node->sag});
     }
     return curve;
 }
@@ -59,8 +59,11 @@ static int position_on(const struct domain *domain, const struct chart_curve *cu
 /* So that curves reach their ends and tips, and change their criticality at the right place. */
 static void insert_special(const struct domain *domain, struct chart_curve *curve,
                            const struct chart_special *special) {
-    struct chart_point point = {
-        {special->at[0], special->at[1]}, special->state, NAN, NAN, CRITICALITY_UNDEFINED, 0};
+    struct chart_point point = {{special->at[0], special->at[1]},
+                                special->state,
+                                NAN,
+                                NAN,
+                                .criticality = CRITICALITY_UNDEFINED};
     if (curve->kind == CURVE_HOPF)
         point.omega = special->kind == SPECIAL_BOGDANOV_TAKENS ? 0 : special->omega[0];
     if (special->kind == SPECIAL_GENERALIZED_HOPF) {
@@ -153,6 +156,12 @@ static void mark_negative(const struct domain *domain, struct chart *chart) {
                 region->equilibria.items[j].negative |= region->equilibria.items[j].state[i] < 0;
             put_negative_last(region);
         }
+        for (int k = 0; k < chart->curves.count; k++)
+            for (int j = 0; j < chart->curves.items[k].points.count; j++) {
+                struct chart_point *point = &chart->curves.items[k].points.items[j];
+                point->negative |= point->state && chart->curves.items[k].kind == CURVE_HOPF &&
+                                   point->state[i] < 0;
+            }
     }
 }
 

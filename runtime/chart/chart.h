@@ -17,7 +17,8 @@ struct chart_point {
     const double *state; /* NULL on a limit curve */
     double omega, l1;    /* NaN where they do not apply */
     enum criticality criticality;
-    double sag; /* how far the curve may stray from the chord to the next point; the box is 1 */
+    bool negative; /* a population is */
+    double sag;    /* how far the curve may stray from the chord to the next point; the box is 1 */
 };
 
 struct chart_curve {

@@ -78,8 +78,8 @@ double explicit_measure_change(const struct integrator *run, const struct stages
 
 void explicit_attempt(struct integrator *run) {
     struct stages *stages = &run->stages;
-    const bool plain =
-        run->rates_kernel == KERNEL_RATES && run->layout.copies == 1 && !run->relative_count;
+    const bool plain = run->rates_kernel == KERNEL_RATES && run->layout.copies == 1 &&
+                       !run->relative_count && !run->has_underflowed;
     stages->evaluate = !run->tabled ? evaluate_generally : plain ? NULL : evaluate_tabled;
     stages->single_kernel = run->kernels[KERNEL_RATES];
     explicit_load(run, stages, 1, 0);

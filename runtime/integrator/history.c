@@ -127,17 +127,16 @@ static int order_of_change(const struct integrator *run, const double *sides, do
     return order;
 }
 
-/* The first jump or kink after `from`; the start if there is none. */
-static struct mark next_mark(const struct integrator *run, double from, double spacing,
-                             double *sides) {
-    const double slack = run_slack(run, run->time, run->longest_delay);
-    const double end = run->time - slack;
+struct mark history_next_mark(const struct integrator *run, double from, double to, double spacing,
+                              double *sides) {
+    const double slack = run_slack(run, run->time, larger(run->longest_delay, run->time - from));
+    const double end = to - slack;
     double *others = sides + run->model->history_switch_count;
     double low = from + slack, high = low;
     classify(run, low, sides);
     do {
         if (high >= end)
-            return (struct mark){run->time, SMOOTH};
+            return (struct mark){to, SMOOTH};
         low = high;
         high = smaller(high + spacing, end);
     } while (order_of_change(run, sides, high, others) == SMOOTH);
@@ -165,8 +164,8 @@ bool history_store(struct integrator *run, double from) {
     double *sides = ARENA_NEW(scratch, double, 2 * switches);
     const double spacing = (run->time - from) / SCAN_POINTS + run_slack(run, from, 0);
     while (from < run->time) {
-        const struct mark mark =
-            switches ? next_mark(run, from, spacing, sides) : (struct mark){run->time, SMOOTH};
+        const struct mark mark = switches ? history_next_mark(run, from, run->time, spacing, sides)
+                                          : (struct mark){run->time, SMOOTH};
         if (!store_piece(&fit, from, mark.time, 0))
             break;
         breaks_spread(run, mark);

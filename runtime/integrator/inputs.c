@@ -191,11 +191,23 @@ void inputs_read(struct integrator *run, double t, enum purpose purpose, double 
         quadrature_fill(run, t, purpose, row);
 }
 
+bool inputs_flush(const struct integrator *run, double *row) {
+    bool flushed = false;
+    for (int i = 0; i < run->model->input_count; i++)
+        if (row[i] < 0 && row[i] > -1e6 * SMALLEST_FLOOR) {
+            row[i] = 0;
+            flushed = true;
+        }
+    return flushed;
+}
+
 void inputs_apply(struct integrator *run, double t, double *row, double *slopes) {
     const struct model *model = run->model;
     const int n = model->state_count;
     const bool holds = run->rates_kernel == KERNEL_HELD_RATES;
-    if (run->sliding >= 0) {
+    if (run->has_underflowed)
+        inputs_flush(run, row);
+    if (run->sliding_count) {
         sliding_rates(run, t, row, slopes);
     } else if (holds) {
         vector_copy(model->switch_count, row + model->input_count, run->held);

@@ -115,8 +115,12 @@ static void reject(struct integrator *run, double factor) {
     run->counts.rejected++;
     trial->rejections++;
     trial->passes = 0;
-    run->next_length = trial->length * factor;
+    /* A step is stretched to reach a stop, so its own length might never shrink. */
+    run->next_length = smaller(trial->length, run->next_length) * factor;
     rough_note_rejection(run);
+    if (isnan(trial->error) && !run->has_underflowed)
+        for (int stage = 1; stage < STAGES; stage++)
+            run->has_underflowed |= inputs_flush(run, stages_row(&run->stages, stage));
     if (run->next_length < least && (trial->relaxed || isnan(trial->error))) {
         trouble_diagnose(run);
         past_pop(&run->past);
@@ -360,6 +364,10 @@ bool integrator_is_at_break(const struct integrator *run) {
 
 struct integrator_counts integrator_counts(const struct integrator *run) {
     return run->counts;
+}
+
+struct slide integrator_first_slide(const struct integrator *run) {
+    return run->first_slide;
 }
 
 double integrator_resolution(const struct integrator *run, double t) {

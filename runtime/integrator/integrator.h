@@ -65,6 +65,12 @@ struct integrator_counts {
     long steps, rejected, evaluations, stiff_steps;
 };
 
+/* Where and when a solution began to slide along a threshold. */
+struct slide {
+    double time;
+    const struct model_place *place; /* NULL if it never has */
+};
+
 /* What a run needs of the model. integrator_create prepares what is missing, so only callers that
  * share the model between threads must prepare these first. */
 kernel_set integrator_kernels(const struct problem *problem);
@@ -91,6 +97,7 @@ const double *integrator_state(const struct integrator *run);
 /* Whether the solution may have a jump or a kink at that time. */
 bool integrator_is_at_break(const struct integrator *run);
 struct integrator_counts integrator_counts(const struct integrator *run);
+struct slide integrator_first_slide(const struct integrator *run);
 /* The user's states and then the outputs, at a time in the last step; at its end, after events.
  * It ends the life of a `struct step`. */
 void integrator_row(struct integrator *run, double t, double *row);

@@ -142,8 +142,8 @@ struct lanes_news lanes_advance(struct lanes *lanes) {
         struct integrator *run = lanes->runs[lane];
         if (!run)
             continue;
-        if (lanes->model && run->tabled && !run->ended && !run->stiff && run->sliding < 0 &&
-            !run->roughness.is_on) {
+        if (lanes->model && run->tabled && !run->ended && !run->stiff && !run->sliding_count &&
+            !run->has_underflowed && !run->roughness.is_on) {
             run_plan(run);
             lanes->loaded |= 1U << lane;
         } else {

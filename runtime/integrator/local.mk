@@ -11,7 +11,7 @@ libddec_a_SOURCES += \
 	runtime/integrator/quadrature.c runtime/integrator/radau.c \
 	runtime/integrator/rough.c runtime/integrator/run.h \
 	runtime/integrator/setup.c runtime/integrator/stages.c runtime/integrator/stages.h \
-	runtime/integrator/switching.c runtime/integrator/tableau.h runtime/integrator/tolerance.c \
+	runtime/integrator/sliding.c runtime/integrator/switching.c runtime/integrator/tableau.h runtime/integrator/tolerance.c \
 	runtime/integrator/trouble.c runtime/integrator/vector_avx2.c \
 	runtime/integrator/vector_avx512.c runtime/integrator/vector_portable.c \
 	runtime/integrator/vector_template.h runtime/integrator/watch.c

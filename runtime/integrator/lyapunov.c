@@ -256,7 +256,8 @@ static double standard_error(const struct lyapunov *lyapunov, int k, double expo
     }
     /* The weights cost a fifth in variance; and the tangents themselves are not exact. */
     return sqrt(1.2 * squares / (BATCHES * (BATCHES - 1))) +
-           10 * larger(TANGENT_TOLERANCE, lyapunov->run->problem.rtol) * fabs(exponent);
+           larger(TANGENT_TOLERANCE, lyapunov->run->problem.rtol) *
+               (10 * fabs(exponent) + (double)lyapunov->run->counts.steps / lyapunov->span);
 }
 
 bool lyapunov_finish(const struct lyapunov *lyapunov, double *exponents, double *errors,

@@ -9,6 +9,7 @@ enum {
     SURVEY_DEPTH = 7, /* halvings */
     DEEPEST_SURVEY = 20,
     MOST_LANDMARKS = 64,
+    HISTORY_SCAN = 512,
     SPLIT_ORDER = 4, /* smoother joins than this need no panel of their own */
 };
 
@@ -29,7 +30,7 @@ struct quadrature {
     struct window *windows;
     struct panel *panels;
     int panel_count;
-    double *limits, *lags, *cuts;
+    double *limits, *lags, *cuts, *sides;
 
     /* The integral in hand. */
     int index;
@@ -49,6 +50,7 @@ struct quadrature *quadrature_create(struct integrator *run) {
     quadrature->windows = ARENA_NEW(arena, struct window, model->integral_count);
     quadrature->panels = ARENA_NEW(arena, struct panel, MOST_PANELS);
     quadrature->cuts = ARENA_NEW(arena, double, MOST_PANELS);
+    quadrature->sides = ARENA_NEW(arena, double, 2 * model->history_switch_count);
     quadrature->limits = ARENA_NEW(arena, double, 2 * model->integral_count);
     quadrature->lags = ARENA_NEW(arena, double, model->variable_lag_count);
     for (int k = 0; k < model->lag_count; k++) {
@@ -190,12 +192,7 @@ static void take_up(struct quadrature *quadrature, int index) {
     quadrature->reads_future = false;
 }
 
-static struct panel integrate(struct quadrature *quadrature, int index) {
-    const double from = quadrature->limits[2 * index], to = quadrature->limits[2 * index + 1];
-    take_up(quadrature, index);
-    if (from == to || !isfinite(to - from))
-        return (struct panel){.value = from == to ? 0 : NAN};
-    const int cuts = list_cuts(quadrature, from, to);
+static void start_panels(struct quadrature *quadrature, double from, double to, int cuts) {
     double start = from;
     for (int i = 0; i <= cuts; i++) {
         const double end = i < cuts ? from + quadrature->cuts[i] * (to - from) : to;
@@ -203,6 +200,14 @@ static struct panel integrate(struct quadrature *quadrature, int index) {
         start = end;
     }
     quadrature->panel_count = cuts + 1;
+}
+
+static struct panel integrate(struct quadrature *quadrature, int index) {
+    const double from = quadrature->limits[2 * index], to = quadrature->limits[2 * index + 1];
+    take_up(quadrature, index);
+    if (from == to || !isfinite(to - from))
+        return (struct panel){.value = from == to ? 0 : NAN};
+    start_panels(quadrature, from, to, list_cuts(quadrature, from, to));
     const struct panel total = refine(quadrature, DBL_MIN);
     return quadrature->reads_future ? (struct panel){.value = NAN} : total;
 }
@@ -329,20 +334,42 @@ bool quadrature_explain(struct integrator *run, double t, const double *row) {
     return true;
 }
 
+/* Makes the first panels for a part of an infinite window, cut where the history jumps. */
+static void cut_at_history(struct quadrature *quadrature, double from, double to) {
+    struct integrator *run = quadrature->run;
+    const struct window *window = &quadrature->windows[quadrature->index];
+    int count = 0;
+    read_taps(quadrature, from);
+    for (int i = 0; i < window->lags.count && run->model->history_switch_count; i++) {
+        const double newest =
+            quadrature->t - quadrature->lags[run->model->lags[window->lags.items[i]].slot];
+        const double width = to - from,
+                     spacing = width / HISTORY_SCAN + run_slack(run, newest, width);
+        for (double t = newest - width; t < newest && count < MOST_PANELS / 2;) {
+            t = history_next_mark(run, t, newest, spacing, quadrature->sides).time;
+            insert_cut(quadrature, &count, (newest - t) / width);
+        }
+    }
+    start_panels(quadrature, from, to, count);
+}
+
 /* Over panels that double in length, since nothing says on what scale the kernel decays. */
 static double integrate_to_infinity(struct quadrature *quadrature, int index) {
     const double origin = quadrature->limits[2 * index];
     struct panel total = {0};
     int negligible = 0;
+    double latest = INFINITY;
     take_up(quadrature, index);
-    for (int power = -24; power < 64 && negligible < 3; power++) {
+    /* A history with jumps may be zero for a while, and then not. */
+    const int patience = quadrature->run->model->history_switch_count ? 24 : 3;
+    for (int power = -24; power < 64 && negligible < patience; power++) {
         const double from = power > -24 ? ldexp(0.5, power) : 0;
-        quadrature->panels[0] = sum_panel(quadrature, origin + from, origin + ldexp(1, power));
-        quadrature->panel_count = 1;
+        cut_at_history(quadrature, origin + from, origin + ldexp(1, power));
         const struct panel part =
             refine(quadrature, accuracy(quadrature) * total.size / 16 + DBL_MIN);
         if (!isfinite(part.value)) /* a vanished kernel times an overflowing history */
-            return negligible ? total.value : NAN;
+            return latest < accuracy(quadrature) * total.size ? total.value : NAN;
+        latest = part.size;
         negligible = part.size < DBL_EPSILON * total.size ? negligible + 1 : 0;
         total.value += part.value;
         total.size += part.size;

@@ -34,6 +34,8 @@ struct mark {
     int order;
 };
 
+#define SMALLEST_FLOOR 1e-200 /* of the absolute tolerance */
+
 enum { SMOOTH = 99 }; /* the order where nothing jumps */
 
 struct breaks {
@@ -109,10 +111,12 @@ struct integrator {
     struct quadrature *quadrature;
     struct schedule *schedule;
     struct switching *switching;
-    int sliding; /* the switch whose threshold the solution is on, or -1 */
-    double sliding_interval;
+    struct sliding *sliding;
+    int sliding_count; /* of switches whose thresholds the solution is on */
+    struct slide first_slide;
 
     int deepest_lag;
+    bool has_underflowed;     /* see inputs_flush */
     bool instant_neutral;     /* an equation reads a present derivative */
     bool history_is_constant; /* and stays in history_values */
     bool keeps_all;           /* the past is never dropped */
@@ -193,6 +197,9 @@ void inputs_read_delay(struct integrator *run, int lag, double length, double t,
 void inputs_set_state(const struct integrator *run, const double *state, double *row);
 /* From the newest segment. */
 void inputs_interpolate_state(const struct integrator *run, double t, double *row);
+/* A decay ends among numbers so small that not even their signs are kept. This makes zeros of
+ * those that are negative, and returns whether there were any. */
+bool inputs_flush(const struct integrator *run, double *row);
 /* The slopes of the solution and its tangents, from a whole row. */
 void inputs_apply(struct integrator *run, double t, double *row, double *slopes);
 /* inputs_read and inputs_apply, for a stage. */
@@ -201,6 +208,10 @@ void inputs_evaluate(struct integrator *run, double t, double *row, double *slop
 /* history.c */
 void history_read(const struct integrator *run, double t, double *state);
 void history_note_if_constant(struct integrator *run);
+/* The first jump or kink between two times; `to` if there is none. `sides` is room for twice the
+ * history's switches. */
+struct mark history_next_mark(const struct integrator *run, double from, double to, double spacing,
+                              double *sides);
 /* Puts the history from `from` on into the past, and its jumps and kinks into `marks`. */
 bool history_store(struct integrator *run, double from);
 
@@ -243,12 +254,26 @@ void watch_arm(struct integrator *run);
 bool watch_find(struct integrator *run, double *when);
 double watch_classify(const struct model_switch *which, double argument);
 
-/* switching.c. The first two work on run->row, filled for the present. */
+/* sliding.c. The first two work on run->row, filled for the present. */
 bool sliding_begin(struct integrator *run, int which);
-bool sliding_holds(struct integrator *run);
-/* Positive while both sides push the solution back. */
-double sliding_margin(struct integrator *run, double t, double *row);
+/* Lets go of the culprit, and of any switch that no longer holds. True if it did. */
+bool sliding_review(struct integrator *run, int culprit);
+bool sliding_includes(const struct integrator *run, int which);
+/* Replaces each sliding switch's argument with what is positive while both sides push back. */
+void sliding_margins(struct integrator *run, double t, double *row, double *margins);
 void sliding_rates(struct integrator *run, double t, double *row, double *slopes);
+
+/* switching.c */
+/* Time moves at `pace`, and the first `count` inputs along `direction`. */
+struct motion {
+    double pace;
+    const double *direction;
+    int count;
+    double amount; /* of the central difference */
+};
+/* The derivative of each switch's argument. */
+void switching_slopes(struct integrator *run, double t, const double *row, struct motion motion,
+                      double *slopes);
 /* For a run with tangents: before the step is cut, and then once the new slope is known. */
 void switching_note_crossing(struct integrator *run, int which, double when);
 bool switching_has_crossed(const struct integrator *run);

@@ -245,7 +245,6 @@ void run_start(struct integrator *run, const struct arena *like, const struct pr
         .usual_passes = 3,
         .roughness.until = -INFINITY,
         .deepest_lag = -1,
-        .sliding = -1,
         .keeps_all = keeps_all,
         .unit = vector_unit_best(),
         .rates_kernel = run_holds_switches(model) ? KERNEL_HELD_RATES : KERNEL_RATES,

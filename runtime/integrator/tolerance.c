@@ -2,7 +2,6 @@
  * the timing of an outbreak depends on a population of 1e-30 just before it. */
 #include "runtime/integrator/run.h"
 
-static const double SMALLEST_FLOOR = 1e-200;
 /* Nothing can grow from zero with a small relative error. Until such a state reaches this part of
  * the smallest other one, its error counts against that. */
 static const double EMERGING_PART = 1e-6;
@@ -44,9 +43,9 @@ void tolerance_restart(struct integrator *run) {
     if (run->problem.atol > 0 || floor <= SMALLEST_FLOOR)
         return;
     for (int i = 0; i < run->model->state_count; i++)
-        if (run->state[i] == 0 && tolerance->steady[i] == SMALLEST_FLOOR) {
+        if (run->state[i] == 0 && tolerance->steady[i] < floor) {
+            tolerance->emerging += tolerance->steady[i] == SMALLEST_FLOOR;
             tolerance->floors[i] = tolerance->steady[i] = floor;
-            tolerance->emerging++;
         }
 }
 
@@ -89,13 +88,16 @@ void tolerance_measure_noise(struct integrator *run, double length) {
     inputs_set_state(run, run->state, run->row);
     inputs_read(run, run->time, FOR_STAGE, run->row);
     run->kernels[KERNEL_ROUNDING](run->time, run->row, run->constants, tolerance->noise);
+    /* Towards a pole the noise grows without bound, and would excuse a step right across it. */
+    const bool collapsing =
+        length < smaller(1e4 * run_resolution(run, run->time), 1e-9 * run_span(run));
     tolerance->noisy = false;
     for (int i = 0; i < run->model->state_count; i++) {
         const double memory =
             run->stiff ? smaller(length, 1 / radau_own_rate(run->radau, i)) : length;
         const double noise = NOISE * memory * tolerance->noise[i];
         const double wanted = tolerance->steady[i] + run->problem.rtol * fabs(run->state[i]);
-        const bool matters = noise > 0.1 * wanted && isfinite(noise);
+        const bool matters = noise > 0.1 * wanted && isfinite(noise) && !collapsing;
         tolerance->noise[i] = matters ? noise : 0;
         tolerance->floors[i] = tolerance->steady[i] + tolerance->noise[i];
         tolerance->noisy |= matters;

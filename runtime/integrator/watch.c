@@ -14,7 +14,7 @@ struct watch {
     LIST(int) lags;
     bool has_started;
     int idle_crossings; /* in a row, with next to no time between them */
-    int repeats;        /* the same, of one quantity */
+    int *repeats;       /* how many of those were each switch's */
     int last_culprit;
 };
 
@@ -27,8 +27,8 @@ static void measure_row(struct watch *watch, double t, double *values) {
     inputs_read(run, t, FOR_WATCH, run->row);
     if (watch->switch_count)
         run->kernels[KERNEL_SWITCHES](t, run->row, run->constants, values);
-    if (run->sliding >= 0)
-        values[run->sliding] = sliding_margin(run, t, run->row);
+    if (run->sliding_count)
+        sliding_margins(run, t, run->row, values);
     if (watch->event_count)
         run->kernels[KERNEL_CONDITIONS](t, run->row, run->constants, values + watch->switch_count);
     for (int i = 0; i < watch->lags.count; i++) {
@@ -63,6 +63,7 @@ struct watch *watch_create(struct integrator *run) {
             LIST_PUSH(run->arena, watch->lags, k);
     const int count = delay_slot(watch, watch->lags.count);
     crossing_search_create(run->arena, &watch->search, count);
+    watch->repeats = ARENA_NEW(run->arena, int, watch->switch_count);
     watch->search.measure = measure;
     watch->search.culprit = -1;
     return count ? watch : NULL;
@@ -135,14 +136,11 @@ static const struct model_place *culprit_place(const struct watch *watch) {
 static bool update_sliding(struct watch *watch) {
     struct integrator *run = watch->run;
     const int culprit = watch->search.culprit;
-    if (run->sliding >= 0) {
-        if (culprit != run->sliding && sliding_holds(run))
-            return false;
-        run->sliding = -1;
-        return true;
-    }
-    return culprit >= 0 && culprit < watch->switch_count &&
-           watch->repeats >= CROSSINGS_BEFORE_SLIDING && sliding_begin(run, culprit);
+    const bool chatters = culprit >= 0 && culprit < watch->switch_count &&
+                          !sliding_includes(run, culprit) &&
+                          watch->repeats[culprit] > CROSSINGS_BEFORE_SLIDING;
+    const bool began = chatters && sliding_begin(run, culprit);
+    return sliding_review(run, began ? -1 : culprit) || began;
 }
 
 int watch_settle(struct integrator *run) {
@@ -158,14 +156,15 @@ int watch_settle(struct integrator *run) {
     for (int k = 0; k < watch->switch_count; k++) {
         const struct model_switch *which = &run->model->switches[k];
         const double side = watch_classify(which, watch->search.first[k]);
-        if (k != run->sliding && side != run->held[k]) {
+        if (!sliding_includes(run, k) && side != run->held[k]) {
             order = lowest(order, which->continuous ? 2 : 1);
             run->held[k] = side;
         }
     }
-    if (watch->idle_crossings > MOST_IDLE_CROSSINGS + 4 * watch->search.count)
+    if (watch->idle_crossings > MOST_IDLE_CROSSINGS + 20 * watch->search.count)
         trouble_set(run, TROUBLE_ENDLESS_SWITCHING, culprit_place(watch),
-                    "at t = %.10g this switches back and forth without end, so time stands still",
+                    "at t = %.10g this switches back and forth without end, so time stands still; "
+                    "a steep smooth function, such as tanh, in its place would let the run go on",
                     run->time);
     watch->has_started = true;
     watch->search.culprit = -1;
@@ -180,7 +179,7 @@ static void set_interval(struct watch *watch, int k, double lower, double upper)
 static void arm_switch(struct watch *watch, int k) {
     const struct integrator *run = watch->run;
     const double side = run->held[k], tiny = DBL_TRUE_MIN;
-    if (k == run->sliding)
+    if (sliding_includes(run, k))
         set_interval(watch, k, 0, INFINITY);
     else if (run->model->switches[k].kind == SWITCH_FLOOR)
         set_interval(watch, k, side, nextafter(side + 1, side));
@@ -254,8 +253,11 @@ bool watch_find(struct integrator *run, double *when) {
     if (thorough)
         trial->growth = smaller(trial->growth, found || watch->search.unresolved ? 1 : 3);
     const bool idle = found && *when - run->time < 1e-9 * trial->length + run_slack(run, *when, 0);
+    if (!idle && watch->idle_crossings)
+        memset(watch->repeats, 0, (size_t)watch->switch_count * sizeof *watch->repeats);
     watch->idle_crossings = idle ? watch->idle_crossings + 1 : 0;
-    watch->repeats = idle && watch->search.culprit == watch->last_culprit ? watch->repeats + 1 : 0;
+    if (idle && watch->search.culprit < watch->switch_count)
+        watch->repeats[watch->search.culprit]++;
     if (found)
         watch->last_culprit = watch->search.culprit;
     if (found && run->layout.copies > 1 && watch->search.culprit < watch->switch_count)

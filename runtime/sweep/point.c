@@ -35,8 +35,8 @@ static bool find_roots(struct arena *arena, const struct sweep *sweep, const str
     if (chosen < 0)
         return failure_set(failure, FAILURE_NOT_APPLICABLE, "no equilibrium was found");
     vector_copy(model->visible_count, state, all.found.items[chosen].state);
-    steady_set_state(steady, all.found.items[chosen].state);
-    if (!steady_linearise(steady))
+    if (!equilibrium_visit(steady, &all.found.items[chosen]) ||
+        steady_smoothness(arena, steady) == NOT_DIFFERENTIABLE)
         return failure_set(failure, FAILURE_UNDEFINED,
                            "the equations have no finite derivative at the equilibrium");
     return spectrum_roots(arena, &steady->linear, sweep->root_count, roots, failure);
@@ -54,7 +54,13 @@ static void record_roots(struct arena *arena, const struct sweep *sweep, struct 
     const struct record_layout layout = sweep_layout(sweep);
     struct roots coarse = {.count = -1}, fine = {0};
     double *state = ARENA_NEW(arena, double, sweep->root_models[0]->visible_count);
-    for (int level = 0; level < sweep->root_model_count; level++, coarse = fine) {
+    const struct model *exact = sweep->exact_model;
+    const int first =
+        exact->distributed
+            ? kernel_survey(arena, exact, grid_constants(arena, &sweep->grid, record->point, exact))
+                  .first_rule
+            : 0;
+    for (int level = first; level < sweep->root_model_count; level++, coarse = fine) {
         const struct model *model = sweep->root_models[level];
         if (!find_roots(arena, sweep, model, record->point, &fine, state, &record->failure))
             return;
@@ -69,7 +75,8 @@ static void record_roots(struct arena *arena, const struct sweep *sweep, struct 
         return;
     }
     failure_set(&record->failure, FAILURE_NOT_CONVERGED,
-                "the roots still change as the integrals get more quadrature nodes");
+                "the quadrature of the integrals does not converge; a kernel may be too narrow for "
+                "its window");
 }
 
 void point_begin(struct point *point, const struct arena *like, const struct sweep *sweep,

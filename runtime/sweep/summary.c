@@ -2,18 +2,20 @@
 
 #include "runtime/base/numbers.h"
 
-enum { RHYTHM_STATES = 8, KEPT_PEAKS = 2 * SUMMARY_PEAKS };
+enum { KEPT_PEAKS = 2 * SUMMARY_PEAKS };
 /* Peaks repeat if their heights and spacings agree to this part. */
 static const double SAMENESS = 1e-3;
+/* A turn counts once the state has gone back by this part of its swing, and by more than its errors
+ * could explain. A peak is timed at that moment too, since its top may be flat. */
+static const double RETREAT = 3e-3;
 
 struct peak {
     double time, value, height;
 };
 
-/* A turn counts once the state has gone back by more than its errors could explain. */
 struct rhythm {
     bool rising;
-    double turn_time, turn_value, trough;
+    double turn_time, turn_value, last_turn;
     long count;
     struct peak peaks[KEPT_PEAKS]; /* a ring */
 };
@@ -24,7 +26,7 @@ struct tally {
 };
 
 struct summary {
-    int size, rhythm_count;
+    int size;
     double from, end;
     double relative_noise, absolute_noise;
     struct tally *tallies;
@@ -38,43 +40,61 @@ struct summary *summary_create(struct arena *arena, const struct problem *proble
     struct summary *summary = ARENA_NEW(arena, struct summary, 1);
     *summary = (struct summary){
         .size = size,
-        .rhythm_count = size < RHYTHM_STATES ? size : RHYTHM_STATES,
+
         .from = problem->start + (problem->end - problem->start) / 2,
         .end = problem->end,
         .relative_noise = smaller(300 * problem->rtol, 0.02),
         .absolute_noise = larger(300 * problem->atol, 1e-150),
         .tallies = ARENA_NEW(arena, struct tally, size),
+        .rhythms = ARENA_NEW(arena, struct rhythm, size),
     };
-    summary->rhythms = ARENA_NEW(arena, struct rhythm, summary->rhythm_count);
-    for (int i = 0; i < size; i++)
+    for (int i = 0; i < size; i++) {
         summary->tallies[i] = (struct tally){.least = INFINITY, .most = -INFINITY};
-    for (int i = 0; i < summary->rhythm_count; i++)
         summary->rhythms[i].turn_value = 1e300;
+        summary->rhythms[i].last_turn = NAN;
+    }
     return summary;
 }
 
-static void follow_rhythm(const struct summary *summary, struct rhythm *rhythm, double t,
-                          double value) {
+/* When a state that falls from `from` to `to` passes a level; Newton's method within a bracket. */
+static double time_of_fall(const struct step *step, int state, double from, double to,
+                           double level) {
+    double t = to;
+    for (int round = 0; round < 30 && from < to; round++) {
+        const double excess = step_value(step, state, t) - level;
+        *(excess > 0 ? &from : &to) = t;
+        const double next = t - excess / step_slope(step, state, t);
+        if (fabs(next - t) * step->scale < 1e-5)
+            return next;
+        t = next > from && next < to ? next : (from + to) / 2;
+    }
+    return t;
+}
+
+static void note_value(const struct summary *summary, const struct step *step, int state, double t,
+                       double value) {
+    struct tally *tally = &summary->tallies[state];
+    struct rhythm *rhythm = &summary->rhythms[state];
+    tally->least = smaller(tally->least, value);
+    tally->most = larger(tally->most, value);
     const double gain = rhythm->rising ? value - rhythm->turn_value : rhythm->turn_value - value;
     if (gain < 0) {
-        if (-gain <= summary->relative_noise * fabs(rhythm->turn_value) + summary->absolute_noise)
+        const double swing = fabs(rhythm->turn_value - rhythm->last_turn);
+        const double retreat =
+            larger(RETREAT * swing,
+                   summary->relative_noise * fabs(rhythm->turn_value) + summary->absolute_noise);
+        if (-gain <= retreat)
             return;
         if (rhythm->rising)
-            rhythm->peaks[rhythm->count++ % KEPT_PEAKS] = (struct peak){
-                rhythm->turn_time, rhythm->turn_value, rhythm->turn_value - rhythm->trough};
-        rhythm->trough = rhythm->turn_value;
+            rhythm->peaks[rhythm->count++ % KEPT_PEAKS] =
+                (struct peak){time_of_fall(step, state, larger(step->start, rhythm->turn_time), t,
+                                           rhythm->turn_value - retreat),
+                              rhythm->turn_value, swing};
+        rhythm->last_turn = rhythm->turn_value;
         rhythm->rising = !rhythm->rising;
     }
     rhythm->turn_time = t;
     rhythm->turn_value = value;
-}
-
-static void note_value(const struct summary *summary, int state, double t, double value) {
-    struct tally *tally = &summary->tallies[state];
-    tally->least = smaller(tally->least, value);
-    tally->most = larger(tally->most, value);
-    if (state < summary->rhythm_count)
-        follow_rhythm(summary, &summary->rhythms[state], t, value);
 }
 
 /* Where the slope, which has opposite signs at a and b, is zero: a few secant steps are enough,
@@ -112,7 +132,8 @@ static void note_turns(const struct summary *summary, const struct step *step, i
         if ((slopes[half] > 0) != (slopes[half + 1] > 0)) {
             const double turn =
                 find_turn(c, thetas[half], slopes[half], thetas[half + 1], slopes[half + 1]);
-            note_value(summary, state, step->start + turn / step->scale, polynomial_value(c, turn));
+            note_value(summary, step, state, step->start + turn / step->scale,
+                       polynomial_value(c, turn));
         }
 }
 
@@ -127,9 +148,9 @@ static void observe_edge(struct summary *summary, const struct step *step, int s
         stretch.slopes[j] = polynomial_slope(c, stretch.thetas[j]);
     summary->tallies[state].integral +=
         (antiderivative(c, last) - antiderivative(c, first)) / step->scale;
-    note_value(summary, state, start, polynomial_value(c, first));
+    note_value(summary, step, state, start, polynomial_value(c, first));
     note_turns(summary, step, state, &stretch);
-    note_value(summary, state, step->end, polynomial_value(c, last));
+    note_value(summary, step, state, step->end, polynomial_value(c, last));
     summary->tallies[state].is_rising = stretch.slopes[2] > 0;
 }
 
@@ -146,11 +167,13 @@ static void observe_whole(struct summary *summary, const struct step *step, int 
     const bool was_rising = tally->is_rising;
     tally->integral += (step->end - step->start) * mean;
     tally->is_rising = last > 0;
-    if ((c[1] > 0) + (middle > 0) + (last > 0) == 3 * was_rising)
-        return;
-    if ((c[1] > 0) != was_rising)
-        note_value(summary, state, step->start, c[0]);
-    note_turns(summary, step, state, &(struct stretch){{0, 0.5, 1}, {c[1], middle, last}});
+    if ((c[1] > 0) + (middle > 0) + (last > 0) != 3 * was_rising) {
+        if ((c[1] > 0) != was_rising)
+            note_value(summary, step, state, step->start, c[0]);
+        note_turns(summary, step, state, &(struct stretch){{0, 0.5, 1}, {c[1], middle, last}});
+    }
+    if (!tally->is_rising && summary->rhythms[state].rising) /* a peak may be about to count */
+        note_value(summary, step, state, step->end, polynomial_value(c, 1));
 }
 
 void summary_observe(struct summary *summary, const struct integrator *run) {
@@ -166,7 +189,7 @@ void summary_observe(struct summary *summary, const struct integrator *run) {
         return;
     summary->final_value = integrator_state(run)[0];
     for (int i = 0; i < summary->size; i++)
-        note_value(summary, i, step.end, integrator_state(run)[i]);
+        note_value(summary, &step, i, step.end, integrator_state(run)[i]);
 }
 
 void summary_ranges(const struct summary *summary, double *least, double *most, double *mean) {
@@ -199,18 +222,19 @@ static double period_of_lap(const struct summary *summary, const struct rhythm *
         const struct peak *late = peak_back(rhythm, age), *early = peak_back(rhythm, age + lap);
         const double slack = larger(SAMENESS, summary->relative_noise / 10);
         if (fabs(late->value - early->value) > slack * tallest ||
-            fabs(late->time - early->time - period) > 10 * slack * period)
+            fabs(late->time - early->time - period) > 10 * slack * period / lap)
             return NAN;
         total += late->time - early->time;
     }
     return total / pairs;
 }
 
-/* An oscillation that has stopped, or is on its way to. */
-static bool is_fading(const struct summary *summary, const struct rhythm *rhythm) {
+enum trend { LASTS, SHRINKS, HAS_STOPPED, TOO_BRIEF };
+
+static enum trend trend_of(const struct summary *summary, const struct rhythm *rhythm) {
     const int count = usable_peaks(rhythm);
     if (count < 3)
-        return true;
+        return TOO_BRIEF;
     const double newest = peak_back(rhythm, 0)->time;
     double longest_gap = 0;
     bool shrinks = true;
@@ -219,14 +243,14 @@ static bool is_fading(const struct summary *summary, const struct rhythm *rhythm
         longest_gap = larger(longest_gap, late->time - early->time);
         shrinks &= late->height < (1 - SAMENESS) * early->height;
     }
-    return shrinks || summary->end - newest > 3 * longest_gap;
+    return summary->end - newest > 3 * longest_gap ? HAS_STOPPED : shrinks ? SHRINKS : LASTS;
 }
 
 double summary_period(const struct summary *summary) {
     double longest = NAN;
-    for (int i = 0; i < summary->rhythm_count; i++) {
+    for (int i = 0; i < summary->size; i++) {
         const struct rhythm *rhythm = &summary->rhythms[i];
-        if (is_fading(summary, rhythm))
+        if (trend_of(summary, rhythm) != LASTS)
             continue;
         double period = NAN;
         for (int lap = 1; 2 * lap < usable_peaks(rhythm) && isnan(period); lap++)
@@ -240,8 +264,8 @@ double summary_period(const struct summary *summary) {
 
 void summary_peaks(const struct summary *summary, double peaks[SUMMARY_PEAKS]) {
     const struct rhythm *rhythm = &summary->rhythms[0];
-    const bool is_fading_away = usable_peaks(rhythm) >= 3 && is_fading(summary, rhythm);
-    const long count = is_fading_away ? 0 : rhythm->count;
+    const enum trend trend = trend_of(summary, rhythm);
+    const long count = trend == HAS_STOPPED ? 0 : trend == SHRINKS ? 1 : rhythm->count;
     for (int age = 0; age < SUMMARY_PEAKS; age++)
         peaks[age] = age < count ? peak_back(rhythm, age)->value : NAN;
     if (count == 0)

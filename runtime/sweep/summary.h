@@ -14,8 +14,8 @@ void summary_observe(struct summary *summary, const struct integrator *run);
 void summary_ranges(const struct summary *summary, double *least, double *most, double *mean);
 /* NaN unless the last peaks repeat. */
 double summary_period(const struct summary *summary);
-/* The last local maxima of the first state, or its final value if it has come to rest. The rest of
- * the array is NaN. */
+/* The last local maxima of the first state: only the very last while they shrink, and its final
+ * value if it has come to rest. The rest of the array is NaN. */
 void summary_peaks(const struct summary *summary, double peaks[SUMMARY_PEAKS]);
 
 #endif

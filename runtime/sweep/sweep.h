@@ -4,9 +4,8 @@
 #define DDEC_SWEEP_H
 
 #include "runtime/integrator/integrator.h"
+#include "runtime/spectrum/kernel_survey.h"
 #include "runtime/sweep/grid.h"
-
-enum { SWEEP_MOST_ROOT_MODELS = 5 };
 
 /* The models' kernels must be prepared. */
 struct sweep {
@@ -15,7 +14,8 @@ struct sweep {
     struct problem problem; /* with a tangent for each Lyapunov exponent */
     int root_count;
     /* One, or with integrals a series with ever more nodes, tried until two agree. */
-    const struct model *root_models[SWEEP_MOST_ROOT_MODELS];
+    const struct model *root_models[RULE_COUNT];
+    const struct model *exact_model; /* with its integrals as inputs */
     int root_model_count;
 };
 

@@ -100,4 +100,4 @@ def test_the_choice_of_an_equilibrium():
     assert_near(chosen(allee + "history x = 1"), 20)
     assert_near(chosen(allee + "history x = 90\nguess x = 1"), 0)
     assert_near(chosen(allee + "guess x = 1", "--at", "x=70"), 100)
-    assert "others: (x = 0), (x = 20)" in prose(allee + "history x = 90", "--roots", 1)
+    assert "others: (x = 20), (x = 0)" in prose(allee + "history x = 90", "--roots", 1)

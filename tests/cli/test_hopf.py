@@ -279,3 +279,9 @@ def test_an_equilibrium_passes_a_kink():
     assert_near(hopf(model, "k=0.5:3"), {
         "points": [], "followed": [0.5, 3], "stable_intervals": [[0.5, 2]],
         "other_points": [{"type": "kink", "value": 2}]}, rtol=1e-8)
+
+
+def test_the_answer_says_when_a_species_is_absent():
+    model = "param tau = 1\nx' = x*(1 - x(t - tau)) - x*y\ny' = y*(x - 2)\nhistory x = 1, y = 1"
+    assert prose(model, "--hopf", "tau").startswith(
+        "The equilibrium without y is stable for tau from 0 to 1.5708")

@@ -164,7 +164,24 @@ def test_several_errors_in_order_with_carets():
 
 def test_a_state_used_as_a_factor_gets_a_warning():
     assert "x*(1 - x)" in ddec("x' = x(1 - x)", "--check").stderr
-    assert not ddec("y' = y*y(log(y) - 1)", "--check").stderr
+    assert "x*(1 - x(t - 1)/2)" in ddec("x' = x(1 - x(t - 1)/2)", "--check").stderr
+    assert "x(t - tau)" in ddec("param tau = 1\nx' = -x(tau)", "--check").stderr
+    assert not ddec("y' = y*y(log(y) - 1) + y(t - y(t - 1))", "--check").stderr
+
+
+def test_a_power_of_the_models_own_e_gets_a_warning():
+    assert "exp(" in ddec("param e = 0.5, d = 1\nx' = e*e^(-d)*x", "--check").stderr
+    assert not ddec("param e = 0.5\nx' = e^2*x", "--check").stderr
+    assert not ddec("param d = 1\nx' = e^(-d)*x", "--check").stderr
+
+
+def test_hints_for_habits_from_print():
+    for text, hint in (("param K = 1,000,000\nx' = K", "1e6"), ("x' = 2x10^-3", "2e-3"),
+                       ("param tau = 1\nx' = -x_tau", "x(t - tau)"),
+                       ("x' = -x(T - 1)", "the time is written t"),
+                       ("v[i]' = 1 for i in 1..2\nwhen v[i] > 1 for i in 1..2: v[i] = 0", "ends the")):
+        run = ddec(text, "--check", status=1)
+        assert hint in run.stderr and "warning" not in run.stderr, run.stderr
 
 
 def test_mistakes_in_options_are_wrong_usage():

@@ -58,3 +58,8 @@ def test_refusals():
                           "--lyapunov", 1, status=3).stderr
     ddec(example("rosenzweig"), "--simulate", 50, "--lyapunov", 3, status=2)
     ddec(example("rosenzweig"), "--lyapunov", 1, status=2)
+
+
+def test_a_relay_cycle_is_not_called_chaos():
+    result = answer("x' = -sign(x(t - 1))\nhistory x = 1", "--simulate", 500, "--lyapunov", 1)
+    assert abs(result["lyapunov"][0]) < min(1e-6, result["lyapunov_error"][0])

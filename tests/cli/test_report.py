@@ -119,3 +119,10 @@ def test_a_page_without_gnuplot_says_so():
 def test_bad_destinations_are_refused():
     assert "pdflatex" in ddec(example("hutchinson"), "--report", "a.pdf", status=2).stderr
     assert "a.tex" in ddec(example("hutchinson"), "--report", "nowhere/a.tex", status=1).stderr
+
+
+def test_a_report_has_no_advice_on_flags():
+    ddec(example("holling-tanner"), "--hopf", "tau2", "--report", "a.tex")
+    body = Path("a.tex").read_text(encoding="utf-8")
+    assert "The list stops at" in body
+    assert "FROM:TO" not in body and "can choose the other" not in body

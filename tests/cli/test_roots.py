@@ -157,3 +157,17 @@ def test_two_unequal_delays_with_many_roots():
              "y' = (-0.3*u(t - 16) + 2*v(t - 1.6))/2\n")
     exact = scalar_roots(0, -0.3, 16, 25) + scalar_roots(0, -2, 1.6, 25)
     assert_near(roots(model, 25), sorted(exact, key=lambda z: -z.real)[:25], rtol=1e-10)
+
+
+def test_a_narrow_kernel_is_resolved_or_refused_but_never_missed():
+    model = ("param w = 0.2\nx' = -0.1*x - 0.5*integral(s in 0..50, "
+             "exp(-(s - 7.3)^2/(2*w^2))/(w*sqrt(2*pi))*x(t - s))\nhistory x = 1")
+    root = complex(*roots(model, 1)[0])
+    assert root.real > 0 and abs(root + 0.1 + 0.5 * cmath.exp(0.02 * root**2 - 7.3 * root)) < 1e-8
+    for arguments in ["--set", "w=0.05", "--roots", 1], ["--set", "w=0.001"], ["--hopf", "w=0.01:1"]:
+        assert "too narrow" in ddec(model, *arguments, status=3).stderr
+    narrow, wide = answer(model, "--roots", 1, "--sweep", "w=0.05:0.2:2")["sweep"]
+    assert "too narrow" in narrow["error"]
+    assert_near(wide["roots"][0], root, 1e-7)
+    model = "x' = -0.1*x - integral(s in 0..1000, 100*exp(-100*s)*x(t - s))"
+    assert "negligible outside 0..0.2" in ddec(model, "--roots", 1, status=3).stderr

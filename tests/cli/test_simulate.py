@@ -361,3 +361,66 @@ def test_the_plot_names_the_states_and_marks_the_equilibrium():
                         ("hutchinson", ["N(t"])]:
         ddec(example(name), "--simulate", 50, "--plot", "run.svg")
         assert all(word in Path("run.svg").read_text() for word in words)
+
+
+def test_a_pole_in_time_is_not_stepped_over():
+    for rate, time in ("1/(1 - t)", "1:"), ("1/(t - 1)^2", "1:"), ("tan(t)", "1.570796:"):
+        for method in "explicit", "stiff":
+            run = ddec(f"x' = {rate}\ninit x = 0", "--simulate", 2, "--method", method, status=3)
+            assert f"blows up at t = {time}" in run.stderr, run.stderr
+
+
+def test_a_delayed_root_that_fails_right_at_a_break_ends_the_run():
+    for function in "sqrt", "log":
+        run = ddec(f"x' = -1\ny' = {function}(x(t - 1))\ninit x = 1, y = 0", "--simulate", 3, status=3)
+        assert "at t = 2 " in run.stderr and "negative" in run.stderr, run.stderr
+
+
+def test_a_decay_past_the_range_of_numbers_is_no_trouble():
+    model = "c' = -5*c\nx' = c(t - 1)^1.5\nhistory c = 0, x = 0\nat 0: c = 100"
+    assert_near(final(model, 1000), 1000 / 7.5, 1e-8)
+
+
+def test_a_state_may_leave_zero_late_and_steeply():
+    model = "y' = 1\nx' = sqrt(y(t - 5))\nhistory x = 0, y = 0"
+    assert_follows(model, 9, lambda t: max(t - 5, 0)**1.5 / 1.5)
+
+
+def test_an_infinite_kernel_sees_a_pulse_and_a_growing_history():
+    model = "x' = 0\ninit x = 0\noutput I = integral(s in 0..inf, exp(-s)*x(t - s))\nhistory x = "
+    for history, exact in (("if(t > -3.1 and t < -3, 10, 0)", 10 * (math.exp(-3) - math.exp(-3.1))),
+                           ("exp(-0.9*t)", 10)):
+        assert_near(solve(model + history, 1)["output"]["I"][0], exact, 1e-7)
+
+
+def test_several_thresholds_are_slid_along_at_once():
+    # The patches feed one another, the first two are alike, and all are let go at t = 10.
+    model = """
+        param start[i] = if(i < 3, 0.1, 0.1*i) for i in 1..4
+        x[i]' = 6 - t/2 + (sum(j in 1..4, x[j]) - 4)/9 - 1 - if(x[i] > 1, 7, 0) for i in 1..4
+        history x[i] = start[i] for i in 1..4"""
+    run = solve(model, 11, "--step", 1, *TIGHT)
+    after = 9 / 8 + 81 / 32 * (1 - math.exp(4 / 9))  # u' = 4u/9 - s/2 from u = 0, at s = 1
+    for values in run["state"].values():
+        assert_near(values[1:], [1] * 10 + [1 + after], 1e-6)
+
+
+def test_an_output_on_a_sliding_threshold_gets_a_warning():
+    model = "x' = 1 - if(x > 1, 2, 0)\ninit x = 0\n"
+    assert not ddec(model, "--simulate", 3).stderr
+    assert "from t = 1 the solution slides" in ddec(model + "output h = if(x > 1, 2, 0)",
+                                                    "--simulate", 3).stderr
+
+
+def test_an_event_for_each_member_of_a_family():
+    model = """
+        v[i]' = 1 + i/7 for i in 1..5
+        count' = 0
+        history v = 0, count = 0
+        when v[i] > 1: v[i] = 0, count = count + 1 for i in 1..5
+        at k/4: count = count + 100*k for k in 1..3"""
+    for text in model, ddec(model, "--emit", "dde").stdout:
+        state = solve(text, 3, *TIGHT)["state"]
+        laps = [3 * (1 + i / 7) for i in range(1, 6)]
+        assert_near([state[f"v[{i + 1}]"][-1] for i in range(5)], [lap % 1 for lap in laps], 1e-8)
+        assert state["count"][-1] == 600 + sum(map(int, laps))

@@ -182,3 +182,26 @@ def test_wrong_usage_and_a_full_disk():
     assert "cannot write" in ddec(model, *STORED, "-o", "/dev/full", status=1).stderr
     assert "history" in ddec("param a = 1\nx' = a", "--simulate", 1, "--sweep", "a=1:2:2",
                              status=1).stderr
+
+
+def test_a_flat_topped_cycle_has_its_own_period():
+    model = "param k = 10\nx' = k*(if(mod(t, 2) < 1, 1, 0) - x)\ninit x = 0"
+    points = swept(model, "--simulate", 200, "--sweep", "k=10:60:6")
+    assert_near([point["period"] for point in points], [2] * 6, 1e-7)
+    model = "param tau = 10\nx' = -x + 1/(1 + (2*x(t - tau))^10)\nhistory x = 0.2"
+    (point,) = swept(model, "--simulate", 10000, "--sweep", "tau=50:50:1")
+    assert_near(point["period"], answer(model, "--set", "tau=50", "--orbit")["orbits"][0]["period"],
+                1e-7)
+
+
+def test_any_state_can_give_the_period():
+    model = "param w = 1\nx[i]' = if(i > 11, cos(w*t), 0) for i in 1..12\nhistory x = 0"
+    points = swept(model, "--simulate", 200, "--sweep", "w=1:2:2")
+    assert_near([point["period"] for point in points], [2 * math.pi, math.pi], 1e-6)
+
+
+def test_the_end_time_cannot_follow_a_swept_parameter():
+    model = "param tau = 1, span = 200*tau, r = 1\nx' = -r*x(t - tau)\nhistory x = 1"
+    assert "cannot depend on tau" in ddec(model, "--simulate", "span", "--sweep", "tau=1:2:2",
+                                          status=2).stderr
+    assert len(swept(model, "--simulate", "span", "--sweep", "r=0.5:1:2")) == 2

@@ -125,7 +125,7 @@ TEST(kernels_culprit_follows_the_branch_taken) {
     const struct model *model = model_of(arena, text);
     struct culprit culprit;
     CHECK(program_find_culprit(model, KERNEL_RATES, 0, (double[]){-0.25}, NULL, &culprit));
-    CHECK(!strcmp(culprit.description, "sqrt of a negative number (-0.25)"));
+    CHECK(strstr(culprit.description, "sqrt of a negative number (-0.25);") != NULL);
     CHECK(culprit.place.start == strstr(text, "sqrt") - text && culprit.place.length == 7);
     CHECK(!program_find_culprit(model, KERNEL_RATES, 0, (double[]){0}, NULL, &culprit));
 }
