@@ -31,7 +31,8 @@ def ring(bench: Bench) -> None:
         costs = bench.compare([[bench.ddec, "ring.dde", "--set", f"N={size}", *arguments]
                                for size in SIZES], rounds=3)
         for k, (size, cost) in enumerate(zip(SIZES, costs)):
-            bench.report(f"ring of {size}, {job} ({cost.megabytes:.0f} MB)", 1e3 * cost.seconds, "ms")
+            bench.report(f"ring of {size}, {job} ({cost.megabytes:.0f} MB)", 1e3 * cost.seconds,
+                         "ms")
             if k > 0:
                 bench.report("  over a tenth of the size", cost.seconds / costs[k - 1].seconds, "x",
                              at_most=15)

@@ -150,7 +150,8 @@ def test_a_fold_ends_the_equilibrium():
 
 def test_a_fold_at_a_bogdanov_takens_point_is_no_hopf_point():
     model = "param p = -1\nx' = y\ny' = p + x^2 + x*y\nguess x = -1\n"
-    assert_near(hopf(model, "p=-2:1"), {"points": [], "other_points": [{"type": "fold", "value": 0}]},
+    assert_near(hopf(model, "p=-2:1"),
+                {"points": [], "other_points": [{"type": "fold", "value": 0}]},
                 atol=1e-12)
 
 

@@ -179,7 +179,8 @@ def test_hints_for_habits_from_print():
     for text, hint in (("param K = 1,000,000\nx' = K", "1e6"), ("x' = 2x10^-3", "2e-3"),
                        ("param tau = 1\nx' = -x_tau", "x(t - tau)"),
                        ("x' = -x(T - 1)", "the time is written t"),
-                       ("v[i]' = 1 for i in 1..2\nwhen v[i] > 1 for i in 1..2: v[i] = 0", "ends the")):
+                       ("v[i]' = 1 for i in 1..2\nwhen v[i] > 1 for i in 1..2: v[i] = 0",
+                        "ends the statement")):
         run = ddec(text, "--check", status=1)
         assert hint in run.stderr and "warning" not in run.stderr, run.stderr
 

@@ -164,7 +164,8 @@ def test_a_narrow_kernel_is_resolved_or_refused_but_never_missed():
              "exp(-(s - 7.3)^2/(2*w^2))/(w*sqrt(2*pi))*x(t - s))\nhistory x = 1")
     root = complex(*roots(model, 1)[0])
     assert root.real > 0 and abs(root + 0.1 + 0.5 * cmath.exp(0.02 * root**2 - 7.3 * root)) < 1e-8
-    for arguments in ["--set", "w=0.05", "--roots", 1], ["--set", "w=0.001"], ["--hopf", "w=0.01:1"]:
+    for arguments in (["--set", "w=0.05", "--roots", 1], ["--set", "w=0.001"],
+                      ["--hopf", "w=0.01:1"]):
         assert "too narrow" in ddec(model, *arguments, status=3).stderr
     narrow, wide = answer(model, "--roots", 1, "--sweep", "w=0.05:0.2:2")["sweep"]
     assert "too narrow" in narrow["error"]

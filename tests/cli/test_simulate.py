@@ -372,7 +372,8 @@ def test_a_pole_in_time_is_not_stepped_over():
 
 def test_a_delayed_root_that_fails_right_at_a_break_ends_the_run():
     for function in "sqrt", "log":
-        run = ddec(f"x' = -1\ny' = {function}(x(t - 1))\ninit x = 1, y = 0", "--simulate", 3, status=3)
+        run = ddec(f"x' = -1\ny' = {function}(x(t - 1))\ninit x = 1, y = 0", "--simulate", 3,
+                   status=3)
         assert "at t = 2 " in run.stderr and "negative" in run.stderr, run.stderr
 
 
