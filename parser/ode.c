@@ -252,9 +252,9 @@ static void read_function(struct translator *translator, struct ast *target) {
         read_history(translator, target);
         return;
     }
-    if (first->kind == TOKEN_NAME && !strcmp(first->text, "t") && first[1].kind != ',')
-        ode_refuse(reader, target->span,
-                   first[1].kind == ')' ? "Volterra equations, x(t)=..." : "difference equations");
+    if (first->kind == TOKEN_NAME && !strcmp(first->text, "t") && first[1].kind != ',' &&
+        first[1].kind != ')')
+        ode_refuse(reader, target->span, "difference equations");
     struct ast_list arguments = {0};
     do
         arguments = ast_append(arguments, read_target(reader));

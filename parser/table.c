@@ -30,7 +30,8 @@ struct reader {
 
     LIST(double) values;
     int row_count, column_count;
-    int margin; /* empty columns on the left */
+    int header_cells; /* in the last row of words above the numbers */
+    int margin;       /* empty columns on the left */
     bool has_labels, counts_up, first_is_named;
     struct cell first_cell;
     bool has_corner;                       /* the header leaves room for a column of labels */
@@ -179,6 +180,8 @@ static bool is_header(struct reader *reader, int next) {
     reader->has_corner = cells[0].kind == CELL_EMPTY && ahead.row.cells.count &&
                          ahead.row.cells.items[0].kind != CELL_EMPTY;
     if (is_named)
+        reader->header_cells = row->cells.count;
+    if (is_named)
         reader->first_is_named = row->cells.count > 1 && cells[0].kind == CELL_WORD;
     return is_named || reader->has_corner;
 }
@@ -264,6 +267,32 @@ static bool check_decimal_marks(const struct reader *reader) {
     return false;
 }
 
+static bool first_column_counts_up(const struct reader *reader) {
+    const double *values = reader->values.items;
+    for (int k = 0; k < reader->row_count; k++)
+        if (values[(long)k * reader->column_count] != k + (values[0] == 1))
+            return false;
+    return reader->row_count > 1 && reader->column_count > 1 && !reader->has_labels;
+}
+
+/* R's write.table numbers the rows, and gives that column no header. With a header, or in a table
+ * that is not otherwise square, such a column may well be data. */
+static void consider_row_numbers(struct reader *reader) {
+    if (!first_column_counts_up(reader))
+        return;
+    const int width = reader->column_count;
+    if (width > 2 && reader->header_cells == width - 1 && reader->values.items[0] == 1) {
+        int kept = 0;
+        for (int k = 0; k < reader->values.count; k++)
+            if (k % width)
+                reader->values.items[kept++] = reader->values.items[k];
+        reader->column_count--;
+    } else if (width > 3 && width == reader->row_count + 1) {
+        diagnostics_add(reader->diagnostics, SEVERITY_WARNING, span_of(reader, reader->first_cell),
+                        "this column is read as data; if it only numbers the rows, remove it");
+    }
+}
+
 static bool read_rows(struct reader *reader) {
     for (int at = 0; reader->text[at];) {
         at = read_row(reader, at);
@@ -280,6 +309,7 @@ static bool read_rows(struct reader *reader) {
         reader->row_count == reader->column_count + 1)
         diagnostics_add(reader->diagnostics, SEVERITY_WARNING, span_of(reader, reader->first_cell),
                         "this row is read as data; if it only numbers the columns, remove it");
+    consider_row_numbers(reader);
     return check_decimal_marks(reader);
 }
 

@@ -23,6 +23,7 @@ libddec_a_SOURCES += \
 	runtime/equilibria/steady.c runtime/equilibria/steady.h \
 	runtime/equilibria/solver.c runtime/equilibria/solver.h \
 	runtime/equilibria/continuum.c runtime/equilibria/continuum.h \
+	runtime/equilibria/balance.c runtime/equilibria/balance.h \
 	runtime/equilibria/equilibria.h runtime/equilibria/search.c runtime/equilibria/choose.c \
 	runtime/equilibria/path.c runtime/equilibria/path.h runtime/equilibria/equilibrium_curve.c \
 	runtime/hopf/exclusion.c runtime/hopf/exclusion.h \

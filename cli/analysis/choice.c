@@ -87,14 +87,20 @@ static int likelihood(const struct model *model, const double *state) {
     return 1 + equilibrium_is_positive(model, state);
 }
 
-const char *choice_subject(struct arena *arena, const struct model *model, const double *state) {
-    bool any_present = false;
+const char *choice_subject(struct arena *arena, const struct steady *steady, const double *state) {
+    const struct model *model = steady->model;
+    bool any_present = false, stays_absent = likelihood(model, state) == 1;
     for (int i = 0; i < model->visible_count; i++)
         any_present |= state[i] > 0;
+    /* A velocity is zero too, but the other states drive it. */
+    for (int k = 0; k < steady->linear.term_count; k++) {
+        const struct term *term = &steady->linear.terms[k];
+        stays_absent &= state[term->row] != 0 || state[term->column] == 0 ||
+                        steady->linear.coefficients[k] == 0;
+    }
     return arena_format(arena, "equilibrium%s",
-                        any_present && likelihood(model, state) == 1
-                            ? document_absence_text(arena, model, state)
-                            : "");
+                        any_present && stays_absent ? document_absence_text(arena, model, state)
+                                                    : "");
 }
 
 static void name_others(const struct choice *choice, struct document *prose) {

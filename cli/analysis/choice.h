@@ -25,7 +25,7 @@ enum exit_status choice_make(struct session *session, const char *flag, kernel_s
 bool choice_within(struct session *session, const struct parameter_range *ranges, int range_count,
                    struct choice *choice);
 /* "equilibrium", or "equilibrium without y" where some populations are absent and others not. */
-const char *choice_subject(struct arena *arena, const struct model *model, const double *state);
+const char *choice_subject(struct arena *arena, const struct steady *steady, const double *state);
 /* A paragraph that names the choice and the others; in JSON, `equilibrium`. */
 void choice_describe(struct session *session, const struct choice *choice, struct result *result);
 

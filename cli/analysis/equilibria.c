@@ -153,8 +153,9 @@ void equilibria_describe(struct session *session, struct steady *steady,
         document_add(
             result->prose, BLOCK_CAUTION,
             "There may well be more equilibria: %s. --at looks near a state of your choice.",
-            equilibria->found.count > 50 ? "new ones kept turning up"
-                                         : "no search can cover so many states");
+            steady->model->state_count <= 10 || equilibria->found.count > 50
+                ? "new ones kept turning up"
+                : "no search can cover so many states");
 }
 
 enum exit_status equilibria_run(struct session *session, const char *argument,

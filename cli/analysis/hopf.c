@@ -15,13 +15,11 @@ static const char *const OBSTACLES[] = {[OBSTACLE_NONE] = NULL,
                                         [OBSTACLE_SECOND_PAIR] = "second-pair",
                                         [OBSTACLE_NOT_SMOOTH] = "not-smooth",
                                         [OBSTACLE_TANGENT] = "tangent"};
-static const char *const INCIDENTS[] = {[INCIDENT_FOLD] = "fold",
-                                        [INCIDENT_ZERO_ROOT] = "zero-root",
-                                        [INCIDENT_UNBOUNDED] = "unbounded",
-                                        [INCIDENT_LOST] = "lost",
-                                        [INCIDENT_ESSENTIAL] = "essential-spectrum",
-                                        [INCIDENT_SIGN] = "sign-change",
-                                        [INCIDENT_KINK] = "kink"};
+static const char *const INCIDENTS[] = {
+    [INCIDENT_FOLD] = "fold",           [INCIDENT_PITCHFORK] = "pitchfork",
+    [INCIDENT_ZERO_ROOT] = "zero-root", [INCIDENT_UNBOUNDED] = "unbounded",
+    [INCIDENT_LOST] = "lost",           [INCIDENT_ESSENTIAL] = "essential-spectrum",
+    [INCIDENT_SIGN] = "sign-change",    [INCIDENT_KINK] = "kink"};
 
 struct value *hopf_point_record(struct arena *arena, const struct model *model,
                                 const struct hopf_point *point) {
@@ -196,7 +194,7 @@ void hopf_describe(struct session *session, const struct steady *steady, const d
     result->fingerprint = fingerprint(session->arena, hopf);
     result->rows = value_get(record, "points");
     result->empty_header = "value,omega,period";
-    hopf_give_answer(result->prose, model, state, hopf);
+    hopf_give_answer(result->prose, model, choice_subject(session->arena, steady, state), hopf);
     add_summary_table(result->prose, name, hopf);
     add_detail_tables(result->prose, name, hopf, result->rows);
     hopf_add_remarks(result->prose, model, hopf);

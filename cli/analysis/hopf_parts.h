@@ -5,7 +5,7 @@
 #include "cli/analysis/hopf.h"
 
 /* The answer in sentences, before the tables; and the remarks after them. */
-void hopf_give_answer(struct document *prose, const struct model *model, const double *state,
+void hopf_give_answer(struct document *prose, const struct model *model, const char *subject,
                       const struct hopf_result *hopf);
 void hopf_add_remarks(struct document *prose, const struct model *model,
                       const struct hopf_result *hopf);

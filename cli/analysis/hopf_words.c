@@ -122,6 +122,9 @@ static void tell_incident(struct document *prose, const struct model *model, con
         [INCIDENT_FOLD] =
             "the equilibrium merges with another and ends (a fold), so nothing is said "
             "of values beyond; --branch follows it round",
+        [INCIDENT_PITCHFORK] =
+            "the equilibrium and its twin merge into a third and end (a pitchfork), so nothing is "
+            "said of values beyond; --branch follows all three",
         [INCIDENT_ZERO_ROOT] =
             "a real root passes through zero, with no oscillation: another "
             "equilibrium crosses this one or branches off it; --branch follows both",
@@ -135,8 +138,8 @@ static void tell_incident(struct document *prose, const struct model *model, con
                           "where the roots jump; stability can change there with no Hopf point",
         [INCIDENT_SIGN] = "a state of the equilibrium changes sign, which for a population means "
                           "that it exists on one side only"};
-    const bool ends = incident->kind == INCIDENT_FOLD || incident->kind == INCIDENT_LOST ||
-                      incident->kind == INCIDENT_UNBOUNDED;
+    const bool ends = incident->kind == INCIDENT_FOLD || incident->kind == INCIDENT_PITCHFORK ||
+                      incident->kind == INCIDENT_LOST || incident->kind == INCIDENT_UNBOUNDED;
     document_add(prose, ends ? BLOCK_CAUTION : BLOCK_PARAGRAPH, "At %s = %.8g", name,
                  incident->value);
     if (incident->kind == INCIDENT_FOLD)
@@ -144,10 +147,10 @@ static void tell_incident(struct document *prose, const struct model *model, con
     document_extend(prose, " %s.", sentences[incident->kind]);
 }
 
-void hopf_give_answer(struct document *prose, const struct model *model, const double *state,
+void hopf_give_answer(struct document *prose, const struct model *model, const char *subject,
                       const struct hopf_result *hopf) {
     const char *name = model->parameters[hopf->parameter].name;
-    tell_stability(prose, choice_subject(prose->arena, model, state), name, hopf);
+    tell_stability(prose, subject, name, hopf);
     tell_points(prose, model, name, hopf);
     if (!hopf->complete)
         document_add(prose, BLOCK_CAUTION,

@@ -23,7 +23,7 @@ static void give_answer(struct document *prose, const struct roots *roots,
     if (stability.unstable == INFINITELY_MANY)
         document_add(prose, BLOCK_ANSWER,
                      "The equilibrium is not stable: the essential spectrum decides, with "
-                     "infinitely many roots on or beyond the imaginary axis.");
+                     "infinitely many roots that approach the imaginary axis or lie beyond it.");
     else if (stability.unstable > 0)
         document_add(prose, BLOCK_ANSWER,
                      "The equilibrium is unstable: %d root%s a positive real part.",

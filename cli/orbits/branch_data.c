@@ -143,7 +143,7 @@ static bool gave_up(enum strand_end end) {
 }
 
 static bool is_complete(const struct diagram *diagram) {
-    bool complete = !diagram->roots_missed && !diagram->has_continuum;
+    bool complete = !diagram->roots_missed && !diagram->has_continuum && !diagram->has_more;
     for (int s = 0; s < diagram->specials.count; s++)
         complete &=
             !diagram->specials.items[s]->pending || diagram->specials.items[s]->out_of_reach;

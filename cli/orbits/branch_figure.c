@@ -34,7 +34,9 @@ struct canvas {
 };
 
 static double height(const struct canvas *canvas, const struct solution *at, bool top) {
-    return canvas->state == PERIOD ? at->period : (top ? at->max : at->min)[canvas->state];
+    if (canvas->state == PERIOD)
+        return isfinite(at->period) ? at->period : NAN;
+    return (top ? at->max : at->min)[canvas->state];
 }
 
 static enum line line_of(const struct diagram *diagram, const struct strand *strand, int point) {

@@ -32,6 +32,8 @@ static double quantity_at(const struct strand *strand, struct stable_stretch str
     const struct solution *a = &points[k].at, *b = &points[k + 1].at;
     const double share = larger(
         0, smaller(1, a->value == b->value ? 0 : (value - a->value) / (b->value - a->value)));
+    if (strand->cycles && isinf(a->period + b->period))
+        return share == 0 ? a->period : share == 1 ? b->period : smaller(a->period, b->period);
     return strand->cycles ? (1 - share) * a->period + share * b->period
                           : (1 - share) * a->min[state] + share * b->min[state];
 }
@@ -44,8 +46,11 @@ static const char *change_text(const struct writer *writer, struct stable_stretc
     const char *texts[2];
     for (int k = 0; k < 2; k++)
         texts[k] =
-            arena_format(writer->arena, "%.3g",
-                         fabs(ends[k]) <= 1e-4 * fabs(ends[!k]) && !strand->cycles ? 0 : ends[k]);
+            isinf(ends[k])
+                ? "infinity"
+                : arena_format(writer->arena, "%.3g",
+                               fabs(ends[k]) <= 1e-4 * fabs(ends[!k]) && !strand->cycles ? 0
+                                                                                         : ends[k]);
     for (int k = stretch.first; k <= stretch.last; k += stretch.last - stretch.first) {
         const struct special_point *special = strand->points.items[k].special;
         if (special && special->blurred &&
@@ -146,6 +151,8 @@ static const char *gap_details(const struct writer *writer, struct interval rang
         if (trial->state)
             return arena_format(writer->arena, "a simulation at %.6g ends at %s", trial->value,
                                 document_state_text(writer->arena, writer->model, trial->state));
+        if (trial->outcome == ATTRACTOR_CYCLE)
+            return arena_format(writer->arena, "a simulation at %.6g finds a cycle", trial->value);
         if (trial->outcome == ATTRACTOR_APERIODIC)
             return arena_format(writer->arena, "a simulation at %.6g is aperiodic", trial->value);
     }
@@ -371,6 +378,10 @@ static void write_cautions(const struct writer *writer) {
                      "attractors above. Yet solutions may tend to it, even where something else "
                      "attracts too; --simulate shows which do.",
                      document_state_text(writer->arena, writer->model, diagram->singular));
+    if (diagram->has_more)
+        document_add(writer->prose, BLOCK_CAUTION,
+                     "The model has very many equilibria. The diagram and its counts cover only "
+                     "those nearest zero.");
     if (diagram->has_continuum)
         document_add(writer->prose, BLOCK_CAUTION,
                      "The model also has a continuum of equilibria, which the diagram leaves out.");

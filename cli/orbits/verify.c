@@ -4,10 +4,10 @@
 #include "cli/output/progress_bar.h"
 #include "runtime/orbits/measure.h"
 
-enum { NEEDED_DIGITS = 4, MOST_DIGITS = 10 };
+enum { NEEDED_DIGITS = 4, MOST_DIGITS = 10, MOST_UNSTABLE = 24 };
 static const char *const coefficient_names[COEFFICIENT_COUNT] = {"mu2", "T2", "beta2"};
 
-enum finding { AGREES, DISAGREES, INCONCLUSIVE, SKIPPED, FINDING_COUNT };
+enum finding { AGREES, DISAGREES, INCONCLUSIVE, SKIPPED, TOO_UNSTABLE, FINDING_COUNT };
 
 struct check {
     struct arena *arena;
@@ -52,12 +52,15 @@ static enum finding compare(struct check *check, const struct hopf_point *point,
 
 static void check_point(struct check *check, const struct result *hopf,
                         const struct hopf_point *point) {
-    static const char *const keys[] = {"agrees", "disagrees", "inconclusive", "degenerate"};
+    static const char *const keys[] = {"agrees", "disagrees", "inconclusive", "degenerate",
+                                       "too-unstable"};
     struct value *record = value_object(check->arena);
     value_put_number(record, "value", point->value);
     struct hopf_measurement measured;
     enum finding finding = SKIPPED;
-    if (point->form.criticality <= SUBCRITICAL && isfinite(point->mu2))
+    if (smaller(point->unstable_before, point->unstable_after) > MOST_UNSTABLE)
+        finding = TOO_UNSTABLE;
+    else if (point->form.criticality <= SUBCRITICAL && isfinite(point->mu2))
         finding =
             orbit_measure_hopf(check->arena, hopf->model, hopf->hopf->parameter, point, &measured)
                 ? compare(check, point, &measured, record)
@@ -92,6 +95,9 @@ static void write_prose(const struct check *check, const char *parameter, struct
     if (counts[SKIPPED])
         document_extend(prose, " %d degenerate Hopf point%s left out.", counts[SKIPPED],
                         counts[SKIPPED] > 1 ? "s are" : " is");
+    if (counts[TOO_UNSTABLE])
+        document_extend(prose, " Left out, with more than %d other unstable roots: %d.",
+                        MOST_UNSTABLE, counts[TOO_UNSTABLE]);
     if (!check->rows->members.count)
         return;
     document_add_table(prose, check->rows, columns, RECORDS_AS_ROWS, 8);

@@ -135,12 +135,24 @@ static int permutation_sign(struct klu_solver *solver, const int *permutation) {
     return sign;
 }
 
-double complex klu_solver_log_determinant(struct klu_solver *solver) {
-    const double complex *diagonal = solver->numeric->Udiag;
+static int sign_of_permutations(struct klu_solver *solver) {
     if (!solver->determinant_sign)
         solver->determinant_sign = permutation_sign(solver, solver->numeric->Pnum) *
                                    permutation_sign(solver, solver->symbolic->Q);
-    struct product determinant = {solver->determinant_sign, 0};
+    return solver->determinant_sign;
+}
+
+bool klu_solver_determinant_is_negative(struct klu_solver *solver) {
+    const double *diagonal = solver->numeric->Udiag;
+    bool negative = sign_of_permutations(solver) < 0;
+    for (int i = 0; i < solver->size; i++)
+        negative ^= diagonal[i] < 0;
+    return negative;
+}
+
+double complex klu_solver_log_determinant(struct klu_solver *solver) {
+    const double complex *diagonal = solver->numeric->Udiag;
+    struct product determinant = {sign_of_permutations(solver), 0};
     for (int i = 0; i < solver->size; i++)
         product_multiply(&determinant, diagonal[i]);
     return product_logarithm(determinant);

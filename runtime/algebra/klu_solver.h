@@ -15,6 +15,7 @@ void klu_solver_solve(struct klu_solver *solver, double *vector);
 
 /* For complex matrices only. */
 void klu_solver_solve_transposed(struct klu_solver *solver, double complex *vector);
+bool klu_solver_determinant_is_negative(struct klu_solver *solver);
 double complex klu_solver_log_determinant(struct klu_solver *solver);
 
 #endif

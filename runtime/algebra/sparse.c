@@ -91,6 +91,12 @@ void sparse_solve(struct sparse *matrix, double *vector) {
         dense_solve(matrix->size, matrix->stored.real, matrix->pivots, vector);
 }
 
+bool sparse_determinant_is_negative(struct sparse *matrix) {
+    return matrix->klu
+               ? klu_solver_determinant_is_negative(matrix->klu)
+               : signbit(dense_determinant(matrix->size, matrix->stored.real, matrix->pivots));
+}
+
 bool sparse_complex_factor(struct sparse *matrix, const double complex *values) {
     double complex *stored = matrix->stored.pairs;
     memset(stored, 0, (size_t)matrix->stored_count * sizeof *stored);

@@ -23,6 +23,7 @@ struct sparse *sparse_create(struct arena *arena, enum field field, int size, in
 /* False if the matrix is singular or not finite. */
 bool sparse_factor(struct sparse *matrix, const double *values);
 void sparse_solve(struct sparse *matrix, double *vector);
+bool sparse_determinant_is_negative(struct sparse *matrix);
 
 bool sparse_complex_factor(struct sparse *matrix, const double complex *values);
 void sparse_complex_solve(struct sparse *matrix, double complex *vector);

@@ -343,6 +343,18 @@ static bool is_branch_point(struct atlas *atlas, const double *place) {
            domain_state_distance(domain, place, point->x) < 0.3;
 }
 
+/* An equilibrium that no parameter pushes cannot end in a fold. */
+static bool is_pushed(struct domain *domain, const double *place) {
+    double *rates = ARENA_NEW(domain->arena, double, domain->size);
+    bool pushed = !domain_move(domain, place);
+    for (int axis = 0; axis < 2; axis++) {
+        steady_slope(domain->steady, NULL, domain->request->parameters[axis], 1, rates, NULL);
+        for (int i = 0; i < domain->size; i++)
+            pushed |= rates[i] != 0;
+    }
+    return pushed;
+}
+
 bool atlas_add_zero_root(struct atlas *atlas, const double *place, struct xy direction) {
     struct domain *domain = atlas->domain;
     if (!domain->moving || !domain_move(domain, place))
@@ -351,7 +363,8 @@ bool atlas_add_zero_root(struct atlas *atlas, const double *place, struct xy dir
     if (start_at(atlas, CURVE_BRANCH_POINT, multiplicity, place, 0, direction) &&
         is_branch_point(atlas, place))
         return trace(atlas);
-    return start_at(atlas, CURVE_FOLD, 1, place, 0, direction) && trace(atlas);
+    return is_pushed(domain, place) && start_at(atlas, CURVE_FOLD, 1, place, 0, direction) &&
+           trace(atlas);
 }
 
 bool atlas_split(struct atlas *atlas, struct locus *locus, int index) {

@@ -28,6 +28,8 @@ struct domain *domain_create(struct arena *arena, struct steady *steady,
         domain->tolerance =
             larger(domain->tolerance, 1e-13 * fabs(domain->lower[axis]) / domain->width[axis]);
     }
+    /* All of a scalar equation's rates may vanish where its root does. */
+    domain->least_rate = 1e-3 * domain_rate(domain);
     return domain;
 }
 
@@ -83,7 +85,7 @@ double domain_state_distance(const struct domain *domain, const double *a, const
 double domain_rate(const struct domain *domain) {
     const struct linearisation *linear = &domain->steady->linear;
     const double *state = domain->steady->inputs;
-    double rate = 0;
+    double rate = domain->least_rate;
     for (int k = 0; k < linear->term_count; k++) {
         const struct term *term = &linear->terms[k];
         if (!term->neutral)

@@ -16,6 +16,7 @@ struct domain {
     double tolerance; /* for Newton's method, where the box is 1 wide */
     /* For following equilibria. Branches mostly cross where a state is zero, and measured finely
      * there they cross at a wide angle, so that no step slips from one to the other. */
+    double least_rate;
     double *fine_scales;
     struct characteristic *delta;
     struct refiner refiner;

@@ -9,6 +9,13 @@ double curve_inner(const struct curve *curve, const double *a, const double *b) 
     return sum;
 }
 
+double curve_distance(const struct curve *curve, const double *a, const double *b) {
+    double sum = 0;
+    for (int i = 0; i < curve->size; i++)
+        sum += pow(curve->weights[i] * (a[i] - b[i]), 2);
+    return sqrt(sum);
+}
+
 /* The corrector's equations: the curve's own, and border . (x - anchor) = 0. */
 static bool corrector_residual(struct equations *self, const double *x, double *residual) {
     struct tracer *tracer = (struct tracer *)self;
@@ -171,14 +178,18 @@ bool tracer_between(struct tracer *tracer, const struct curve_point *from,
     return correct(tracer, tracer->work, found);
 }
 
+double tracer_miss(const struct tracer *tracer, const struct curve_point *found) {
+    return curve_distance(tracer->curve, found->x, tracer->anchor);
+}
+
 bool tracer_kept_to_curve(struct tracer *tracer) {
-    if (tracer->last_step < 1e-4)
-        return true;
-    if (!tracer_between(tracer, &tracer->previous, &tracer->current, 0.487, &tracer->trial))
-        return false;
-    for (int i = 0; i < tracer->curve->size; i++)
-        tracer->work[i] = tracer->trial.x[i] - tracer->anchor[i];
-    return sqrt(curve_inner(tracer->curve, tracer->work, tracer->work)) < 0.004 * tracer->last_step;
+    static const double fractions[] = {0.277, 0.691};
+    for (int k = 0; k < 2 && tracer->last_step > 1e-4; k++)
+        if (!tracer_between(tracer, &tracer->previous, &tracer->current, fractions[k],
+                            &tracer->trial) ||
+            !(tracer_miss(tracer, &tracer->trial) < 0.003 * tracer->last_step))
+            return false;
+    return true;
 }
 
 /* Regula falsi with the Anderson-Bjorck weight, which keeps the zero bracketed. */
@@ -216,6 +227,59 @@ bool tracer_locate(struct tracer *tracer, const struct curve_point *from,
         latest_value = value;
     }
     return fabs(latest - kept) < 1e-6;
+}
+
+static bool is_past_turn(const struct curve_point *from, const struct curve_point *point,
+                         int index) {
+    return from->tangent[index] * point->tangent[index] <= 0;
+}
+
+/* The fraction at which the cubic through two points turns back. */
+static double turn_of_cubic(struct tracer *tracer, const struct curve_point *from,
+                            const struct curve_point *to, int index) {
+    double low = 0, high = 1;
+    for (int round = 0; round < 24; round++) {
+        const double middle = (low + high) / 2;
+        interpolate(tracer, from, to, middle - 1e-3);
+        const double before = tracer->anchor[index];
+        interpolate(tracer, from, to, middle + 1e-3);
+        *((tracer->anchor[index] - before) * from->tangent[index] > 0 ? &low : &high) = middle;
+    }
+    return (low + high) / 2;
+}
+
+void tracer_estimate(struct tracer *tracer, const struct curve_point *from,
+                     const struct curve_point *to, double fraction, struct curve_point *found) {
+    interpolate(tracer, from, to, fraction);
+    const double length = sqrt(curve_inner(tracer->curve, tracer->work, tracer->work));
+    for (int i = 0; i < tracer->curve->size; i++) {
+        found->x[i] = tracer->anchor[i];
+        found->tangent[i] = tracer->work[i] / length;
+    }
+}
+
+void tracer_estimate_turn(const struct arena *like, struct tracer *tracer,
+                          const struct curve_point *from, const struct curve_point *to, int index,
+                          struct curve_point *found) {
+    struct arena *scratch = arena_scratch(like);
+    double fraction = turn_of_cubic(tracer, from, to, index);
+    for (int round = 0; round < 2; round++) {
+        struct curve_point *ends = ARENA_NEW(scratch, struct curve_point, 2);
+        bool straddle = true;
+        for (int side = 0; side < 2 && straddle; side++) {
+            ends[side] = curve_point_create(scratch, tracer->curve->size);
+            straddle =
+                tracer_between(tracer, from, to, fraction + (side ? 0.06 : -0.06), &ends[side]) &&
+                is_past_turn(from, &ends[side], index) == side;
+        }
+        if (!straddle)
+            break;
+        from = &ends[0];
+        to = &ends[1];
+        fraction = turn_of_cubic(tracer, from, to, index);
+    }
+    tracer_estimate(tracer, from, to, fraction, found);
+    arena_destroy(scratch);
 }
 
 struct value_test {

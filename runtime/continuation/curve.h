@@ -33,6 +33,7 @@ struct tracer {
 };
 
 double curve_inner(const struct curve *curve, const double *a, const double *b);
+double curve_distance(const struct curve *curve, const double *a, const double *b);
 struct curve_point curve_point_create(struct arena *arena, int size);
 void curve_point_copy(int size, struct curve_point *to, const struct curve_point *from);
 struct tracer *tracer_create(struct arena *arena, struct curve *curve, int max_size);
@@ -44,7 +45,7 @@ bool tracer_advance(struct tracer *tracer);
 /* Takes the last step back and halves it, for an owner with tests of its own. Only `current` is
  * valid afterwards. False if that goes below min_step. */
 bool tracer_retreat(struct tracer *tracer);
-/* Whether the middle of the last step is where its ends say. It is not if the step has jumped to
+/* Whether the inside of the last step is where its ends say. It is not if the step has jumped to
  * a curve that runs close by. */
 bool tracer_kept_to_curve(struct tracer *tracer);
 
@@ -52,6 +53,17 @@ bool tracer_kept_to_curve(struct tracer *tracer);
  * function here, it leaves the curve factored at the point it found. */
 bool tracer_between(struct tracer *tracer, const struct curve_point *from,
                     const struct curve_point *to, double fraction, struct curve_point *found);
+
+/* How far that point is from where interpolation put it. */
+double tracer_miss(const struct tracer *tracer, const struct curve_point *found);
+
+/* These two interpolate, for places where the equations are singular: at a branch point Newton's
+ * method fails, or lands on the other curve. The second finds where unknown `index` turns back. */
+void tracer_estimate(struct tracer *tracer, const struct curve_point *from,
+                     const struct curve_point *to, double fraction, struct curve_point *found);
+void tracer_estimate_turn(const struct arena *like, struct tracer *tracer,
+                          const struct curve_point *from, const struct curve_point *to, int index,
+                          struct curve_point *found);
 
 /* A function along the curve; NaN where it cannot be evaluated. */
 struct curve_test {

@@ -9,7 +9,7 @@ struct equilibrium_curve {
     int parameter;
     struct sparse *matrix;
     double *values; /* the terms, the parameter's column, then the border */
-    double *row_factors;
+    double *row_factors, *border;
 };
 
 static bool residual(struct curve *self, const double *x, double *rates) {
@@ -80,8 +80,20 @@ struct curve *equilibrium_curve_create(struct arena *arena, struct steady *stead
         .parameter = parameter,
         .matrix = sparse_create(arena, FIELD_REAL, n + 1, count, positions),
         .values = ARENA_NEW(arena, double, count),
-        .row_factors = ARENA_NEW(arena, double, n + 1)};
+        .row_factors = ARENA_NEW(arena, double, n + 1),
+        .border = ARENA_NEW(arena, double, n + 1)};
     for (int i = 0; i <= n; i++)
         curve->curve.weights[i] = 1 / (i < n ? scales[i] : parameter_scale);
     return &curve->curve;
+}
+
+int equilibrium_curve_orientation(struct curve *curve, const struct curve_point *point) {
+    struct equilibrium_curve *own = (struct equilibrium_curve *)curve;
+    for (int i = 0; i < curve->size; i++)
+        own->border[i] = curve->weights[i] * curve->weights[i] * point->tangent[i];
+    steady_set_parameter(own->steady, own->parameter, point->x[curve->size - 1]);
+    steady_set_state(own->steady, point->x);
+    return !factor(curve, point->x, own->border)         ? 0
+           : sparse_determinant_is_negative(own->matrix) ? -1
+                                                         : 1;
 }

@@ -164,10 +164,13 @@ static bool pass_fold(struct leg *leg, enum path_end *end) {
     struct tracer *tracer = leg->path->tracer;
     const int last = leg->size - 1;
     struct turning_test test = {{parameter_speed}, last};
-    *end = PATH_END_LOST;
-    if (!tracer_locate(tracer, &tracer->previous, &tracer->current, &test.test,
+    const bool is_pitchfork = equilibrium_curve_orientation(tracer->curve, &tracer->previous) !=
+                              equilibrium_curve_orientation(tracer->curve, &tracer->current);
+    if (is_pitchfork ||
+        !tracer_locate(tracer, &tracer->previous, &tracer->current, &test.test,
                        tracer->previous.tangent[last], tracer->current.tangent[last], &leg->spare))
-        return false;
+        tracer_estimate_turn(leg->arena, tracer, &tracer->previous, &tracer->current, last,
+                             &leg->spare);
     if (is_past_bound(leg, &leg->spare)) {
         curve_point_copy(leg->size, &tracer->current, &leg->spare);
         *end = end_at_bound(leg);
@@ -175,7 +178,7 @@ static bool pass_fold(struct leg *leg, enum path_end *end) {
     }
     if (leg->at_folds == STOP_AT_FOLDS) {
         keep(leg, &leg->spare);
-        *end = PATH_END_FOLD;
+        *end = is_pitchfork ? PATH_END_PITCHFORK : PATH_END_FOLD;
         return false;
     }
     face(leg, -leg->sense);
@@ -255,6 +258,50 @@ static enum path_end walk(struct leg *leg) {
     return PATH_END_LOST;
 }
 
+static bool finds_between(struct leg *leg, const struct curve_point ends[2], double fraction,
+                          struct curve_point *found) {
+    struct tracer *tracer = leg->path->tracer;
+    return tracer_between(tracer, &ends[0], &ends[1], fraction, found) &&
+           curve_inner(tracer->curve, found->tangent, ends[0].tangent) >
+               curve_inner(tracer->curve, ends[1].tangent, ends[0].tangent) - 1e-3 &&
+           tracer_miss(tracer, found) < 0.004 * curve_distance(tracer->curve, ends[0].x, ends[1].x);
+}
+
+/* Solving beside a branch point lands on the other curve, unless the guess is better than the
+ * distance to it. So the step across one is narrowed down, and the rest of it gets ends nearby. */
+static void keep_around_crossing(struct leg *leg, const struct curve_point *from) {
+    enum { HALVINGS = 7 };
+    struct curve *curve = leg->path->tracer->curve;
+    path_weigh(leg->path, from->x);
+    const int before = equilibrium_curve_orientation(curve, from);
+    if (before * equilibrium_curve_orientation(curve, from + 1) >= 0 ||
+        from[0].tangent[leg->size - 1] * from[1].tangent[leg->size - 1] <= 0 ||
+        !path_is_smooth_between(leg->path, from[0].x, from[1].x))
+        return;
+    struct curve_point ends[2] = {from[0], from[1]};
+    for (int halving = 0; halving < HALVINGS; halving++) {
+        struct curve_point middle = curve_point_create(leg->arena, leg->size);
+        if (!finds_between(leg, ends, 0.493, &middle) && !finds_between(leg, ends, 0.31, &middle))
+            break;
+        ends[equilibrium_curve_orientation(curve, &middle) != before] = middle;
+    }
+    for (int side = 0; side < 2; side++)
+        if (ends[side].x != from[side].x)
+            LIST_PUSH(leg->arena, leg->points, ends[side]);
+}
+
+static void bracket_branch_points(struct leg *leg) {
+    const struct curve_point *points = leg->points.items;
+    const int count = leg->points.count;
+    leg->points.items = NULL;
+    leg->points.count = leg->points.capacity = 0;
+    for (int k = 0; k < count; k++) {
+        LIST_PUSH(leg->arena, leg->points, points[k]);
+        if (k + 1 < count)
+            keep_around_crossing(leg, &points[k]);
+    }
+}
+
 /* Leaves the leg's points starting at x; none if no curve starts there. */
 static enum path_end follow(struct leg *leg, const double *x, double sense) {
     const int last = leg->size - 1;
@@ -265,7 +312,9 @@ static enum path_end follow(struct leg *leg, const double *x, double sense) {
         return PATH_END_LOST;
     leg->path->tracer->current.x[last] = x[last];
     keep(leg, &leg->path->tracer->current);
-    return walk(leg);
+    const enum path_end end = walk(leg);
+    bracket_branch_points(leg);
+    return end;
 }
 
 static void set_range(struct path *path, struct leg *leg, double lower, double upper) {

@@ -11,9 +11,13 @@
 struct curve *equilibrium_curve_create(struct arena *arena, struct steady *steady, int parameter,
                                        const double *scales, double parameter_scale);
 
+/* 1 or -1, and it changes where another curve crosses; 0 if it cannot be told. */
+int equilibrium_curve_orientation(struct curve *curve, const struct curve_point *point);
+
 enum path_end {
     PATH_END_OF_RANGE,
     PATH_END_FOLD,
+    PATH_END_PITCHFORK, /* it turns back where it meets another curve */
     PATH_END_UNBOUNDED, /* a state grows without bound */
     PATH_END_LOST,      /* the equations stop being defined or smooth */
     PATH_END_CLOSED,    /* an arc has come back to its first point */

@@ -1,8 +1,10 @@
 /* Newton's method from many starts: the user's own values, the inside and the faces of the positive
- * orthant, other signs, and the gaps between equilibria, over twenty orders of magnitude. */
+ * orthant, other signs, and the gaps between equilibria, over twenty orders of magnitude and, when
+ * that is not enough, over seventy. */
 #include <stdlib.h>
 
 #include "runtime/base/numbers.h"
+#include "runtime/equilibria/balance.h"
 #include "runtime/equilibria/continuum.h"
 
 enum { MOST_KEPT = 1000, MOST_SINGULAR = 16, LARGEST_EXHAUSTIVE = 10 };
@@ -12,10 +14,11 @@ struct search {
     struct steady *steady;
     struct equilibrium_solver *solver;
     int size;
-    double *start, *work;
+    double *start, *work, *rounded;
     struct equilibria result;
     unsigned short seed[3];
     int starts, latest_success;
+    bool any_magnitude; /* some starts are balanced first */
 };
 
 static bool agree(int size, const double *a, const double *b, double tolerance) {
@@ -49,7 +52,20 @@ static bool is_listed(struct search *search, const double *state) {
     return false;
 }
 
-static void record(struct search *search, const double *state) {
+/* Beside a double equilibrium at zero, rounding hides the rates of all tiny states. */
+static void round_to_zero(struct search *search, double *state) {
+    bool changed = false;
+    for (int i = 0; i < search->size; i++) {
+        search->rounded[i] = fabs(state[i]) < 1e-13 * search->result.scales[i] ? 0 : state[i];
+        changed |= search->rounded[i] != state[i];
+    }
+    if (changed && equilibrium_is_balanced(search->solver, search->rounded) &&
+        continuum_joins(search->solver, search->size, state, search->rounded, search->work))
+        vector_copy(search->size, state, search->rounded);
+}
+
+static void record(struct search *search, double *state) {
+    round_to_zero(search, state);
     if (search->result.found.count == MOST_KEPT || is_listed(search, state) ||
         equilibrium_is_illusory(search->solver, state))
         return;
@@ -141,6 +157,8 @@ static void try_random_start(struct search *search, int index) {
         else if (chance > (index % 4 == 1 ? 0.7 : n > 1 ? 0.4 : 0))
             search->start[i] = -search->start[i];
     }
+    if (search->any_magnitude && index % 16 < 3 && (n <= 24 || index % 16 == 0))
+        balance_start(search->steady, search->seed, search->start, search->work);
     try_start(search, index % 5 == 4 ? SOLVE_SHIFTED : SOLVE_PLAIN);
 }
 
@@ -260,6 +278,33 @@ static void slide_towards(struct search *search, struct equilibrium *equilibrium
     }
 }
 
+/* Far out, the zeros of a sine lie closer together than any push. Slid inwards, such a continuum
+ * is an isolated point that is on the list already. */
+static void drop_false_continua(struct search *search) {
+    struct equilibrium *found = search->result.found.items;
+    for (int k = search->result.found.count - 1; k >= 0; k--)
+        for (int other = 0; found[k].dimension > 0 && other < search->result.found.count; other++)
+            if (found[other].dimension == 0 &&
+                agree(search->size, found[k].state, found[other].state, 1e-9)) {
+                found[k] = found[--search->result.found.count];
+                break;
+            }
+}
+
+/* Where the user has given no size, what was found tells it. */
+static void complete_scales(struct search *search, const double *reference) {
+    for (int i = 0; i < search->size && !search->result.truncated; i++) {
+        double largest = 0;
+        for (int k = 0; k < search->result.found.count; k++) {
+            const struct equilibrium *found = &search->result.found.items[k];
+            if (found->dimension == 0 && !has_negative(search->size, found->state))
+                largest = larger(largest, found->state[i]);
+        }
+        if (!isnormal(reference[i]) && largest > 0)
+            search->result.scales[i] = largest;
+    }
+}
+
 enum effort { EFFORT_AS_NEEDED, EFFORT_THOROUGH };
 
 static struct equilibria find(struct arena *arena, struct steady *steady, enum effort effort) {
@@ -269,6 +314,7 @@ static struct equilibria find(struct arena *arena, struct steady *steady, enum e
                             .size = n,
                             .start = ARENA_NEW(arena, double, n),
                             .work = ARENA_NEW(arena, double, n),
+                            .rounded = ARENA_NEW(arena, double, n),
                             .result.scales = ARENA_NEW(arena, double, n),
                             .seed = {1948, 1977, 1981}};
     search.solver = equilibrium_solver_create(arena, steady, search.result.scales);
@@ -277,13 +323,16 @@ static struct equilibria find(struct arena *arena, struct steady *steady, enum e
     scatter(&search, affordable(&search, 16 + 16 * (int)smaller(n, 8)), &index);
     try_origin(&search);
     const bool guessed = equilibria_reference(steady, search.work) && search.result.found.count > 0;
-    if (effort == EFFORT_THOROUGH || !(guessed || has_positive(&search)))
+    search.any_magnitude = effort == EFFORT_THOROUGH || !(guessed || has_positive(&search));
+    if (search.any_magnitude)
         scatter(&search, affordable(&search, 1000 * (int)smaller(n, 8)), &index);
     drop_members(&search);
     equilibria_reference(steady, search.work);
     for (int k = 0; k < search.result.found.count; k++)
         if (search.result.found.items[k].dimension > 0)
             slide_towards(&search, &search.result.found.items[k], search.work);
+    drop_false_continua(&search);
+    complete_scales(&search, search.work);
     if (search.result.found.count > 1)
         qsort_r(search.result.found.items, (size_t)search.result.found.count,
                 sizeof *search.result.found.items, by_state, &search.size);

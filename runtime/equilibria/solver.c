@@ -163,8 +163,9 @@ static enum solver_outcome settle(struct equilibrium_solver *solver, double *sta
         if (snapped)
             continue;
         for (int i = 0; i < n; i++)
-            solver->trial[i] =
-                state[i] == 0 && solver->rates[i] == 0 ? 0 : state[i] - solver->step[i];
+            solver->trial[i] = state[i] == 0 && (solver->rates[i] == 0 || balance == RATES_VANISH)
+                                   ? 0
+                                   : state[i] - solver->step[i];
         if (balance == RATES_REMAIN || equilibrium_is_balanced(solver, solver->trial))
             vector_copy(n, state, solver->trial);
         if (balance == RATES_VANISH)
@@ -200,12 +201,45 @@ static bool leaves_range(struct equilibrium_solver *solver, const double *state)
     return fetestexcept(FE_UNDERFLOW | FE_OVERFLOW) != 0;
 }
 
+/* The largest change of over 1% in the Jacobian, kept in `values`, when the states grow by a part.
+ */
+static double jacobian_change(struct equilibrium_solver *solver, const double *state, double part) {
+    const struct linearisation *linear = &solver->steady->linear;
+    for (int i = 0; i < linear->size; i++)
+        solver->trial[i] = (1 + part * (1 + fmod(0.618 * i, 1))) * state[i];
+    steady_set_state(solver->steady, solver->trial);
+    steady_linearise(solver->steady);
+    double most = 0;
+    for (int k = 0; k < linear->term_count; k++) {
+        const double was = solver->values[k], is = linear->coefficients[k];
+        if (fabs(is - was) > 0.01 * fabs(was) && solver->rates[linear->terms[k].row] != 0)
+            most = larger(most, fabs(is - was));
+    }
+    return most;
+}
+
+/* Far out, a sine goes through whole periods within the rounding of its argument. */
+static bool is_beyond_resolution(struct equilibrium_solver *solver, const double *state) {
+    struct steady *steady = solver->steady;
+    if (steady->model->switch_count > 0)
+        return false;
+    vector_copy(steady->linear.term_count, solver->values, steady->linear.coefficients);
+    const double near =
+        larger(jacobian_change(solver, state, 1e-11), jacobian_change(solver, state, 2.3e-11));
+    const bool is_wild = near > 0 && near > 1e-3 * jacobian_change(solver, state, 1e-3);
+    steady_set_state(steady, state);
+    steady_linearise(steady);
+    return is_wild;
+}
+
 bool equilibrium_is_illusory(struct equilibrium_solver *solver, const double *state) {
     const struct model *model = solver->steady->model;
     const int n = model->state_count;
     weigh(solver, state);
     if (!steady_linearise(solver->steady))
         return leaves_range(solver, state);
+    if (is_beyond_resolution(solver, state))
+        return true;
     /* How much each rate responds to the size of the states; -1 if it reads none. */
     double *response = solver->step;
     for (int i = 0; i < n; i++)

@@ -29,7 +29,7 @@ enum solver_outcome equilibrium_approach(struct equilibrium_solver *solver, enum
 /* Whether the rates vanish to within rounding. */
 bool equilibrium_is_balanced(struct equilibrium_solver *solver, const double *state);
 /* Whether they do so only because a term has saturated, overflowed or underflowed, as
- * exp(-x) does for a large x. */
+ * exp(-x) does for a large x, or because rounding has swamped one. */
 bool equilibrium_is_illusory(struct equilibrium_solver *solver, const double *state);
 /* How far the uncertainty of the state may move a characteristic root. */
 double equilibrium_noise(struct equilibrium_solver *solver, const double *state);

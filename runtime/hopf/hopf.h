@@ -26,6 +26,7 @@ void hopf_point_withhold(struct hopf_point *point, enum hopf_obstacle obstacle);
 struct hopf_incident {
     enum incident_kind {
         INCIDENT_FOLD,
+        INCIDENT_PITCHFORK,
         INCIDENT_ZERO_ROOT, /* a real root passes zero: another equilibrium crosses this one */
         INCIDENT_UNBOUNDED,
         INCIDENT_LOST,

@@ -125,14 +125,6 @@ static bool is_listed(const struct path_plane *search, const struct crossing *fo
     return false;
 }
 
-static double segment_length(const struct path_plane *search) {
-    const struct curve *curve = search->path->tracer->curve;
-    double square = 0;
-    for (int i = 0; i < curve->size; i++)
-        square += pow(curve->weights[i] * (search->segment[1].x[i] - search->segment[0].x[i]), 2);
-    return sqrt(square);
-}
-
 static bool suspect(struct plane *self, struct span omega, struct span s) {
     struct path_plane *search = (struct path_plane *)self;
     const int n = self->linear->size;
@@ -146,8 +138,10 @@ static bool suspect(struct plane *self, struct span omega, struct span s) {
     LIST_PUSH(search->arena, search->zeros, zero);
     if (zero.omega < 1e-7 * search->radius && omega.centre <= 8 * omega.radius)
         zero.omega = 0;
+    const double length =
+        curve_distance(search->path->tracer->curve, search->segment[0].x, search->segment[1].x);
     struct crossing crossing = {search->point.x[n], zero.omega, search->point.x,
-                                .touches = !(zero.blur * segment_length(search) < 1e-9)};
+                                .touches = !(zero.blur * length < 1e-9)};
     if (zero.s >= -1e-8 && zero.s <= 1 + 1e-8 && !is_listed(search, &crossing)) {
         crossing.state = ARENA_COPY(search->arena, double, crossing.state, n);
         LIST_PUSH(search->arena, search->crossings.list, crossing);

@@ -82,6 +82,22 @@ static bool is_singular(struct arcs *arcs, const double *x) {
     return !steady_rates(arcs->steady, ARENA_NEW(arcs->survey->arena, double, n));
 }
 
+static bool is_traced(const struct arcs *arcs, const double *x) {
+    for (int a = 0; a < arcs->traced.count; a++)
+        for (int k = 0; k + 1 < arcs->traced.items[a].points.count; k++)
+            if (passes_through(arcs->survey->arena, &arcs->traced.items[a], k, x))
+                return true;
+    return false;
+}
+
+/* A start beside a singular point may not be recognised, though all the rest of its curve is. */
+static bool repeats_another(const struct arcs *arcs, const struct path *path) {
+    for (int part = 1; part < 8; part += 2)
+        if (!is_traced(arcs, path->points.items[part * path->points.count / 8].x))
+            return false;
+    return true;
+}
+
 const struct path *arcs_trace(struct arcs *arcs, const double *x) {
     struct survey *survey = arcs->survey;
     const double value = x[survey->model->state_count];
@@ -89,17 +105,15 @@ const struct path *arcs_trace(struct arcs *arcs, const double *x) {
     if (value < survey->outer.lower || value > survey->outer.upper ||
         (survey->model->visible_count > FEW_STATES && !is_of_interest(arcs, x)))
         return NULL;
-    for (int a = 0; a < arcs->traced.count; a++)
-        for (int k = 0; k + 1 < arcs->traced.items[a].points.count; k++)
-            if (passes_through(survey->arena, &arcs->traced.items[a], k, x))
-                return NULL;
+    if (is_traced(arcs, x))
+        return NULL;
     steady_set_parameter(arcs->steady, survey->diagram.parameter, value);
     if (is_singular(arcs, x))
         return NULL;
     struct path path =
         path_follow_arc(survey->arena, arcs->steady, x, survey->scales, survey->diagram.parameter,
                         survey->outer.lower, survey->outer.upper);
-    if (path.points.count < 2)
+    if (path.points.count < 2 || repeats_another(arcs, &path))
         return NULL;
     cut_off_poles(survey, &path);
     LIST_PUSH(survey->arena, arcs->traced, path);

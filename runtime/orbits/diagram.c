@@ -124,6 +124,11 @@ static void follow_seeds(struct survey *survey, int *followed) {
     }
 }
 
+static bool is_at_an_end(const struct diagram *diagram, double value) {
+    const struct interval range = diagram->range;
+    return smaller(value - range.lower, range.upper - value) < 1e-6 * (range.upper - range.lower);
+}
+
 static void add_part(struct arena *arena, struct diagram *diagram, struct strand whole, int first,
                      int end) {
     struct strand part = whole;
@@ -132,6 +137,10 @@ static void add_part(struct arena *arena, struct diagram *diagram, struct strand
     if (first > 0 || (whole.start == END_CLOSED && end < whole.points.count))
         part.start = END_LEFT_RANGE;
     if (end < whole.points.count || (whole.end == END_CLOSED && first > 0))
+        part.end = END_LEFT_RANGE;
+    if (part.start == END_STALLED && is_at_an_end(diagram, part.points.items[0].at.value))
+        part.start = END_LEFT_RANGE;
+    if (part.end == END_STALLED && is_at_an_end(diagram, whole.points.items[end - 1].at.value))
         part.end = END_LEFT_RANGE;
     for (int k = 0; k < part.points.count; k++) {
         struct special_point *special = part.points.items[k].special;

@@ -105,6 +105,7 @@ struct diagram {
     /* No solution from the history can turn negative, so what is negative is out of reach. */
     bool stays_positive;
     bool omits_negative; /* a curve of equilibria that is negative throughout */
+    bool has_more;       /* equilibria than it can show */
     bool has_continuum;  /* of equilibria, which the diagram leaves out */
     bool populations;    /* but for a delayed loss, no state could turn negative */
     bool roots_missed;   /* not every crossing of a characteristic root may have been found */

@@ -87,6 +87,7 @@ static void add_branch_point(struct tracing *tracing, struct piece *piece, const
         start_other_branch(tracing, piece, x);
     } else if (by_root && special->pending) {
         special->at = at;
+        special->at.value = survey_round_value(survey, at.value);
     }
     special->pending = !by_root && special->at.min == at.min;
     add_stop(tracing, piece, x, special);
@@ -119,17 +120,27 @@ static void add_hopf_point(struct tracing *tracing, struct piece *piece, const d
     add_stop(tracing, piece, x, special);
 }
 
+static bool has_special_at(const struct piece *piece, double value) {
+    for (int s = 0; s < piece->stops.count; s++)
+        if (piece->stops.items[s].special && piece->stops.items[s].special->at.value == value)
+            return true;
+    return false;
+}
+
 static void add_marks(struct tracing *tracing, struct piece *piece, const struct curve_point *from,
                       const struct curve_point *to) {
     const struct survey *survey = tracing->survey;
     const int n = survey->model->state_count;
     for (int m = 0; m < survey->mark_count; m++) {
         const double mark = survey->marks[m];
-        if ((from->x[n] - mark) * (to->x[n] - mark) >= 0)
+        if ((from->x[n] - mark) * (to->x[n] - mark) >= 0 || has_special_at(piece, mark))
             continue;
         struct curve_point found = curve_point_create(survey->arena, n + 1);
-        if (tracer_locate_value(tracing->tracer, from, to, n, mark, &found))
-            add_stop(tracing, piece, found.x, NULL);
+        if (!tracer_locate_value(tracing->tracer, from, to, n, mark, &found))
+            tracer_estimate(tracing->tracer, from, to,
+                            (mark - from->x[n]) / (to->x[n] - from->x[n]), &found);
+        found.x[n] = mark;
+        add_stop(tracing, piece, found.x, NULL);
     }
 }
 
@@ -165,11 +176,28 @@ static bool is_double_zero(struct tracing *tracing, const struct crossing *cross
                1e-3 * spectrum_radius(survey->arena, &tracing->arcs.steady->linear, 0);
 }
 
+/* At a pitchfork the turn is a singular point, which only interpolation can reach. */
+static bool locate_turn(struct tracing *tracing, const struct piece *piece,
+                        struct curve_point *turn) {
+    const struct curve *curve = tracing->tracer->curve;
+    const int last = curve->size - 1;
+    const double before = piece->from->tangent[last] * curve->weights[last],
+                 after = piece->to->tangent[last] * curve->weights[last];
+    if (!(before * after < 0) || larger(fabs(before), fabs(after)) < 1e-9)
+        return false;
+    const bool is_fold = determinant_is_negative(tracing, piece->from->x) !=
+                         determinant_is_negative(tracing, piece->to->x);
+    if (!is_fold || !survey_locate_turn(tracing->tracer, piece->from, piece->to, turn))
+        tracer_estimate_turn(tracing->survey->arena, tracing->tracer, piece->from, piece->to, last,
+                             turn);
+    return true;
+}
+
 static void find_stops(struct tracing *tracing, struct piece *piece, int index,
                        const struct placed_crossing *placed, int placed_count) {
     const struct curve *curve = tracing->tracer->curve;
     struct curve_point turn = curve_point_create(tracing->survey->arena, curve->size);
-    const bool turns = survey_locate_turn(tracing->tracer, piece->from, piece->to, &turn);
+    const bool turns = locate_turn(tracing, piece, &turn);
     int zero_roots = 0;
     for (int c = 0; c < placed_count; c++) {
         if (placed[c].piece != index)
@@ -339,11 +367,10 @@ static void add_points_to_draw(struct tracing *tracing, struct piece *piece) {
 }
 
 static void describe_arc(struct tracing *tracing, const struct path *path) {
-    static const enum strand_end ends[] = {[PATH_END_OF_RANGE] = END_LEFT_RANGE,
-                                           [PATH_END_FOLD] = END_STALLED,
-                                           [PATH_END_UNBOUNDED] = END_UNBOUNDED,
-                                           [PATH_END_LOST] = END_STALLED,
-                                           [PATH_END_CLOSED] = END_CLOSED};
+    static const enum strand_end ends[] = {
+        [PATH_END_OF_RANGE] = END_LEFT_RANGE, [PATH_END_FOLD] = END_STALLED,
+        [PATH_END_PITCHFORK] = END_STALLED,   [PATH_END_UNBOUNDED] = END_UNBOUNDED,
+        [PATH_END_LOST] = END_STALLED,        [PATH_END_CLOSED] = END_CLOSED};
     struct survey *survey = tracing->survey;
     tracing->tracer = path->tracer;
     const struct crossings crossings = crossings_on_path(survey->arena, path);
@@ -365,12 +392,33 @@ static void describe_arc(struct tracing *tracing, const struct path *path) {
     LIST_PUSH(survey->arena, survey->diagram.strands, strand);
 }
 
+/* Of endless equilibria, as a sine gives, only the smallest go on the diagram. */
+static bool is_among_smallest(const struct survey *survey, const struct equilibria *equilibria,
+                              int index) {
+    enum { KEPT = 9 };
+    if (!equilibria->truncated || equilibria->found.count <= 4 * KEPT)
+        return true;
+    const int n = survey->model->state_count;
+    int smaller_ones = 0;
+    for (int e = 0; e < equilibria->found.count && smaller_ones < KEPT; e++) {
+        double difference = 0;
+        for (int i = 0; i < n; i++)
+            difference += (fabs(equilibria->found.items[e].state[i]) -
+                           fabs(equilibria->found.items[index].state[i])) /
+                          survey->scales[i];
+        smaller_ones += difference < 0;
+    }
+    return smaller_ones < KEPT;
+}
+
 static void add_starts(struct tracing *tracing, const struct equilibria *equilibria, double value) {
     struct survey *survey = tracing->survey;
     const int n = survey->model->state_count;
     for (int e = 0; e < equilibria->found.count; e++) {
         const struct equilibrium *found = &equilibria->found.items[e];
-        if (found->dimension)
+        const bool is_kept = is_among_smallest(survey, equilibria, e);
+        survey->diagram.has_more |= !is_kept;
+        if (found->dimension || !is_kept)
             continue;
         double *start = ARENA_NEW(survey->arena, double, n + 1);
         vector_copy(n, start, found->state);

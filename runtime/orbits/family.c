@@ -132,6 +132,8 @@ static void follow(struct family *family, double first_step) {
         progress_report(family->survey->request->progress, family->survey->fraction_done);
     if (family->strand.end >= END_TOO_UNSTABLE && family_period_diverges(family, 1e-3))
         family->strand.end = END_INFINITE_PERIOD;
+    if (family->strand.end == END_INFINITE_PERIOD)
+        family_run_into_fold(family);
 }
 
 static void record_first(struct family *family) {

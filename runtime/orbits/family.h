@@ -36,6 +36,8 @@ bool family_record_between(struct family *family, const struct curve_point *from
 double family_safe_step(const struct family *family);
 /* Whether the period grows while the parameter moves by less than `stillness` times as much. */
 bool family_period_diverges(const struct family *family, double stillness);
+/* For one whose period diverges: adds its limit, if that is at a fold of equilibria. */
+void family_run_into_fold(struct family *family);
 /* Whether the family ends at the current orbit; its end is then set. */
 bool family_ends(struct family *family);
 

@@ -123,6 +123,24 @@ static bool joins_another(struct family *family) {
     return true;
 }
 
+/* Whether the cycle all but stops somewhere, as it does beside an equilibrium. */
+static bool lingers(const struct family *family, const struct solution *cycle) {
+    const struct orbit orbit = orbit_solver_current(&family->solver);
+    for (int k = 0; k < orbit.intervals; k++) {
+        const double *end = orbit.x + ((k + 1) * BASIS_DEGREE - 1) * orbit.state_count;
+        bool is_slow = true;
+        for (int i = 0; i < orbit.state_count && is_slow; i++) {
+            double slopes[BASIS_SIZE];
+            orbit_slopes(&orbit, k, i, slopes);
+            is_slow = fabs(slopes[BASIS_DEGREE]) * (orbit.logarithmic[i] ? exp(end[i]) : 1) <=
+                      0.05 * (cycle->max[i] - cycle->min[i]) + 1e-6 * family->survey->scales[i];
+        }
+        if (is_slow)
+            return true;
+    }
+    return false;
+}
+
 /* Near a homoclinic orbit only the period changes. In a canard the parameter stands still too,
  * but the shape does not. */
 bool family_period_diverges(const struct family *family, double stillness) {
@@ -136,11 +154,33 @@ bool family_period_diverges(const struct family *family, double stillness) {
     struct solution earlier = point_from_end(family, 3)->at;
     const double growth = log(now->period / earlier.period);
     earlier.period = now->period;
+    const double width = family->survey->width,
+                 scale = smaller(width, larger(fabs(now->value), 1e-4 * width));
     for (int back = 1; back <= 3; back++)
-        if (fabs(now->value - point_from_end(family, back)->at.value) >=
-            stillness * growth * family->survey->width)
+        if (fabs(now->value - point_from_end(family, back)->at.value) >= stillness * growth * scale)
             return false;
-    return survey_distance(family->survey, now, &earlier) < 0.02 * growth;
+    return survey_distance(family->survey, now, &earlier) < 0.02 * growth && lingers(family, now);
+}
+
+/* Beside a fold of equilibria on the cycle, the parameter nears its limit only as the inverse
+ * square of the period. So the last stretch is not followed but inferred. */
+void family_run_into_fold(struct family *family) {
+    const struct diagram_point last = *point_from_end(family, 0);
+    const struct solution *earlier = &point_from_end(family, 3)->at;
+    const double ratio = last.at.period / earlier->period;
+    const double rest = (last.at.value - earlier->value) / (ratio * ratio - 1);
+    const struct diagram *diagram = &family->survey->diagram;
+    for (int s = 0; s < diagram->specials.count; s++) {
+        const struct special_point *fold = diagram->specials.items[s];
+        if (fold->kind != SPECIAL_FOLD ||
+            !(fabs(fold->at.value - last.at.value - rest) < 0.3 * fabs(rest)))
+            continue;
+        struct diagram_point limit = {last.at, last.verdict, .unstable = last.unstable};
+        limit.at.value = fold->at.value;
+        limit.at.period = INFINITY;
+        LIST_PUSH(family->survey->arena, family->strand.points, limit);
+        return;
+    }
 }
 
 /* Outside the range a family is followed while it heads there, or may yet fold back as stable. */
@@ -201,6 +241,14 @@ static bool loses_a_population(struct family *family, const struct orbit *orbit)
     return true;
 }
 
+static bool is_out_of_work(const struct family *family) {
+    const struct diagram_point *now = point_from_end(family, 0);
+    const struct interval range = family->survey->diagram.range;
+    const bool matters = now->verdict == VERDICT_STABLE && now->at.value >= range.lower &&
+                         now->at.value <= range.upper;
+    return matters ? survey_reserve_is_spent(family->survey) : survey_is_spent(family->survey);
+}
+
 bool family_ends(struct family *family) {
     const struct orbit orbit = orbit_solver_current(&family->solver);
     family->shortest_period = smaller(family->shortest_period, orbit_period(&orbit));
@@ -213,7 +261,7 @@ bool family_ends(struct family *family) {
     else if (family->solver.collocation->variational->segment_count > MAX_SEGMENTS ||
              family->blind_steps > MAX_BLIND_STEPS)
         family->strand.end = END_TOO_UNSTABLE;
-    else if (family->strand.points.count > MAX_FAMILY_POINTS || survey_is_spent(family->survey))
+    else if (family->strand.points.count > MAX_FAMILY_POINTS || is_out_of_work(family))
         family->strand.end = END_WORK_LIMIT;
     else
         return joins_another(family) || loses_a_population(family, &orbit) ||

@@ -26,6 +26,11 @@ static bool attracts(const struct diagram *diagram, const struct strand *strand,
            !(diagram->stays_positive && strand_is_negative(strand, point));
 }
 
+static bool turns_at(const struct strand *strand, int point) {
+    const struct diagram_point *at = &strand->points.items[point];
+    return (at[0].at.value - at[-1].at.value) * (at[1].at.value - at[0].at.value) < 0;
+}
+
 static struct stretches stable_stretches(struct arena *arena, const struct diagram *diagram) {
     struct stretches found = {0};
     for (int s = 0; s < diagram->strands.count; s++) {
@@ -34,7 +39,7 @@ static struct stretches stable_stretches(struct arena *arena, const struct diagr
             if (!attracts(diagram, strand, k))
                 continue;
             if (found.list.count && k && attracts(diagram, strand, k - 1) &&
-                !strand->points.items[k].special)
+                !strand->points.items[k].special && (strand->cycles || !turns_at(strand, k)))
                 found.list.items[found.list.count - 1].last = k + 1;
             else
                 LIST_PUSH(arena, found.list, (struct stable_stretch){s, k, k + 1});

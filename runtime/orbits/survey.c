@@ -59,11 +59,19 @@ struct special_point *survey_find(const struct survey *survey, enum special_kind
     return nearest;
 }
 
+double survey_round_value(const struct survey *survey, double value) {
+    const struct interval range = survey->diagram.range;
+    const double near = 1e-9 * smaller(survey->width, fabs(value)) + 1e-12 * survey->width;
+    return fabs(value - range.lower) < near   ? range.lower
+           : fabs(value - range.upper) < near ? range.upper
+           : fabs(value) < near               ? 0
+                                              : value;
+}
+
 struct special_point *survey_add(struct survey *survey, enum special_kind kind,
                                  struct solution at) {
     struct special_point *special = ARENA_NEW(survey->arena, struct special_point, 1);
-    if (fabs(at.value) < 1e-12 * survey->width)
-        at.value = 0;
+    at.value = survey_round_value(survey, at.value);
     *special =
         (struct special_point){.kind = kind,
                                .at = at,

@@ -6,6 +6,7 @@
 #include "runtime/orbits/diagram.h"
 
 enum { MAX_MARKS = 3 };
+#define SURVEY_WORK 3e10
 
 /* Where a family of cycles starts. */
 struct seed {
@@ -38,7 +39,12 @@ struct survey {
 };
 
 static inline bool survey_is_spent(const struct survey *survey) {
-    return survey->work > 4e10;
+    return survey->work > SURVEY_WORK;
+}
+
+/* What is stable and in the range matters most, so it may draw on a reserve. */
+static inline bool survey_reserve_is_spent(const struct survey *survey) {
+    return survey->work > 2 * SURVEY_WORK;
 }
 
 struct solution survey_equilibrium(struct survey *survey, const double *state, double value);
@@ -49,6 +55,8 @@ double survey_distance(const struct survey *survey, const struct solution *a,
 /* A special point of this kind that is already known there, or NULL. */
 struct special_point *survey_find(const struct survey *survey, enum special_kind kind,
                                   const struct solution *at, double value_slack, double slack);
+/* A special point that is at zero or at an end of the range, but for rounding, is put there. */
+double survey_round_value(const struct survey *survey, double value);
 struct special_point *survey_add(struct survey *survey, enum special_kind kind, struct solution at);
 void survey_reverse(struct strand *strand);
 bool survey_mark_between(const struct survey *survey, double a, double b);

@@ -209,9 +209,9 @@ double bounds_essential_abscissa(const struct arena *like, const struct linearis
     return upper;
 }
 
-/* The spectral radius of the neutral terms with these phases, from the growth of a vector. */
-static double phased_gain(const struct linearisation *linear, const double complex *phases,
-                          double complex *vector, double complex *image) {
+/* The spectral radius of the neutral terms, from the growth of a vector. */
+static double neutral_growth(const struct linearisation *linear, double complex *vector,
+                             double complex *image) {
     enum { SETTLING = 200, MEASURED = 2000 };
     double growth = 0;
     for (int i = 0; i < linear->size; i++)
@@ -220,9 +220,8 @@ static double phased_gain(const struct linearisation *linear, const double compl
         memset(image, 0, (size_t)linear->size * sizeof *image);
         for (int k = 0; k < linear->term_count; k++)
             if (linear->terms[k].neutral)
-                image[linear->terms[k].row] += linear->coefficients[k] *
-                                               phases[linear->terms[k].delay] *
-                                               vector[linear->terms[k].column];
+                image[linear->terms[k].row] +=
+                    linear->coefficients[k] * vector[linear->terms[k].column];
         double largest = 0;
         for (int i = 0; i < linear->size; i++)
             largest = larger(largest, modulus(image[i]));
@@ -236,17 +235,26 @@ static double phased_gain(const struct linearisation *linear, const double compl
 }
 
 bool bounds_essential_is_unstable(const struct arena *like, const struct linearisation *linear) {
-    if (linear->size == 1)
-        return bounds_neutral_gain(like, linear, 0) >= 1;
-    struct arena *arena = arena_scratch(like);
-    double complex *phases = ARENA_NEW(arena, double complex, linear->delay_count);
-    double complex *vectors = ARENA_NEW(arena, double complex, 2 * linear->size);
-    bool unstable = false;
-    for (int signs = 0; signs < 16 && !unstable; signs++) {
-        for (int k = 0; k < linear->delay_count; k++)
-            phases[k] = signs >> k % 4 & 1 ? -1 : 1;
-        unstable = phased_gain(linear, phases, vectors, vectors + linear->size) >= 1.001;
+    double longest = -1, shortest = INFINITY, sum = 0, last = 0;
+    for (int k = 0; k < linear->term_count; k++) {
+        const double delay = linear->delays[linear->terms[k].delay];
+        if (!linear->terms[k].neutral || linear->coefficients[k] == 0)
+            continue;
+        last = delay > longest    ? linear->coefficients[k]
+               : delay == longest ? last + linear->coefficients[k]
+                                  : last;
+        longest = larger(longest, delay);
+        shortest = smaller(shortest, delay);
+        sum += linear->coefficients[k];
     }
+    /* With several delays it may hang on their exact ratio. These two conditions hold for any. */
+    if (linear->size == 1)
+        return sum >= 1 || fabs(last) >= 1;
+    if (shortest < longest)
+        return false;
+    struct arena *arena = arena_scratch(like);
+    double complex *vectors = ARENA_NEW(arena, double complex, 2 * linear->size);
+    const bool unstable = neutral_growth(linear, vectors, vectors + linear->size) >= 1.001;
     arena_destroy(arena);
     return unstable;
 }

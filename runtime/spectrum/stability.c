@@ -40,8 +40,9 @@ static bool block_stability(struct arena *arena, const struct linearisation *blo
         stability->unstable = INFINITELY_MANY;
         return bounds_essential_is_unstable(arena, block) ||
                failure_set(failure, FAILURE_NOT_CONVERGED,
-                           "the neutral terms are too large for the roots to be bounded, though "
-                           "they may partly cancel; stability is not decided");
+                           "the sizes of the neutral terms add up to 1 or more, though they may "
+                           "partly cancel; stability may then hang on the exact ratio of the "
+                           "delays, and is not decided");
     }
     struct counter *counter = counter_create(arena, block, characteristic_create(arena, block));
     const struct count count = counter_count(counter, 0, block->noise, step_allowance(block), NULL);

@@ -145,8 +145,10 @@ def test_branch_ends_at_a_fold_on_the_cycle():
     (family,) = diagram["cycles"]
     assert {family["start"], family["end"]} == {"infinite-period", "range"}
     assert_near(values(diagram, "fold"), [1])
+    assert_near(diagram["regimes"][0]["range"], [0.5, 1])
+    assert attractors(diagram) == ["equilibrium", "cycle"]
     for point in family["points"]:
-        assert_near(point["value"], math.hypot(1, 2 * math.pi / point["period"]), 1e-6)
+        assert_near(point["value"], math.hypot(1, 2 * math.pi / (point["period"] or math.inf)), 1e-6)
 
 
 def test_branch_crosses_a_canard_explosion_with_no_false_point():
