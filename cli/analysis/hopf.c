@@ -15,11 +15,15 @@ static const char *const OBSTACLES[] = {[OBSTACLE_NONE] = NULL,
                                         [OBSTACLE_SECOND_PAIR] = "second-pair",
                                         [OBSTACLE_NOT_SMOOTH] = "not-smooth",
                                         [OBSTACLE_TANGENT] = "tangent"};
-static const char *const INCIDENTS[] = {
-    [INCIDENT_FOLD] = "fold",           [INCIDENT_PITCHFORK] = "pitchfork",
-    [INCIDENT_ZERO_ROOT] = "zero-root", [INCIDENT_UNBOUNDED] = "unbounded",
-    [INCIDENT_LOST] = "lost",           [INCIDENT_ESSENTIAL] = "essential-spectrum",
-    [INCIDENT_SIGN] = "sign-change",    [INCIDENT_KINK] = "kink"};
+static const char *const INCIDENTS[] = {[INCIDENT_FOLD] = "fold",
+                                        [INCIDENT_EXTINCTION] = "extinction",
+                                        [INCIDENT_PITCHFORK] = "pitchfork",
+                                        [INCIDENT_ZERO_ROOT] = "zero-root",
+                                        [INCIDENT_UNBOUNDED] = "unbounded",
+                                        [INCIDENT_LOST] = "lost",
+                                        [INCIDENT_ESSENTIAL] = "essential-spectrum",
+                                        [INCIDENT_SIGN] = "sign-change",
+                                        [INCIDENT_KINK] = "kink"};
 
 struct value *hopf_point_record(struct arena *arena, const struct model *model,
                                 const struct hopf_point *point) {

@@ -125,6 +125,8 @@ static void tell_incident(struct document *prose, const struct model *model, con
         [INCIDENT_PITCHFORK] =
             "the equilibrium and its twin merge into a third and end (a pitchfork), so nothing is "
             "said of values beyond; --branch follows all three",
+        [INCIDENT_EXTINCTION] = "a state of the equilibrium drops steeply to zero, where it ends, "
+                                "so nothing is said of values beyond",
         [INCIDENT_ZERO_ROOT] =
             "a real root passes through zero, with no oscillation: another "
             "equilibrium crosses this one or branches off it; --branch follows both",
@@ -139,7 +141,8 @@ static void tell_incident(struct document *prose, const struct model *model, con
         [INCIDENT_SIGN] = "a state of the equilibrium changes sign, which for a population means "
                           "that it exists on one side only"};
     const bool ends = incident->kind == INCIDENT_FOLD || incident->kind == INCIDENT_PITCHFORK ||
-                      incident->kind == INCIDENT_LOST || incident->kind == INCIDENT_UNBOUNDED;
+                      incident->kind == INCIDENT_EXTINCTION || incident->kind == INCIDENT_LOST ||
+                      incident->kind == INCIDENT_UNBOUNDED;
     document_add(prose, ends ? BLOCK_CAUTION : BLOCK_PARAGRAPH, "At %s = %.8g", name,
                  incident->value);
     if (incident->kind == INCIDENT_FOLD)

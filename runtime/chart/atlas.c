@@ -394,7 +394,10 @@ chord_list atlas_chords(struct arena *arena, const struct atlas *atlas) {
 
 static bool is_crowded(const struct chord *chord, const struct chord *other) {
     const double gap =
-        smaller(chord_distance(chord, other->from), chord_distance(chord, other->to));
+        smaller(smaller(chord_distance(chord, other->from), chord_distance(chord, other->to)),
+                chord->curve == other->curve ? INFINITY
+                                             : smaller(chord_distance(other, chord->from),
+                                                       chord_distance(other, chord->to)));
     return chord->sag > finest_sag && xy_depth(chord->from) + xy_depth(chord->to) > 1e-4 &&
            gap < 3 * chord->sag && xy_distance(chord->from, other->to) > 0 &&
            xy_distance(chord->to, other->from) > 0;

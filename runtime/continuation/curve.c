@@ -250,12 +250,15 @@ static double turn_of_cubic(struct tracer *tracer, const struct curve_point *fro
 
 void tracer_estimate(struct tracer *tracer, const struct curve_point *from,
                      const struct curve_point *to, double fraction, struct curve_point *found) {
+    const struct curve *curve = tracer->curve;
+    interpolate(tracer, from, to, fraction + 1e-3);
+    vector_copy(curve->size, found->tangent, tracer->anchor);
+    interpolate(tracer, from, to, fraction - 1e-3);
+    const double length = curve_distance(curve, found->tangent, tracer->anchor);
+    for (int i = 0; i < curve->size; i++)
+        found->tangent[i] = (found->tangent[i] - tracer->anchor[i]) / length;
     interpolate(tracer, from, to, fraction);
-    const double length = sqrt(curve_inner(tracer->curve, tracer->work, tracer->work));
-    for (int i = 0; i < tracer->curve->size; i++) {
-        found->x[i] = tracer->anchor[i];
-        found->tangent[i] = tracer->work[i] / length;
-    }
+    vector_copy(curve->size, found->x, tracer->anchor);
 }
 
 void tracer_estimate_turn(const struct arena *like, struct tracer *tracer,

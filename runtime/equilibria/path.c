@@ -159,6 +159,20 @@ static void face(struct leg *leg, double sense) {
     leg->bound = sense > 0 ? leg->upper : leg->lower;
 }
 
+/* Whether a state is on its way to zero while the parameter is this still. So it is with
+ * x^n = p - p0 for a large n, far below the rounding of p. */
+static bool is_dying_out(const struct leg *leg, const struct curve_point *point, double stillness) {
+    const double *weights = leg->path->tracer->curve->weights;
+    int fastest = 0;
+    for (int i = 1; i < leg->size; i++)
+        if (fabs(point->tangent[i]) * weights[i] > fabs(point->tangent[fastest]) * weights[fastest])
+            fastest = i;
+    const double way_left = -point->x[fastest] / point->tangent[fastest];
+    const double speed = fabs(point->tangent[leg->size - 1]) * weights[leg->size - 1];
+    return leg->points.count > 2 && way_left > 0 && way_left < 0.5 && speed < 100 * stillness &&
+           speed * way_left < stillness;
+}
+
 /* After a step that turned back. Returns whether the leg goes on, and else why not. */
 static bool pass_fold(struct leg *leg, enum path_end *end) {
     struct tracer *tracer = leg->path->tracer;
@@ -178,7 +192,10 @@ static bool pass_fold(struct leg *leg, enum path_end *end) {
     }
     if (leg->at_folds == STOP_AT_FOLDS) {
         keep(leg, &leg->spare);
-        *end = is_pitchfork ? PATH_END_PITCHFORK : PATH_END_FOLD;
+        *end = tracer->last_step > 1e-2 && is_dying_out(leg, &tracer->previous, 1e-6)
+                   ? PATH_END_EXTINCTION
+               : is_pitchfork ? PATH_END_PITCHFORK
+                              : PATH_END_FOLD;
         return false;
     }
     face(leg, -leg->sense);
@@ -227,6 +244,8 @@ static enum path_end walk(struct leg *leg) {
             return PATH_END_LOST;
         if (is_unbounded(leg, latest.x))
             return PATH_END_UNBOUNDED;
+        if (leg->at_folds == STOP_AT_FOLDS && is_dying_out(leg, &tracer->current, 1e-9))
+            return PATH_END_EXTINCTION;
         const double length = remaining / fabs(tracer->current.tangent[last]);
         if (length <= 1.2 * tracer->step) {
             if (land(leg, length) && !switches_between(leg, latest.x, tracer->current.x)) {
@@ -267,6 +286,22 @@ static bool finds_between(struct leg *leg, const struct curve_point ends[2], dou
            tracer_miss(tracer, found) < 0.004 * curve_distance(tracer->curve, ends[0].x, ends[1].x);
 }
 
+static double largest_coefficient(const struct leg *leg, const struct curve_point ends[2]) {
+    const struct linearisation *linear = &leg->path->steady->linear;
+    const double *weights = leg->path->tracer->curve->weights;
+    double largest = 0;
+    for (int side = 0; side < 2; side++) {
+        steady_set_parameter(leg->path->steady, leg->path->parameter, ends[side].x[leg->size - 1]);
+        steady_set_state(leg->path->steady, ends[side].x);
+        steady_linearise(leg->path->steady);
+        for (int k = 0; k < linear->term_count; k++)
+            largest =
+                larger(largest, fabs(linear->coefficients[k]) * weights[linear->terms[k].row] /
+                                    weights[linear->terms[k].column]);
+    }
+    return largest;
+}
+
 /* Solving beside a branch point lands on the other curve, unless the guess is better than the
  * distance to it. So the step across one is narrowed down, and the rest of it gets ends nearby. */
 static void keep_around_crossing(struct leg *leg, const struct curve_point *from) {
@@ -279,12 +314,19 @@ static void keep_around_crossing(struct leg *leg, const struct curve_point *from
         !path_is_smooth_between(leg->path, from[0].x, from[1].x))
         return;
     struct curve_point ends[2] = {from[0], from[1]};
-    for (int halving = 0; halving < HALVINGS; halving++) {
+    int halving = 0;
+    for (; halving < HALVINGS; halving++) {
         struct curve_point middle = curve_point_create(leg->arena, leg->size);
         if (!finds_between(leg, ends, 0.493, &middle) && !finds_between(leg, ends, 0.31, &middle))
             break;
         ends[equilibrium_curve_orientation(curve, &middle) != before] = middle;
     }
+    if (largest_coefficient(leg, ends) > 2 * largest_coefficient(leg, from))
+        return; /* the sign changes at a pole too */
+    const double first = ends[0].x[leg->size - 1], second = ends[1].x[leg->size - 1];
+    if (halving > HALVINGS / 2)
+        LIST_PUSH(leg->arena, leg->path->crossings,
+                  {smaller(first, second), larger(first, second)});
     for (int side = 0; side < 2; side++)
         if (ends[side].x != from[side].x)
             LIST_PUSH(leg->arena, leg->points, ends[side]);
@@ -380,13 +422,31 @@ struct path path_follow_arc(struct arena *arena, struct steady *steady, const do
     return trace(arena, steady, state, scales, parameter, lower, upper, PASS_FOLDS);
 }
 
-bool path_is_smooth_between(const struct path *path, const double *from, const double *to) {
+static bool is_among(const struct path *path, gap_list gaps, const double *from, const double *to) {
     const int n = path->steady->model->state_count;
-    for (int k = 0; k < path->kinks.count; k++)
-        if (smaller(from[n], to[n]) == path->kinks.items[k].lower &&
-            larger(from[n], to[n]) == path->kinks.items[k].upper)
-            return false;
-    return true;
+    for (int k = 0; k < gaps.count; k++)
+        if (smaller(from[n], to[n]) == gaps.items[k].lower &&
+            larger(from[n], to[n]) == gaps.items[k].upper)
+            return true;
+    return false;
+}
+
+bool path_is_smooth_between(const struct path *path, const double *from, const double *to) {
+    return !is_among(path, path->kinks, from, to);
+}
+
+bool path_between(const struct path *path, const struct curve_point *from, double fraction,
+                  struct curve_point *found) {
+    const int n = path->steady->model->state_count;
+    if (fraction == 0 || fraction == 1)
+        curve_point_copy(n + 1, found, from + (fraction == 1));
+    else if (is_among(path, path->crossings, from[0].x, from[1].x))
+        tracer_estimate(path->tracer, from, from + 1, fraction, found);
+    else
+        return tracer_between(path->tracer, from, from + 1, fraction, found);
+    steady_set_parameter(path->steady, path->parameter, found->x[n]);
+    steady_set_state(path->steady, found->x);
+    return steady_linearise(path->steady);
 }
 
 bool path_visit(const struct path *path, double value, struct curve_point *found) {

@@ -17,15 +17,18 @@ int equilibrium_curve_orientation(struct curve *curve, const struct curve_point 
 enum path_end {
     PATH_END_OF_RANGE,
     PATH_END_FOLD,
-    PATH_END_PITCHFORK, /* it turns back where it meets another curve */
-    PATH_END_UNBOUNDED, /* a state grows without bound */
-    PATH_END_LOST,      /* the equations stop being defined or smooth */
-    PATH_END_CLOSED,    /* an arc has come back to its first point */
+    PATH_END_PITCHFORK,  /* it turns back where it meets another curve */
+    PATH_END_EXTINCTION, /* a state falls to zero while the parameter stands still */
+    PATH_END_UNBOUNDED,  /* a state grows without bound */
+    PATH_END_LOST,       /* the equations stop being defined or smooth */
+    PATH_END_CLOSED,     /* an arc has come back to its first point */
 };
 
-struct kink {
+/* The parameter at two neighbouring points. */
+struct gap {
     double lower, upper;
 };
+typedef LIST(struct gap) gap_list;
 
 /* Points in increasing order of the parameter, near enough for tracer_between. */
 struct path {
@@ -37,7 +40,8 @@ struct path {
     LIST(struct curve_point) points;
     /* Where a min, max, abs or if changes sides: the parameter at the last point before, and the
      * first after. The two are a hair apart, and no smooth curve joins them. */
-    LIST(struct kink) kinks;
+    gap_list kinks;
+    gap_list crossings; /* short steps across a branch point */
     enum path_end lower_end, upper_end;
 };
 
@@ -54,6 +58,9 @@ struct path path_follow_arc(struct arena *arena, struct steady *steady, const do
 /* Makes the curve's weights suit the sizes at this point. */
 void path_weigh(const struct path *path, const double *x);
 bool path_is_smooth_between(const struct path *path, const double *from, const double *to);
+/* Moves the steady a fraction of the way from a point to the next, linearised. */
+bool path_between(const struct path *path, const struct curve_point *from, double fraction,
+                  struct curve_point *found);
 /* Moves the steady to this value of the parameter, linearised. False outside the path.
  * A path with no tracer is that of an equilibrium which stays where the steady is. */
 bool path_visit(const struct path *path, double value, struct curve_point *found);

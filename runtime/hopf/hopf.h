@@ -27,6 +27,7 @@ struct hopf_incident {
     enum incident_kind {
         INCIDENT_FOLD,
         INCIDENT_PITCHFORK,
+        INCIDENT_EXTINCTION,
         INCIDENT_ZERO_ROOT, /* a real root passes zero: another equilibrium crosses this one */
         INCIDENT_UNBOUNDED,
         INCIDENT_LOST,

@@ -73,6 +73,7 @@ double incidents_first_sign_change(struct arena *arena, const struct path *path)
 
 static void add_end(const struct survey *survey, enum path_end end, const double *x) {
     static const enum incident_kind kinds[] = {[PATH_END_FOLD] = INCIDENT_FOLD,
+                                               [PATH_END_EXTINCTION] = INCIDENT_EXTINCTION,
                                                [PATH_END_PITCHFORK] = INCIDENT_PITCHFORK,
                                                [PATH_END_UNBOUNDED] = INCIDENT_UNBOUNDED,
                                                [PATH_END_LOST] = INCIDENT_LOST};

@@ -40,14 +40,8 @@ static bool move(struct mover *self, double s) {
     const struct curve_point *from = search->segment, *to = from + 1;
     struct curve_point *point = &search->point;
     const int n = curve->size - 1;
-    if (s == 0 || s == 1) {
-        curve_point_copy(curve->size, point, s == 0 ? from : to);
-        steady_set_parameter(path->steady, path->parameter, point->x[n]);
-        steady_set_state(path->steady, point->x);
-        steady_linearise(path->steady);
-    } else if (!tracer_between(path->tracer, from, to, s, point)) {
+    if (!path_between(path, from, s, point))
         return false;
-    }
     double square = 0, along = 0;
     for (int i = 0; i <= n; i++) {
         const double chord = curve->weights[i] * (to->x[i] - from->x[i]);

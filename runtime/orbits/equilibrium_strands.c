@@ -369,8 +369,9 @@ static void add_points_to_draw(struct tracing *tracing, struct piece *piece) {
 static void describe_arc(struct tracing *tracing, const struct path *path) {
     static const enum strand_end ends[] = {
         [PATH_END_OF_RANGE] = END_LEFT_RANGE, [PATH_END_FOLD] = END_STALLED,
-        [PATH_END_PITCHFORK] = END_STALLED,   [PATH_END_UNBOUNDED] = END_UNBOUNDED,
-        [PATH_END_LOST] = END_STALLED,        [PATH_END_CLOSED] = END_CLOSED};
+        [PATH_END_PITCHFORK] = END_STALLED,   [PATH_END_EXTINCTION] = END_EXTINCTION,
+        [PATH_END_UNBOUNDED] = END_UNBOUNDED, [PATH_END_LOST] = END_STALLED,
+        [PATH_END_CLOSED] = END_CLOSED};
     struct survey *survey = tracing->survey;
     tracing->tracer = path->tracer;
     const struct crossings crossings = crossings_on_path(survey->arena, path);

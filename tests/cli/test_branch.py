@@ -148,7 +148,8 @@ def test_branch_ends_at_a_fold_on_the_cycle():
     assert_near(diagram["regimes"][0]["range"], [0.5, 1])
     assert attractors(diagram) == ["equilibrium", "cycle"]
     for point in family["points"]:
-        assert_near(point["value"], math.hypot(1, 2 * math.pi / (point["period"] or math.inf)), 1e-6)
+        period = point["period"] or math.inf
+        assert_near(point["value"], math.hypot(1, 2 * math.pi / period), 1e-6)
 
 
 def test_branch_crosses_a_canard_explosion_with_no_false_point():
@@ -308,3 +309,37 @@ def test_extinction_at_a_singular_origin_is_named():
     assert "tends to x = 0, y = 0, where the equations are not defined" in prose(model, "--orbit")
     text = prose(model, "--branch", "c=0.5:2.5")
     assert "ends at x = 0, y = 0" in text and "solutions may tend to it" in text
+
+
+def test_a_pitchfork_gives_two_attractors_whatever_the_range():
+    toggle = "param a = 3\nu' = a/(1 + v(t - 2)^2) - u\nv' = a/(1 + u(t - 2)^2) - v"
+    ikeda = "param a = 2\nx' = -x + a*sin(x(t - 0.2))"
+    for model, start, critical in (toggle, 1, 2), (ikeda, 0, 1):
+        for end in range(26, 42):
+            diagram = branch(model, f"a={start}:{end / 10}")
+            assert attractors(diagram) == ["equilibrium", "equilibrium+equilibrium"], end
+            assert_near(diagram["regimes"][1]["range"][0], critical, 1e-7)
+            assert diagram["complete"]
+
+
+def test_no_curve_is_traced_twice_beside_a_singular_point():
+    subcritical = "param p = 1\nx' = p*(x - 3) + (x(t - 0.1) - 3)^3 - (x - 3)^5\nhistory x = 1"
+    for span in "p=-1:0.553", "p=-0.3:0.18":
+        regimes = branch(subcritical, span)["regimes"]
+        assert [len(part["attractors"]) for part in regimes] == [1, 3, 2]
+    budworm = "param r = 0.5\nx' = r*x*(1 - x(t - 0.2)/1e4) - 1e3*x^2/(1e6 + x^2)\nhistory x = 100"
+    assert attractors(branch(budworm, "r=0:0.249")) == ["equilibrium"]
+
+
+def test_a_range_may_end_on_a_branch_point():
+    model = ("param b = 0.01\nS' = 10 - 0.1*S - b*S*I(t - 1)\n"
+             "I' = b*S*I(t - 1) - 0.3*I - 2*I/(1 + I/2)\nhistory S = 50, I = 20")
+    diagram = branch(model, "b=0.001:0.023")  # there R0 is 1
+    assert attractors(diagram) == ["equilibrium", "equilibrium+equilibrium"]
+    assert values(diagram, "branch-point") == [0.023]
+
+
+def test_a_canard_is_no_homoclinic_orbit():
+    model = ("param f = 1\nx' = (x*(1 - x) - f*z*(x - 0.0008)/(x + 0.0008))/0.04\nz' = x - z\n"
+             "history x = 0.1, z = 0.1")
+    assert all("infinite-period" not in pair for pair in ends(branch(model, "f=0.2:3")))

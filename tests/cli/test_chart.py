@@ -344,3 +344,10 @@ def test_bad_boxes_are_refused():
     model = example("holling-tanner")
     assert "negative" in ddec(model, "--chart", "tau1=-1:6,tau2=0:1", status=3).stderr
     assert "two parameters" in ddec(model, "--chart", "tau1=0:6", status=2).stderr
+
+
+def test_a_straight_branch_point_curve_of_one_equation_is_whole():
+    for top in 1.3, 1.5, 1.7, 2:
+        result = chart("param a = 1, b = 1\nx' = x*(a + b*x - x^2)\nguess x = 2",
+                       f"a=-1:1,b=-1:{top}")
+        assert len(result["curves"]) == 2 and len(result["regions"]) == 4

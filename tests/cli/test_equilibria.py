@@ -101,3 +101,25 @@ def test_the_choice_of_an_equilibrium():
     assert_near(chosen(allee + "history x = 90\nguess x = 1"), 0)
     assert_near(chosen(allee + "guess x = 1", "--at", "x=70"), 100)
     assert "others: (x = 20), (x = 0)" in prose(allee + "history x = 90", "--roots", 1)
+
+
+def named_states(model):
+    return [each["state"] for each in found(model)]
+
+
+def test_no_units_hide_an_equilibrium():
+    for size in 1e-25, 1e11, 1e24:
+        assert_near(named_states(f"x' = x*(1 - x(t - 1)/{size})"), [{"x": 0}, {"x": size}])
+    phage = "B' = B*(1 - B/1e9) - 1e-10*B*P\nP' = 9e-9*B(t - 1)*P(t - 1) - P"
+    assert_near(named_states(phage)[-1], {"B": 1e9 / 9, "P": 8e10 / 9})
+    laser = "S' = (1e-12*(N - 1e24) - 5e11)*S\nN' = 1e33 - N/2e-9 - 1e-12*(N - 1e24)*S"
+    assert_near(named_states(laser)[-1], {"N": 1.5e24, "S": 5e20})
+
+
+def test_rounding_makes_no_further_equilibria():
+    assert named_states("E' = N*E + 0.05*(E(t - 10) - E)\nN' = 0.01*(1 - N - (1 + 2*N)*E)") == \
+        [{"E": 1, "N": 0}, {"E": 0, "N": 1}]
+    assert named_states("x' = 1e-8*(1.5 - sin(x(t - 1)/1e-8))") == []
+    assert named_states("x' = x(t - 1) - x + x^2") == [{"x": 0}]
+    sunflower = answer("x' = y\ny' = -y - sin(x(t - 1))\nhistory x = 0.1, y = 0", "--equilibria")
+    assert all(each["dimension"] == 0 for each in sunflower["equilibria"])

@@ -286,3 +286,25 @@ def test_the_answer_says_when_a_species_is_absent():
     model = "param tau = 1\nx' = x*(1 - x(t - tau)) - x*y\ny' = y*(x - 2)\nhistory x = 1, y = 1"
     assert prose(model, "--hopf", "tau").startswith(
         "The equilibrium without y is stable for tau from 0 to 1.5708")
+
+
+def test_stability_ends_where_the_infection_can_no_longer_invade():
+    generator = random.Random(5)
+    for _ in range(30):
+        b, m = 7e-5 * generator.uniform(0.6, 2), generator.uniform(0.02, 0.08)
+        model = (f"param tau = 0.2\nx' = 31.2 + 0.2*x*(1 - x/2000) - {b}*x*v\n"
+                 f"y' = {b}*exp(-{m}*tau)*x(t - tau)*v(t - tau) - 0.14*y\nv' = 266*y - 5.23*v")
+        healthy = 1000 + math.sqrt(1000**2 + 31.2e4)
+        critical = math.log(b * healthy * 266 / (0.14 * 5.23)) / m
+        result = hopf(model, "tau")
+        assert result["complete"]
+        assert_near(result["stable_intervals"][-1][1], critical, 1e-7)
+        assert_near([point["value"] for point in result["other_points"]], [critical] * 2, 1e-6)
+
+
+def test_the_ends_of_an_equilibrium_that_are_no_folds():
+    for n in 9.65, 10:
+        result = hopf(f"param g = 0.1\nx' = 0.2*x(t - 17)/(1 + x(t - 17)^{n}) - g*x", "g")
+        assert_near(result["other_points"], [{"type": "extinction", "value": 0.2}], 1e-7)
+    result = hopf("param p = 1\nx' = p*(x - 3) - (x - 3)^3\nguess x = 4", "p=-1:2")
+    assert_near(result["other_points"], [{"type": "pitchfork", "value": 0}], atol=1e-8)

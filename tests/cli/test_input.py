@@ -166,3 +166,16 @@ def test_large_models_below_the_limits():
                   "let a0 = x\n" + chain + "x' = a20000",
                   "x[i]' = x[mod(i, 10000) + 1](t - 1) - x[i]^3 for i in 1..10000"]:
         ddec(model, "--check", preexec_fn=capped)
+
+
+def test_row_numbers_in_a_table():
+    model = 'param W = table("w.txt")\nx\' = W[2, 1] + 10*W[3, 3] - x'
+    Path("w.txt").write_text("V1 V2 V3\n1 1 2 3\n2 4 5 6\n3 7 8 9\n")
+    assert_near(answer(model)["equilibria"][0]["state"]["x"], 94)
+    Path("w.txt").write_text("id,a,b,c\n1,1,2,3\n2,4,5,6\n3,7,8,9\n")
+    assert "only numbers the rows" in ddec(model, "--check").stderr
+
+
+def test_an_xppaut_function_of_time():
+    Path("a.ode").write_text("g(t)=2*t\nx'=g(t)\ndone\n")
+    assert_near(answer(Path("a.ode"), "--simulate", 3)["simulation"]["state"]["x"][-1], 9)

@@ -172,3 +172,9 @@ def test_a_narrow_kernel_is_resolved_or_refused_but_never_missed():
     assert_near(wide["roots"][0], root, 1e-7)
     model = "x' = -0.1*x - integral(s in 0..1000, 100*exp(-100*s)*x(t - s))"
     assert "negligible outside 0..0.2" in ddec(model, "--roots", 1, status=3).stderr
+
+
+def test_neutral_terms_that_cancel_are_not_called_unstable():
+    # Its chains of roots lie at log(0.6)/2, but the least change in one delay sets them off.
+    run = ddec("x' = -x + 0.6*x'(t - 1) - 0.6*x'(t - 2)", "--roots", 1, status=3)
+    assert "not decided" in run.stderr
