@@ -70,11 +70,16 @@ def scaling(bench, end, at_least):
     half = len(pinned[0])
     both = ["bash", "-c", f'"${{@:1:{half}}}" & "${{@:{half + 1}}}"; wait', "-",
             *pinned[0], *pinned[1]]
-    alone, unrelated, *costs = bench.compare([pinned[0], both, *commands.values()], rounds=3)
+    alone, unrelated, *costs = bench.compare([pinned[0], both, *commands.values()],
+                                             rounds=9 if at_least else 3)
     bench.report(f"to t = {end}: two unrelated sweeps at once, against one core",
                  2 * alone.seconds / unrelated.seconds, "x")
     for name, cost in zip(commands, costs):
         bench.report(f"  {name}", alone.seconds / cost.seconds, "x", at_least=at_least)
+    if "two ranks" in commands and at_least:
+        (launch,) = bench.compare([MPIRUN + sweep(bench, "--jobs", "1", end=1, side=2)], rounds=5)
+        bench.report("    their time", costs[-1].seconds, "s")
+        bench.report("    that of an MPI job with next to no work", launch.seconds, "s")
 
 
 def run(bench):
@@ -84,7 +89,7 @@ def run(bench):
         against_desolve(bench, each)
     if len(os.sched_getaffinity(0)) > 1:
         scaling(bench, 2000, 1.8)
-        scaling(bench, 10000, None)
+        scaling(bench, 20000, None)
     small, large = bench.compare([sweep(bench, "--compiler", "tcc", end=5, side=side)
                                   for side in (50, 500)], rounds=1)
     bench.report("memory at 2,500 points", small.megabytes, "MB")

@@ -57,9 +57,15 @@ const struct tuned_kernels *tier_poll(struct tier *tier, double done) {
         const double left = seconds * (1 - done) / done;
         tier->request.longest_source =
             (size_t)smaller(BYTES_PER_SECOND_LEFT * (1 + left), LONGEST_SOURCE);
+        tier->ordered = clock_seconds();
         tier->native = native_start(tier->arena, &tier->request);
     }
     return NULL;
+}
+
+bool tier_is_due(const struct tier *tier) {
+    return tier->native && !native_error(tier->native) &&
+           clock_seconds() < tier->ordered + WORTHWHILE_SECONDS;
 }
 
 void tier_end(struct tier *tier) {

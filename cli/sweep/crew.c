@@ -72,6 +72,7 @@ enum exit_status crew_gather(struct session *session, long points, struct crew *
         crew->leave = (__typeof__(ddec_mpi_leave) *)dlsym(module, "ddec_mpi_leave");
     }
     const int wanted = jobs ? jobs : own_cores(neighbours);
+    crew->members.fills_cores = wanted >= own_cores(neighbours);
     if (wanted == 1 || points == 1)
         return EXIT_ANSWER;
     void *module = load_module(session->arena, "ddec-openmp.so", &reason);

@@ -61,10 +61,12 @@ static void take_new(struct sweep_listener *listener, const struct record *recor
         sheet_write_row(&writer->sheet, record, writer->out);
 }
 
-static bool tick(struct sweep_listener *listener, double done, const struct tuned_kernels **tuned) {
+static bool tick(struct sweep_listener *listener, double done, struct sweep_offer *offer) {
     struct writer *writer = (struct writer *)listener;
-    if (writer->sheet.sweep->simulates)
-        *tuned = tier_poll(&writer->tier, done);
+    if (writer->sheet.sweep->simulates) {
+        offer->tuned = tier_poll(&writer->tier, done);
+        offer->wants_core = !offer->tuned && tier_is_due(&writer->tier);
+    }
     if (writer->out && !writer->write_error && (fflush(writer->out) != 0 || ferror(writer->out)))
         writer->write_error = errno ? errno : EIO;
     progress_report(writer->progress, done);

@@ -96,6 +96,15 @@ static bool pause_briefly(struct pool *pool, bool others_are_done) {
     return has_ended;
 }
 
+static void consult(struct pool *pool, struct sweep_listener *listener, double done) {
+    struct sweep_offer offer = {0};
+    if (!listener->tick(listener, done, &offer))
+        pool->is_cancelled = true;
+    if (offer.tuned)
+        pool->tuned = offer.tuned;
+    pool->wants_core = offer.wants_core && pool->crew->fills_cores;
+}
+
 static void coordinate(struct pool *pool, struct sweep_listener *listener) {
     struct ranks *ranks = pool->crew->link ? ranks_create(pool) : NULL;
     /* Only the root hears of all the work; another rank does about its share. */
@@ -105,11 +114,7 @@ static void coordinate(struct pool *pool, struct sweep_listener *listener) {
         const bool others_are_done = !ranks || ranks_exchange(ranks);
         if (pool->is_root)
             pass_on_records(pool, listener);
-        const struct tuned_kernels *tuned = NULL;
-        if (!listener->tick(listener, (double)pool->work_done / parts, &tuned))
-            pool->is_cancelled = true;
-        if (tuned)
-            pool->tuned = tuned;
+        consult(pool, listener, (double)pool->work_done / parts);
         if (team_has_ended && others_are_done)
             return;
         team_has_ended = pause_briefly(pool, others_are_done);
@@ -152,9 +157,7 @@ bool sweep_run(const struct arena *like, const struct sweep *sweep, long first,
     pool.is_ready = ARENA_NEW(pool.arena, bool, pool.window);
     pool.stock.items = ARENA_NEW(pool.arena, long, pool.window);
     pool.finished.items = ARENA_NEW(pool.arena, long, pool.window);
-    const struct tuned_kernels *tuned = NULL;
-    pool.is_cancelled = !listener->tick(listener, 0, &tuned);
-    pool.tuned = tuned;
+    consult(&pool, listener, 0);
     pthread_t team;
     const int error = pthread_create(&team, NULL, run_team, &pool);
     if (!error) {

@@ -33,7 +33,7 @@ struct pool {
     long taken;                         /* lately; it tells how large a stock is needed */
     bool is_starved, is_exhausted, team_has_ended;
 
-    atomic_bool is_cancelled;
+    atomic_bool is_cancelled, wants_core, one_rests;
     atomic_long work_done; /* in POINT_PARTS */
     _Atomic(const struct tuned_kernels *) tuned;
 };

@@ -1,6 +1,5 @@
 /* Sharing a sweep between processes. A rank asks for points before it runs out, and sends each
- * record as it is done; the root works too. Only the root's messages are sure to be small, and only
- * the root never waits for one, so nothing can deadlock. */
+ * record as it is done; the root works too. Sending never waits, so nothing can deadlock. */
 #include "runtime/sweep/pool.h"
 
 enum tag { TAG_REQUEST, TAG_GRANT, TAG_RECORD, TAG_FAREWELL };

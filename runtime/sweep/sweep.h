@@ -46,6 +46,7 @@ typedef void team_runner(int threads, struct team_work *work);
  */
 struct sweep_link {
     int rank, size;
+    /* Does not wait; messages to one rank keep their order. */
     void (*send)(int to, int tag, const void *bytes, size_t size);
     /* Every rank calls it, and gets the value of rank 0. */
     long (*share)(long value);
@@ -53,16 +54,22 @@ struct sweep_link {
     bool (*receive)(int *from, int *tag, void *bytes, size_t room);
 };
 
+struct sweep_offer {
+    const struct tuned_kernels *tuned; /* faster kernels, or NULL */
+    bool wants_core; /* they are being built, and come sooner if one thread rests */
+};
+
 /* Called on the caller's own thread. */
 struct sweep_listener {
     /* In the grid's order, on rank 0. */
     void (*take)(struct sweep_listener *self, const struct record *record);
-    /* Every few milliseconds. It may offer faster kernels; false stops the sweep. */
-    bool (*tick)(struct sweep_listener *self, double done, const struct tuned_kernels **tuned);
+    /* Every few milliseconds. False stops the sweep. */
+    bool (*tick)(struct sweep_listener *self, double done, struct sweep_offer *offer);
 };
 
 struct sweep_crew {
     int threads;
+    bool fills_cores;
     team_runner *run_team;         /* NULL for one thread */
     const struct sweep_link *link; /* NULL for one process */
 };

@@ -1,4 +1,6 @@
 /* One thread of a sweep: it keeps its lanes full, and refills each as its run ends. */
+#include <time.h>
+
 #include "runtime/integrator/lanes.h"
 #include "runtime/sweep/point.h"
 #include "runtime/sweep/pool.h"
@@ -75,12 +77,20 @@ static void advance(struct worker *worker) {
     }
 }
 
+static void leave_core_to_compiler(struct pool *pool) {
+    if (!pool->wants_core || atomic_exchange(&pool->one_rests, true))
+        return;
+    while (pool->wants_core)
+        nanosleep(&(struct timespec){.tv_nsec = 500000}, NULL);
+}
+
 void worker_run(struct team_work *work) {
     struct pool *pool = (struct pool *)work;
     struct worker worker = {.pool = pool, .arena = arena_scratch(pool->arena)};
     worker.lanes = lanes_create(worker.arena, NULL);
     worker.grain = 1e-4 * POINT_PARTS * (double)(pool->size - pool->first);
     while ((worker.busy || !worker.is_exhausted) && !pool->is_cancelled) {
+        leave_core_to_compiler(pool);
         if (pool->tuned != worker.tuned) {
             worker.tuned = pool->tuned;
             lanes_tune(worker.lanes, worker.tuned);
