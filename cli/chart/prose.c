@@ -178,8 +178,10 @@ static void write_curves(const struct chart_view *view, struct document *prose) 
         document_extend(prose, " Where several roots cross together (x2, x3, ...), as symmetry "
                                "makes them, there is no simple normal form.");
     if (limit)
-        document_extend(prose, " At a limit curve the equilibrium grows without bound, or comes to "
-                               "where the equations are not smooth.");
+        document_extend(
+            prose,
+            " At a limit curve the equilibrium grows without bound, drops to zero, or comes to "
+            "where the equations are not smooth.");
     add_table(prose, records, columns, 5);
 }
 

@@ -36,6 +36,10 @@ bool branch_shows_strand(const struct diagram *diagram, const struct strand *str
     return false;
 }
 
+bool branch_gave_up(const struct strand *strand, enum strand_end end) {
+    return end > END_EXTINCTION || (end == END_EXTINCTION && strand->cycles);
+}
+
 bool branch_misses_change(const struct strand *strand, int point) {
     const struct diagram_point *ends = &strand->points.items[point];
     return !ends[0].special && !ends[1].special && ends[0].verdict != VERDICT_NEUTRAL &&

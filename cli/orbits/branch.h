@@ -17,6 +17,8 @@ int branch_strand_number(const struct diagram *diagram, int strand);
 bool branch_is_out_of_reach(const struct diagram *diagram, const struct solution *at);
 /* Whether any piece of the strand is within reach. */
 bool branch_shows_strand(const struct diagram *diagram, const struct strand *strand);
+/* Whether there may be more of the strand beyond such an end. */
+bool branch_gave_up(const struct strand *strand, enum strand_end end);
 /* Whether the stability changes between two ordinary points, this one and the next. */
 bool branch_misses_change(const struct strand *strand, int point);
 

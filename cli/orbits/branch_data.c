@@ -138,10 +138,6 @@ static void add_rows(const struct writer *writer, int index, struct value *rows)
     }
 }
 
-static bool gave_up(enum strand_end end) {
-    return end >= END_EXTINCTION;
-}
-
 static bool is_complete(const struct diagram *diagram) {
     bool complete = !diagram->roots_missed && !diagram->has_continuum && !diagram->has_more;
     for (int s = 0; s < diagram->specials.count; s++)
@@ -151,7 +147,7 @@ static bool is_complete(const struct diagram *diagram) {
         const struct strand *strand = &diagram->strands.items[s];
         if (!branch_shows_strand(diagram, strand))
             continue;
-        complete &= !gave_up(strand->start) && !gave_up(strand->end);
+        complete &= !branch_gave_up(strand, strand->start) && !branch_gave_up(strand, strand->end);
         for (int k = 0; k + 1 < strand->points.count; k++)
             complete &= !branch_misses_change(strand, k);
     }

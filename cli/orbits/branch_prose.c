@@ -312,7 +312,7 @@ static void caution_about_strand(const struct writer *writer, int index) {
     const struct diagram_point *points = strand->points.items;
     for (int side = 0; side < 2; side++) {
         const struct solution *at = &points[side ? strand->points.count - 1 : 0].at;
-        if ((side ? strand->end : strand->start) >= END_EXTINCTION &&
+        if (branch_gave_up(strand, side ? strand->end : strand->start) &&
             !branch_is_out_of_reach(writer->diagram, at))
             document_add(writer->prose, BLOCK_CAUTION,
                          "%s was not followed past %s = %.6g, so the diagram may lack a part.",

@@ -182,9 +182,10 @@ static int total_unstable(const struct chart_region *region) {
     return total;
 }
 
-/* At a pitchfork, the two side branches may be the ones that end on a branch-point curve. */
-static bool fits(const struct chart_curve *curve, const struct chart_region *a,
-                 const struct chart_region *b) {
+/* At a pitchfork, the two side branches may be the ones that end on a branch-point curve. One alone
+ * does where the equations have no meaning beyond zero. */
+static bool fits(const struct survey *survey, const struct chart_curve *curve,
+                 const struct chart_region *a, const struct chart_region *b) {
     const int born = abs(a->equilibria.count - b->equilibria.count);
     const int jump = abs(total_unstable(a) - total_unstable(b));
     if (total_unstable(a) < 0 || total_unstable(b) < 0 || curve->kind == CURVE_LIMIT)
@@ -193,19 +194,21 @@ static bool fits(const struct chart_curve *curve, const struct chart_region *a,
         return born == 0 && jump == 2 * curve->multiplicity;
     if (curve->kind == CURVE_FOLD)
         return born == 2 && jump % 2 == 1;
-    return born == 2 || (born == 0 && jump <= curve->multiplicity);
+    return born == 2 || (born == 1 && survey->has_limits) ||
+           (born == 0 && jump <= curve->multiplicity);
 }
 
-static void check_borders(struct arena *arena, const struct chart *chart, face_list faces,
+static void check_borders(const struct survey *survey, const struct chart *chart, face_list faces,
                           struct chart_region *regions, spot_list *suspects) {
     for (int k = 0; k < faces.count; k++)
         for (int i = 0; i < faces.items[k].borders.count && regions[k].checks; i++) {
             const struct border border = faces.items[k].borders.items[i];
             if (border.beyond < 0 || border.beyond == k || !regions[border.beyond].checks ||
-                fits(&chart->curves.items[border.curve], &regions[k], &regions[border.beyond]))
+                fits(survey, &chart->curves.items[border.curve], &regions[k],
+                     &regions[border.beyond]))
                 continue;
             if (regions[k].confirmed)
-                LIST_PUSH(arena, *suspects, faces.items[k].samples[0]);
+                LIST_PUSH(survey->domain->arena, *suspects, faces.items[k].samples[0]);
             regions[k].confirmed = false;
         }
 }
@@ -239,7 +242,7 @@ spot_list regions_label(struct survey *survey, struct chart *chart) {
     spot_list suspects = {0};
     for (int k = 0; k < faces.count; k++)
         regions[k] = label(survey, &faces.items[k], &suspects);
-    check_borders(domain->arena, chart, faces, regions, &suspects);
+    check_borders(survey, chart, faces, regions, &suspects);
     for (int k = 0; k < faces.count; k++)
         if (regions[k].checks) {
             copy_outline(domain, &faces.items[k], &regions[k]);

@@ -39,7 +39,7 @@ state_list survey_states_on(struct survey *survey, const struct line *line, doub
 state_list survey_states_at(struct survey *survey, struct xy spot);
 
 static inline bool path_is_lost(enum path_end end) {
-    return end == PATH_END_LOST || end == PATH_END_UNBOUNDED;
+    return end == PATH_END_LOST || end == PATH_END_EXTINCTION || end == PATH_END_UNBOUNDED;
 }
 
 static inline bool line_is_edge(const struct line *line) {

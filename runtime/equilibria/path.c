@@ -231,6 +231,14 @@ static bool is_unbounded(const struct leg *leg, const double *x) {
     return false;
 }
 
+/* A fractional power is not. */
+static bool is_defined_beyond_zero(struct leg *leg) {
+    struct tracer *tracer = leg->path->tracer;
+    for (int i = 0; i < leg->size; i++)
+        leg->spare.x[i] = tracer->current.x[i] + 0.6 * tracer->current.tangent[i];
+    return tracer->curve->residual(tracer->curve, leg->spare.x, leg->spare.tangent);
+}
+
 static enum path_end walk(struct leg *leg) {
     struct tracer *tracer = leg->path->tracer;
     const int last = leg->size - 1;
@@ -244,7 +252,8 @@ static enum path_end walk(struct leg *leg) {
             return PATH_END_LOST;
         if (is_unbounded(leg, latest.x))
             return PATH_END_UNBOUNDED;
-        if (leg->at_folds == STOP_AT_FOLDS && is_dying_out(leg, &tracer->current, 1e-9))
+        if (is_dying_out(leg, &tracer->current, 1e-9) &&
+            (leg->at_folds == STOP_AT_FOLDS || !is_defined_beyond_zero(leg)))
             return PATH_END_EXTINCTION;
         const double length = remaining / fabs(tracer->current.tangent[last]);
         if (length <= 1.2 * tracer->step) {

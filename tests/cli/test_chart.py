@@ -351,3 +351,10 @@ def test_a_straight_branch_point_curve_of_one_equation_is_whole():
         result = chart("param a = 1, b = 1\nx' = x*(a + b*x - x^2)\nguess x = 2",
                        f"a=-1:1,b=-1:{top}")
         assert len(result["curves"]) == 2 and len(result["regions"]) == 4
+
+
+def test_an_equilibrium_under_a_fractional_power_ends_at_zero():
+    model = "param b = 0.2, tau = 17\nx' = b*x(t - tau)/(1 + x(t - tau)^9.65) - 0.1*x"
+    result = chart(model, "b=0.05:0.5,tau=0:30")
+    (empty,) = [region for region in result["regions"] if not region["equilibria"]]
+    assert_near(empty["area"], 1 / 9, 1e-3)  # it exists for b > 0.1
