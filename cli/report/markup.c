@@ -12,6 +12,7 @@ static const struct markup commands[] = {
     {"\\lambda", "<mi>λ</mi>"},
     {"\\omega", "<mi>ω</mi>"},
     {"\\theta", "<mi>θ</mi>"},
+    {"\\delta", "<mi>δ</mi>"},
     {"\\mu", "<mi>μ</mi>"},
     {"\\beta", "<mi>β</mi>"},
     {"\\Delta", "<mi mathvariant=\"normal\">Δ</mi>"},

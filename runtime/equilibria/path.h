@@ -55,6 +55,9 @@ struct path path_follow(struct arena *arena, struct steady *steady, const double
 struct path path_follow_arc(struct arena *arena, struct steady *steady, const double *state,
                             const double *scales, int parameter, double lower, double upper);
 
+/* The last step of both: adds points close to either side of each branch point. */
+void path_bracket_branch_points(struct arena *arena, struct path *path);
+
 /* Makes the curve's weights suit the sizes at this point. */
 void path_weigh(const struct path *path, const double *x);
 bool path_is_smooth_between(const struct path *path, const double *from, const double *to);

@@ -126,3 +126,10 @@ def test_a_report_has_no_advice_on_flags():
     body = Path("a.tex").read_text(encoding="utf-8")
     assert "The list stops at" in body
     assert "FROM:TO" not in body and "can choose the other" not in body
+
+
+def test_no_latex_is_left_in_the_formulas_of_a_page():
+    require("gnuplot")
+    ddec(example("holling-tanner"), "--hopf", "tau2", "--report", "a.html")
+    formulas = re.findall(r"<math.*?</math>", Path("a.html").read_text(encoding="utf-8"), re.S)
+    assert len(formulas) > 5 and not [formula for formula in formulas if "\\" in formula]

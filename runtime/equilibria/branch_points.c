@@ -1,0 +1,71 @@
+/* Solving beside a branch point lands on the other curve, unless the guess is better than the
+ * distance to it. So the step across one is narrowed down until interpolation serves within it. */
+#include "runtime/base/numbers.h"
+#include "runtime/equilibria/path.h"
+
+static bool finds_between(const struct path *path, const struct curve_point ends[2],
+                          double fraction, struct curve_point *found) {
+    struct tracer *tracer = path->tracer;
+    return tracer_between(tracer, &ends[0], &ends[1], fraction, found) &&
+           curve_inner(tracer->curve, found->tangent, ends[0].tangent) >
+               curve_inner(tracer->curve, ends[1].tangent, ends[0].tangent) - 1e-3 &&
+           tracer_miss(tracer, found) < 0.004 * curve_distance(tracer->curve, ends[0].x, ends[1].x);
+}
+
+static double largest_coefficient(const struct path *path, const struct curve_point ends[2]) {
+    const struct linearisation *linear = &path->steady->linear;
+    const double *weights = path->tracer->curve->weights;
+    const int last = linear->size;
+    double largest = 0;
+    for (int side = 0; side < 2; side++) {
+        steady_set_parameter(path->steady, path->parameter, ends[side].x[last]);
+        steady_set_state(path->steady, ends[side].x);
+        steady_linearise(path->steady);
+        for (int k = 0; k < linear->term_count; k++)
+            largest =
+                larger(largest, fabs(linear->coefficients[k]) * weights[linear->terms[k].row] /
+                                    weights[linear->terms[k].column]);
+    }
+    return largest;
+}
+
+static void keep_around_crossing(struct arena *arena, struct path *path,
+                                 const struct curve_point *from) {
+    enum { HALVINGS = 7 };
+    struct curve *curve = path->tracer->curve;
+    const int last = curve->size - 1;
+    path_weigh(path, from->x);
+    const int before = equilibrium_curve_orientation(curve, from);
+    if (before * equilibrium_curve_orientation(curve, from + 1) >= 0 ||
+        from[0].tangent[last] * from[1].tangent[last] <= 0 ||
+        !path_is_smooth_between(path, from[0].x, from[1].x))
+        return;
+    struct curve_point ends[2] = {from[0], from[1]};
+    int halving = 0;
+    for (; halving < HALVINGS; halving++) {
+        struct curve_point middle = curve_point_create(arena, curve->size);
+        if (!finds_between(path, ends, 0.493, &middle) && !finds_between(path, ends, 0.31, &middle))
+            break;
+        ends[equilibrium_curve_orientation(curve, &middle) != before] = middle;
+    }
+    if (largest_coefficient(path, ends) > 2 * largest_coefficient(path, from))
+        return; /* the sign changes at a pole too */
+    const double first = ends[0].x[last], second = ends[1].x[last];
+    if (halving > HALVINGS / 2)
+        LIST_PUSH(arena, path->crossings, {smaller(first, second), larger(first, second)});
+    for (int side = 0; side < 2; side++)
+        if (ends[side].x != from[side].x)
+            LIST_PUSH(arena, path->points, ends[side]);
+}
+
+void path_bracket_branch_points(struct arena *arena, struct path *path) {
+    const struct curve_point *points = path->points.items;
+    const int count = path->points.count;
+    path->points.items = NULL;
+    path->points.count = path->points.capacity = 0;
+    for (int k = 0; k < count; k++) {
+        LIST_PUSH(arena, path->points, points[k]);
+        if (k + 1 < count)
+            keep_around_crossing(arena, path, &points[k]);
+    }
+}
