@@ -26,6 +26,8 @@ static const char *const descriptions[KERNEL_COUNT][2] = {
     [KERNEL_INITIAL] = {"dde_initial", "Each state at the start time t, or NaN."},
     [KERNEL_OUTPUTS] = {"dde_outputs", "The outputs."},
     [KERNEL_SWITCHES] = {"dde_switches", "What the pieces of the rates depend on."},
+    [KERNEL_SWITCH_SLOPES] = {"dde_switch_slopes",
+                              "With u, du in u: the derivative of dde_switches that way and in t."},
     [KERNEL_HELD_RATES] = {"dde_held_rates", "The rates on the piece named after the inputs."},
     [KERNEL_CONDITIONS] = {"dde_conditions", "Positive for each event whose condition holds."},
     [KERNEL_EVENT] = {"dde_event", "The states assigned by the event numbered after the inputs."},
@@ -201,10 +203,14 @@ static void plan_block(const struct planner *planner, enum kernel kernel) {
             differentiate(planner, 0, (struct direction){.in_time = true});
         break;
     case KERNEL_SWITCHES:
+    case KERNEL_SWITCH_SLOPES:
+        put_all(planner, layout->switches.arguments);
+        if (kernel == KERNEL_SWITCH_SLOPES)
+            differentiate(planner, 0,
+                          (struct direction){planner->model->input_count, .in_time = true});
+        break;
     case KERNEL_HISTORY_SWITCHES:
-        put_all(
-            planner,
-            (kernel == KERNEL_SWITCHES ? layout->switches : layout->history_switches).arguments);
+        put_all(planner, layout->history_switches.arguments);
         break;
     default:
         plan_lists(planner, kernel);

@@ -35,6 +35,7 @@ enum kernel {
     KERNEL_INITIAL,          /* each state at the start time t: its init, else its history */
     KERNEL_OUTPUTS,
     KERNEL_SWITCHES,        /* the argument of each switch */
+    KERNEL_SWITCH_SLOPES,   /* u, du: the derivative of each argument that way, as time passes */
     KERNEL_HELD_RATES,      /* f kept on one smooth piece; extras: each switch's held value */
     KERNEL_CONDITIONS,      /* for each event, a margin that is positive where its `when` holds */
     KERNEL_EVENT,           /* extras: the event's index; writes the states it assigns, no others */

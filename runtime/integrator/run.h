@@ -264,16 +264,10 @@ void sliding_margins(struct integrator *run, double t, double *row, double *marg
 void sliding_rates(struct integrator *run, double t, double *row, double *slopes);
 
 /* switching.c */
-/* Time moves at `pace`, and the first `count` inputs along `direction`. */
-struct motion {
-    double pace;
-    const double *direction;
-    int count;
-    double amount; /* of the central difference */
-};
-/* The derivative of each switch's argument. */
-void switching_slopes(struct integrator *run, double t, const double *row, struct motion motion,
-                      double *slopes);
+/* The derivative of each switch's argument, as time passes and the first `count` inputs move along
+ * `direction`. */
+void switching_slopes(struct integrator *run, double t, const double *row, const double *direction,
+                      int count, double *slopes);
 /* For a run with tangents: before the step is cut, and then once the new slope is known. */
 void switching_note_crossing(struct integrator *run, int which, double when);
 bool switching_has_crossed(const struct integrator *run);

@@ -3,11 +3,15 @@
 
 enum { MOST_HELD_KINKS = 64, LARGE_MODEL = 200 };
 
-bool run_holds_switches(const struct model *model) {
+static bool has_jumps(const struct model *model) {
     for (int k = 0; k < model->switch_count; k++)
         if (!model->switches[k].continuous)
             return true;
-    return model->switch_count > 0 && model->switch_count <= MOST_HELD_KINKS;
+    return false;
+}
+
+bool run_holds_switches(const struct model *model) {
+    return has_jumps(model) || (model->switch_count > 0 && model->switch_count <= MOST_HELD_KINKS);
 }
 
 bool run_has_variable_delays(const struct model *model) {
@@ -41,6 +45,7 @@ static kernel_set first_kernels(const struct problem *problem) {
            kernel_if(model->input_count < LARGE_MODEL, KERNEL_ROUNDING) |
            KERNEL_BIT(KERNEL_HISTORY) | KERNEL_BIT(KERNEL_INITIAL) |
            kernel_if(model->history_switch_count, KERNEL_HISTORY_SWITCHES) |
+           kernel_if(has_jumps(model), KERNEL_SWITCH_SLOPES) |
            kernel_if(model_is_neutral(model), KERNEL_HISTORY_RATES) |
            kernel_if(model->output_count, KERNEL_OUTPUTS) |
            kernel_if(model->event_count, KERNEL_CONDITIONS) |

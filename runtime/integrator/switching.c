@@ -13,7 +13,7 @@ static struct switching *workspace(struct integrator *run) {
     if (run->switching)
         return run->switching;
     struct switching *work = run->switching = ARENA_NEW(run->arena, struct switching, 1);
-    work->row = ARENA_NEW(run->arena, double, run->layout.length);
+    work->row = ARENA_NEW(run->arena, double, 2 * run->model->input_count);
     work->arguments = ARENA_NEW(run->arena, double, run->model->switch_count);
     work->slopes = ARENA_NEW(run->arena, double, run->model->switch_count);
     work->slope_before = ARENA_NEW(run->arena, double, run->model->state_count);
@@ -21,18 +21,14 @@ static struct switching *workspace(struct integrator *run) {
     return work;
 }
 
-void switching_slopes(struct integrator *run, double t, const double *row, struct motion motion,
-                      double *slopes) {
-    struct switching *work = workspace(run);
-    vector_copy(run->model->input_count, work->row, row);
-    for (int side = -1; side <= 1; side += 2) {
-        for (int i = 0; i < motion.count; i++)
-            work->row[i] = row[i] + side * motion.amount * motion.direction[i];
-        run->kernels[KERNEL_SWITCHES](t + side * motion.amount * motion.pace, work->row,
-                                      run->constants, side < 0 ? work->arguments : slopes);
-    }
-    for (int k = 0; k < run->model->switch_count; k++)
-        slopes[k] = (slopes[k] - work->arguments[k]) / (2 * motion.amount);
+void switching_slopes(struct integrator *run, double t, const double *row, const double *direction,
+                      int count, double *slopes) {
+    double *both = workspace(run)->row;
+    const int inputs = run->model->input_count;
+    vector_copy(inputs, both, row);
+    vector_copy(count, both + inputs, direction);
+    vector_zero(inputs - count, both + inputs + count);
+    run->kernels[KERNEL_SWITCH_SLOPES](t, both, run->constants, slopes);
 }
 
 void switching_note_crossing(struct integrator *run, int which, double when) {
@@ -60,11 +56,12 @@ void switching_note_crossing(struct integrator *run, int which, double when) {
         arguments[side] = work->arguments[which];
     }
     const double speed = (arguments[1] - arguments[0]) / gap;
+    switching_slopes(run, when, run->row, run->row, 0, work->slopes);
+    const double of_time = work->slopes[which];
     for (int copy = 1; copy < run->layout.copies; copy++) {
         const double *tangent = run->row + run->layout.blocks[copy];
-        switching_slopes(run, when, run->row, (struct motion){0, tangent, inputs, 1e-6},
-                         work->slopes);
-        work->lateness[copy] = speed != 0 ? -work->slopes[which] / speed : 0;
+        switching_slopes(run, when, run->row, tangent, inputs, work->slopes);
+        work->lateness[copy] = speed != 0 ? (of_time - work->slopes[which]) / speed : 0;
     }
     work->has_crossed = true;
 }

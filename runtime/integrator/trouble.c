@@ -78,7 +78,7 @@ bool trouble_in_rates(struct integrator *run, double t, const double *row, const
 /* The state that grows fastest for its size, if that is a blow-up; else -1. */
 static int runaway_state(const struct integrator *run) {
     int found = -1;
-    double fastest = 1e-7 / larger(run_resolution(run, run->time), 1e-290);
+    double fastest = 1e-5 / larger(run_resolution(run, run->time), 1e-290);
     for (int i = 0; i < run->model->state_count; i++) {
         const double size = fabs(run->state[i]), rate = run->slope[i] / run->state[i];
         if (size > 1e290 || (rate > 0 && size > 1e140))

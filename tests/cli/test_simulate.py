@@ -425,3 +425,24 @@ def test_an_event_for_each_member_of_a_family():
         laps = [3 * (1 + i / 7) for i in range(1, 6)]
         assert_near([state[f"v[{i + 1}]"][-1] for i in range(5)], [lap % 1 for lap in laps], 1e-8)
         assert state["count"][-1] == 600 + sum(map(int, laps))
+
+
+def test_every_spelling_of_a_sliding_threshold_gets_the_same_share():
+    spellings = ["x > K/2", "K/2 < x", "x/K >= 0.5", "1 - (x <= 0.5*K)", "x^2 > K^2/4",
+                 "heaviside(log(2*x/K))"]
+    model = "param K = 2\nx' = 1 - 2*(x > K/2) - 2*(1 < 2*x/K)\ninit x = 0.5\n" + "".join(
+        f"c{k}' = ({text})\ninit c{k} = 0\n" for k, text in enumerate(spellings))
+    state = solve(model, 10000, "--step", 5000)["state"]
+    assert_near(state["x"][-1], 1, 1e-12)
+    for k in range(len(spellings)):
+        assert_near(state[f"c{k}"][-1], 9999.5 / 4, 1e-9)
+
+
+def test_thresholds_that_slide_together_may_part():
+    model = "x' = 1 - 4*(x > 1)\nc' = (x > 1 - max(0, t - 3))\ninit x = 0, c = 0"
+    assert_near(solve(model, 5, *TIGHT)["state"]["c"][-1], 2 / 4 + 2, 1e-8)
+
+
+def test_a_singular_rate_is_not_called_a_blow_up():
+    run = ddec("x' = 1/sqrt(abs(t - 1.1))\ninit x = 0", "--simulate", 3, status=3)
+    assert "t = 1.1" in run.stderr and "blows up" not in run.stderr
