@@ -83,13 +83,19 @@ static enum exit_status choose_first_rule(struct session *session, const struct 
     *rule = survey.first_rule;
     if (*rule < RULE_COUNT)
         return EXIT_ANSWER;
+    const char *advice =
+        survey.is_spread
+            ? "split the integral at each peak, jump or kink"
+            : arena_format(
+                  session->arena,
+                  "it is negligible outside %.4g..%.4g, so narrow the window to that, or split it",
+                  survey.from, survey.to);
     program_report(
         session->program, SEVERITY_ERROR, session->model->integrals[survey.integral].place,
         arena_format(
             session->arena,
-            "this kernel is too narrow or abrupt for --%s to resolve in so wide a window; it is "
-            "negligible outside %.4g..%.4g, so narrow the window to that, or split it",
-            flag->name, survey.from, survey.to));
+            "this kernel is too narrow or abrupt for --%s to resolve in so wide a window; %s",
+            flag->name, advice));
     return EXIT_NO_RESULT;
 }
 

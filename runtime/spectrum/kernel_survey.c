@@ -21,17 +21,24 @@ static double integrand_at(const struct probe *probe, double fraction) {
     return value;
 }
 
-static double gauss_sum(struct probe *probe, int rule) {
+/* Both count, since two peaks of opposite sign may cancel in the sum. */
+struct sums {
+    double sum, size;
+};
+
+static struct sums gauss_sums(struct probe *probe, int rule) {
     const size_t nodes = (size_t)FEWEST_NODES << rule;
     if (!probe->rules[rule])
         probe->rules[rule] = gsl_integration_glfixed_table_alloc(nodes);
-    double sum = 0;
+    struct sums sums = {0};
     for (size_t k = 0; k < nodes; k++) {
         double fraction = 0, weight = 0;
         gsl_integration_glfixed_point(0, 1, k, &fraction, &weight, probe->rules[rule]);
-        sum += weight * integrand_at(probe, fraction);
+        const double term = weight * integrand_at(probe, fraction);
+        sums.sum += term;
+        sums.size += fabs(term);
     }
-    return sum;
+    return sums;
 }
 
 /* They crowd towards the ends, where a decaying kernel lives. */
@@ -57,10 +64,13 @@ static struct kernel_survey survey_one(struct probe *probe, const double *places
         first++;
     struct kernel_survey found = {
         0, index, probe->lower + probe->width * places[first ? 2 * first - 1 : 0],
-        probe->lower + probe->width * places[last + 1 < SAMPLES ? 2 * last + 3 : 2 * SAMPLES]};
-    for (int rule = 0; isnormal(size) && rule < RULE_COUNT && rule < found.first_rule + 2; rule++)
-        if (!(fabs(gauss_sum(probe, rule) - sum) <= 0.02 * size))
+        probe->lower + probe->width * places[last + 1 < SAMPLES ? 2 * last + 3 : 2 * SAMPLES],
+        last - first > SAMPLES / 2};
+    for (int rule = 0; isnormal(size) && rule < RULE_COUNT && rule < found.first_rule + 2; rule++) {
+        const struct sums seen = gauss_sums(probe, rule);
+        if (!(fabs(seen.sum - sum) <= 0.02 * size && fabs(seen.size - size) <= 0.05 * size))
             found.first_rule = rule + 2 < RULE_COUNT ? rule + 1 : RULE_COUNT;
+    }
     return found;
 }
 

@@ -15,6 +15,7 @@ struct kernel_survey {
     int first_rule;  /* it and the next see every kernel; RULE_COUNT if no two do */
     int integral;    /* the one that is hardest to see */
     double from, to; /* where in its window that kernel is not negligible */
+    bool is_spread;  /* that is most of the window */
 };
 
 /* For a model whose integrals are inputs. */

@@ -178,3 +178,10 @@ def test_neutral_terms_that_cancel_are_not_called_unstable():
     # Its chains of roots lie at log(0.6)/2, but the least change in one delay sets them off.
     run = ddec("x' = -x + 0.6*x'(t - 1) - 0.6*x'(t - 2)", "--roots", 1, status=3)
     assert "not decided" in run.stderr
+
+
+def test_narrow_peaks_that_cancel_in_their_sum_are_not_missed():
+    model = """
+        let peak(s) = exp(-(s/0.002)^2)/0.002
+        x' = -0.2*x - 0.5*x(t - 1) - integral(s in 0..10, (peak(s - 3) - peak(s - 6))*x(t - s))"""
+    assert "too narrow" in ddec(model, "--roots", 1, status=3).stderr
