@@ -130,7 +130,8 @@ static bool suspect(struct plane *self, struct span omega, struct span s) {
     if (!exclusion_polish(&search->mover, 0.2, &zero))
         return false;
     LIST_PUSH(search->arena, search->zeros, zero);
-    if (zero.omega < 1e-7 * search->radius && omega.centre <= 8 * omega.radius)
+    /* The polish may have run to a real root from well up the axis. */
+    if (zero.omega < (omega.centre <= 8 * omega.radius ? 1e-7 : 1e-12) * search->radius)
         zero.omega = 0;
     const double length =
         curve_distance(search->path->tracer->curve, search->segment[0].x, search->segment[1].x);

@@ -308,3 +308,30 @@ def test_the_ends_of_an_equilibrium_that_are_no_folds():
         assert_near(result["other_points"], [{"type": "extinction", "value": 0.2}], 1e-7)
     result = hopf("param p = 1\nx' = p*(x - 3) - (x - 3)^3\nguess x = 4", "p=-1:2")
     assert_near(result["other_points"], [{"type": "pitchfork", "value": 0}], atol=1e-8)
+
+
+def test_a_range_may_hold_a_pole_of_the_equilibrium():
+    model = """
+        param a = 0.3
+        x' = x*(1 - x(t - 1) + a*y(t - 1))
+        y' = y*(1 - y(t - 1) + a*x(t - 1))
+        history x = 1, y = 1"""
+    # At x = y = 1/(1 - a) the faster mode is u' = -(1 + a)/(1 - a) u(t - 1).
+    result = hopf(model, "a=0:2")
+    gains = [math.pi / 2 + 2 * math.pi * k for k in range(3)]
+    assert_near(values(result)[:3], [(gain - 1) / (gain + 1) for gain in gains])
+    assert_near(result["other_points"][-1], {"type": "unbounded", "value": 1}, 1e-6)
+    assert "sought only as far as 0.9" in prose(model, "--hopf", "a=0:2")
+
+
+def test_a_real_root_reached_from_up_the_axis_is_no_hopf_point():
+    model = """
+        param d = 0.319
+        x' = x*(1 - x(t - 0.16)/0.829) - x*y
+        y' = y*(0.5*x - 0.2 - z)
+        z' = z*(0.5*y - d)
+        history x = 0.5, y = 0.6, z = 0.7"""
+    result = hopf(model, "d=0.0552:0.478")
+    assert values(result) == []
+    assert_near(result["other_points"], [{"type": "zero-root", "value": (1 - 0.4 / 0.829) / 2}],
+                1e-7)
