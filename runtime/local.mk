@@ -24,6 +24,9 @@ libddec_a_SOURCES += \
 	runtime/equilibria/solver.c runtime/equilibria/solver.h \
 	runtime/equilibria/continuum.c runtime/equilibria/continuum.h \
 	runtime/equilibria/balance.c runtime/equilibria/balance.h \
+	runtime/equilibria/representative.c runtime/equilibria/representative.h \
+	runtime/equilibria/angles.c runtime/equilibria/angles.h \
+	runtime/equilibria/totals.c runtime/equilibria/totals.h \
 	runtime/equilibria/equilibria.h runtime/equilibria/search.c runtime/equilibria/choose.c \
 	runtime/equilibria/path.c runtime/equilibria/path.h runtime/equilibria/equilibrium_curve.c \
 	runtime/equilibria/follow.c runtime/equilibria/branch_points.c \

@@ -74,6 +74,8 @@ static const char *reason_text(const struct choice *choice) {
     case CHOSEN_POSITIVE:
         return positive == 1 ? "the only positive one found"
                              : "the positive one nearest the history";
+    case CHOSEN_NEAREST_ANGLE:
+        return "the one nearest the history";
     default:
         return "the one nearest the history, as no positive one was found";
     }

@@ -123,6 +123,28 @@ static void describe_singular(struct summary *summary, const struct equilibria *
     value_put(data, "singular_points", points);
 }
 
+static void describe_angles(const struct summary *summary, const double *periods,
+                            struct result *result) {
+    struct arena *arena = summary->session->arena;
+    struct value *data = value_object(arena);
+    int named = 0;
+    for (int i = 0; i < summary->model->visible_count; i++) {
+        const char *name = summary->model->state_names[i];
+        if (periods[i] == 0)
+            continue;
+        value_put_number(data, name, periods[i]);
+        if (named == 0)
+            document_add(result->prose, BLOCK_PARAGRAPH,
+                         "The equilibria repeat, and only one turn is listed:");
+        if (named++ < MOST_REMARKS)
+            document_extend(result->prose, "%s every %s in %s", named > 1 ? "," : "",
+                            periods[i] == 1 ? "1" : "2*pi", name);
+    }
+    if (named > 0)
+        document_extend(result->prose, named > MOST_REMARKS ? ", and so on." : ".");
+    value_put(result->data, "periods", data);
+}
+
 void equilibria_describe(struct session *session, struct steady *steady,
                          const struct equilibria *equilibria, struct result *result) {
     static const struct column columns[] = {
@@ -149,6 +171,8 @@ void equilibria_describe(struct session *session, struct steady *steady,
     document_add_table(result->prose, records, columns, RECORDS_AS_ROWS, 10);
     for (int k = 0; k < summary.remarks->blocks.count && k < MOST_REMARKS; k++)
         LIST_PUSH(arena, result->prose->blocks, summary.remarks->blocks.items[k]);
+    if (equilibria->periods)
+        describe_angles(&summary, equilibria->periods, result);
     if (equilibria->truncated)
         document_add(
             result->prose, BLOCK_CAUTION,

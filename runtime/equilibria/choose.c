@@ -54,7 +54,7 @@ int equilibria_choose(struct arena *arena, struct steady *steady,
     double best_distance = INFINITY;
     for (int k = 0; k < equilibria->found.count; k++) {
         const double *state = equilibria->found.items[k].state;
-        const bool positive = equilibrium_is_positive(model, state);
+        const bool positive = !equilibria->periods && equilibrium_is_positive(model, state);
         const double own = distance(model->visible_count, state, reference, equilibria->scales);
         const bool tied = fabs(own - best_distance) < 1e-6;
         if (best < 0 ||
@@ -67,6 +67,7 @@ int equilibria_choose(struct arena *arena, struct steady *steady,
     *reason = equilibria->found.count == 1 ? CHOSEN_ONLY
               : guessed                    ? CHOSEN_NEAR_GUESS
               : best_is_positive           ? CHOSEN_POSITIVE
+              : equilibria->periods        ? CHOSEN_NEAREST_ANGLE
                                            : CHOSEN_NEAREST;
     return best;
 }

@@ -8,8 +8,8 @@ static const double PUSH = 1e-3;
 struct probe {
     struct equilibrium_solver *solver;
     int size;
-    const double *state;
-    double *sizes, *moved;
+    const double *state, *sizes;
+    double *moved;
 };
 
 /* Pushes by `offset` (in units of PUSH times the sizes), which becomes the offset at which the
@@ -54,12 +54,21 @@ static bool is_new_direction(int size, double *offset, double *const *basis, int
     return square > 1e-3;
 }
 
+/* NULL if the curve bends. */
+static double *straight_direction(struct arena *arena, const struct probe *probe, double *offset) {
+    double *line = ARENA_NEW(arena, double, probe->size);
+    if (push(probe, offset) == 0 ||
+        !continuum_joins(probe->solver, probe->size, probe->state, probe->moved, line))
+        return NULL;
+    for (int i = 0; i < probe->size; i++)
+        line[i] = probe->moved[i] - probe->state[i];
+    return line;
+}
+
 void continuum_explore(struct arena *arena, struct equilibrium_solver *solver, int size,
-                       const double *scales, struct equilibrium *equilibrium) {
-    const struct probe probe = {solver, size, equilibrium->state, ARENA_NEW(arena, double, size),
+                       const double *sizes, struct equilibrium *equilibrium) {
+    const struct probe probe = {solver, size, equilibrium->state, sizes,
                                 ARENA_NEW(arena, double, size)};
-    for (int i = 0; i < size; i++)
-        probe.sizes[i] = probe.state[i] != 0 ? fabs(probe.state[i]) : scales[i];
     double **basis = ARENA_NEW(arena, double *, MOST_AXES + 1);
     /* A push in no special direction settles the common case; then each axis in turn. */
     for (int axis = -1; axis < size && axis < MOST_AXES; axis++) {
@@ -74,26 +83,49 @@ void continuum_explore(struct arena *arena, struct equilibrium_solver *solver, i
         if (!equilibrium->varies)
             equilibrium->varies = ARENA_NEW(arena, bool, size);
         for (int i = 0; i < size; i++)
-            equilibrium->varies[i] |= fabs(offset[i]) > 1e-7;
+            equilibrium->varies[i] |= fabs(offset[i]) > (probe.state[i] != 0 ? 1e-7 : 0);
         if (is_new_direction(size, offset, basis, equilibrium->dimension))
             basis[equilibrium->dimension++] = offset;
     }
+    if (equilibrium->dimension == 1)
+        equilibrium->line = straight_direction(arena, &probe, basis[0]);
 }
 
+/* One place may fail: where a state passes zero, the errors of the ends outweigh its rounding. */
 bool continuum_joins(struct equilibrium_solver *solver, int size, const double *a, const double *b,
                      double *work) {
-    static const double fractions[] = {0.381966, 0.732051};
-    for (int k = 0; k < 2; k++) {
+    static const double fractions[] = {0.381966, 0.732051, 0.141593};
+    int balanced = 0;
+    for (int k = 0; k < 3 && balanced < 2 && k - balanced < 2; k++) {
         for (int i = 0; i < size; i++)
             work[i] = (1 - fractions[k]) * a[i] + fractions[k] * b[i];
-        if (!equilibrium_is_balanced(solver, work))
-            return false;
+        balanced += equilibrium_is_balanced(solver, work);
     }
-    return true;
+    return balanced == 2;
 }
 
-bool continuum_is_shared(int size, const struct equilibrium *a, const struct equilibrium *b) {
-    if (a->dimension == 0 || b->dimension == 0)
+/* Whether b is clearly off a's straight line, and off its repeats. */
+static bool is_off_line(int size, const double *periods, const struct equilibrium *a,
+                        const double *b) {
+    int first = 0;
+    while (first < size - 1 && !a->varies[first])
+        first++;
+    const double along = (b[first] - a->state[first]) / a->line[first];
+    for (int i = 0; i < size; i++) {
+        const double gap = b[i] - a->state[i] - along * a->line[i];
+        const bool is_off = periods && periods[i] > 0
+                                ? fabs(remainder(gap, periods[i])) > 1e-5 * periods[i]
+                                : fabs(gap) > 1e-3 * (fabs(b[i]) + fabs(a->state[i]));
+        if (a->varies[i] && is_off)
+            return true;
+    }
+    return false;
+}
+
+bool continuum_is_shared(int size, const double *periods, const struct equilibrium *a,
+                         const struct equilibrium *b) {
+    if (a->dimension == 0 || b->dimension == 0 ||
+        (a->line && b->line && is_off_line(size, periods, a, b->state)))
         return false;
     for (int i = 0; i < size; i++) {
         const bool fixed = !a->varies[i] && !b->varies[i];

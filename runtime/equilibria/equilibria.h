@@ -2,12 +2,15 @@
 #ifndef DDEC_EQUILIBRIA_H
 #define DDEC_EQUILIBRIA_H
 
+#include <math.h>
+
 #include "runtime/equilibria/solver.h"
 
 struct equilibrium {
     double *state;
     int dimension; /* 0 if isolated; else it stands for a continuum of this dimension */
     bool *varies;  /* for a continuum: which states change along it */
+    double *line;  /* its direction, if it is a straight line; else NULL */
     double noise;  /* see struct linearisation */
 };
 
@@ -15,16 +18,37 @@ struct equilibria {
     LIST(struct equilibrium) found;
     /* Points where the equations are undefined (0/0) but towards which the rates vanish. */
     LIST(double *) singular;
-    double *scales; /* a typical size of each state, always positive */
-    bool truncated; /* the search cannot have been exhaustive */
+    double *scales;        /* a typical size of each state, always positive */
+    const double *periods; /* see angles_find */
+    bool truncated;        /* the search cannot have been exhaustive */
 };
+
+static inline bool states_agree(int size, const double *a, const double *b, double tolerance) {
+    for (int i = 0; i < size; i++)
+        if (fabs(a[i] - b[i]) > tolerance * fabs(a[i]))
+            return false;
+    return true;
+}
+
+static inline bool state_has_negative(int size, const double *state) {
+    for (int i = 0; i < size; i++)
+        if (state[i] < 0)
+            return true;
+    return false;
+}
 
 /* Searches at the steady's parameter values: Newton's method from about a hundred starts, or a
  * few thousand if that turns up no positive equilibrium or if asked to be thorough. */
 struct equilibria equilibria_find_thoroughly(struct arena *arena, struct steady *steady);
 struct equilibria equilibria_find(struct arena *arena, struct steady *steady);
 
-enum choice_reason { CHOSEN_ONLY, CHOSEN_NEAR_GUESS, CHOSEN_POSITIVE, CHOSEN_NEAREST };
+enum choice_reason {
+    CHOSEN_ONLY,
+    CHOSEN_NEAR_GUESS,
+    CHOSEN_POSITIVE,
+    CHOSEN_NEAREST,
+    CHOSEN_NEAREST_ANGLE
+};
 
 /* The guess if there is one (then it returns true), else the history. NaN where nothing is given.
  */

@@ -4,8 +4,9 @@
 #include <stdlib.h>
 
 #include "runtime/base/numbers.h"
+#include "runtime/equilibria/angles.h"
 #include "runtime/equilibria/balance.h"
-#include "runtime/equilibria/continuum.h"
+#include "runtime/equilibria/representative.h"
 
 enum { MOST_KEPT = 1000, MOST_SINGULAR = 16, LARGEST_EXHAUSTIVE = 10 };
 
@@ -13,38 +14,26 @@ struct search {
     struct arena *arena;
     struct steady *steady;
     struct equilibrium_solver *solver;
+    struct totals *totals;
     int size;
-    double *start, *work, *rounded;
+    double *reference, *start, *work, *rounded;
     struct equilibria result;
     unsigned short seed[3];
     int starts, latest_success;
     bool any_magnitude; /* some starts are balanced first */
 };
 
-static bool agree(int size, const double *a, const double *b, double tolerance) {
-    for (int i = 0; i < size; i++)
-        if (fabs(a[i] - b[i]) > tolerance * fabs(a[i]))
-            return false;
-    return true;
-}
-
-static bool has_negative(int size, const double *state) {
-    for (int i = 0; i < size; i++)
-        if (state[i] < 0)
-            return true;
-    return false;
-}
-
 /* A continuum is best shown by a point with no negative state, so that may take its place. */
 static bool is_listed(struct search *search, const double *state) {
     for (int k = 0; k < search->result.found.count; k++) {
         const struct equilibrium *known = &search->result.found.items[k];
-        if (agree(search->size, known->state, state, 1e-10))
+        if (states_agree(search->size, known->state, state, 1e-10))
             return true;
         /* A multiple equilibrium is located only roughly, but the rates vanish all across it. */
-        if ((known->dimension > 0 || agree(search->size, known->state, state, 1e-3)) &&
+        if ((known->dimension > 0 || states_agree(search->size, known->state, state, 1e-3)) &&
             continuum_joins(search->solver, search->size, known->state, state, search->work)) {
-            if (has_negative(search->size, known->state) && !has_negative(search->size, state))
+            if (state_has_negative(search->size, known->state) &&
+                !state_has_negative(search->size, state))
                 vector_copy(search->size, known->state, state);
             return true;
         }
@@ -64,19 +53,48 @@ static void round_to_zero(struct search *search, double *state) {
         vector_copy(search->size, state, search->rounded);
 }
 
+/* A conserved total implies a continuum. If that does not show, the pushes in the small states were
+ * lost in the rounding of the large ones. */
+static void explore(struct search *search, struct equilibrium *found) {
+    double *sizes = search->rounded, largest = 0;
+    for (int i = 0; i < search->size; i++) {
+        sizes[i] = found->state[i] != 0 ? fabs(found->state[i]) : search->result.scales[i];
+        if (search->result.periods && search->result.periods[i] > 0)
+            sizes[i] = search->result.periods[i];
+        largest = larger(largest, sizes[i]);
+    }
+    continuum_explore(search->arena, search->solver, search->size, sizes, found);
+    if (found->dimension > 0 || !search->totals)
+        return;
+    for (int i = 0; i < search->size; i++)
+        sizes[i] = copysign(largest, found->state[i]);
+    continuum_explore(search->arena, search->solver, search->size, sizes, found);
+}
+
+/* Many turns out, rounding has lost the angle, so it is solved for again. */
+static bool bring_into_turn(struct search *search, double *state) {
+    const double *periods = search->result.periods;
+    return !angles_wrap(search->size, periods, search->reference, state) ||
+           (equilibrium_approach(search->solver, SOLVE_SHIFTED, state) == SOLVER_FOUND &&
+            !angles_wrap(search->size, periods, search->reference, state));
+}
+
 static void record(struct search *search, double *state) {
+    if (!bring_into_turn(search, state))
+        return;
     round_to_zero(search, state);
     if (search->result.found.count == MOST_KEPT || is_listed(search, state) ||
         equilibrium_is_illusory(search->solver, state))
         return;
     struct equilibrium found = {.state = ARENA_COPY(search->arena, double, state, search->size)};
-    continuum_explore(search->arena, search->solver, search->size, search->result.scales, &found);
+    explore(search, &found);
     found.noise = equilibrium_noise(search->solver, found.state);
     for (int k = 0; k < search->result.found.count; k++) {
         struct equilibrium *known = &search->result.found.items[k];
-        if (!continuum_is_shared(search->size, known, &found))
+        if (!continuum_is_shared(search->size, search->result.periods, known, &found))
             continue;
-        if (has_negative(search->size, known->state) && !has_negative(search->size, found.state))
+        if (state_has_negative(search->size, known->state) &&
+            !state_has_negative(search->size, found.state))
             *known = found;
         return;
     }
@@ -99,7 +117,7 @@ static void record_singular(struct search *search, const double *state) {
     if (search->result.singular.count == MOST_SINGULAR)
         return;
     for (int k = 0; k < search->result.singular.count; k++)
-        if (agree(n, search->result.singular.items[k], state, 1e-6))
+        if (states_agree(n, search->result.singular.items[k], state, 1e-6))
             return;
     struct arena *scratch = arena_scratch(search->arena);
     double *near = ARENA_NEW(scratch, double, n), *nearer = ARENA_NEW(scratch, double, n);
@@ -159,7 +177,9 @@ static void try_random_start(struct search *search, int index) {
     }
     if (search->any_magnitude && index % 16 < 3 && (n <= 24 || index % 16 == 0))
         balance_start(search->steady, search->seed, search->start, search->work);
-    try_start(search, index % 5 == 4 ? SOLVE_SHIFTED : SOLVE_PLAIN);
+    try_start(search, index % 5 == 4   ? SOLVE_SHIFTED
+                      : index % 5 == 2 ? SOLVE_PER_CAPITA
+                                       : SOLVE_PLAIN);
 }
 
 /* Between two stable equilibria there is a saddle, often with a narrow basin. */
@@ -176,16 +196,41 @@ static void try_gaps(struct search *search, int most) {
             }
 }
 
+static void study_rates(struct search *search) {
+    double *scales = search->result.scales;
+    for (int i = 0; i < search->size; i++)
+        scales[i] = isnormal(search->reference[i]) ? fabs(search->reference[i]) : 1;
+    search->result.periods = angles_find(search->arena, search->steady, scales);
+    search->totals = totals_find(search->arena, search->steady, scales);
+    equilibrium_use_totals(search->solver, search->totals);
+}
+
+/* These come first. Ten infected among millions is all but the point where two continua meet, so
+ * a continuum that is first seen there is misjudged. */
+static void try_shares_of_totals(struct search *search) {
+    const int n = search->size;
+    if (!search->totals || !vector_is_finite(n, search->reference))
+        return;
+    double largest = 0;
+    for (int i = 0; i < n; i++)
+        largest = larger(largest, search->result.scales[i]);
+    for (int attempt = 0; attempt < 48; attempt++) {
+        for (int i = 0; i < n; i++)
+            search->start[i] = largest * random_factor(search, 1);
+        totals_restore(search->totals, search->reference, NULL, search->start);
+        if (totals_solve(search->totals, attempt % 4 ? AIM_INTERIOR : AIM_ANYWHERE, search->start))
+            try_start(search, SOLVE_SHIFTED);
+    }
+}
+
 static void try_given_values(struct search *search) {
     const int n = search->size;
-    double *given = ARENA_NEW(search->arena, double, n);
-    equilibria_reference(search->steady, given);
-    for (int i = 0; i < n; i++)
-        search->result.scales[i] = isnormal(given[i]) ? fabs(given[i]) : 1;
-    for (int pass = 0; pass < 2; pass++) {
+    const double *given = search->reference;
+    static const enum solver_mode modes[] = {SOLVE_SHIFTED, SOLVE_PLAIN, SOLVE_PER_CAPITA};
+    for (int pass = 0; pass < 3; pass++) {
         for (int i = 0; i < n; i++)
             search->start[i] = isfinite(given[i]) ? given[i] : 1;
-        try_start(search, pass == 0 ? SOLVE_SHIFTED : SOLVE_PLAIN);
+        try_start(search, modes[pass]);
     }
 }
 
@@ -226,8 +271,8 @@ static int by_state(const void *left, const void *right, void *size) {
     const double *a = ((const struct equilibrium *)left)->state;
     const double *b = ((const struct equilibrium *)right)->state;
     const int n = *(const int *)size;
-    if (has_negative(n, a) != has_negative(n, b))
-        return has_negative(n, a) ? 1 : -1;
+    if (state_has_negative(n, a) != state_has_negative(n, b))
+        return state_has_negative(n, a) ? 1 : -1;
     for (int i = n - 1; i >= 0; i--)
         if ((a[i] == 0) != (b[i] == 0))
             return a[i] == 0 ? -1 : 1;
@@ -252,32 +297,6 @@ static void drop_members(struct search *search) {
             }
 }
 
-/* Moves along a continuum towards the user's own values. Shifted steps keep conserved totals, so
- * this ends at the point whose totals are the history's, or where a state would turn negative. */
-static void slide_towards(struct search *search, struct equilibrium *equilibrium,
-                          const double *reference) {
-    const int n = search->size;
-    struct equilibrium moved = *equilibrium;
-    moved.state = search->start;
-    double fraction = 0.5;
-    for (int step = 0; step < 300 && fraction > 1e-3; step++) {
-        const double *state = equilibrium->state;
-        for (int i = 0; i < n; i++)
-            moved.state[i] =
-                state[i] + (isfinite(reference[i]) ? fraction * (reference[i] - state[i]) : 0);
-        bool stays =
-            equilibrium_approach(search->solver, SOLVE_SHIFTED, moved.state) == SOLVER_FOUND &&
-            continuum_is_shared(n, equilibrium, &moved);
-        for (int i = 0; i < n; i++)
-            stays &= state[i] == 0 || moved.state[i] * state[i] > 0;
-        if (stays && agree(n, state, moved.state, 1e-9))
-            return;
-        if (stays)
-            vector_copy(n, equilibrium->state, moved.state);
-        fraction = stays ? smaller(0.7, 1.5 * fraction) : fraction / 2;
-    }
-}
-
 /* Far out, the zeros of a sine lie closer together than any push. Slid inwards, such a continuum
  * is an isolated point that is on the list already. */
 static void drop_false_continua(struct search *search) {
@@ -285,22 +304,34 @@ static void drop_false_continua(struct search *search) {
     for (int k = search->result.found.count - 1; k >= 0; k--)
         for (int other = 0; found[k].dimension > 0 && other < search->result.found.count; other++)
             if (found[other].dimension == 0 &&
-                agree(search->size, found[k].state, found[other].state, 1e-9)) {
+                states_agree(search->size, found[k].state, found[other].state, 1e-9)) {
                 found[k] = found[--search->result.found.count];
                 break;
             }
 }
 
+/* With a conserved total no point is isolated. One that seems so is a badly conditioned member of a
+ * continuum, and of no use if it is negative. */
+static void drop_false_points(struct search *search) {
+    struct equilibrium *found = search->result.found.items;
+    bool has_continuum = false;
+    for (int k = 0; k < search->result.found.count; k++)
+        has_continuum |= found[k].dimension > 0;
+    for (int k = search->result.found.count - 1; search->totals && has_continuum && k >= 0; k--)
+        if (found[k].dimension == 0 && state_has_negative(search->size, found[k].state))
+            found[k] = found[--search->result.found.count];
+}
+
 /* Where the user has given no size, what was found tells it. */
-static void complete_scales(struct search *search, const double *reference) {
+static void complete_scales(struct search *search) {
     for (int i = 0; i < search->size && !search->result.truncated; i++) {
         double largest = 0;
         for (int k = 0; k < search->result.found.count; k++) {
             const struct equilibrium *found = &search->result.found.items[k];
-            if (found->dimension == 0 && !has_negative(search->size, found->state))
+            if (found->dimension == 0 && !state_has_negative(search->size, found->state))
                 largest = larger(largest, found->state[i]);
         }
-        if (!isnormal(reference[i]) && largest > 0)
+        if (!isnormal(search->reference[i]) && largest > 0)
             search->result.scales[i] = largest;
     }
 }
@@ -312,27 +343,34 @@ static struct equilibria find(struct arena *arena, struct steady *steady, enum e
     struct search search = {.arena = arena,
                             .steady = steady,
                             .size = n,
+                            .reference = ARENA_NEW(arena, double, n),
                             .start = ARENA_NEW(arena, double, n),
                             .work = ARENA_NEW(arena, double, n),
                             .rounded = ARENA_NEW(arena, double, n),
                             .result.scales = ARENA_NEW(arena, double, n),
                             .seed = {1948, 1977, 1981}};
     search.solver = equilibrium_solver_create(arena, steady, search.result.scales);
+    const bool has_guess = equilibria_reference(steady, search.reference);
+    study_rates(&search);
+    try_shares_of_totals(&search);
     try_given_values(&search);
     int index = 0;
     scatter(&search, affordable(&search, 16 + 16 * (int)smaller(n, 8)), &index);
     try_origin(&search);
-    const bool guessed = equilibria_reference(steady, search.work) && search.result.found.count > 0;
+    const bool guessed = has_guess && search.result.found.count > 0;
     search.any_magnitude = effort == EFFORT_THOROUGH || !(guessed || has_positive(&search));
     if (search.any_magnitude)
         scatter(&search, affordable(&search, 1000 * (int)smaller(n, 8)), &index);
     drop_members(&search);
-    equilibria_reference(steady, search.work);
+    const struct anchor anchor = {
+        search.solver, search.totals, search.result.periods, n, search.reference,
+        search.start,  search.work};
     for (int k = 0; k < search.result.found.count; k++)
         if (search.result.found.items[k].dimension > 0)
-            slide_towards(&search, &search.result.found.items[k], search.work);
+            representative_choose(&anchor, &search.result.found.items[k]);
     drop_false_continua(&search);
-    complete_scales(&search, search.work);
+    drop_false_points(&search);
+    complete_scales(&search);
     if (search.result.found.count > 1)
         qsort_r(search.result.found.items, (size_t)search.result.found.count,
                 sizeof *search.result.found.items, by_state, &search.size);

@@ -18,12 +18,24 @@ struct equilibrium_solver {
     const double *scales;
     double *values, *sizes; /* sizes: what the norm measures each state against */
     double *rates, *rounding, *step, *doubt, *trial;
+    double *start;
+    double *divisors; /* SOLVE_PER_CAPITA: the states where the Jacobian was taken */
+    struct totals *totals;
 };
 
+static bool is_divided(const struct equilibrium_solver *solver, int i) {
+    return solver->mode == SOLVE_PER_CAPITA && solver->start[i] != 0;
+}
+
 static bool residual(struct equations *self, const double *x, double *rates) {
-    struct steady *steady = ((struct equilibrium_solver *)self)->steady;
-    steady_set_state(steady, x);
-    return steady_rates(steady, rates);
+    const struct equilibrium_solver *solver = (struct equilibrium_solver *)self;
+    steady_set_state(solver->steady, x);
+    const bool is_finite = steady_rates(solver->steady, rates);
+    if (solver->mode != SOLVE_PER_CAPITA)
+        return is_finite;
+    for (int i = 0; i < self->size; i++)
+        rates[i] /= is_divided(solver, i) ? x[i] : 1;
+    return vector_is_finite(self->size, rates);
 }
 
 static double fastest_rate(const struct equilibrium_solver *solver) {
@@ -49,17 +61,23 @@ static bool factor(struct equations *self, const double *x) {
     for (int k = 0; k < linear->term_count; k++)
         solver->values[k] = linear->terms[k].neutral ? 0 : linear->coefficients[k];
     double *diagonal = solver->values + linear->term_count;
-    vector_zero(self->size, diagonal);
-    if (solver->mode == SOLVE_PLAIN && sparse_factor(solver->jacobian, solver->values))
+    for (int i = 0; i < self->size; i++) {
+        diagonal[i] = is_divided(solver, i) ? -solver->newton.residual[i] : 0;
+        solver->divisors[i] = is_divided(solver, i) ? x[i] : 1;
+    }
+    if (solver->mode != SOLVE_SHIFTED && sparse_factor(solver->jacobian, solver->values))
         return true;
     const double shift = SHIFT * fastest_rate(solver);
     for (int i = 0; i < self->size; i++)
-        diagonal[i] = -shift;
+        diagonal[i] -= shift;
     return sparse_factor(solver->jacobian, solver->values);
 }
 
 static void solve(struct equations *self, double *vector) {
-    sparse_solve(((struct equilibrium_solver *)self)->jacobian, vector);
+    const struct equilibrium_solver *solver = (struct equilibrium_solver *)self;
+    for (int i = 0; solver->mode == SOLVE_PER_CAPITA && i < self->size; i++)
+        vector[i] *= solver->divisors[i];
+    sparse_solve(solver->jacobian, vector);
 }
 
 static double norm(struct equations *self, const double *x, const double *change) {
@@ -81,7 +99,7 @@ struct equilibrium_solver *equilibrium_solver_create(struct arena *arena, struct
         positions[k] = (struct position){linear->terms[k].row, linear->terms[k].column};
     for (int i = 0; i < n; i++)
         positions[linear->term_count + i] = (struct position){i, i};
-    double *room = ARENA_NEW(arena, double, 6 * n);
+    double *room = ARENA_NEW(arena, double, 8 * n);
     struct equilibrium_solver *solver = ARENA_NEW(arena, struct equilibrium_solver, 1);
     *solver = (struct equilibrium_solver){
         .equations = {linear->size, residual, factor, solve, norm},
@@ -95,7 +113,9 @@ struct equilibrium_solver *equilibrium_solver_create(struct arena *arena, struct
         .rounding = room + 2 * n,
         .step = room + 3 * n,
         .doubt = room + 4 * n,
-        .trial = room + 5 * n};
+        .trial = room + 5 * n,
+        .start = room + 6 * n,
+        .divisors = room + 7 * n};
     solver->newton.max_iterations = 50;
     solver->newton.max_halvings = 6;
     return solver;
@@ -183,8 +203,22 @@ enum solver_outcome equilibrium_approach(struct equilibrium_solver *solver, enum
                                          double *state) {
     solver->mode = mode;
     reset_sizes(solver, state);
+    vector_copy(solver->equations.size, solver->start, state);
     const bool converged = newton_solve(&solver->newton, &solver->equations, state);
-    return settle(solver, state, converged ? 8 : 3);
+    solver->mode = mode == SOLVE_PER_CAPITA ? SOLVE_PLAIN : mode;
+    const enum solver_outcome outcome = settle(solver, state, converged ? 8 : 3);
+    if (outcome != SOLVER_FAILED || mode != SOLVE_SHIFTED || !solver->totals)
+        return outcome;
+    /* A root that is slower than the shift all but stops the shifted steps. */
+    vector_copy(solver->equations.size, state, solver->start);
+    if (!totals_solve(solver->totals, AIM_ANYWHERE, state))
+        return SOLVER_FAILED;
+    reset_sizes(solver, state);
+    return settle(solver, state, 3);
+}
+
+void equilibrium_use_totals(struct equilibrium_solver *solver, struct totals *totals) {
+    solver->totals = totals;
 }
 
 bool equilibrium_solve(struct equilibrium_solver *solver, double *state) {

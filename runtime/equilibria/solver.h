@@ -3,7 +3,7 @@
 #ifndef DDEC_SOLVER_H
 #define DDEC_SOLVER_H
 
-#include "runtime/equilibria/steady.h"
+#include "runtime/equilibria/totals.h"
 
 struct equilibrium_solver;
 
@@ -17,6 +17,9 @@ enum solver_mode {
     /* The Jacobian is shifted a little, so steps do not wander along a continuum of equilibria,
      * and they keep a conserved sum of states as it was. */
     SOLVE_SHIFTED,
+    /* Each rate is divided by its state, unless that starts at zero. Boundary equilibria then no
+     * longer attract the steps, and a Lotka-Volterra model becomes linear. */
+    SOLVE_PER_CAPITA,
 };
 enum solver_outcome {
     SOLVER_FAILED,
@@ -25,6 +28,9 @@ enum solver_outcome {
 };
 enum solver_outcome equilibrium_approach(struct equilibrium_solver *solver, enum solver_mode mode,
                                          double *state);
+
+/* Lets SOLVE_SHIFTED fall back on these, which may be NULL. */
+void equilibrium_use_totals(struct equilibrium_solver *solver, struct totals *totals);
 
 /* Whether the rates vanish to within rounding. */
 bool equilibrium_is_balanced(struct equilibrium_solver *solver, const double *state);

@@ -87,9 +87,9 @@ def test_stability_is_undecided_on_a_kink():
 
 
 def test_endless_equilibria_are_said_to_be():
-    run = ddec("x' = sin(x)\n", "--equilibria", "--csv")
+    run = ddec("x' = sin(3.3*x)\n", "--equilibria", "--csv")
     assert "may well be more" in run.stderr
-    assert abs(float(run.stdout.splitlines()[2].split(",")[0]) - math.pi) < 1e-14
+    assert abs(float(run.stdout.splitlines()[2].split(",")[0]) - math.pi / 3.3) < 1e-14
 
 
 def test_the_choice_of_an_equilibrium():
@@ -123,3 +123,70 @@ def test_rounding_makes_no_further_equilibria():
     assert named_states("x' = x(t - 1) - x + x^2") == [{"x": 0}]
     sunflower = answer("x' = y\ny' = -y - sin(x(t - 1))\nhistory x = 0.1, y = 0", "--equilibria")
     assert all(each["dimension"] == 0 for each in sunflower["equilibria"])
+
+
+def test_an_interior_equilibrium_far_from_the_others_is_found():
+    model = "param a = 2.54, b = 1\nx' = x*(1 - x(t - 0.001) + a*y)\ny' = y*(1 - y + b*x)"
+    for gap in 0.03, 0.01, 1e-3, 1e-5:
+        b = (1 - gap) / 2.54
+        assert_near(states(model, "--set", f"b={b!r}")[-1], [3.54 / gap, (1 + b) / gap], 1e-9)
+
+
+def test_an_epidemic_keeps_its_population_whatever_the_size():
+    model = """
+        param N = 1, waning = 0.01
+        S' = -0.5*S*I/N + waning*R
+        I' = 0.5*S*I/N - 0.1*I(t - 1)
+        R' = 0.1*I(t - 1) - waning*R
+        history S = N - 10, I = 10, R = 0"""
+    for size in 1e3, 6.7e7, 3e8, 8e9, 1e13:
+        assert_near(states(model, "--set", f"N={size}"),
+                    [[size / 5, 0.8 * size / 11, 8 * size / 11], [size, 0, 0]], 1e-10)
+        assert_near(states(model, "--set", f"N={size},waning=0"), [[size, 0, 0]], 1e-10)
+
+
+def test_a_huge_state_whose_small_moves_round_away_is_no_angle():
+    model = """
+        param size = 1
+        let N = S + E + I + R
+        S' = -0.5*S*I/N + 0.01*R(t - 30)
+        E' = 0.5*S*I/N - 0.2*E
+        I' = 0.2*E - 0.1*I
+        R' = 0.1*I - 0.01*R(t - 30)
+        history S = size - 1, E = 0, I = 1, R = 0"""
+    for size in 4365158322.401666, 2e10, 1e11:
+        assert_near(states(model, "--set", f"size={size}"),
+                    [[size * part / 115 for part in (23, 4, 8, 80)], [size, 0, 0, 0]], 1e-10)
+
+
+def test_a_binding_reaction_is_one_surface():
+    model = """
+        let net = 2e-3*A*B - 3*C
+        A' = -net
+        B' = -net
+        C' = net
+        history A = 1000, B = 0.1, C = 0"""
+    [surface] = found(model)
+    a, b, c = surface["state"].values()
+    assert surface["dimension"] == 2
+    assert_near([a + c, b + c, 2e-3 * a * b], [1000, 0.1, 3 * c], 1e-9)
+
+
+def test_an_angle_is_listed_for_one_turn():
+    model = "x' = y\ny' = 0.5 - y - sin(x(t - 0.5))\nhistory x = 7, y = 0"
+    assert_near(states(model), [[13 * math.pi / 6, 0], [17 * math.pi / 6, 0]], 1e-12)
+    assert_near(answer(model, "--equilibria")["periods"], {"x": 2 * math.pi})
+    assert_near(states("x' = 0.5 - sin(2*pi*x)"), [[1 / 12], [5 / 12]], 1e-12)
+
+
+def test_each_locked_state_of_coupled_phases_is_a_line_of_its_own():
+    model = """
+        a[i]' = sum(j in 1..5, sin(a[j](t - 0.4) - a[i]))/5 for i in 1..5
+        history a[i] = 0.1*i for i in 1..5"""
+    lines = [item for item in found(model) if item["dimension"] == 1]
+    # Each phase is with the first or opposite it.
+    patterns = [tuple(round(math.cos(a - item["state"]["a[1]"]), 9) for a in item["state"].values())
+                for item in lines]
+    assert len(set(patterns)) == len(patterns) == 16
+    assert {abs(cosine) for pattern in patterns for cosine in pattern} == {1}
+    assert [p for p, item in zip(patterns, lines) if item["unstable_roots"] == 0] == [(1,) * 5]

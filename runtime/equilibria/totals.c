@@ -1,0 +1,153 @@
+#include "runtime/equilibria/totals.h"
+
+#include <stdlib.h>
+
+#include "runtime/algebra/dense.h"
+#include "runtime/base/numbers.h"
+#include "runtime/continuation/newton.h"
+
+enum { LARGEST_MODEL = 64, SPARE_SAMPLES = 4 };
+
+struct totals {
+    struct equations equations;
+    struct steady *steady;
+    struct newton newton;
+    const double *scales;
+    /* Row i is not NULL if the rate of state i follows from those of earlier states. */
+    double **weights;
+    double *matrix;
+    int *pivots;
+    enum totals_aim aim;
+};
+
+static double dot(int size, const double *a, const double *b) {
+    double sum = 0;
+    for (int i = 0; i < size; i++)
+        sum += a[i] * b[i];
+    return sum;
+}
+
+static bool residual(struct equations *self, const double *x, double *rates) {
+    const struct totals *totals = (struct totals *)self;
+    steady_set_state(totals->steady, x);
+    const bool is_finite = steady_rates(totals->steady, rates);
+    for (int i = 0; i < self->size; i++)
+        rates[i] = totals->weights[i]            ? 0
+                   : totals->aim == AIM_INTERIOR ? rates[i] / x[i]
+                                                 : rates[i];
+    return is_finite && vector_is_finite(self->size, rates);
+}
+
+static bool factor(struct equations *self, const double *x) {
+    const struct totals *totals = (struct totals *)self;
+    const int n = self->size;
+    if (!steady_linearise(totals->steady))
+        return false;
+    steady_dense_jacobian(totals->steady, n, totals->matrix);
+    for (int i = 0; i < n; i++) {
+        double *row = totals->matrix + (long)i * n;
+        if (totals->weights[i])
+            vector_copy(n, row, totals->weights[i]);
+        for (int j = 0; !totals->weights[i] && totals->aim == AIM_INTERIOR && j < n; j++)
+            row[j] = (row[j] - (i == j ? totals->newton.residual[i] : 0)) / x[i];
+    }
+    return dense_factor(n, totals->matrix, totals->pivots);
+}
+
+static void solve(struct equations *self, double *vector) {
+    const struct totals *totals = (struct totals *)self;
+    dense_solve(self->size, totals->matrix, totals->pivots, vector);
+}
+
+static double norm(struct equations *self, const double *x, const double *change) {
+    const double *scales = ((struct totals *)self)->scales;
+    double most = 0;
+    for (int i = 0; i < self->size; i++)
+        most = larger(most, fabs(change[i]) / larger(fabs(x[i]), 1e-3 * scales[i]));
+    return most;
+}
+
+/* Row i gets the rate of state i at states that are nothing special, then the i-th unit vector. */
+static bool sample_rates(struct steady *steady, const double *scales, int samples, double *rows,
+                         double *work) {
+    const int n = steady->model->state_count, width = samples + n;
+    unsigned short seed[3] = {1927, 1932, 1933};
+    for (int k = 0; k < samples; k++) {
+        for (int i = 0; i < n; i++)
+            work[i] = scales[i] * exp(3 * erand48(seed) - 2);
+        steady_set_state(steady, work);
+        if (!steady_rates(steady, work))
+            return false;
+        for (int i = 0; i < n; i++)
+            rows[i * width + k] = work[i];
+    }
+    for (int i = 0; i < n; i++)
+        rows[i * width + samples + i] = 1;
+    return true;
+}
+
+/* Gram and Schmidt, twice over. What is left of a dependent rate is its weights. */
+static bool find_weights(int n, int samples, double *rows, double **weights) {
+    const int width = samples + n;
+    bool found = false;
+    for (int i = 0; i < n; i++) {
+        double *row = rows + (long)i * width;
+        const double square = dot(samples, row, row);
+        for (int pass = 0; pass < 2 * i; pass++) {
+            const double *earlier = rows + (long)(pass % i) * width;
+            const double part =
+                weights[pass % i] ? 0 : dot(samples, row, earlier) / dot(samples, earlier, earlier);
+            for (int k = 0; k < width; k++)
+                row[k] -= part * earlier[k];
+        }
+        if (dot(samples, row, row) <= 1e-24 * square) {
+            weights[i] = row + samples;
+            found = true;
+        }
+    }
+    return found;
+}
+
+struct totals *totals_find(struct arena *arena, struct steady *steady, const double *scales) {
+    const int n = steady->model->state_count, samples = n + SPARE_SAMPLES;
+    if (n > LARGEST_MODEL)
+        return NULL;
+    double *rows = ARENA_NEW(arena, double, (long)n *(samples + n));
+    double **weights = ARENA_NEW(arena, double *, n);
+    if (!sample_rates(steady, scales, samples, rows, ARENA_NEW(arena, double, n)) ||
+        !find_weights(n, samples, rows, weights))
+        return NULL;
+    struct totals *totals = ARENA_NEW(arena, struct totals, 1);
+    *totals = (struct totals){.equations = {n, residual, factor, solve, norm},
+                              .steady = steady,
+                              .newton = newton_create(arena, n, 1e-10),
+                              .scales = scales,
+                              .weights = weights,
+                              .matrix = ARENA_NEW(arena, double, (long)n *n),
+                              .pivots = ARENA_NEW(arena, int, n)};
+    totals->newton.max_iterations = 50;
+    totals->newton.max_halvings = 6;
+    return totals;
+}
+
+bool totals_solve(struct totals *totals, enum totals_aim aim, double *state) {
+    totals->aim = aim;
+    return newton_solve(&totals->newton, &totals->equations, state);
+}
+
+/* Each sum in turn is put right by scaling the states in it, which changes no sign. */
+void totals_restore(const struct totals *totals, const double *reference, const bool *varies,
+                    double *state) {
+    const int n = totals->equations.size;
+    for (int step = 0; step < 20 * n; step++) {
+        const double *weights = totals->weights[step % n];
+        double missing = 0, room = 0;
+        for (int i = 0; weights && i < n; i++) {
+            missing += weights[i] * (reference[i] - state[i]);
+            room += !varies || varies[i] ? fabs(weights[i] * state[i]) : 0;
+        }
+        for (int i = 0; room > 0 && isfinite(missing) && i < n; i++)
+            if ((!varies || varies[i]) && fabs(weights[i]) > 1e-9)
+                state[i] += missing / room * copysign(state[i], weights[i]);
+    }
+}
