@@ -191,7 +191,8 @@ static const char *region_remark(struct arena *arena, const struct chart_region 
         stable += stability_is_stable(region->equilibria.items[k].stability);
         count++;
     }
-    const char *verdict = region->equilibria.count ? "no positive equilibrium" : "no equilibrium";
+    const char *verdict =
+        region->equilibria.count ? "no positive equilibrium" : "it does not exist";
     if (count > 1)
         verdict = arena_format(arena, "%d equilibria, %d stable", count, stable);
     else if (count)
