@@ -7,6 +7,7 @@
 #include "codegen/tape.h"
 #include "lexer/limits.h"
 #include "lexer/text.h"
+#include "runtime/model.h"
 
 enum { NEAR_TOP = 4 };
 
@@ -60,13 +61,28 @@ static struct node *times_width(struct graph *graph, struct node *other, struct 
     return cancelled ? cancelled : graph_multiply(graph, width, other);
 }
 
+bool system_kernel_is_steep(struct graph *graph, struct node *integrand) {
+    const struct tape tape = tape_record(graph, &integrand, 1, 0, HAS_STEEP);
+    for (int k = 0; k < tape.count; k++) {
+        const struct node *node = tape.steps[k].node;
+        if ((node->op == OP_SQRT ||
+             (node->op == OP_POWER && !node_is_whole_number(node->operands[1]))) &&
+            (node->operands[0]->traits & (HAS_VARIABLE | HAS_STATE)) == HAS_VARIABLE)
+            return true;
+    }
+    return false;
+}
+
 static struct node *sum_at_nodes(const struct reducer *reducer, struct window window) {
     struct graph *graph = reducer->system->graph;
     struct node *width = delay_collect(graph, graph_subtract(graph, window.upper, window.lower));
     struct node *mean = without(graph, window.integrand, width, true, 0), *sum = graph->zero;
+    const bool is_steep = system_kernel_is_steep(graph, window.integrand);
     for (size_t k = 0; k < reducer->rule->n; k++) {
         double abscissa = 0, weight = 0;
         gsl_integration_glfixed_point(0, 1, k, &abscissa, &weight, reducer->rule);
+        if (is_steep)
+            model_grade_node(&abscissa, &weight);
         struct node *s = graph_add(graph, window.lower,
                                    graph_multiply(graph, graph_number(graph, abscissa), width));
         sum = graph_add(graph, sum,

@@ -152,8 +152,9 @@ static void describe_integrals(struct layout *layout) {
     struct model_integral *integrals =
         ARENA_NEW(system->graph->arena, struct model_integral, model->integral_count);
     for (int k = 0; k < model->integral_count; k++)
-        integrals[k] =
-            (struct model_integral){-1, place_of_span(system->integrals.items[k]->place)};
+        integrals[k] = (struct model_integral){
+            -1, place_of_span(system->integrals.items[k]->place),
+            system_kernel_is_steep(system->graph, system->integrals.items[k]->operands[2])};
     for (int k = system->visible_count; k < system->states.count; k++) {
         const int input = system->states.items[k].start_integral->slot;
         integrals[input - model->state_count - model->tap_count].initialises = k;

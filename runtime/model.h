@@ -124,7 +124,15 @@ struct model_integral {
      * infinity, and is the initial value of this helper state of a gamma kernel. */
     int initialises;
     struct model_place place;
+    bool is_steep; /* the kernel has a fractional power of s, as a gamma density does */
 };
+
+/* Moves a node of a rule on 0..1 for a steep kernel. The substitution crowds the nodes at both
+ * ends, and turns the square root of the distance from one into a smooth function. */
+static inline void model_grade_node(double *place, double *weight) {
+    *weight *= 6 * *place * (1 - *place);
+    *place *= *place * (3 - 2 * *place);
+}
 
 struct model {
     int state_count;

@@ -11,6 +11,7 @@ struct probe {
     const double *constants;
     double *inputs;
     double lower, width;
+    bool is_steep;
     gsl_integration_glfixed_table *rules[RULE_COUNT];
 };
 
@@ -34,6 +35,8 @@ static struct sums gauss_sums(struct probe *probe, int rule) {
     for (size_t k = 0; k < nodes; k++) {
         double fraction = 0, weight = 0;
         gsl_integration_glfixed_point(0, 1, k, &fraction, &weight, probe->rules[rule]);
+        if (probe->is_steep)
+            model_grade_node(&fraction, &weight);
         const double term = weight * integrand_at(probe, fraction);
         sums.sum += term;
         sums.size += fabs(term);
@@ -100,6 +103,7 @@ struct kernel_survey kernel_survey(const struct arena *like, const struct model 
     model->kernels[KERNEL_INTEGRAL_LIMITS](0, probe.inputs, constants, limits);
     struct kernel_survey hardest = {0};
     for (int k = 0; k < model->integral_count; k++) {
+        probe.is_steep = model->integrals[k].is_steep;
         probe.lower = limits[2 * k];
         probe.width = limits[2 * k + 1] - probe.lower;
         if (model->integrals[k].initialises >= 0 || !isnormal(probe.width))

@@ -185,3 +185,12 @@ def test_narrow_peaks_that_cancel_in_their_sum_are_not_missed():
         let peak(s) = exp(-(s/0.002)^2)/0.002
         x' = -0.2*x - 0.5*x(t - 1) - integral(s in 0..10, (peak(s - 3) - peak(s - 6))*x(t - s))"""
     assert "too narrow" in ddec(model, "--roots", 1, status=3).stderr
+
+
+def test_a_gamma_kernel_of_fractional_shape():
+    for shape in 0.5, 1.2, 1.5, 1.9, 2.5:
+        model = (f"param k = {shape}\nx' = -0.2*x - 0.3*integral(s in 0..20, "
+                 f"3^k*s^(k - 1)*exp(-3*s)*x(t - s))/{math.gamma(shape)!r}")
+        root = complex(*roots(model, 1)[0])
+        # Beyond 20 there is less than 1e-15 of the kernel's transform.
+        assert -1 < root.real < 0 and abs(root + 0.2 + 0.3 * (3 / (3 + root))**shape) < 1e-8
