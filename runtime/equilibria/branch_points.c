@@ -3,12 +3,17 @@
 #include "runtime/base/numbers.h"
 #include "runtime/equilibria/path.h"
 
+/* Each tangent had length 1 in the weights of its own step. */
+static double cosine(const struct curve *curve, const double *a, const double *b) {
+    return curve_inner(curve, a, b) / sqrt(curve_inner(curve, a, a) * curve_inner(curve, b, b));
+}
+
 static bool finds_between(const struct path *path, const struct curve_point ends[2],
                           double fraction, struct curve_point *found) {
     struct tracer *tracer = path->tracer;
     return tracer_between(tracer, &ends[0], &ends[1], fraction, found) &&
-           curve_inner(tracer->curve, found->tangent, ends[0].tangent) >
-               curve_inner(tracer->curve, ends[1].tangent, ends[0].tangent) - 1e-3 &&
+           cosine(tracer->curve, found->tangent, ends[0].tangent) >
+               cosine(tracer->curve, ends[1].tangent, ends[0].tangent) - 1e-3 &&
            tracer_miss(tracer, found) < 0.004 * curve_distance(tracer->curve, ends[0].x, ends[1].x);
 }
 
@@ -58,6 +63,27 @@ static void keep_around_crossing(struct arena *arena, struct path *path,
             LIST_PUSH(arena, path->points, ends[side]);
 }
 
+/* A path that ends in a pitchfork ends on a branch point. The step to it is narrowed likewise. */
+static void keep_towards_end(struct arena *arena, struct path *path, const struct curve_point *from,
+                             int end) {
+    enum { HALVINGS = 5 };
+    const int size = path->tracer->curve->size;
+    struct curve_point ends[2] = {from[0], from[1]}, added[HALVINGS];
+    int count = 0;
+    path_weigh(path, from->x);
+    for (; count < HALVINGS; count++) {
+        added[count] = curve_point_create(arena, size);
+        if (!finds_between(path, ends, 0.5, &added[count]))
+            break;
+        ends[!end] = added[count];
+    }
+    const double first = ends[0].x[size - 1], second = ends[1].x[size - 1];
+    if (count > HALVINGS / 2)
+        LIST_PUSH(arena, path->crossings, {smaller(first, second), larger(first, second)});
+    for (int k = 0; k < count; k++)
+        LIST_PUSH(arena, path->points, added[end ? k : count - 1 - k]);
+}
+
 void path_bracket_branch_points(struct arena *arena, struct path *path) {
     const struct curve_point *points = path->points.items;
     const int count = path->points.count;
@@ -65,7 +91,11 @@ void path_bracket_branch_points(struct arena *arena, struct path *path) {
     path->points.count = path->points.capacity = 0;
     for (int k = 0; k < count; k++) {
         LIST_PUSH(arena, path->points, points[k]);
-        if (k + 1 < count)
+        if (k == 0 && count > 1 && path->lower_end == PATH_END_PITCHFORK)
+            keep_towards_end(arena, path, points, 0);
+        else if (k + 2 == count && path->upper_end == PATH_END_PITCHFORK)
+            keep_towards_end(arena, path, &points[k], 1);
+        else if (k + 1 < count)
             keep_around_crossing(arena, path, &points[k]);
     }
 }

@@ -27,14 +27,18 @@ static double push(const struct probe *probe, double *offset) {
     return sqrt(square);
 }
 
-/* A neighbouring isolated equilibrium also keeps a push, but not a part of it. */
+/* A neighbouring isolated equilibrium also keeps a push, but not two different parts of it. */
 static bool slides(const struct probe *probe, double *offset) {
-    const double length = push(probe, offset);
-    if (length < 0.02)
-        return false;
-    for (int i = 0; i < probe->size; i++)
-        offset[i] *= 0.6 / length;
-    return fabs(push(probe, offset) - 0.6) < 0.05;
+    double length = push(probe, offset);
+    bool keeps = length >= 0.02;
+    for (int part = 1; part <= 2 && keeps; part++) {
+        const double wanted = 0.3 * part;
+        for (int i = 0; i < probe->size; i++)
+            offset[i] *= wanted / length;
+        length = push(probe, offset);
+        keeps = fabs(length - wanted) < wanted / 12;
+    }
+    return keeps;
 }
 
 /* Gram and Schmidt. False if little is left. */

@@ -2,6 +2,7 @@
 #include "runtime/equilibria/path.h"
 
 #include "runtime/base/numbers.h"
+#include "runtime/spectrum/bounds.h"
 
 void path_weigh(const struct path *path, const double *x) {
     const struct curve *curve = path->tracer->curve;
@@ -62,4 +63,29 @@ bool path_visit(const struct path *path, double value, struct curve_point *found
         return steady_linearise(path->steady);
     }
     return false;
+}
+
+double path_crowding(const struct arena *like, const struct path *path, int point) {
+    const double *x = path->points.items[point].x;
+    steady_set_parameter(path->steady, path->parameter, x[path->steady->linear.size]);
+    steady_set_state(path->steady, x);
+    steady_linearise(path->steady);
+    return bounds_crowding(like, &path->steady->linear);
+}
+
+void path_trim_crowded_ends(const struct arena *like, struct path *path) {
+    if (path->lower_end != PATH_END_UNBOUNDED && path->upper_end != PATH_END_UNBOUNDED)
+        return;
+    double least = INFINITY;
+    for (int k = 0; k < path->points.count; k++)
+        least = smaller(least, path_crowding(like, path, k));
+    const double most = larger(100, 10 * least);
+    while (path->lower_end == PATH_END_UNBOUNDED && path->points.count > 2 &&
+           path_crowding(like, path, 0) > most) {
+        path->points.items++;
+        path->points.count--;
+    }
+    while (path->upper_end == PATH_END_UNBOUNDED && path->points.count > 2 &&
+           path_crowding(like, path, path->points.count - 1) > most)
+        path->points.count--;
 }

@@ -58,6 +58,12 @@ struct path path_follow_arc(struct arena *arena, struct steady *steady, const do
 /* The last step of both: adds points close to either side of each branch point. */
 void path_bracket_branch_points(struct arena *arena, struct path *path);
 
+/* bounds_crowding at one of the points. Moves the steady. */
+double path_crowding(const struct arena *like, const struct path *path, int point);
+/* Where an equilibrium runs off to infinity its rates may too, and then Hopf points come without
+ * end. This leaves out that last stretch. */
+void path_trim_crowded_ends(const struct arena *like, struct path *path);
+
 /* Makes the curve's weights suit the sizes at this point. */
 void path_weigh(const struct path *path, const double *x);
 bool path_is_smooth_between(const struct path *path, const double *from, const double *to);

@@ -149,42 +149,14 @@ static void extend_to_range(struct hopf_result *result, const struct path *path)
     }
 }
 
-/* About how many roots lie near the imaginary axis at a point of the path, times pi. */
-static double crowding(const struct analysis *a, const struct curve_point *point) {
-    const struct linearisation *linear = &a->steady->linear;
-    steady_set_parameter(a->steady, a->parameter, point->x[linear->size]);
-    steady_set_state(a->steady, point->x);
-    steady_linearise(a->steady);
-    return bounds_height(a->arena, linear, 0) * bounds_longest_delay(linear);
-}
-
-/* Where an equilibrium runs off to infinity its rates may too, and then Hopf points come without
- * end. This leaves out that last stretch. */
-static struct path countable_part(const struct analysis *a, struct path path) {
-    if (path.lower_end != PATH_END_UNBOUNDED && path.upper_end != PATH_END_UNBOUNDED)
-        return path;
-    double least = INFINITY;
-    for (int k = 0; k < path.points.count; k++)
-        least = smaller(least, crowding(a, &path.points.items[k]));
-    const double most = larger(100, 10 * least);
-    while (path.lower_end == PATH_END_UNBOUNDED && path.points.count > 2 &&
-           crowding(a, path.points.items) > most) {
-        path.points.items++;
-        path.points.count--;
-    }
-    while (path.upper_end == PATH_END_UNBOUNDED && path.points.count > 2 &&
-           crowding(a, &path.points.items[path.points.count - 1]) > most)
-        path.points.count--;
-    return path;
-}
-
 static bool analyse_path(const struct analysis *a, struct interval range) {
     struct hopf_result *result = a->result;
     *result = (struct hopf_result){.parameter = a->parameter, .range = range};
     return_to_start(a);
     const struct path whole = path_follow(a->arena, a->steady, a->state, a->scales, a->parameter,
                                           range.lower, range.upper);
-    const struct path path = countable_part(a, whole);
+    struct path path = whole;
+    path_trim_crowded_ends(a->arena, &path);
     result->out_of_reach = path.points.count < 2;
     if (result->out_of_reach)
         return failure_set(a->failure, FAILURE_NOT_CONVERGED,

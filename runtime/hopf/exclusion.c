@@ -15,6 +15,7 @@ struct exclusion {
     struct span band; /* of omega, in this slice: see is_tracked */
     bool band_is_settled;
     long cells_left;
+    long reserve;                 /* for later searches, once one has used up the rest */
     double least_omega, s_radius; /* of the whole search */
 };
 
@@ -29,6 +30,7 @@ struct exclusion *exclusion_create(struct arena *arena, struct plane *plane) {
     search->variation.relative = ARENA_NEW(arena, double, 2 * linear->delay_count);
     search->absolute = ARENA_NEW(arena, double, linear->term_count);
     search->cells_left = 20000 + 50000000L / (20 + 10L * linear->size + linear->term_count);
+    search->reserve = search->cells_left / 2;
     return search;
 }
 
@@ -222,6 +224,10 @@ static bool search_slice(struct exclusion *search, int first, int end, struct sp
 }
 
 bool exclusion_search(struct exclusion *search, struct span omega, struct span s) {
+    if (search->cells_left < 0 && search->reserve > 1000) {
+        search->reserve /= 2;
+        search->cells_left = search->reserve;
+    }
     search->live.count = 0;
     search->least_omega = 1e-6 * omega.radius;
     search->s_radius = s.radius;

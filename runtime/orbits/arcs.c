@@ -57,14 +57,34 @@ static void cut_off_poles(const struct survey *survey, struct path *path) {
     }
 }
 
-/* Where a delayed loss may take a population below zero, what is negative matters if it attracts.
- */
-static bool is_of_interest(struct arcs *arcs, const double *x) {
+/* How far the path is of use, going outwards from a point. Among negative states it may pass a pole
+ * of the coefficients alone, as y/(1 + y) has at -1. */
+static int last_before_pole(struct survey *survey, const struct path *path, int from, int step) {
+    const double most = larger(100, 10 * path_crowding(survey->arena, path, from));
+    while (from + step >= 0 && from + step < path->points.count &&
+           !(path_crowding(survey->arena, path, from + step) > most))
+        from += step;
+    return from;
+}
+
+static void cut_off_negative_poles(struct survey *survey, struct path *path) {
+    int first = 0, last = path->points.count - 1;
+    while (first < last && survey_equilibrium(survey, path->points.items[first].x, 0).negative)
+        first++;
+    while (last > first && survey_equilibrium(survey, path->points.items[last].x, 0).negative)
+        last--;
+    if (!survey->diagram.populations || first == last)
+        return;
+    first = last_before_pole(survey, path, first, -1);
+    last = last_before_pole(survey, path, last, 1);
+    path->lower_end = first > 0 ? PATH_END_UNBOUNDED : path->lower_end;
+    path->upper_end = last + 1 < path->points.count ? PATH_END_UNBOUNDED : path->upper_end;
+    path->points.items += first;
+    path->points.count = last - first + 1;
+}
+
+static bool attracts(struct arcs *arcs, const double *x) {
     struct survey *survey = arcs->survey;
-    if (!survey->diagram.populations || !survey_equilibrium(survey, x, 0).negative)
-        return true;
-    if (survey->diagram.stays_positive)
-        return false;
     struct stability stability;
     struct failure failure;
     steady_set_parameter(arcs->steady, survey->diagram.parameter, x[survey->model->state_count]);
@@ -72,6 +92,26 @@ static bool is_of_interest(struct arcs *arcs, const double *x) {
     return steady_linearise(arcs->steady) &&
            spectrum_stability(survey->arena, &arcs->steady->linear, &stability, &failure) &&
            !stability.unstable;
+}
+
+/* A stretch that is still stable has no Hopf points to crowd it, and belongs on the diagram. */
+static void trim_unstable_ends(struct arcs *arcs, struct path *path) {
+    struct curve_point *first = path->points.items, *end = first + path->points.count;
+    path_trim_crowded_ends(arcs->survey->arena, path);
+    struct curve_point *kept = path->points.items, *kept_end = kept + path->points.count;
+    first = kept > first && !attracts(arcs, kept->x) ? kept : first;
+    end = kept_end < end && !attracts(arcs, kept_end[-1].x) ? kept_end : end;
+    path->points.items = first;
+    path->points.count = (int)(end - first);
+}
+
+/* Where a delayed loss may take a population below zero, what is negative matters if it attracts.
+ */
+static bool is_of_interest(struct arcs *arcs, const double *x) {
+    struct survey *survey = arcs->survey;
+    if (!survey->diagram.populations || !survey_equilibrium(survey, x, 0).negative)
+        return true;
+    return !survey->diagram.stays_positive && attracts(arcs, x);
 }
 
 /* Beside a point where the rates are 0/0, as at the origin of a ratio-dependent model, they
@@ -90,12 +130,39 @@ static bool is_traced(const struct arcs *arcs, const double *x) {
     return false;
 }
 
-/* A start beside a singular point may not be recognised, though all the rest of its curve is. */
-static bool repeats_another(const struct arcs *arcs, const struct path *path) {
-    for (int part = 1; part < 8; part += 2)
-        if (!is_traced(arcs, path->points.items[part * path->points.count / 8].x))
-            return false;
-    return true;
+static bool overlaps_another(const struct arcs *arcs, const struct path *path) {
+    int shared = 0;
+    for (int part = 1; part < 16; part += 2)
+        shared += is_traced(arcs, path->points.items[part * path->points.count / 16].x);
+    return shared > 1;
+}
+
+/* A start beside a singular point may be on no traced curve, though the rest of its own curve is.
+ * This keeps only the widest stretch that is new, and returns whether that can be seen at all. */
+static bool keep_new_part(const struct arcs *arcs, struct path *path) {
+    if (!overlaps_another(arcs, path))
+        return true;
+    const int n = arcs->survey->model->state_count, count = path->points.count;
+    struct curve_point *points = path->points.items;
+    int first = 0, last = 0;
+    double widest = 1e-6 * arcs->survey->width, travel = 0;
+    for (int k = 0, from = 0; k < count; k++) {
+        if (is_traced(arcs, points[k].x)) {
+            from = k + 1;
+            continue;
+        }
+        travel = k > from ? travel + fabs(points[k].x[n] - points[k - 1].x[n]) : 0;
+        if (travel >= widest) {
+            widest = travel;
+            first = from;
+            last = k;
+        }
+    }
+    path->lower_end = first > 0 ? PATH_END_LOST : path->lower_end;
+    path->upper_end = last + 1 < count ? PATH_END_LOST : path->upper_end;
+    path->points.items += first;
+    path->points.count = last - first + 1;
+    return last > first;
 }
 
 const struct path *arcs_trace(struct arcs *arcs, const double *x) {
@@ -113,9 +180,11 @@ const struct path *arcs_trace(struct arcs *arcs, const double *x) {
     struct path path =
         path_follow_arc(survey->arena, arcs->steady, x, survey->scales, survey->diagram.parameter,
                         survey->outer.lower, survey->outer.upper);
-    if (path.points.count < 2 || repeats_another(arcs, &path))
+    if (path.points.count < 2 || !keep_new_part(arcs, &path))
         return NULL;
     cut_off_poles(survey, &path);
+    cut_off_negative_poles(survey, &path);
+    trim_unstable_ends(arcs, &path);
     LIST_PUSH(survey->arena, arcs->traced, path);
     for (int k = 0; k < path.points.count; k++)
         if (is_of_interest(arcs, path.points.items[k].x))

@@ -91,9 +91,10 @@ static int priority(const struct survey *survey, const struct seed *seed) {
            1000 * seed->origin->out_of_reach;
 }
 
-static bool can_start(const struct seed *seed) {
+static bool can_start(const struct survey *survey, const struct seed *seed) {
     const struct hopf_point *hopf = seed->origin->hopf;
-    if (seed->origin->out_of_reach && seed->rank > 0)
+    if ((seed->origin->out_of_reach && seed->rank > 0) ||
+        (!in_range(&survey->diagram, seed->origin->at.value) && seed->rank > 4))
         return false;
     return seed->origin->pending && (!hopf || (hopf->multiplicity <= 1 && hopf->form.q &&
                                                hopf->form.obstacle != OBSTACLE_NOT_SMOOTH));
@@ -116,7 +117,7 @@ static void follow_seeds(struct survey *survey, int *followed) {
         const struct seed seed = seeds[best];
         memmove(seeds + best, seeds + best + 1,
                 (size_t)(--survey->seeds.count - best) * sizeof seed);
-        if (!can_start(&seed))
+        if (!can_start(survey, &seed))
             continue;
         survey_family(survey, seed);
         *followed += in_range(&survey->diagram, seed.origin->at.value);

@@ -28,5 +28,9 @@ double bounds_essential_abscissa(const struct arena *like, const struct linearis
 bool bounds_essential_is_unstable(const struct arena *like, const struct linearisation *linear);
 
 double bounds_longest_delay(const struct linearisation *linear);
+/* Pi times the number of roots that may lie near the imaginary axis: what a count costs. */
+static inline double bounds_crowding(const struct arena *like, const struct linearisation *linear) {
+    return bounds_height(like, linear, 0) * bounds_longest_delay(linear);
+}
 
 #endif

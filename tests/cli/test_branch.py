@@ -5,6 +5,7 @@ import math
 from pathlib import Path
 
 from harness import answer, assert_near, ddec, example, prose, require
+from oracles import bisect
 
 
 def polar(growth, speed="1", more=""):
@@ -343,3 +344,58 @@ def test_a_canard_is_no_homoclinic_orbit():
     model = ("param f = 1\nx' = (x*(1 - x) - f*z*(x - 0.0008)/(x + 0.0008))/0.04\nz' = x - z\n"
              "history x = 0.1, z = 0.1")
     assert all("infinite-period" not in pair for pair in ends(branch(model, "f=0.2:3")))
+
+
+def test_a_curve_that_starts_again_beside_its_end_is_drawn_once():
+    model = "param b = 1.48\nx' = b*x(t - 0.221)/(1 + x(t - 0.221)^5.26) - x\nhistory x = 0.5"
+    [regime] = branch(model, "b=1.31:2.35")["regimes"]
+    assert len(regime["attractors"]) == 1
+
+
+def test_a_curve_with_a_long_tail_beside_another_is_kept():
+    model = "param n = 2.42\nx' = 1.97*x(t - 1.67)^n/(1 + x(t - 1.67)^n) - x\nhistory x = 0.5"
+
+    def excess(n):  # at a fold, x^n = n - 1
+        return n / (n - 1)**(1 - 1 / n) - 1.97
+    assert_near(values(branch(model, "n=1.24:2.89"), "fold"),
+                [bisect(excess, 1.24, 2), bisect(excess, 2, 2.89)], 1e-8)
+
+
+INFECTION = """
+    param b = 0.308, c = 0.0908, tau = 0.536
+    T' = 1 - 0.1*T - b*T*V
+    I' = b*exp(-0.1*tau)*T(t - tau)*V(t - tau) - 0.5*I - I*Z
+    V' = 2*I - 3*V
+    Z' = c*I*Z - 0.2*Z
+    history T = 0.5, I = 0.6, V = 0.7, Z = 0.8"""
+
+
+def infected_without_immunity(b, tau):
+    target = 0.75 * math.exp(0.1 * tau) / b
+    return 1.5 * (1 - 0.1 * target) / (b * target)
+
+
+def test_stability_passes_from_curve_to_curve_with_no_gap():
+    diagram = branch(INFECTION, "c=0.0616:0.541")
+    invasion = 0.2 / infected_without_immunity(0.308, 0.536)
+    assert diagram["complete"]
+    assert_near([regime["range"] for regime in diagram["regimes"]],
+                [[0.0616, invasion], [invasion, 0.541]], 1e-7)
+
+
+def test_equilibria_close_to_a_branch_point_are_told_apart():
+    b = 0.15285961533651107
+    found = answer(INFECTION, "--set", f"b={b},c=0.377,tau=2.8", "--equilibria")["equilibria"]
+    assert_near([item["state"] for item in found if item["stable"]],
+                [{"I": infected_without_immunity(b, 2.8), "Z": 0}])
+
+
+def test_a_pole_among_negative_states_is_kept_out_of_the_work():
+    model = """
+        param beta = 0.5
+        S' = 2*S*(1 - (S + I)/10) - beta*S*I
+        I' = beta*S(t - 0.1)*I(t - 0.1) - 0.5*I - 0.8*I*Y/(2 + I)
+        Y' = 0.48*I(t - 0.2)*Y(t - 0.2)/(2 + I(t - 0.2)) - 0.2*Y
+        history S = 4, I = 1.5, Y = 5"""
+    diagram = branch(model, "beta=0.08:0.4")
+    assert diagram["complete"] and not diagram["special"]

@@ -1,3 +1,4 @@
+import cmath
 import csv
 import json
 import math
@@ -335,3 +336,28 @@ def test_a_real_root_reached_from_up_the_axis_is_no_hopf_point():
     assert values(result) == []
     assert_near(result["other_points"], [{"type": "zero-root", "value": (1 - 0.4 / 0.829) / 2}],
                 1e-7)
+
+
+def test_a_path_that_ends_in_a_pitchfork_is_cleared_to_its_end():
+    model = """
+        param a = 1.13
+        x' = a/(1 + y(t - 1.21)^3.32) - x
+        y' = a/(1 + x(t - 1.21)^3.32) - y
+        history x = 0.5, y = 0.6"""
+    result = hopf(model, "a=0.518:4.32")
+    assert result["complete"]
+    assert_near(result["stable_intervals"], [[3.32 / 2.32**(1 + 1 / 3.32), 4.32]], 1e-6)
+
+
+def test_a_hard_stretch_leaves_work_for_the_rest_of_the_path():
+    model = """
+        param b = 0.122
+        S' = 1 - b*S*I - 0.1*S
+        I' = b*S(t - 0.5)*I(t - 0.5) - 0.3*I - 0.705*I/(1 + 2*I)
+        history S = 0.5, I = 0.6"""
+    point = answer(model, "--hopf", "b=0.0858:0.231")["hopf"]["points"][-1]
+    b, root = point["value"], 1j * point["omega"]
+    s, i = point["state"].values()
+    lag = cmath.exp(-0.5 * root)
+    own = root + 0.3 + 0.705 / (1 + 2 * i)**2 - b * s * lag
+    assert b > 0.0955 and abs((root + b * i + 0.1) * own + b * b * s * i * lag) < 1e-11
