@@ -187,7 +187,9 @@ static bool analyse_open_range(const struct analysis *a) {
         end = far.points.items[far.points.count - 1].x[n];
     if (end > 0)
         return analyse_path(a, (struct interval){0, round_up(1.001 * end)});
-    for (int growth = 0; growth < 4; growth++) {
+    /* A wider window needs more quadrature nodes, and each of those is a delay. */
+    const int ranges = a->steady->model->distributed ? 2 : 4;
+    for (int growth = 0; growth < ranges; growth++) {
         const struct interval range = {0, start * pow(4, growth)};
         if (!analyse_path(a, range))
             return false;

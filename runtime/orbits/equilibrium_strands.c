@@ -5,6 +5,7 @@
 #include "runtime/base/numbers.h"
 #include "runtime/orbits/arcs.h"
 #include "runtime/orbits/krylov.h"
+#include "runtime/spectrum/bounds.h"
 #include "runtime/spectrum/spectrum.h"
 
 enum { MAX_ARCS = 100 };
@@ -109,6 +110,11 @@ static void add_hopf_point(struct tracing *tracing, struct piece *piece, const d
     struct survey *survey = tracing->survey;
     struct solution at = survey_equilibrium(survey, x, crossing->value);
     at.period = 2 * M_PI / crossing->omega;
+    /* Beside a pole of the coefficients there are thousands, each with a costly family. */
+    if (at.negative && survey->diagram.stays_positive &&
+        linearise_at(tracing, x, crossing->value) &&
+        bounds_longest_delay(&tracing->arcs.steady->linear) > 10 * at.period)
+        return;
     struct hopf_point *hopf = ARENA_NEW(survey->arena, struct hopf_point, 1);
     *hopf = hopf_point_at(survey->arena, tracing->arcs.steady, survey->diagram.parameter, crossing);
     if (crossing->touches || fabs(creal(hopf->crossing)) * survey->width < 1e-6 * crossing->omega)

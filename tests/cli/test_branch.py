@@ -399,3 +399,4 @@ def test_a_pole_among_negative_states_is_kept_out_of_the_work():
         history S = 4, I = 1.5, Y = 5"""
     diagram = branch(model, "beta=0.08:0.4")
     assert diagram["complete"] and not diagram["special"]
+    assert len(branch(model, "beta=0:0.5")["special"]) < 50
