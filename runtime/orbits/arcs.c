@@ -83,13 +83,17 @@ static void cut_off_negative_poles(struct survey *survey, struct path *path) {
     path->points.count = last - first + 1;
 }
 
+bool arcs_linearise(struct arcs *arcs, const double *state, double value) {
+    steady_set_parameter(arcs->steady, arcs->survey->diagram.parameter, value);
+    steady_set_state(arcs->steady, state);
+    return steady_linearise(arcs->steady);
+}
+
 static bool attracts(struct arcs *arcs, const double *x) {
     struct survey *survey = arcs->survey;
     struct stability stability;
     struct failure failure;
-    steady_set_parameter(arcs->steady, survey->diagram.parameter, x[survey->model->state_count]);
-    steady_set_state(arcs->steady, x);
-    return steady_linearise(arcs->steady) &&
+    return arcs_linearise(arcs, x, x[survey->model->state_count]) &&
            spectrum_stability(survey->arena, &arcs->steady->linear, &stability, &failure) &&
            !stability.unstable;
 }

@@ -16,4 +16,7 @@ const struct path *arcs_trace(struct arcs *arcs, const double *x);
 /* The distance of x from the piece of a path that starts at a point, over that piece's length. */
 double arcs_distance(const struct path *path, int point, const double *x);
 
+/* Moves the steady there. */
+bool arcs_linearise(struct arcs *arcs, const double *state, double value);
+
 #endif

@@ -3,7 +3,7 @@
 
 #include "runtime/algebra/dense.h"
 #include "runtime/base/numbers.h"
-#include "runtime/orbits/arcs.h"
+#include "runtime/orbits/counts.h"
 #include "runtime/orbits/krylov.h"
 #include "runtime/spectrum/bounds.h"
 #include "runtime/spectrum/spectrum.h"
@@ -36,19 +36,12 @@ static void add_stop(struct tracing *tracing, struct piece *piece, const double 
     LIST_PUSH(tracing->survey->arena, piece->stops, (struct stop){position, x, special});
 }
 
-static bool linearise_at(struct tracing *tracing, const double *state, double value) {
-    struct steady *steady = tracing->arcs.steady;
-    steady_set_parameter(steady, tracing->survey->diagram.parameter, value);
-    steady_set_state(steady, state);
-    return steady_linearise(steady);
-}
-
 static bool determinant_is_negative(struct tracing *tracing, const double *x) {
     struct arena *scratch = arena_scratch(tracing->survey->arena);
     const int n = tracing->survey->model->state_count;
     double *matrix = ARENA_NEW(scratch, double, n *n);
     int *pivots = ARENA_NEW(scratch, int, n);
-    linearise_at(tracing, x, x[n]);
+    arcs_linearise(&tracing->arcs, x, x[n]);
     steady_dense_jacobian(tracing->arcs.steady, n, matrix);
     const bool negative =
         dense_factor(n, matrix, pivots) && signbit(dense_determinant(n, matrix, pivots));
@@ -112,7 +105,7 @@ static void add_hopf_point(struct tracing *tracing, struct piece *piece, const d
     at.period = 2 * M_PI / crossing->omega;
     /* Beside a pole of the coefficients there are thousands, each with a costly family. */
     if (at.negative && survey->diagram.stays_positive &&
-        linearise_at(tracing, x, crossing->value) &&
+        arcs_linearise(&tracing->arcs, x, crossing->value) &&
         bounds_longest_delay(&tracing->arcs.steady->linear) > 10 * at.period)
         return;
     struct hopf_point *hopf = ARENA_NEW(survey->arena, struct hopf_point, 1);
@@ -177,7 +170,7 @@ static bool is_double_zero(struct tracing *tracing, const struct crossing *cross
     const struct survey *survey = tracing->survey;
     const int n = survey->model->state_count;
     return fabs(crossing->value - fold[n]) < 1e-10 * survey->width &&
-           linearise_at(tracing, beside, beside[n]) &&
+           arcs_linearise(&tracing->arcs, beside, beside[n]) &&
            crossing->omega <
                1e-3 * spectrum_radius(survey->arena, &tracing->arcs.steady->linear, 0);
 }
@@ -248,7 +241,6 @@ static void add_point(struct tracing *tracing, struct strand *strand, const doub
     struct survey *survey = tracing->survey;
     struct diagram_point point = {.verdict = VERDICT_NEUTRAL, .special = special};
     point.at = special ? special->at : survey_equilibrium(survey, x, x[survey->model->state_count]);
-
     LIST_PUSH(survey->arena, strand->points, point);
 }
 
@@ -274,85 +266,6 @@ static void add_piece(struct tracing *tracing, struct strand *strand, struct pie
         add_point(tracing, strand, stops[s].x, stops[s].special);
     }
     add_point(tracing, strand, piece->to->x, NULL);
-}
-
-static void note_miss(struct diagram *diagram, double value) {
-    if (!diagram->roots_missed)
-        diagram->missed_near = value;
-    diagram->roots_missed = true;
-}
-
-static void count_unstable(struct tracing *tracing, struct diagram_point *point) {
-    struct stability stability = {.critical = 1};
-    struct failure failure;
-    struct diagram *diagram = &tracing->survey->diagram;
-    /* A range often ends where the model degenerates, as it does with a parameter of zero. */
-    const bool at_end =
-        point->at.value == diagram->range.lower || point->at.value == diagram->range.upper;
-    if (linearise_at(tracing, point->at.min, point->at.value)
-            ? !spectrum_stability(tracing->survey->arena, &tracing->arcs.steady->linear, &stability,
-                                  &failure)
-            : !at_end)
-        note_miss(diagram, point->at.value);
-    point->degenerate = at_end && stability.critical > 0;
-    point->unstable = stability.unstable;
-    point->verdict = stability.unstable   ? VERDICT_UNSTABLE
-                     : stability.critical ? VERDICT_NEUTRAL
-                                          : VERDICT_STABLE;
-}
-
-/* Between two counted points with no special one between. Equal counts confirm that no crossing
- * was missed; unequal ones are narrowed down. */
-static void count_between(struct tracing *tracing, struct diagram_point *first,
-                          struct diagram_point *last) {
-    if (last - first < 2)
-        return;
-    if (first->unstable == last->unstable && first->verdict == last->verdict) {
-        for (struct diagram_point *point = first + 1; point < last; point++) {
-            point->unstable = first->unstable;
-            point->verdict = first->verdict;
-        }
-        return;
-    }
-    struct diagram_point *middle = first + (last - first) / 2;
-    count_unstable(tracing, middle);
-    count_between(tracing, first, middle);
-    count_between(tracing, middle, last);
-}
-
-static void count_roots(struct tracing *tracing, struct strand *strand, bool crossings_complete) {
-    struct diagram_point *points = strand->points.items, *counted = NULL;
-    for (int k = 0; k < strand->points.count; k++) {
-        const bool ends_stretch = k + 1 == strand->points.count || points[k + 1].special;
-        if (points[k].special) {
-            counted = NULL;
-        } else if (!counted || ends_stretch || !crossings_complete) {
-            count_unstable(tracing, &points[k]);
-            if (counted)
-                count_between(tracing, counted, &points[k]);
-            counted = &points[k];
-        }
-    }
-}
-
-static void plant_seeds(struct survey *survey, struct strand *strand) {
-    for (int k = 1; k < strand->points.count; k++) {
-        struct diagram_point *point = &strand->points.items[k];
-        const struct diagram_point *before = point - 1;
-        if (point->special) {
-            point->unstable = (int)smaller(before->unstable, point[1].unstable);
-            if (point->special->kind == SPECIAL_HOPF)
-                LIST_PUSH(survey->arena, survey->seeds,
-                          (struct seed){.origin = point->special, .rank = point->unstable});
-        } else if (!before->special && before->unstable != point->unstable &&
-                   before->verdict != VERDICT_NEUTRAL && point->verdict != VERDICT_NEUTRAL &&
-                   !before->degenerate && !point->degenerate &&
-                   point->at.value >= survey->diagram.range.lower &&
-                   point->at.value <= survey->diagram.range.upper &&
-                   !(point->at.negative && survey->diagram.stays_positive)) {
-            note_miss(&survey->diagram, point->at.value);
-        }
-    }
 }
 
 /* The tracer's steps are too long to draw. */
@@ -394,8 +307,8 @@ static void describe_arc(struct tracing *tracing, const struct path *path) {
         add_points_to_draw(tracing, &piece);
         add_piece(tracing, &strand, &piece);
     }
-    count_roots(tracing, &strand, crossings.complete);
-    plant_seeds(survey, &strand);
+    counts_fill(&tracing->arcs, &strand, crossings.complete);
+    counts_plant_seeds(survey, &strand);
     LIST_PUSH(survey->arena, survey->diagram.strands, strand);
 }
 
@@ -461,9 +374,8 @@ void survey_equilibria(struct survey *survey) {
         .survey = survey};
     search_for_starts(&tracing);
     for (int s = 0; s < tracing.starts.count; s++) {
-
         if (tracing.arcs.traced.count == MAX_ARCS) {
-            note_miss(&survey->diagram, tracing.starts.items[s][survey->model->state_count]);
+            counts_note_miss(&survey->diagram, tracing.starts.items[s][survey->model->state_count]);
             break;
         }
         const struct path *path = arcs_trace(&tracing.arcs, tracing.starts.items[s]);

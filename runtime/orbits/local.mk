@@ -1,6 +1,8 @@
 libddec_a_SOURCES += \
 	runtime/orbits/arcs.c \
 	runtime/orbits/arcs.h \
+	runtime/orbits/counts.c \
+	runtime/orbits/counts.h \
 	runtime/orbits/attractor.c \
 	runtime/orbits/attractor.h \
 	runtime/orbits/basis.c \
