@@ -117,7 +117,7 @@ static void tell_points(struct document *prose, const struct model *model, const
 }
 
 static void tell_incident(struct document *prose, const struct model *model, const char *name,
-                          const struct hopf_incident *incident, struct interval followed) {
+                          const struct hopf_incident *incident) {
     static const char *const sentences[] = {
         [INCIDENT_FOLD] =
             "the equilibrium merges with another and ends (a fold), so nothing is said "
@@ -148,10 +148,6 @@ static void tell_incident(struct document *prose, const struct model *model, con
     if (incident->kind == INCIDENT_FOLD)
         document_extend(prose, " (%s)", document_state_text(prose->arena, model, incident->state));
     document_extend(prose, " %s.", sentences[incident->kind]);
-    if (incident->kind == INCIDENT_UNBOUNDED &&
-        (incident->value < followed.lower || incident->value > followed.upper))
-        document_extend(prose, " So do its rates, and Hopf points are sought only as far as %.8g.",
-                        incident->value < followed.lower ? followed.lower : followed.upper);
 }
 
 void hopf_give_answer(struct document *prose, const struct model *model, const char *subject,
@@ -166,7 +162,13 @@ void hopf_give_answer(struct document *prose, const struct model *model, const c
                      "number of unstable roots. Try a smaller range, and check with --roots.");
     for (int k = 0; k < hopf->incidents.count; k++)
         if (k < 2 * MOST_REMARKS || k + 1 == hopf->incidents.count)
-            tell_incident(prose, model, name, &hopf->incidents.items[k], hopf->followed);
+            tell_incident(prose, model, name, &hopf->incidents.items[k]);
+    for (int above = 0; above < 2; above++)
+        if (above ? hopf->cut_above : hopf->cut_below)
+            document_add(prose, BLOCK_CAUTION,
+                         "The rates at the equilibrium grow steeply towards a pole, so Hopf points "
+                         "are sought only as far as %s = %.8g.",
+                         name, above ? hopf->followed.upper : hopf->followed.lower);
 }
 
 static const char *obstacle_text(const struct hopf_point *point) {

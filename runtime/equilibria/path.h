@@ -58,8 +58,9 @@ struct path path_follow_arc(struct arena *arena, struct steady *steady, const do
 /* The last step of both: adds points close to either side of each branch point. */
 void path_bracket_branch_points(struct arena *arena, struct path *path);
 
-/* bounds_crowding at one of the points. Moves the steady. */
-double path_crowding(const struct arena *like, const struct path *path, int point);
+/* Where it has turned negative, an equilibrium may meet a pole of the coefficients alone, as
+ * y/(1 + y) has at -1. This cuts the path short of that. */
+void path_trim_negative_poles(const struct arena *like, struct path *path);
 /* Where an equilibrium runs off to infinity its rates may too, and then Hopf points come without
  * end. This leaves out that last stretch. */
 void path_trim_crowded_ends(const struct arena *like, struct path *path);

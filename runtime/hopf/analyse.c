@@ -156,6 +156,7 @@ static bool analyse_path(const struct analysis *a, struct interval range) {
     const struct path whole = path_follow(a->arena, a->steady, a->state, a->scales, a->parameter,
                                           range.lower, range.upper);
     struct path path = whole;
+    path_trim_negative_poles(a->arena, &path);
     path_trim_crowded_ends(a->arena, &path);
     result->out_of_reach = path.points.count < 2;
     if (result->out_of_reach)
@@ -167,6 +168,9 @@ static bool analyse_path(const struct analysis *a, struct interval range) {
     const int n = a->steady->model->state_count;
     result->followed =
         (struct interval){path.points.items[0].x[n], path.points.items[path.points.count - 1].x[n]};
+    result->cut_below = path.points.items > whole.points.items;
+    result->cut_above =
+        path.points.items + path.points.count < whole.points.items + whole.points.count;
     incidents_find(a->arena, &whole, result);
     if (!ledger_audit(a->arena, &path, result, a->failure))
         return false;

@@ -56,11 +56,12 @@ struct hopf_result {
     LIST(struct hopf_point) points;
     LIST(struct hopf_incident) incidents;
     LIST(struct interval) stable;
-    bool complete;       /* the crossings account for every change in the root count */
-    bool unstable_after; /* shown to be unstable for every delay beyond the range */
-    bool every_delay;    /* the list would be complete for any range */
-    bool out_of_reach;   /* it failed because the equilibrium never gets into the range */
-    bool marginal;       /* somewhere no root is unstable but one stays on the axis */
+    bool cut_below, cut_above; /* `followed` stops short of a pole */
+    bool complete;             /* the crossings account for every change in the root count */
+    bool unstable_after;       /* shown to be unstable for every delay beyond the range */
+    bool every_delay;          /* the list would be complete for any range */
+    bool out_of_reach;         /* it failed because the equilibrium never gets into the range */
+    bool marginal;             /* somewhere no root is unstable but one stays on the axis */
 };
 
 /* `state` is an equilibrium at the steady's parameter values. Moves the steady. */

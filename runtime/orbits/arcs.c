@@ -57,32 +57,6 @@ static void cut_off_poles(const struct survey *survey, struct path *path) {
     }
 }
 
-/* How far the path is of use, going outwards from a point. Among negative states it may pass a pole
- * of the coefficients alone, as y/(1 + y) has at -1. */
-static int last_before_pole(struct survey *survey, const struct path *path, int from, int step) {
-    const double most = larger(100, 10 * path_crowding(survey->arena, path, from));
-    while (from + step >= 0 && from + step < path->points.count &&
-           !(path_crowding(survey->arena, path, from + step) > most))
-        from += step;
-    return from;
-}
-
-static void cut_off_negative_poles(struct survey *survey, struct path *path) {
-    int first = 0, last = path->points.count - 1;
-    while (first < last && survey_equilibrium(survey, path->points.items[first].x, 0).negative)
-        first++;
-    while (last > first && survey_equilibrium(survey, path->points.items[last].x, 0).negative)
-        last--;
-    if (!survey->diagram.populations || first == last)
-        return;
-    first = last_before_pole(survey, path, first, -1);
-    last = last_before_pole(survey, path, last, 1);
-    path->lower_end = first > 0 ? PATH_END_UNBOUNDED : path->lower_end;
-    path->upper_end = last + 1 < path->points.count ? PATH_END_UNBOUNDED : path->upper_end;
-    path->points.items += first;
-    path->points.count = last - first + 1;
-}
-
 bool arcs_linearise(struct arcs *arcs, const double *state, double value) {
     steady_set_parameter(arcs->steady, arcs->survey->diagram.parameter, value);
     steady_set_state(arcs->steady, state);
@@ -187,7 +161,8 @@ const struct path *arcs_trace(struct arcs *arcs, const double *x) {
     if (path.points.count < 2 || !keep_new_part(arcs, &path))
         return NULL;
     cut_off_poles(survey, &path);
-    cut_off_negative_poles(survey, &path);
+    if (survey->diagram.populations)
+        path_trim_negative_poles(survey->arena, &path);
     trim_unstable_ends(arcs, &path);
     LIST_PUSH(survey->arena, arcs->traced, path);
     for (int k = 0; k < path.points.count; k++)

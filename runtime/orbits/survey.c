@@ -152,6 +152,8 @@ enum verdict strand_verdict(const struct strand *strand, int point) {
     const struct diagram_point *ends = &strand->points.items[point];
     if (ends[0].special || ends[1].special)
         return ends[ends[0].special != NULL].verdict;
+    if (ends[0].degenerate || ends[1].degenerate)
+        return ends[ends[0].degenerate].verdict;
     return ends[ends[0].verdict == VERDICT_STABLE].verdict;
 }
 

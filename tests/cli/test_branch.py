@@ -400,3 +400,9 @@ def test_a_pole_among_negative_states_is_kept_out_of_the_work():
     diagram = branch(model, "beta=0.08:0.4")
     assert diagram["complete"] and not diagram["special"]
     assert len(branch(model, "beta=0:0.5")["special"]) < 50
+
+
+def test_a_range_may_start_at_a_branch_point():
+    diagram = branch("param r = 1\nx' = x*(r - x(t - 0.1))\nhistory x = 0.5", "r=0:5")
+    assert [(regime["range"], len(regime["attractors"])) for regime in diagram["regimes"]] == [
+        ([0, 5], 1)]

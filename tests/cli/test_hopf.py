@@ -322,7 +322,7 @@ def test_a_range_may_hold_a_pole_of_the_equilibrium():
     gains = [math.pi / 2 + 2 * math.pi * k for k in range(3)]
     assert_near(values(result)[:3], [(gain - 1) / (gain + 1) for gain in gains])
     assert_near(result["other_points"][-1], {"type": "unbounded", "value": 1}, 1e-6)
-    assert "sought only as far as 0.9" in prose(model, "--hopf", "a=0:2")
+    assert "sought only as far as a = 0.9" in prose(model, "--hopf", "a=0:2")
 
 
 def test_a_real_root_reached_from_up_the_axis_is_no_hopf_point():
@@ -361,3 +361,14 @@ def test_a_hard_stretch_leaves_work_for_the_rest_of_the_path():
     lag = cmath.exp(-0.5 * root)
     own = root + 0.3 + 0.705 / (1 + 2 * i)**2 - b * s * lag
     assert b > 0.0955 and abs((root + b * i + 0.1) * own + b * b * s * i * lag) < 1e-11
+
+
+def test_a_saturated_incidence_may_be_taken_down_to_zero():
+    model = """
+        param b = 0.3
+        S' = 1 - b*S*I/(1 + 0.6*I) - 0.1*S
+        I' = b*S(t - 2)*I(t - 2)/(1 + 0.6*I(t - 2)) - 0.5*I
+        history S = 0.5, I = 0.6"""
+    result = hopf(model, "b=0:0.6")
+    assert_near(result["stable_intervals"][-1], [0.05, 0.6], 1e-7)  # where R0 = 20 b passes 1
+    assert 0 < result["followed"][0] < 0.01
