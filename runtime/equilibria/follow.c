@@ -228,6 +228,18 @@ static bool is_defined_beyond_zero(struct leg *leg) {
     return tracer->curve->residual(tracer->curve, leg->spare.x, leg->spare.tangent);
 }
 
+/* That is often a branch point, as x (r - x) has at r = 0. Nothing can be solved for there, so a
+ * path that is to be searched stops a hair short. */
+static bool has_landed_on_zero(const struct leg *leg, const double *from) {
+    const struct tracer *tracer = leg->path->tracer;
+    for (int i = 0; i < leg->size - 1 && leg->at_folds == STOP_AT_FOLDS; i++)
+        if (fabs(from[i]) * tracer->curve->weights[i] > 1e-12 &&
+            fabs(tracer->current.x[i]) < 0.1 * fabs(from[i]) &&
+            fabs(tracer->current.x[i]) * tracer->curve->weights[i] < 1e-8)
+            return true;
+    return false;
+}
+
 static enum path_end walk(struct leg *leg) {
     struct tracer *tracer = leg->path->tracer;
     const int last = leg->size - 1;
@@ -246,7 +258,8 @@ static enum path_end walk(struct leg *leg) {
             return PATH_END_EXTINCTION;
         const double length = remaining / fabs(tracer->current.tangent[last]);
         if (length <= 1.2 * tracer->step) {
-            if (land(leg, length) && !switches_between(leg, latest.x, tracer->current.x)) {
+            if (land(leg, length) && !switches_between(leg, latest.x, tracer->current.x) &&
+                !has_landed_on_zero(leg, latest.x)) {
                 keep(leg, &tracer->current);
                 return PATH_END_OF_RANGE;
             }

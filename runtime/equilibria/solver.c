@@ -266,9 +266,28 @@ static bool is_beyond_resolution(struct equilibrium_solver *solver, const double
     return is_wild;
 }
 
+static bool is_balanced_when_scaled(struct equilibrium_solver *solver, const double *state,
+                                    int power) {
+    for (int i = 0; i < solver->equations.size; i++)
+        solver->trial[i] = ldexp(state[i], power);
+    return equilibrium_is_balanced(solver, solver->trial);
+}
+
+/* Parallel nullclines seem to meet once rounding swamps the gap between them. A true ray of
+ * equilibria is there at the usual sizes too. */
+static bool is_at_infinity(struct equilibrium_solver *solver, const double *state) {
+    double ratio = 0;
+    for (int i = 0; i < solver->equations.size; i++)
+        ratio = larger(ratio, fabs(state[i]) / solver->scales[i]);
+    return ratio > 1e6 && is_balanced_when_scaled(solver, state, 1) &&
+           !is_balanced_when_scaled(solver, state, -ilogb(ratio));
+}
+
 bool equilibrium_is_illusory(struct equilibrium_solver *solver, const double *state) {
     const struct model *model = solver->steady->model;
     const int n = model->state_count;
+    if (is_at_infinity(solver, state))
+        return true;
     weigh(solver, state);
     if (!steady_linearise(solver->steady))
         return leaves_range(solver, state);

@@ -141,8 +141,10 @@ void totals_restore(const struct totals *totals, const double *reference, const 
     const int n = totals->equations.size;
     for (int step = 0; step < 20 * n; step++) {
         const double *weights = totals->weights[step % n];
+        if (!weights)
+            continue;
         double missing = 0, room = 0;
-        for (int i = 0; weights && i < n; i++) {
+        for (int i = 0; i < n; i++) {
             missing += weights[i] * (reference[i] - state[i]);
             room += !varies || varies[i] ? fabs(weights[i] * state[i]) : 0;
         }

@@ -116,14 +116,14 @@ static bool overlaps_another(const struct arcs *arcs, const struct path *path) {
 }
 
 /* A start beside a singular point may be on no traced curve, though the rest of its own curve is.
- * This keeps only the widest stretch that is new, and returns whether that can be seen at all. */
+ * This keeps only the widest stretch that is new, and returns false if that is a mere stub. */
 static bool keep_new_part(const struct arcs *arcs, struct path *path) {
     if (!overlaps_another(arcs, path))
         return true;
     const int n = arcs->survey->model->state_count, count = path->points.count;
     struct curve_point *points = path->points.items;
     int first = 0, last = 0;
-    double widest = 1e-6 * arcs->survey->width, travel = 0;
+    double widest = 0.01 * arcs->survey->width, travel = 0;
     for (int k = 0, from = 0; k < count; k++) {
         if (is_traced(arcs, points[k].x)) {
             from = k + 1;

@@ -352,6 +352,17 @@ def test_a_curve_that_starts_again_beside_its_end_is_drawn_once():
     assert len(regime["attractors"]) == 1
 
 
+def test_no_stub_is_drawn_twice_at_the_end_of_the_range():
+    model = """
+        param b = 3
+        x' = b*exp(-1.2)*x(t - 4) - x^2 - x*y
+        y' = y*(2*x - 0.3 - 0.1*y)
+        history x = 0.5, y = 0.6"""
+    first = branch(model, "b=0:6")["regimes"][0]
+    assert_near(first["range"], [0, 0.15 * math.exp(1.2)], 1e-7)
+    assert len(first["attractors"]) == 1
+
+
 def test_a_curve_with_a_long_tail_beside_another_is_kept():
     model = "param n = 2.42\nx' = 1.97*x(t - 1.67)^n/(1 + x(t - 1.67)^n) - x\nhistory x = 0.5"
 

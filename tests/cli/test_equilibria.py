@@ -190,3 +190,10 @@ def test_each_locked_state_of_coupled_phases_is_a_line_of_its_own():
     assert len(set(patterns)) == len(patterns) == 16
     assert {abs(cosine) for pattern in patterns for cosine in pattern} == {1}
     assert [p for p, item in zip(patterns, lines) if item["unstable_roots"] == 0] == [(1,) * 5]
+
+
+def test_parallel_nullclines_do_not_meet():
+    for a in 2.5, 4, 0.3, -2:
+        model = f"x' = x*(1 - x(t - 1) - {a}*y)\ny' = 0.7*y*(1 - y(t - 1) - x/{a})"
+        for history in "", "\nhistory x = 0.5, y = 0.6":
+            assert states(model + history) == [[0, 0], [0, 1], [1, 0]]

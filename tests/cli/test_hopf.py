@@ -372,3 +372,8 @@ def test_a_saturated_incidence_may_be_taken_down_to_zero():
     result = hopf(model, "b=0:0.6")
     assert_near(result["stable_intervals"][-1], [0.05, 0.6], 1e-7)  # where R0 = 20 b passes 1
     assert 0 < result["followed"][0] < 0.01
+
+
+def test_a_range_may_start_at_a_branch_point():
+    result = hopf("param r = 0.2\nx' = x*(r - x(t - 0.6))\nhistory x = 0.5", "r=0:4")
+    assert_near(result["stable_intervals"], [[0, PI / 1.2]])
