@@ -13,12 +13,12 @@ struct probe {
 };
 
 /* Pushes by `offset` (in units of PUSH times the sizes), which becomes the offset at which the
- * state settles. Returns its length, or 0 if it does not settle. */
+ * state settles. Returns its length, or NaN if it does not settle. */
 static double push(const struct probe *probe, double *offset) {
     for (int i = 0; i < probe->size; i++)
         probe->moved[i] = probe->state[i] + PUSH * probe->sizes[i] * offset[i];
     if (equilibrium_approach(probe->solver, SOLVE_SHIFTED, probe->moved) != SOLVER_FOUND)
-        return 0;
+        return NAN;
     double square = 0;
     for (int i = 0; i < probe->size; i++) {
         offset[i] = (probe->moved[i] - probe->state[i]) / (PUSH * probe->sizes[i]);
@@ -27,9 +27,13 @@ static double push(const struct probe *probe, double *offset) {
     return sqrt(square);
 }
 
+enum response { PUSH_KEPT, PUSH_UNDONE, PUSH_UNSETTLED };
+
 /* A neighbouring isolated equilibrium also keeps a push, but not two different parts of it. */
-static bool slides(const struct probe *probe, double *offset) {
+static enum response respond(const struct probe *probe, double *offset) {
     double length = push(probe, offset);
+    if (isnan(length))
+        return PUSH_UNSETTLED;
     bool keeps = length >= 0.02;
     for (int part = 1; part <= 2 && keeps; part++) {
         const double wanted = 0.3 * part;
@@ -38,7 +42,7 @@ static bool slides(const struct probe *probe, double *offset) {
         length = push(probe, offset);
         keeps = fabs(length - wanted) < wanted / 12;
     }
-    return keeps;
+    return keeps ? PUSH_KEPT : PUSH_UNDONE;
 }
 
 /* Gram and Schmidt. False if little is left. */
@@ -61,7 +65,7 @@ static bool is_new_direction(int size, double *offset, double *const *basis, int
 /* NULL if the curve bends. */
 static double *straight_direction(struct arena *arena, const struct probe *probe, double *offset) {
     double *line = ARENA_NEW(arena, double, probe->size);
-    if (push(probe, offset) == 0 ||
+    if (!(push(probe, offset) > 0) ||
         !continuum_joins(probe->solver, probe->size, probe->state, probe->moved, line))
         return NULL;
     for (int i = 0; i < probe->size; i++)
@@ -79,11 +83,11 @@ void continuum_explore(struct arena *arena, struct equilibrium_solver *solver, i
         double *offset = ARENA_NEW(arena, double, size);
         for (int i = 0; i < size; i++)
             offset[i] = axis < 0 ? 0.5 + fmod(0.618 * i, 1) : i == axis;
-        if (!slides(&probe, offset)) {
-            if (axis < 0)
-                return;
+        const enum response response = respond(&probe, offset);
+        if (response == PUSH_UNDONE && axis < 0)
+            return;
+        if (response != PUSH_KEPT)
             continue;
-        }
         if (!equilibrium->varies)
             equilibrium->varies = ARENA_NEW(arena, bool, size);
         for (int i = 0; i < size; i++)

@@ -197,3 +197,8 @@ def test_parallel_nullclines_do_not_meet():
         model = f"x' = x*(1 - x(t - 1) - {a}*y)\ny' = 0.7*y*(1 - y(t - 1) - x/{a})"
         for history in "", "\nhistory x = 0.5, y = 0.6":
             assert states(model + history) == [[0, 0], [0, 1], [1, 0]]
+
+
+def test_a_continuum_that_a_general_push_drifts_away_from():
+    [line] = found("y' = x(t - 1)\nx' = 0\nhistory x = 1, y = 0")
+    assert line["dimension"] == 1 and line["state"]["x"] == 0
