@@ -29,7 +29,7 @@ libddec_a_SOURCES += \
 	runtime/equilibria/totals.c runtime/equilibria/totals.h \
 	runtime/equilibria/equilibria.h runtime/equilibria/search.c runtime/equilibria/choose.c \
 	runtime/equilibria/path.c runtime/equilibria/path.h runtime/equilibria/equilibrium_curve.c \
-	runtime/equilibria/follow.c runtime/equilibria/branch_points.c \
+	runtime/equilibria/follow.c runtime/equilibria/branch_points.c runtime/equilibria/poles.c \
 	runtime/hopf/exclusion.c runtime/hopf/exclusion.h \
 	runtime/hopf/crossings.h runtime/hopf/path_crossings.c runtime/hopf/delay_crossings.c \
 	runtime/hopf/series.c runtime/hopf/series.h \

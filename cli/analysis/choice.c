@@ -83,9 +83,8 @@ static const char *reason_text(const struct choice *choice) {
 
 /* 2 if all its states are positive, 1 if none is negative, else 0. */
 static int likelihood(const struct model *model, const double *state) {
-    for (int i = 0; i < model->visible_count; i++)
-        if (state[i] < 0)
-            return 0;
+    if (state_has_negative(model->visible_count, state))
+        return 0;
     return 1 + equilibrium_is_positive(model, state);
 }
 

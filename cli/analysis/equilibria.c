@@ -38,10 +38,8 @@ static void put_stability(struct summary *summary, struct steady *steady,
                      : stable          ? "stable"
                      : counts.unstable ? "unstable"
                                        : "marginal");
-    bool negative = false;
-    for (int i = 0; i < summary->model->visible_count; i++)
-        negative |= equilibrium->state[i] < 0;
-    summary->stable_negative += stable && negative;
+    summary->stable_negative +=
+        stable && state_has_negative(summary->model->visible_count, equilibrium->state);
     if (stable && summary->stable++ == 0)
         summary->first_stable = equilibrium->state;
     summary->marginal += !known || (!stable && !counts.unstable);

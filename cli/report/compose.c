@@ -11,7 +11,6 @@
 #include "config.h"
 #include "runtime/hopf/hopf.h"
 
-/* Any number of nodes does to find the equilibrium and tell the delays from other parameters. */
 enum { MOST_PARAMETERS = 40, PARAMETERS_ON_A_LINE = 5, MOST_SOURCE_BYTES = 12000 };
 
 static void write_parameters(struct article *article, const struct model *model) {

@@ -270,9 +270,7 @@ void reduction_write_equation(struct article *article, const struct result *resu
         return;
     const struct hopf_point *point = &result->hopf->points.items[0];
     struct steady *steady = steady_create(article->arena, model, model->constants);
-    steady_set_parameter(steady, parameter, point->value);
-    steady_set_state(steady, point->state);
-    if (steady_linearise(steady))
+    if (steady_linearise_at(steady, parameter, point->value, point->state))
         linear_write_case(article, steady, parameter);
 }
 

@@ -74,6 +74,13 @@ static inline bool vector_is_finite(int size, const double *vector) {
     return true;
 }
 
+static inline double vector_dot(int size, const double *a, const double *b) {
+    double sum = 0;
+    for (int i = 0; i < size; i++)
+        sum += a[i] * b[i];
+    return sum;
+}
+
 /* The sum of products, with no conjugate. */
 static inline double complex complex_dot(int size, const double complex *a,
                                          const double complex *b) {

@@ -2,9 +2,9 @@
 
 #include <stdlib.h>
 
-enum { MAX_NODES = 20000, MOST_PAIRS = 300000 };
+enum { MAX_NODES = 20000 };
 /* In the unit square. */
-static const double longest_chord = 0.04, largest_sag = 1.5e-4, finest_sag = 5e-7;
+static const double longest_chord = 0.04, largest_sag = 1.5e-4;
 
 struct atlas *atlas_create(struct domain *domain) {
     struct atlas *atlas = ARENA_NEW(domain->arena, struct atlas, 1);
@@ -129,7 +129,7 @@ static bool take_step(struct atlas *atlas, bool *orientation, double *sag) {
         smaller(0.15, longest_chord / xy_length(way_of(atlas->domain, tracer->current.tangent)));
     while (tracer_advance(tracer)) {
         const double length = xy_distance(from, spot_of(atlas->domain, tracer->current.x));
-        const double allowed = larger(finest_sag / 4, smaller(largest_sag, 0.04 * length));
+        const double allowed = larger(ATLAS_FINEST_SAG / 4, smaller(largest_sag, 0.04 * length));
         const bool flipped =
             follower->kind == CURVE_HOPF && follower_orientation(follower) != *orientation;
         *sag = sag_between(atlas, &tracer->previous, &tracer->current);
@@ -379,53 +379,4 @@ bool atlas_split(struct atlas *atlas, struct locus *locus, int index) {
     for (int k = 0; k < 2; k++)
         node[k].sag = sag_between(atlas, &node[k].point, &node[k + 1].point);
     return true;
-}
-
-chord_list atlas_chords(struct arena *arena, const struct atlas *atlas) {
-    chord_list chords = {0};
-    for (int curve = 0; curve < atlas->loci.count; curve++)
-        for (int k = 0; k + 1 < atlas->loci.items[curve]->nodes.count; k++) {
-            struct chord chord = locus_chord(atlas->loci.items[curve], k);
-            chord.curve = curve;
-            LIST_PUSH(arena, chords, chord);
-        }
-    return chords;
-}
-
-static bool is_crowded(const struct chord *chord, const struct chord *other) {
-    const double gap =
-        smaller(smaller(chord_distance(chord, other->from), chord_distance(chord, other->to)),
-                chord->curve == other->curve ? INFINITY
-                                             : smaller(chord_distance(other, chord->from),
-                                                       chord_distance(other, chord->to)));
-    return chord->sag > finest_sag && xy_depth(chord->from) + xy_depth(chord->to) > 1e-4 &&
-           gap < 3 * chord->sag && xy_distance(chord->from, other->to) > 0 &&
-           xy_distance(chord->to, other->from) > 0;
-}
-
-/* Curves that cross steeply enclose nothing thin. */
-static bool run_together(const struct chord *a, const struct chord *b) {
-    const struct xy way_a = xy_minus(a->to, a->from), way_b = xy_minus(b->to, b->from);
-    return fabs(xy_cross(way_a, way_b)) < 0.3 * fabs(xy_dot(way_a, way_b));
-}
-
-void atlas_separate(struct atlas *atlas) {
-    for (int round = 0, splits = 1; round < 8 && splits; round++) {
-        struct arena *scratch = arena_scratch(atlas->domain->arena);
-        const chord_list chords = atlas_chords(scratch, atlas);
-        const chord_pairs pairs = chords_nearby(scratch, chords);
-        bool *crowded = ARENA_NEW(scratch, bool, chords.count);
-        for (int k = 0; k < pairs.count; k++) {
-            const struct chord *a = pairs.items[k].a, *b = pairs.items[k].b;
-            if (run_together(a, b)) {
-                crowded[a - chords.items] |= is_crowded(a, b);
-                crowded[b - chords.items] |= is_crowded(b, a);
-            }
-        }
-        splits = 0;
-        for (int k = chords.count - 1; k >= 0 && pairs.count < MOST_PAIRS; k--)
-            splits += crowded[k] && atlas_split(atlas, atlas->loci.items[chords.items[k].curve],
-                                                chords.items[k].index);
-        arena_destroy(scratch);
-    }
 }

@@ -4,6 +4,8 @@
 
 #include "runtime/chart/follower.h"
 
+#define ATLAS_FINEST_SAG 5e-7 /* in the unit square */
+
 struct node {
     struct curve_point point;
     struct xy spot;

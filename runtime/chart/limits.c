@@ -49,9 +49,8 @@ static void add_mark(const struct survey *survey, const struct line *line, int i
 }
 
 static bool side_at(struct domain *domain, const struct path *arc, const double *x) {
-    steady_set_parameter(domain->steady, arc->parameter, x[domain->size]);
-    steady_set_state(domain->steady, x);
-    return steady_linearise(domain->steady) && domain_side(domain);
+    return steady_linearise_at(domain->steady, arc->parameter, x[domain->size], x) &&
+           domain_side(domain);
 }
 
 /* The parameter where the side changes, by bisection for as long as the arc allows it. */

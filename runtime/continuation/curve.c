@@ -9,6 +9,10 @@ double curve_inner(const struct curve *curve, const double *a, const double *b) 
     return sum;
 }
 
+double curve_cosine(const struct curve *curve, const double *a, const double *b) {
+    return curve_inner(curve, a, b) / sqrt(curve_inner(curve, a, a) * curve_inner(curve, b, b));
+}
+
 double curve_distance(const struct curve *curve, const double *a, const double *b) {
     double sum = 0;
     for (int i = 0; i < curve->size; i++)

@@ -33,6 +33,8 @@ struct tracer {
 };
 
 double curve_inner(const struct curve *curve, const double *a, const double *b);
+/* Of the angle between two vectors. A tangent has length 1 only in the weights of its own step. */
+double curve_cosine(const struct curve *curve, const double *a, const double *b);
 double curve_distance(const struct curve *curve, const double *a, const double *b);
 struct curve_point curve_point_create(struct arena *arena, int size);
 void curve_point_copy(int size, struct curve_point *to, const struct curve_point *from);

@@ -3,17 +3,12 @@
 #include "runtime/base/numbers.h"
 #include "runtime/equilibria/path.h"
 
-/* Each tangent had length 1 in the weights of its own step. */
-static double cosine(const struct curve *curve, const double *a, const double *b) {
-    return curve_inner(curve, a, b) / sqrt(curve_inner(curve, a, a) * curve_inner(curve, b, b));
-}
-
 static bool finds_between(const struct path *path, const struct curve_point ends[2],
                           double fraction, struct curve_point *found) {
     struct tracer *tracer = path->tracer;
     return tracer_between(tracer, &ends[0], &ends[1], fraction, found) &&
-           cosine(tracer->curve, found->tangent, ends[0].tangent) >
-               cosine(tracer->curve, ends[1].tangent, ends[0].tangent) - 1e-3 &&
+           curve_cosine(tracer->curve, found->tangent, ends[0].tangent) >
+               curve_cosine(tracer->curve, ends[1].tangent, ends[0].tangent) - 1e-3 &&
            tracer_miss(tracer, found) < 0.004 * curve_distance(tracer->curve, ends[0].x, ends[1].x);
 }
 
@@ -23,9 +18,7 @@ static double largest_coefficient(const struct path *path, const struct curve_po
     const int last = linear->size;
     double largest = 0;
     for (int side = 0; side < 2; side++) {
-        steady_set_parameter(path->steady, path->parameter, ends[side].x[last]);
-        steady_set_state(path->steady, ends[side].x);
-        steady_linearise(path->steady);
+        steady_linearise_at(path->steady, path->parameter, ends[side].x[last], ends[side].x);
         for (int k = 0; k < linear->term_count; k++)
             largest =
                 larger(largest, fabs(linear->coefficients[k]) * weights[linear->terms[k].row] /

@@ -103,7 +103,6 @@ static bool cross_kink(struct leg *leg, const double *from) {
 /* Tries to put the next point exactly on the bound, without stepping past it. */
 static bool land(struct leg *leg, double length) {
     struct tracer *tracer = leg->path->tracer;
-    const double *weights = tracer->curve->weights;
     double *predicted = leg->spare.x, *heading = leg->spare.tangent;
     for (int i = 0; i < leg->size; i++) {
         heading[i] = tracer->current.tangent[i];
@@ -112,13 +111,10 @@ static bool land(struct leg *leg, double length) {
     predicted[leg->size - 1] = leg->bound;
     if (!tracer_start(tracer, predicted, leg->axis))
         return false;
-    double drift = 0, cosine = 0;
-    for (int i = 0; i < leg->size; i++) {
-        drift += pow(weights[i] * (tracer->current.x[i] - predicted[i]), 2);
-        cosine += weights[i] * heading[i] * weights[i] * tracer->current.tangent[i];
-    }
+    const double drift = curve_distance(tracer->curve, tracer->current.x, predicted);
+    const double cosine = curve_inner(tracer->curve, heading, tracer->current.tangent);
     tracer->current.x[leg->size - 1] = leg->bound;
-    return sqrt(drift) <= 0.25 * length + 1e-12 && cosine > cos(tracer->max_turn);
+    return drift <= 0.25 * length + 1e-12 && cosine > cos(tracer->max_turn);
 }
 
 struct turning_test {

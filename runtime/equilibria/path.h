@@ -58,6 +58,8 @@ struct path path_follow_arc(struct arena *arena, struct steady *steady, const do
 /* The last step of both: adds points close to either side of each branch point. */
 void path_bracket_branch_points(struct arena *arena, struct path *path);
 
+/* Keeps the points from `first` to `last`. An end that this moves gets the reason given. */
+void path_cut(struct path *path, int first, int last, enum path_end why);
 /* Where it has turned negative, an equilibrium may meet a pole of the coefficients alone, as
  * y/(1 + y) has at -1. This cuts the path short of that. */
 void path_trim_negative_poles(const struct arena *like, struct path *path);

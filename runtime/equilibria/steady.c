@@ -73,6 +73,12 @@ bool steady_linearise(struct steady *steady) {
     return vector_is_finite(linear->term_count, linear->coefficients);
 }
 
+bool steady_linearise_at(struct steady *steady, int parameter, double value, const double *state) {
+    steady_set_parameter(steady, parameter, value);
+    steady_set_state(steady, state);
+    return steady_linearise(steady);
+}
+
 bool steady_slope(struct steady *steady, const double *state_speed, int parameter,
                   double parameter_speed, double *rates, struct linearisation_slope *slope) {
     const struct model *model = steady->model;

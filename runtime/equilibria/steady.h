@@ -33,6 +33,8 @@ void steady_set_state(struct steady *steady, const double *state);
 bool steady_rates(struct steady *steady, double *rates);
 /* Updates steady->linear. */
 bool steady_linearise(struct steady *steady);
+/* Sets the parameter and the state first. */
+bool steady_linearise_at(struct steady *steady, int parameter, double value, const double *state);
 /* The derivative of the rates and of the linearisation (either may be NULL) when the state moves
  * at `state_speed` (NULL: not at all) and a parameter (-1: none) at `parameter_speed`. */
 bool steady_slope(struct steady *steady, const double *state_speed, int parameter,

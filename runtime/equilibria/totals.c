@@ -20,13 +20,6 @@ struct totals {
     enum totals_aim aim;
 };
 
-static double dot(int size, const double *a, const double *b) {
-    double sum = 0;
-    for (int i = 0; i < size; i++)
-        sum += a[i] * b[i];
-    return sum;
-}
-
 static bool residual(struct equations *self, const double *x, double *rates) {
     const struct totals *totals = (struct totals *)self;
     steady_set_state(totals->steady, x);
@@ -92,15 +85,16 @@ static bool find_weights(int n, int samples, double *rows, double **weights) {
     bool found = false;
     for (int i = 0; i < n; i++) {
         double *row = rows + (long)i * width;
-        const double square = dot(samples, row, row);
+        const double square = vector_dot(samples, row, row);
         for (int pass = 0; pass < 2 * i; pass++) {
             const double *earlier = rows + (long)(pass % i) * width;
-            const double part =
-                weights[pass % i] ? 0 : dot(samples, row, earlier) / dot(samples, earlier, earlier);
+            const double part = weights[pass % i] ? 0
+                                                  : vector_dot(samples, row, earlier) /
+                                                        vector_dot(samples, earlier, earlier);
             for (int k = 0; k < width; k++)
                 row[k] -= part * earlier[k];
         }
-        if (dot(samples, row, row) <= 1e-24 * square) {
+        if (vector_dot(samples, row, row) <= 1e-24 * square) {
             weights[i] = row + samples;
             found = true;
         }

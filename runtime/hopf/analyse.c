@@ -19,9 +19,7 @@ struct analysis {
 };
 
 static void return_to_start(const struct analysis *a) {
-    steady_set_parameter(a->steady, a->parameter, a->present);
-    steady_set_state(a->steady, a->state);
-    steady_linearise(a->steady);
+    steady_linearise_at(a->steady, a->parameter, a->present, a->state);
 }
 
 static void add_crossings(const struct analysis *a, const struct crossings *crossings) {

@@ -23,9 +23,7 @@ static void add(const struct survey *survey, enum incident_kind kind, const doub
 static double essential_margin(struct curve_test *self, const struct curve_point *point) {
     const struct survey *survey = (const struct survey *)self;
     struct steady *steady = survey->path->steady;
-    steady_set_parameter(steady, survey->path->parameter, point->x[survey->size]);
-    steady_set_state(steady, point->x);
-    steady_linearise(steady);
+    steady_linearise_at(steady, survey->path->parameter, point->x[survey->size], point->x);
     return bounds_neutral_gain(survey->arena, &steady->linear, 0) - 1;
 }
 

@@ -53,9 +53,7 @@ struct hopf_point hopf_point_at(struct arena *arena, struct steady *steady, int 
                                 const struct crossing *crossing) {
     const int n = steady->model->state_count;
     struct arena *scratch = arena_scratch(arena);
-    steady_set_parameter(steady, parameter, crossing->value);
-    steady_set_state(steady, crossing->state);
-    steady_linearise(steady);
+    steady_linearise_at(steady, parameter, crossing->value, crossing->state);
     struct hopf_point point = {
         .value = crossing->value,
         .state = crossing->state,

@@ -131,13 +131,6 @@ static void take_samples(const struct lyapunov *lyapunov) {
     }
 }
 
-static double dot(int size, const double *a, const double *b) {
-    double sum = 0;
-    for (int i = 0; i < size; i++)
-        sum += a[i] * b[i];
-    return sum;
-}
-
 static void subtract(int size, double *from, double amount, const double *vector) {
     for (int i = 0; i < size; i++)
         from[i] -= amount * vector[i];
@@ -155,12 +148,12 @@ static double orthogonalise(struct lyapunov *lyapunov, bool may_drop) {
     for (int k = 0; k < lyapunov->alive; k++) {
         double *vector = lyapunov->samples + (size_t)k * size;
         double *column = lyapunov->triangle + k * lyapunov->count;
-        const double before = sqrt(dot(size, vector, vector));
+        const double before = sqrt(vector_dot(size, vector, vector));
         for (int j = 0; j < k; j++) {
-            column[j] = dot(size, vector, lyapunov->samples + (size_t)j * size);
+            column[j] = vector_dot(size, vector, lyapunov->samples + (size_t)j * size);
             subtract(size, vector, column[j], lyapunov->samples + (size_t)j * size);
         }
-        column[k] = sqrt(dot(size, vector, vector));
+        column[k] = sqrt(vector_dot(size, vector, vector));
         const double loss = larger(before, 1) / column[k];
         if (!(loss < (may_drop ? 1e7 : 1e100))) {
             lyapunov->alive = k;

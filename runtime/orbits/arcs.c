@@ -58,9 +58,7 @@ static void cut_off_poles(const struct survey *survey, struct path *path) {
 }
 
 bool arcs_linearise(struct arcs *arcs, const double *state, double value) {
-    steady_set_parameter(arcs->steady, arcs->survey->diagram.parameter, value);
-    steady_set_state(arcs->steady, state);
-    return steady_linearise(arcs->steady);
+    return steady_linearise_at(arcs->steady, arcs->survey->diagram.parameter, value, state);
 }
 
 static bool attracts(struct arcs *arcs, const double *x) {
@@ -136,10 +134,7 @@ static bool keep_new_part(const struct arcs *arcs, struct path *path) {
             last = k;
         }
     }
-    path->lower_end = first > 0 ? PATH_END_LOST : path->lower_end;
-    path->upper_end = last + 1 < count ? PATH_END_LOST : path->upper_end;
-    path->points.items += first;
-    path->points.count = last - first + 1;
+    path_cut(path, first, last, PATH_END_LOST);
     return last > first;
 }
 

@@ -272,9 +272,7 @@ static void add_piece(struct tracing *tracing, struct strand *strand, struct pie
 static void add_points_to_draw(struct tracing *tracing, struct piece *piece) {
     const struct survey *survey = tracing->survey;
     const struct curve *curve = tracing->tracer->curve;
-    const double *from = piece->from->tangent, *to = piece->to->tangent;
-    const double cosine = curve_inner(curve, from, to) /
-                          sqrt(curve_inner(curve, from, from) * curve_inner(curve, to, to));
+    const double cosine = curve_cosine(curve, piece->from->tangent, piece->to->tangent);
     const double advance = fabs(piece->to->x[curve->size - 1] - piece->from->x[curve->size - 1]);
     const int parts =
         (int)smaller(6, 1 + larger(acos(smaller(cosine, 1)) / 0.08, 20 * advance / survey->width));

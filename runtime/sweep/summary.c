@@ -40,7 +40,6 @@ struct summary *summary_create(struct arena *arena, const struct problem *proble
     struct summary *summary = ARENA_NEW(arena, struct summary, 1);
     *summary = (struct summary){
         .size = size,
-
         .from = problem->start + (problem->end - problem->start) / 2,
         .end = problem->end,
         .relative_noise = smaller(300 * problem->rtol, 0.02),
