@@ -201,7 +201,10 @@ static struct node *size_rule(struct rewriter *rewriter, struct node *node, stru
     case OP_SUBTRACT:
         return graph_add(graph, sizes[0], sizes[1]);
     case OP_MULTIPLY:
-        return graph_multiply(graph, sizes[0], sizes[1]);
+        /* The product of the sizes would count a late t twice in (t - a)*(t - b). */
+        return node->operands[0]->traits & b->traits & HAS_TIME
+                   ? function_size(graph, node, sizes)
+                   : graph_multiply(graph, sizes[0], sizes[1]);
     case OP_DIVIDE: {
         /* size(a)/|b| + |a/b| size(b)/|b|, counting b's own rounding only where it has terms. */
         struct node *divisor = graph_unary(graph, OP_ABS, b);

@@ -29,6 +29,8 @@ static const char *const descriptions[KERNEL_COUNT][2] = {
     [KERNEL_SWITCH_SLOPES] = {"dde_switch_slopes",
                               "With u, du in u: the derivative of dde_switches that way and in t."},
     [KERNEL_HELD_RATES] = {"dde_held_rates", "The rates on the piece named after the inputs."},
+    [KERNEL_PULSES] = {"dde_pulses", "What changes sign in each smooth pulse of dde_held_rates."},
+    [KERNEL_HISTORY_PULSES] = {"dde_history_pulses", "What changes sign in the history's pulses."},
     [KERNEL_CONDITIONS] = {"dde_conditions", "Positive for each event whose condition holds."},
     [KERNEL_EVENT] = {"dde_event", "The states assigned by the event numbered after the inputs."},
     [KERNEL_INTEGRAL_LIMITS] = {"dde_integral_limits", "The two limits of each integral."},
@@ -174,7 +176,7 @@ static void plan_block(const struct planner *planner, enum kernel kernel) {
         if (kernel == KERNEL_ROUNDING)
             derivative_rounding(planner->graph, values->items, values->count);
         if (kernel == KERNEL_HELD_RATES && planner->model->switch_count)
-            layout_hold_switches(layout, values->items);
+            layout_hold_switches(layout, values->items, values->count);
         break;
     case KERNEL_LAGS:
         plan_lags(planner, false);
@@ -211,6 +213,10 @@ static void plan_block(const struct planner *planner, enum kernel kernel) {
         break;
     case KERNEL_HISTORY_SWITCHES:
         put_all(planner, layout->history_switches.arguments);
+        break;
+    case KERNEL_PULSES:
+    case KERNEL_HISTORY_PULSES:
+        put_all(planner, layout_pulse_signs(layout, kernel));
         break;
     default:
         plan_lists(planner, kernel);

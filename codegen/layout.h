@@ -12,6 +12,12 @@ struct switch_list {
     struct dictionary numbers;
 };
 
+/* A function of time inside exp, tanh and the like; or, if it has an exponent, under a power. */
+struct pulse {
+    struct node *argument, *exponent;
+};
+typedef LIST(struct pulse) pulse_list;
+
 struct layout {
     struct model model; /* first, so that a model leads back to its layout */
     struct system system;
@@ -22,6 +28,7 @@ struct layout {
     node_list jacobian; /* once layout_jacobian has been called */
     bool jacobian_is_too_large;
     struct switch_list switches, history_switches;
+    pulse_list pulses, history_pulses;
 };
 
 /* Fills in all of the model but its kernels, from layout->system. False after an error. */
@@ -33,9 +40,12 @@ node_list layout_jacobian(struct layout *layout);
 /* Parts of layout_build. */
 void layout_assign_roles(const struct layout *layout, struct model_parameter *parameters);
 void layout_find_switches(struct graph *graph, node_list roots, struct switch_list *list);
+pulse_list layout_find_pulses(struct graph *graph, node_list roots);
 
-/* Replaces each rate by its form with every switch held at the value among the extras. */
-void layout_hold_switches(const struct layout *layout, struct node **rates);
+/* Replaces each rate, or part of one, by its form with every switch held as the extras say. */
+void layout_hold_switches(const struct layout *layout, struct node **roots, int count);
+/* The values of KERNEL_PULSES or KERNEL_HISTORY_PULSES. */
+node_list layout_pulse_signs(const struct layout *layout, enum kernel kernel);
 /* A state's history, else its init, else `none`. */
 struct node *layout_history(const struct system *system, int state);
 

@@ -13,7 +13,7 @@ libddec_a_SOURCES += \
 	codegen/jit.c codegen/jit.h \
 	codegen/kernels.c codegen/kernels.h \
 	codegen/layout.c codegen/layout.h codegen/roles.c codegen/switches.c \
-	codegen/program.c codegen/program.h \
+	codegen/program.c codegen/program.h codegen/pulses.c \
 	codegen/system.c codegen/system.h \
 	codegen/tape.c codegen/tape.h
 unit_tests_SOURCES += tests/unit/test_derivatives.c tests/unit/test_kernels.c

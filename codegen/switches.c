@@ -81,7 +81,7 @@ static struct node *hold_rule(struct rewriter *rewriter, struct node *node,
     }
 }
 
-void layout_hold_switches(const struct layout *layout, struct node **rates) {
+void layout_hold_switches(const struct layout *layout, struct node **roots, int count) {
     struct holder holder = {{layout->system.graph, 0, HAS_SWITCH, hold_rule}, layout};
-    tape_rewrite(&holder.rewriter, rates, layout->rates.count);
+    tape_rewrite(&holder.rewriter, roots, count);
 }

@@ -33,7 +33,7 @@ void breaks_create(struct integrator *run) {
     run->breaks.highest_order = highest_order(run->breaks.echoes.count + varying);
 }
 
-static void push(struct integrator *run, struct mark mark) {
+void breaks_add(struct integrator *run, struct mark mark) {
     LIST_PUSH(run->arena, run->breaks.ahead, mark);
     struct mark *heap = run->breaks.ahead.items;
     int at = run->breaks.ahead.count - 1;
@@ -93,7 +93,7 @@ void breaks_spread(struct integrator *run, struct mark mark) {
         const double time = mark.time + echo.time;
         if (order <= highest && time > run->time + run_resolution(run, time) &&
             time < run->problem.end)
-            push(run, (struct mark){time, order});
+            breaks_add(run, (struct mark){time, order});
     }
     if (highest == 1)
         run->roughness.until =

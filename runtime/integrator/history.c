@@ -9,6 +9,7 @@ enum {
     MOST_DEPTH = 50,
     MOST_PIECES = 100000,
     SCAN_POINTS = 2048,
+    PULSE_SPACINGS = 256, /* the step that a pulse is held against */
 };
 
 struct fit {
@@ -100,6 +101,8 @@ static bool store_piece(struct fit *fit, double from, double to, int depth) {
     if (past->count > MOST_PIECES)
         return trouble_set(fit->run, TROUBLE_OTHER, NULL,
                            "the history varies too wildly near t = %.10g", from);
+    if (depth == PATIENT_DEPTH)
+        fit->run->noisy_history_peaks = fit->peaks;
     past_push(past, from, 1 / (to - from), -INFINITY);
     interpolate(fit, from, to);
     if (fits(fit, from, to, depth))
@@ -127,8 +130,8 @@ static int order_of_change(const struct integrator *run, const double *sides, do
     return order;
 }
 
-struct mark history_next_mark(const struct integrator *run, double from, double to, double spacing,
-                              double *sides) {
+static struct mark next_switch(const struct integrator *run, double from, double to, double spacing,
+                               double *sides) {
     const double slack = run_slack(run, run->time, larger(run->longest_delay, run->time - from));
     const double end = to - slack;
     double *others = sides + run->model->history_switch_count;
@@ -147,28 +150,61 @@ struct mark history_next_mark(const struct integrator *run, double from, double 
     return (struct mark){high, order_of_change(run, sides, high + slack / 2, others)};
 }
 
+struct mark history_next_mark(const struct integrator *run, double from, double to, double spacing,
+                              double *sides) {
+    const struct model *model = run->model;
+    const struct mark mark = model->history_switch_count && !run->problem.history
+                                 ? next_switch(run, from, to, spacing, sides)
+                                 : (struct mark){to, SMOOTH};
+    if (!model->history_pulse_count || run->problem.history)
+        return mark;
+    const double slack = run_slack(run, run->time, larger(run->longest_delay, run->time - from));
+    const double end = mark.time - slack, stride = 8 * spacing;
+    for (int k = 0; from + slack + k * stride < end; k++) {
+        const double low = from + slack + k * stride;
+        const double pulse = pulses_next(run, KERNEL_HISTORY_PULSES, low,
+                                         smaller(low + stride, end), PULSE_SPACINGS * spacing);
+        if (pulse < end)
+            return (struct mark){pulse, 1};
+    }
+    return mark;
+}
+
+/* Beforehand, or the noise in a pulse's first tail would be fitted as if it were all there is. */
+static void note_pulse_heights(struct fit *fit, double from, double spacing, double *sides) {
+    const struct integrator *run = fit->run;
+    for (int count = 0; from < run->time && count < MOST_PIECES; count++) {
+        from = history_next_mark(run, from, run->time, spacing, sides).time;
+        history_read(run, from, fit->values);
+        for (int i = 0; i < run->model->state_count; i++)
+            if (isfinite(fit->values[i]))
+                fit->peaks[i] = larger(fit->peaks[i], fabs(fit->values[i]));
+    }
+}
+
 bool history_store(struct integrator *run, double from) {
     const int n = run->model->state_count;
-    const int switches = run->problem.history ? 0 : run->model->history_switch_count;
     struct arena *scratch = arena_scratch(run->arena);
     struct fit fit = {
         .run = run,
         .samples = ARENA_NEW(scratch, double, STEP_TERMS *n),
         .values = ARENA_NEW(scratch, double, n),
         .sizes = ARENA_NEW(scratch, double, n),
-        .peaks = ARENA_NEW(scratch, double, n),
-        .tolerance = smaller(run->problem.rtol * 2, 1e-13),
+        .peaks = ARENA_NEW(run->arena, double, run->layout.width),
+        .tolerance = smaller(run->problem.rtol * 2, HISTORY_ACCURACY),
     };
     for (int j = 0; j < STEP_TERMS; j++)
         fit.nodes[j] = (1 - cos(M_PI * (j + 0.5) / STEP_TERMS)) / 2;
-    double *sides = ARENA_NEW(scratch, double, 2 * switches);
+    double *sides = ARENA_NEW(scratch, double, 2 * run->model->history_switch_count);
     const double spacing = (run->time - from) / SCAN_POINTS + run_slack(run, from, 0);
+    if (run->model->history_pulse_count)
+        note_pulse_heights(&fit, from, spacing, sides);
     while (from < run->time) {
-        const struct mark mark = switches ? history_next_mark(run, from, run->time, spacing, sides)
-                                          : (struct mark){run->time, SMOOTH};
+        const struct mark mark = history_next_mark(run, from, run->time, spacing, sides);
         if (!store_piece(&fit, from, mark.time, 0))
             break;
         breaks_spread(run, mark);
+        run->has_pulses |= run->model->history_pulse_count && mark.order != SMOOTH;
         from = mark.time;
     }
     arena_destroy(scratch);

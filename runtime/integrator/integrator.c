@@ -92,6 +92,10 @@ void run_plan(struct integrator *run) {
     if (trial->passes > 0)
         return;
     choose_length(run);
+    while (run->model->pulse_count && pulses_set_stop(run))
+        choose_length(run);
+    if (run->tolerance.noisy && trial->length < 0.1 * run->next_length)
+        tolerance_measure_noise(run, trial->length); /* it was measured for the longer step */
     past_push(&run->past, run->time, 1 / trial->length, horizon(run));
     trial->reads_ahead = trial->length > run->shortest_delay + run_resolution(run, trial->end);
     if (trial->reads_ahead || !run->tabled || run->relative_count)
@@ -251,10 +255,8 @@ static void swap(double **a, double **b) {
     *b = kept;
 }
 
-static void accept(struct integrator *run) {
+static void accept(struct integrator *run, bool switches, double end) {
     struct trial *trial = &run->trial;
-    double end = trial->end;
-    const bool switches = run->watch && watch_find(run, &end);
     choose_next_length(run);
     if (end < trial->end)
         for (int i = 0; i < run->layout.width; i++)
@@ -292,7 +294,11 @@ bool run_conclude(struct integrator *run) {
         reject(run, isnan(trial->error) ? 0.25 : smaller(0.9, larger(trial->growth, 0.2)));
         return false;
     }
-    accept(run);
+    double end = trial->end;
+    const bool switches = run->watch && watch_find(run, &end);
+    if (switches && pulses_retake(run, end))
+        return false;
+    accept(run, switches, end);
     return true;
 }
 

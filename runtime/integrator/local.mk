@@ -8,10 +8,11 @@ libddec_a_SOURCES += \
 	runtime/integrator/lanes.c runtime/integrator/lanes.h \
 	runtime/integrator/lyapunov.c runtime/integrator/lyapunov.h \
 	runtime/integrator/past.c runtime/integrator/past.h runtime/integrator/polynomial.h \
-	runtime/integrator/quadrature.c runtime/integrator/radau.c \
+	runtime/integrator/pulses.c runtime/integrator/quadrature.c runtime/integrator/radau.c \
 	runtime/integrator/rough.c runtime/integrator/run.h \
 	runtime/integrator/setup.c runtime/integrator/stages.c runtime/integrator/stages.h \
-	runtime/integrator/sliding.c runtime/integrator/switching.c runtime/integrator/tableau.h runtime/integrator/tolerance.c \
+	runtime/integrator/sliding.c runtime/integrator/switching.c \
+	runtime/integrator/tableau.h runtime/integrator/tolerance.c \
 	runtime/integrator/trouble.c runtime/integrator/vector_avx2.c \
 	runtime/integrator/vector_avx512.c runtime/integrator/vector_portable.c \
 	runtime/integrator/vector_template.h runtime/integrator/watch.c

@@ -23,6 +23,7 @@ struct window {
     /* Fractions of the window, at which it must be cut for the rule to see a narrow kernel. */
     double landmarks[MOST_LANDMARKS];
     int landmark_count;
+    double noise; /* an error that always passes */
 };
 
 struct quadrature {
@@ -39,7 +40,8 @@ struct quadrature {
     enum purpose purpose;
     double undefined_at; /* the first s where the integrand was not finite */
     bool reads_future;
-    bool pretends; /* the taps are made-up constants, which lays the kernel bare */
+    const double
+        *pretended; /* if not NULL the taps are constants near these, which bares the kernel */
 };
 
 struct quadrature *quadrature_create(struct integrator *run) {
@@ -82,9 +84,10 @@ static void read_taps(struct quadrature *quadrature, double s) {
             inputs_read_delay(run, lag, length, quadrature->t, quadrature->purpose, row);
             const struct delay *delay = &run->delays[lag];
             for (const struct probe *probe = delay->probes;
-                 quadrature->pretends && probe < delay->probes_end; probe++)
-                row[probe->place] =
-                    run->state[probe->state] != 0 ? 0.9 * run->state[probe->state] : 0.1;
+                 quadrature->pretended && probe < delay->probes_end; probe++)
+                row[probe->place] = quadrature->pretended[probe->state] != 0
+                                        ? 0.9 * quadrature->pretended[probe->state]
+                                        : 0.1;
         }
     }
 }
@@ -208,7 +211,7 @@ static struct panel integrate(struct quadrature *quadrature, int index) {
     if (from == to || !isfinite(to - from))
         return (struct panel){.value = from == to ? 0 : NAN};
     start_panels(quadrature, from, to, list_cuts(quadrature, from, to));
-    const struct panel total = refine(quadrature, DBL_MIN);
+    const struct panel total = refine(quadrature, DBL_MIN + quadrature->windows[index].noise);
     return quadrature->reads_future ? (struct panel){.value = NAN} : total;
 }
 
@@ -265,15 +268,27 @@ static double survey_part(struct quadrature *quadrature, double from, double to,
     return sum;
 }
 
-static void survey_window(struct quadrature *quadrature, bool pretends, double tolerance) {
+static void survey_window(struct quadrature *quadrature, const double *pretended,
+                          double tolerance) {
     const int parts = 1 << SURVEY_DEPTH;
     double size = 0;
-    quadrature->pretends = pretends;
+    quadrature->pretended = pretended;
     for (int i = 0; i < parts; i++)
         size += sum_part(quadrature, (double)i / parts, (i + 1.0) / parts).size;
     if (size > 0)
         survey_part(quadrature, 0, 1, 0, tolerance * size);
-    quadrature->pretends = false;
+    quadrature->pretended = NULL;
+}
+
+/* The tails of tanh(t + 3) - tanh(t - 3) are rounding noise, which no rule can sum to rtol. */
+static double history_noise(struct quadrature *quadrature) {
+    const struct integrator *run = quadrature->run;
+    if (!run->noisy_history_peaks || run->time - run->longest_delay > run->problem.start)
+        return 0;
+    quadrature->pretended = run->noisy_history_peaks;
+    const double size = sum_part(quadrature, 0, 1).size;
+    quadrature->pretended = NULL;
+    return isfinite(size) ? HISTORY_ACCURACY * size : 0;
 }
 
 void quadrature_survey(struct integrator *run) {
@@ -283,9 +298,10 @@ void quadrature_survey(struct integrator *run) {
             continue;
         take_up(quadrature, k);
         quadrature->windows[k].landmark_count = 0;
-        survey_window(quadrature, true, 1000 * accuracy(quadrature));
+        quadrature->windows[k].noise = history_noise(quadrature);
+        survey_window(quadrature, run->state, 1000 * accuracy(quadrature));
         /* The solution's own kinks move on, so only gross features of it count. */
-        survey_window(quadrature, false, 0.01);
+        survey_window(quadrature, NULL, 0.01);
     }
 }
 
@@ -340,7 +356,7 @@ static void cut_at_history(struct quadrature *quadrature, double from, double to
     const struct window *window = &quadrature->windows[quadrature->index];
     int count = 0;
     read_taps(quadrature, from);
-    for (int i = 0; i < window->lags.count && run->model->history_switch_count; i++) {
+    for (int i = 0; i < window->lags.count && history_has_marks(run->model); i++) {
         const double newest =
             quadrature->t - quadrature->lags[run->model->lags[window->lags.items[i]].slot];
         const double width = to - from,
@@ -360,8 +376,8 @@ static double integrate_to_infinity(struct quadrature *quadrature, int index) {
     int negligible = 0;
     double latest = INFINITY;
     take_up(quadrature, index);
-    /* A history with jumps may be zero for a while, and then not. */
-    const int patience = quadrature->run->model->history_switch_count ? 24 : 3;
+    /* A history with jumps or pulses may be zero for a while, and then not. */
+    const int patience = history_has_marks(quadrature->run->model) ? 24 : 3;
     for (int power = -24; power < 64 && negligible < patience; power++) {
         const double from = power > -24 ? ldexp(0.5, power) : 0;
         cut_at_history(quadrature, origin + from, origin + ldexp(1, power));

@@ -34,7 +34,8 @@ struct mark {
     int order;
 };
 
-#define SMALLEST_FLOOR 1e-200 /* of the absolute tolerance */
+#define SMALLEST_FLOOR 1e-200  /* of the absolute tolerance */
+#define HISTORY_ACCURACY 1e-13 /* of its fit */
 
 enum { SMOOTH = 99 }; /* the order where nothing jumps */
 
@@ -116,13 +117,16 @@ struct integrator {
     struct slide first_slide;
 
     int deepest_lag;
-    bool has_underflowed;     /* see inputs_flush */
-    bool instant_neutral;     /* an equation reads a present derivative */
-    bool history_is_constant; /* and stays in history_values */
-    bool keeps_all;           /* the past is never dropped */
-    bool missed_past;         /* a delay has reached what was dropped */
-    double pace_time;         /* the time a million steps ago */
+    bool has_pulses;                   /* so far */
+    bool has_underflowed;              /* see inputs_flush */
+    bool instant_neutral;              /* an equation reads a present derivative */
+    bool history_is_constant;          /* and stays in history_values */
+    bool keeps_all;                    /* the past is never dropped */
+    bool missed_past;                  /* a delay has reached what was dropped */
+    const double *noisy_history_peaks; /* NULL unless some of the fit is only good against these */
+    double pace_time;                  /* the time a million steps ago */
     double *row, *lags, *lag_slopes, *history_values, *work; /* scratch */
+    double *pulse_row, *pulse_signs;                         /* likewise */
     bool troubled;
     struct trouble trouble;
 };
@@ -208,12 +212,26 @@ void inputs_evaluate(struct integrator *run, double t, double *row, double *slop
 /* history.c */
 void history_read(const struct integrator *run, double t, double *state);
 void history_note_if_constant(struct integrator *run);
-/* The first jump or kink between two times; `to` if there is none. `sides` is room for twice the
- * history's switches. */
+static inline bool history_has_marks(const struct model *model) {
+    return model->history_switch_count || model->history_pulse_count;
+}
+/* The first jump, kink or part of a pulse between two times; `to` if there is none. `sides` is
+ * room for twice the history's switches. */
 struct mark history_next_mark(const struct integrator *run, double from, double to, double spacing,
                               double *sides);
 /* Puts the history from `from` on into the past, and its jumps and kinks into `marks`. */
 bool history_store(struct integrator *run, double from);
+
+/* pulses.c */
+void pulses_create(struct integrator *run);
+/* The first foot, flank or peak between two times of a pulse that is too brief for steps of this
+ * length, or INFINITY. The kernel is KERNEL_PULSES or KERNEL_HISTORY_PULSES. */
+double pulses_next(const struct integrator *run, enum kernel kernel, double from, double to,
+                   double step);
+/* Brings the next stop forward to a pulse in the trial step, if there is one. */
+bool pulses_set_stop(struct integrator *run);
+/* After watch_find. True if the trial step has been withdrawn, to be taken up to the crossing. */
+bool pulses_retake(struct integrator *run, double crossing);
 
 /* quadrature.c */
 struct quadrature *quadrature_create(struct integrator *run);
@@ -230,6 +248,7 @@ bool quadrature_explain(struct integrator *run, double t, const double *row);
 /* breaks.c */
 void breaks_create(struct integrator *run);
 void breaks_add_echo(struct integrator *run, double delay, int added_orders);
+void breaks_add(struct integrator *run, struct mark mark);
 /* Notes a jump, and schedules those that the delays will make of it. */
 void breaks_spread(struct integrator *run, struct mark mark);
 /* Removes those that are due, and returns the lowest order among them. */
@@ -252,6 +271,8 @@ void watch_arm(struct integrator *run);
 /* Whether something switches in the trial step; if so, *when is just after the first. Limits the
  * trial's growth to what the watched quantities allow. */
 bool watch_find(struct integrator *run, double *when);
+/* Whether what it found is a variable delay at a mark. */
+bool watch_met_mark(const struct integrator *run);
 double watch_classify(const struct model_switch *which, double argument);
 
 /* sliding.c. The first two work on run->row, filled for the present. */

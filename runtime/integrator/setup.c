@@ -34,7 +34,8 @@ kernel_set integrator_hot_kernels(const struct problem *problem) {
     return KERNEL_BIT(holds ? KERNEL_HELD_RATES : KERNEL_RATES) |
            kernel_if(holds, KERNEL_SWITCHES) | kernel_if(model->variable_lag_count, KERNEL_LAGS) |
            kernel_if(integrals, KERNEL_INTEGRAND) | kernel_if(integrals, KERNEL_INTEGRAND_LAGS) |
-           kernel_if(problem->tangent_count, KERNEL_TANGENT);
+           kernel_if(problem->tangent_count, KERNEL_TANGENT) |
+           kernel_if(model->pulse_count, KERNEL_PULSES);
 }
 
 /* Without the Jacobian, which most runs never need, or anything that a large one can start without.
@@ -45,6 +46,7 @@ static kernel_set first_kernels(const struct problem *problem) {
            kernel_if(model->input_count < LARGE_MODEL, KERNEL_ROUNDING) |
            KERNEL_BIT(KERNEL_HISTORY) | KERNEL_BIT(KERNEL_INITIAL) |
            kernel_if(model->history_switch_count, KERNEL_HISTORY_SWITCHES) |
+           kernel_if(model->history_pulse_count, KERNEL_HISTORY_PULSES) |
            kernel_if(has_jumps(model), KERNEL_SWITCH_SLOPES) |
            kernel_if(model_is_neutral(model), KERNEL_HISTORY_RATES) |
            kernel_if(model->output_count, KERNEL_OUTPUTS) |
@@ -103,6 +105,7 @@ static void allocate(struct integrator *run) {
     run->lags = ARENA_NEW(arena, double, model->variable_lag_count);
     run->lag_slopes = ARENA_NEW(arena, double, model->state_count + model->variable_lag_count);
     run->history_values = ARENA_NEW(arena, double, 3 * model->state_count);
+    pulses_create(run);
     past_create(&run->past, arena, width, 12);
 }
 
@@ -196,7 +199,7 @@ static int starting_order(struct integrator *run) {
 /* A small part of the time in which any state would double. It grows quickly if it can. */
 static double first_length(const struct integrator *run) {
     const double span = run_span(run);
-    double length = span * (run->watch ? 1e-6 : 1e-3);
+    double length = span * (run->watch || run->model->pulse_count ? 1e-6 : 1e-3);
     for (int i = 0; i < run->model->state_count; i++)
         if (run->state[i] != 0)
             length = smaller(length, 0.05 * fabs(run->state[i] / run->slope[i]));

@@ -264,3 +264,8 @@ bool watch_find(struct integrator *run, double *when) {
         switching_note_crossing(run, watch->search.culprit, *when);
     return found;
 }
+
+bool watch_met_mark(const struct integrator *run) {
+    const int slot = run->watch->search.culprit - delay_slot(run->watch, 0);
+    return slot > 0 && slot % 2;
+}

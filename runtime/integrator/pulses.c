@@ -1,0 +1,116 @@
+/* Brief, smooth pulses in time, found before a step could pass over them unseen. */
+#include "runtime/integrator/run.h"
+
+/* Uneven, so that no period fits them all. */
+static const double SAMPLES[] = {0.11, 0.24, 0.36, 0.51, 0.62, 0.77, 0.88, 1};
+/* The stages of a step cannot miss what lasts more than a quarter of it. */
+static const double BRIEFNESS = 4;
+
+struct sample {
+    double time;
+    double *signs;
+};
+
+struct search {
+    const struct integrator *run;
+    enum kernel kernel;
+    int count;
+    double step;
+};
+
+static void take(const struct search *search, struct sample *sample, double t) {
+    const struct integrator *run = search->run;
+    sample->time = t;
+    run->kernels[search->kernel](t, run->pulse_row, run->constants, sample->signs);
+}
+
+static bool has_pulse_between(const struct search *search, struct sample low, struct sample high) {
+    const double width = search->step / BRIEFNESS, gap = high.time - low.time;
+    for (int k = 0; k < search->count; k++) {
+        const double a = low.signs[k], b = high.signs[k];
+        /* The peak's sign is that of a rate; the others are pure numbers. */
+        if ((a < 0) != (b < 0) &&
+            fabs(b - a) * (k % PULSE_SIGNS == PULSE_PEAK ? width * width : width) > gap)
+            return true;
+    }
+    return false;
+}
+
+static void exchange(struct sample *a, struct sample *b) {
+    const struct sample kept = *a;
+    *a = *b;
+    *b = kept;
+}
+
+static double locate(const struct search *search, struct sample low, struct sample high,
+                     struct sample middle) {
+    const double least = run_resolution(search->run, fabs(low.time) + fabs(high.time)) / 16;
+    while (high.time - low.time > least) {
+        take(search, &middle, low.time + (high.time - low.time) / 2);
+        exchange(&middle, has_pulse_between(search, low, middle) ? &high : &low);
+    }
+    return high.time;
+}
+
+void pulses_create(struct integrator *run) {
+    const struct model *model = run->model;
+    const int most = model->pulse_count > model->history_pulse_count ? model->pulse_count
+                                                                     : model->history_pulse_count;
+    if (!most)
+        return;
+    run->pulse_row = ARENA_NEW(run->arena, double, model->input_count + model->switch_count);
+    run->pulse_signs = ARENA_NEW(run->arena, double, 3 * PULSE_SIGNS * most);
+}
+
+double pulses_next(const struct integrator *run, enum kernel kernel, double from, double to,
+                   double step) {
+    const struct model *model = run->model;
+    const int count =
+        PULSE_SIGNS * (kernel == KERNEL_PULSES ? model->pulse_count : model->history_pulse_count);
+    const struct search search = {run, kernel, count, step};
+    struct sample low = {.signs = run->pulse_signs}, high = {.signs = low.signs + count};
+    vector_copy(model->switch_count, run->pulse_row + model->input_count, run->held);
+    take(&search, &low, from);
+    for (size_t k = 0; k < sizeof SAMPLES / sizeof *SAMPLES; k++) {
+        take(&search, &high, from + SAMPLES[k] * (to - from));
+        if (has_pulse_between(&search, low, high))
+            return locate(&search, low, high,
+                          (struct sample){.signs = run->pulse_signs + 2 * count});
+        exchange(&low, &high);
+    }
+    return INFINITY;
+}
+
+static void add_stop(struct integrator *run, struct mark mark) {
+    breaks_add(run, mark);
+    run->next_stop = mark.time;
+}
+
+/* A step that ends in a pulse cannot miss it. It counts as a kink, so that its echoes are met too,
+ * when the steps may have grown. */
+bool pulses_set_stop(struct integrator *run) {
+    const double end = run->trial.end, slack = run_slack(run, end, 0);
+    const double pulse = pulses_next(run, KERNEL_PULSES, run->time + slack, end,
+                                     larger(run->trial.length, 0.02 * run->longest_delay));
+    if (run->trial.length < 4 * slack || pulse > end || pulse > run->next_stop - slack)
+        return false;
+    add_stop(run, (struct mark){pulse, 1});
+    run->has_pulses = true;
+    return true;
+}
+
+/* Cutting the step back will not do where a variable delay has met a pulse: the stages may have
+ * missed it. */
+bool pulses_retake(struct integrator *run, double crossing) {
+    struct trial *trial = &run->trial;
+    const double slack = run_slack(run, crossing, run->longest_delay);
+    const double near = trial->at_stop ? larger(slack, 1e-3 * trial->length) : slack;
+    if (!run->has_pulses || !watch_met_mark(run) || crossing > trial->end - near ||
+        crossing < run->time + 4 * slack)
+        return false;
+    add_stop(run, (struct mark){crossing, SMOOTH});
+    run->counts.rejected++;
+    trial->passes = 0;
+    past_pop(&run->past);
+    return true;
+}
