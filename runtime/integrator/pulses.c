@@ -16,6 +16,7 @@ struct search {
     enum kernel kernel;
     int count;
     double step;
+    int flat_top; /* a sign whose change counts however slow it is, or -1 */
 };
 
 static void take(const struct search *search, struct sample *sample, double t) {
@@ -29,11 +30,28 @@ static bool has_pulse_between(const struct search *search, struct sample low, st
     for (int k = 0; k < search->count; k++) {
         const double a = low.signs[k], b = high.signs[k];
         /* The peak's sign is that of a rate; the others are pure numbers. */
-        if ((a < 0) != (b < 0) &&
-            fabs(b - a) * (k % PULSE_SIGNS == PULSE_PEAK ? width * width : width) > gap)
+        const double scale = k % PULSE_SIGNS == PULSE_PEAK ? width * width : width;
+        if ((a < 0) != (b < 0) && (k == search->flat_top || fabs(b - a) * scale > gap))
             return true;
     }
     return false;
+}
+
+/* Samples on the plateau of 1/(1 + t^8) show nothing of its sides, so this looks further out. */
+static int find_flat_top(const struct search *search, struct sample low, struct sample high,
+                         struct sample beyond) {
+    const double width = search->step / BRIEFNESS;
+    bool has_looked = false;
+    for (int k = PULSE_PEAK; k < search->count; k += PULSE_SIGNS) {
+        if ((low.signs[k] < 0) == (high.signs[k] < 0))
+            continue;
+        if (!has_looked)
+            take(search, &beyond, high.time + width / 2);
+        has_looked = true;
+        if (fabs(beyond.signs[k]) * width > 2)
+            return k;
+    }
+    return -1;
 }
 
 static void exchange(struct sample *a, struct sample *b) {
@@ -67,15 +85,16 @@ double pulses_next(const struct integrator *run, enum kernel kernel, double from
     const struct model *model = run->model;
     const int count =
         PULSE_SIGNS * (kernel == KERNEL_PULSES ? model->pulse_count : model->history_pulse_count);
-    const struct search search = {run, kernel, count, step};
+    struct search search = {run, kernel, count, step, -1};
+    const struct sample spare = {.signs = run->pulse_signs + 2 * count};
     struct sample low = {.signs = run->pulse_signs}, high = {.signs = low.signs + count};
     vector_copy(model->switch_count, run->pulse_row + model->input_count, run->held);
     take(&search, &low, from);
     for (size_t k = 0; k < sizeof SAMPLES / sizeof *SAMPLES; k++) {
         take(&search, &high, from + SAMPLES[k] * (to - from));
+        search.flat_top = find_flat_top(&search, low, high, spare);
         if (has_pulse_between(&search, low, high))
-            return locate(&search, low, high,
-                          (struct sample){.signs = run->pulse_signs + 2 * count});
+            return locate(&search, low, high, spare);
         exchange(&low, &high);
     }
     return INFINITY;

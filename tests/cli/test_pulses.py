@@ -71,6 +71,14 @@ def test_a_variable_delay_reads_the_whole_pulse():
         assert abs(y - 1 - 2 * area) < 1e-5, (shape, y)
 
 
+def test_a_flat_topped_pulse_comes_back_although_small_steps_crossed_it():
+    area = SHAPES["1/(1 + s^8)"]
+    for centre, width in (28.553760430133728, 0.010317568941372073), (64.4776669, 0.0108121952):
+        model = (f"let s = (t - {centre})/{width}\nx' = (1/(1 + s^8)/{width} - x)/{width}\n"
+                 "y' = x(t - 300 - 1e-9*t)\nhistory x = 0\nhistory y = 1")
+        assert_near(final_states(model, 450, "--method", "stiff")["y"], 1 + area, 1e-5)
+
+
 def test_rounding_of_a_late_time_does_not_excuse_a_coarse_step():
     model = ("let s = (mod(t, 100) - 55.42)/0.0014\n"
              "x' = if(s > 0, s*exp(-s), 0)/0.0014\ninit x = 1")
