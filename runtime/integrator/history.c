@@ -130,9 +130,13 @@ static int order_of_change(const struct integrator *run, const double *sides, do
     return order;
 }
 
+static double slack_since(const struct integrator *run, double from) {
+    return run_slack(run, run->time, larger(run->longest_delay, run->time - from));
+}
+
 static struct mark next_switch(const struct integrator *run, double from, double to, double spacing,
                                double *sides) {
-    const double slack = run_slack(run, run->time, larger(run->longest_delay, run->time - from));
+    const double slack = slack_since(run, from);
     const double end = to - slack;
     double *others = sides + run->model->history_switch_count;
     double low = from + slack, high = low;
@@ -158,7 +162,7 @@ struct mark history_next_mark(const struct integrator *run, double from, double 
                                  : (struct mark){to, SMOOTH};
     if (!model->history_pulse_count || run->problem.history)
         return mark;
-    const double slack = run_slack(run, run->time, larger(run->longest_delay, run->time - from));
+    const double slack = slack_since(run, from);
     const double end = mark.time - slack, stride = 8 * spacing;
     for (int k = 0; from + slack + k * stride < end; k++) {
         const double low = from + slack + k * stride;
@@ -170,13 +174,26 @@ struct mark history_next_mark(const struct integrator *run, double from, double 
     return mark;
 }
 
+typedef LIST(struct mark) mark_list;
+
+/* The last is the start of the run, unless there are more than store_piece will take. */
+static mark_list list_marks(struct arena *arena, const struct integrator *run, double from) {
+    double *sides = ARENA_NEW(arena, double, 2 * run->model->history_switch_count);
+    const double spacing = (run->time - from) / SCAN_POINTS + run_slack(run, from, 0);
+    mark_list marks = {0};
+    while (from < run->time && marks.count <= MOST_PIECES + 1) {
+        const struct mark mark = history_next_mark(run, from, run->time, spacing, sides);
+        LIST_PUSH(arena, marks, mark);
+        from = mark.time;
+    }
+    return marks;
+}
+
 /* Beforehand, or the noise in a pulse's first tail would be fitted as if it were all there is. */
-static void note_pulse_heights(struct fit *fit, double from, double spacing, double *sides) {
-    const struct integrator *run = fit->run;
-    for (int count = 0; from < run->time && count < MOST_PIECES; count++) {
-        from = history_next_mark(run, from, run->time, spacing, sides).time;
-        history_read(run, from, fit->values);
-        for (int i = 0; i < run->model->state_count; i++)
+static void note_pulse_heights(struct fit *fit, mark_list marks) {
+    for (int k = 0; k < marks.count; k++) {
+        history_read(fit->run, marks.items[k].time, fit->values);
+        for (int i = 0; i < fit->run->model->state_count; i++)
             if (isfinite(fit->values[i]))
                 fit->peaks[i] = larger(fit->peaks[i], fabs(fit->values[i]));
     }
@@ -195,12 +212,11 @@ bool history_store(struct integrator *run, double from) {
     };
     for (int j = 0; j < STEP_TERMS; j++)
         fit.nodes[j] = (1 - cos(M_PI * (j + 0.5) / STEP_TERMS)) / 2;
-    double *sides = ARENA_NEW(scratch, double, 2 * run->model->history_switch_count);
-    const double spacing = (run->time - from) / SCAN_POINTS + run_slack(run, from, 0);
+    const mark_list marks = list_marks(scratch, run, from);
     if (run->model->history_pulse_count)
-        note_pulse_heights(&fit, from, spacing, sides);
-    while (from < run->time) {
-        const struct mark mark = history_next_mark(run, from, run->time, spacing, sides);
+        note_pulse_heights(&fit, marks);
+    for (int k = 0; k < marks.count; k++) {
+        const struct mark mark = marks.items[k];
         if (!store_piece(&fit, from, mark.time, 0))
             break;
         breaks_spread(run, mark);

@@ -22,7 +22,7 @@ struct search {
 static void take(const struct search *search, struct sample *sample, double t) {
     const struct integrator *run = search->run;
     sample->time = t;
-    run->kernels[search->kernel](t, run->pulse_row, run->constants, sample->signs);
+    run->kernels[search->kernel](t, run->row, run->constants, sample->signs);
 }
 
 static bool has_pulse_between(const struct search *search, struct sample low, struct sample high) {
@@ -74,9 +74,6 @@ void pulses_create(struct integrator *run) {
     const struct model *model = run->model;
     const int most = model->pulse_count > model->history_pulse_count ? model->pulse_count
                                                                      : model->history_pulse_count;
-    if (!most)
-        return;
-    run->pulse_row = ARENA_NEW(run->arena, double, model->input_count + model->switch_count);
     run->pulse_signs = ARENA_NEW(run->arena, double, 3 * PULSE_SIGNS * most);
 }
 
@@ -88,7 +85,6 @@ double pulses_next(const struct integrator *run, enum kernel kernel, double from
     struct search search = {run, kernel, count, step, -1};
     const struct sample spare = {.signs = run->pulse_signs + 2 * count};
     struct sample low = {.signs = run->pulse_signs}, high = {.signs = low.signs + count};
-    vector_copy(model->switch_count, run->pulse_row + model->input_count, run->held);
     take(&search, &low, from);
     for (size_t k = 0; k < sizeof SAMPLES / sizeof *SAMPLES; k++) {
         take(&search, &high, from + SAMPLES[k] * (to - from));
@@ -109,6 +105,7 @@ static void add_stop(struct integrator *run, struct mark mark) {
  * when the steps may have grown. */
 bool pulses_set_stop(struct integrator *run) {
     const double end = run->trial.end, slack = run_slack(run, end, 0);
+    vector_copy(run->model->switch_count, run->row + run->model->input_count, run->held);
     const double pulse = pulses_next(run, KERNEL_PULSES, run->time + slack, end,
                                      larger(run->trial.length, 0.02 * run->longest_delay));
     if (run->trial.length < 4 * slack || pulse > end || pulse > run->next_stop - slack)

@@ -40,8 +40,8 @@ struct quadrature {
     enum purpose purpose;
     double undefined_at; /* the first s where the integrand was not finite */
     bool reads_future;
-    const double
-        *pretended; /* if not NULL the taps are constants near these, which bares the kernel */
+    /* If not NULL, the taps are constants near these, which lays the kernel bare. */
+    const double *pretended;
 };
 
 struct quadrature *quadrature_create(struct integrator *run) {

@@ -125,8 +125,7 @@ struct integrator {
     bool missed_past;                  /* a delay has reached what was dropped */
     const double *noisy_history_peaks; /* NULL unless some of the fit is only good against these */
     double pace_time;                  /* the time a million steps ago */
-    double *row, *lags, *lag_slopes, *history_values, *work; /* scratch */
-    double *pulse_row, *pulse_signs;                         /* likewise */
+    double *row, *lags, *lag_slopes, *history_values, *work, *pulse_signs; /* scratch */
     bool troubled;
     struct trouble trouble;
 };
@@ -225,7 +224,8 @@ bool history_store(struct integrator *run, double from);
 /* pulses.c */
 void pulses_create(struct integrator *run);
 /* The first foot, flank or peak between two times of a pulse that is too brief for steps of this
- * length, or INFINITY. The kernel is KERNEL_PULSES or KERNEL_HISTORY_PULSES. */
+ * length, or INFINITY. The kernel is KERNEL_HISTORY_PULSES, or KERNEL_PULSES with its extras in
+ * run->row. */
 double pulses_next(const struct integrator *run, enum kernel kernel, double from, double to,
                    double step);
 /* Brings the next stop forward to a pulse in the trial step, if there is one. */
