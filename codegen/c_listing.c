@@ -52,9 +52,9 @@ static const char **list_inputs(struct listing *listing) {
         const struct node *node = listing->layout->inputs.items[k];
         const char *name = node->op == OP_INTEGRAL ? arena_format(arena, "integral%d", node->index)
                                                    : model->state_names[node->index];
-        if (node_is_tap(node))
-            name = arena_format(arena, "%s_%s%d", name, node->op == OP_TAP ? "lag" : "rate_lag",
-                                model->taps[k - model->state_count].lag + 1);
+        if (node_is_delayed(node))
+            name = arena_format(arena, "%s_%s%d", name, node->op == OP_DELAYED ? "lag" : "rate_lag",
+                                model->delayed[k - model->state_count].lag + 1);
         names[k] = identifier(listing, "U_", name);
         text_format(&listing->text, "    %s,", names[k]);
         add_comment(listing, node);

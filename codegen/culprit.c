@@ -52,7 +52,7 @@ static int guilty_operand(const struct step *step, const double *values) {
 
 static const char *describe_leaf(struct arena *arena, const struct model *model,
                                  const struct node *node) {
-    if (node->op == OP_STATE || node_is_tap(node))
+    if (node->op == OP_STATE || node_is_delayed(node))
         return arena_format(arena, "%s%s that is not finite",
                             node->op == OP_STATE ? "a value of " : "a past value of ",
                             model->state_names[node->index]);

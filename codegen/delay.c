@@ -76,15 +76,15 @@ static struct node *shift_rule(struct rewriter *rewriter, struct node *node,
     if (node->op == OP_TIME)
         return graph_subtract(graph, node, delay);
     if (node->op == OP_STATE)
-        return graph_tap(graph, OP_TAP, node->index, delay);
-    if (node_is_tap(node))
+        return graph_delayed(graph, OP_DELAYED, node->index, delay);
+    if (node_is_delayed(node))
         operands[0] = delay_collect(graph, graph_add(graph, operands[0], delay));
     return NULL;
 }
 
 struct node *delay_shift(struct graph *graph, struct node *expression, struct node *delay) {
     if (expression->op == OP_STATE)
-        return graph_tap(graph, OP_TAP, expression->index, delay);
+        return graph_delayed(graph, OP_DELAYED, expression->index, delay);
     struct replacer replacer = {{graph, REACH_INPUTS, HAS_TIME | HAS_STATE, shift_rule}, delay};
     tape_rewrite(&replacer.rewriter, &expression, 1);
     return expression;
@@ -95,7 +95,7 @@ static struct node *substitution_rule(struct rewriter *rewriter, struct node *no
     struct graph *graph = rewriter->graph;
     if (node == graph->variable)
         return ((struct replacer *)rewriter)->with;
-    if (operands[0] && node_is_tap(node))
+    if (operands[0] && node_is_delayed(node))
         operands[0] = delay_collect(graph, operands[0]);
     if (operands[0] && node_is_sum(node) && !(node->traits & HAS_STATE))
         return delay_collect(graph, graph_rebuild(graph, node, operands));

@@ -1,4 +1,5 @@
-/* Symbolic differentiation. Inputs (states, taps, integrals) are independent of one another. */
+/* Symbolic differentiation. Inputs (states, delayed values, integrals) are independent of one
+ * another. */
 #ifndef DDEC_DERIVATIVE_H
 #define DDEC_DERIVATIVE_H
 

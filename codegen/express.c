@@ -32,15 +32,16 @@ struct ast *express_name(struct arena *arena, const char *name) {
     return ast;
 }
 
-static struct ast *express_tap(struct expresser *expresser, const struct node *tap) {
+static struct ast *express_delayed(struct expresser *expresser, const struct node *delayed) {
     struct arena *arena = expresser->arena;
-    const struct node *delay = tap->operands[0];
-    struct ast *name = express_name(arena, expresser->system->states.items[tap->index].member.name);
+    const struct node *delay = delayed->operands[0];
+    struct ast *name =
+        express_name(arena, expresser->system->states.items[delayed->index].member.name);
     struct ast *time = delay->op == OP_SUBTRACT && delay->operands[0]->op == OP_TIME
                            ? express(expresser, delay->operands[1])
                            : ast_binary(arena, ast_name(arena, nowhere, "t"), OP_SUBTRACT,
                                         express(expresser, delay));
-    name->primed = tap->op == OP_NEUTRAL_TAP;
+    name->primed = delayed->op == OP_DELAYED_RATE;
     return ast_call(name, ast_append((struct ast_list){0}, time));
 }
 
@@ -85,9 +86,9 @@ static struct ast *express_operation(struct expresser *expresser, const struct n
         return express_name(arena, expresser->system->parameters.items[node->slot].member.name);
     case OP_STATE:
         return express_name(arena, expresser->system->states.items[node->index].member.name);
-    case OP_TAP:
-    case OP_NEUTRAL_TAP:
-        return express_tap(expresser, node);
+    case OP_DELAYED:
+    case OP_DELAYED_RATE:
+        return express_delayed(expresser, node);
     case OP_NEGATE:
     case OP_NOT:
         return ast_unary(arena, nowhere, node->op, express(expresser, node->operands[0]));

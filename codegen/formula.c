@@ -60,9 +60,9 @@ const char *program_lag_text(const struct model *model, int lag) {
 
 static struct node *steady_rule(struct rewriter *rewriter, struct node *node,
                                 __attribute__((unused)) struct node **operands) {
-    return node->op == OP_TAP           ? graph_leaf(rewriter->graph, OP_STATE, node->index)
-           : node->op == OP_NEUTRAL_TAP ? rewriter->graph->zero
-                                        : NULL;
+    return node->op == OP_DELAYED        ? graph_leaf(rewriter->graph, OP_STATE, node->index)
+           : node->op == OP_DELAYED_RATE ? rewriter->graph->zero
+                                         : NULL;
 }
 
 const char *formula_jacobian_entry(struct arena *arena, const struct model *model,

@@ -83,8 +83,8 @@ static unsigned own_traits(const struct node *node) {
     case OP_STATE:
     case OP_INPUT:
     case OP_SLOT:
-    case OP_TAP:
-    case OP_NEUTRAL_TAP:
+    case OP_DELAYED:
+    case OP_DELAYED_RATE:
         return HAS_STATE;
     case OP_INTEGRAL:
         return HAS_INTEGRAL | HAS_STATE;
@@ -160,10 +160,10 @@ struct node *graph_parameter(struct graph *graph, int index, struct node *defini
                                         .operands = {definition}});
 }
 
-struct node *graph_tap(struct graph *graph, enum op op, int state, struct node *delay) {
+struct node *graph_delayed(struct graph *graph, enum op op, int state, struct node *delay) {
     if (node_is_none(delay))
         return graph->none;
-    if (op == OP_TAP && delay == graph->zero)
+    if (op == OP_DELAYED && delay == graph->zero)
         return graph_leaf(graph, OP_STATE, state);
     return intern(graph, &(struct node){.op = op, .index = state, .operands = {delay}});
 }
@@ -278,8 +278,8 @@ struct node *graph_apply(struct graph *graph, enum op op, struct node *a, struct
 
 struct node *graph_rebuild(struct graph *graph, const struct node *node,
                            struct node *const *operands) {
-    if (node_is_tap(node))
-        return graph_tap(graph, node->op, node->index, operands[0]);
+    if (node_is_delayed(node))
+        return graph_delayed(graph, node->op, node->index, operands[0]);
     return graph_apply(graph, node->op, operands[0], operands[1], operands[2]);
 }
 

@@ -26,7 +26,7 @@ enum { MAX_OPERANDS = 3 };
 struct node {
     unsigned char op, traits;
     int id;              /* operands have smaller ones */
-    int index;           /* which state, parameter, variable or element; a tap's state */
+    int index;           /* which state, parameter, variable or element; a delayed value's state */
     int slot;            /* where kernels read it, in u or (a constant) in p; or -1 */
     int visit, position; /* of the last tape that held it */
     struct span place;   /* where it was first written */
@@ -56,7 +56,7 @@ bool graph_spend(struct graph *graph, long work);
 struct node *graph_number(struct graph *graph, double value);
 struct node *graph_leaf(struct graph *graph, enum op op, int index);
 struct node *graph_parameter(struct graph *graph, int index, struct node *definition);
-struct node *graph_tap(struct graph *graph, enum op op, int state, struct node *delay);
+struct node *graph_delayed(struct graph *graph, enum op op, int state, struct node *delay);
 struct node *graph_integral(struct graph *graph, int index, struct node *lower, struct node *upper,
                             struct node *integrand);
 /* Operands beyond the operation's own are NULL. */
@@ -103,8 +103,8 @@ static inline bool node_is_none(const struct node *node) {
 static inline bool node_is_whole_number(const struct node *node) {
     return node->op == OP_NUMBER && node->value == floor(node->value);
 }
-static inline bool node_is_tap(const struct node *node) {
-    return node->op == OP_TAP || node->op == OP_NEUTRAL_TAP;
+static inline bool node_is_delayed(const struct node *node) {
+    return node->op == OP_DELAYED || node->op == OP_DELAYED_RATE;
 }
 static inline bool node_is_sum(const struct node *node) {
     return node->op == OP_ADD || node->op == OP_SUBTRACT;

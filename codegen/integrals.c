@@ -101,9 +101,9 @@ struct settler {
 static struct node *settle_rule(struct rewriter *rewriter, struct node *node,
                                 __attribute__((unused)) struct node **operands) {
     const struct settler *settler = (const struct settler *)rewriter;
-    if (node->op == OP_NEUTRAL_TAP || (node->op == OP_TIME && settler->guessing))
+    if (node->op == OP_DELAYED_RATE || (node->op == OP_TIME && settler->guessing))
         return rewriter->graph->zero;
-    if (node->op != OP_STATE && node->op != OP_TAP)
+    if (node->op != OP_STATE && node->op != OP_DELAYED)
         return NULL;
     const struct system_state *state = &settler->system->states.items[node->index];
     struct node *value = settler->guessing ? state->guess
@@ -204,11 +204,13 @@ static struct node *reduce_to_helpers(struct reducer *reducer, struct window win
 }
 
 /* Whether any delay in the integrand moves with s and also has one of these traits. */
-static const struct node *find_tap(struct graph *graph, struct node *integrand, unsigned traits) {
+static const struct node *find_delayed(struct graph *graph, struct node *integrand,
+                                       unsigned traits) {
     const struct tape tape = tape_record(graph, &integrand, 1, 0, HAS_VARIABLE);
     for (int i = 0; i < tape.count; i++) {
         const struct node *node = tape.steps[i].node;
-        if (node_is_tap(node) && node->traits & HAS_VARIABLE && node->operands[0]->traits & traits)
+        if (node_is_delayed(node) && node->traits & HAS_VARIABLE &&
+            node->operands[0]->traits & traits)
             return node;
     }
     return NULL;
@@ -218,7 +220,7 @@ static const struct node *find_tap(struct graph *graph, struct node *integrand, 
  * delays. All become the last. */
 static struct window count_backwards(struct graph *graph, struct window window) {
     const bool over_times = (window.lower->traits | window.upper->traits) & HAS_TIME &&
-                            find_tap(graph, window.integrand, HAS_TIME);
+                            find_delayed(graph, window.integrand, HAS_TIME);
     if (!over_times && !is_infinite(window.lower))
         return window;
     struct node *origin = window.upper->traits & HAS_TIME || over_times ? graph->time : graph->zero;
@@ -234,13 +236,13 @@ static bool reads_future(const struct system *system, struct window window) {
     struct graph *graph = system->graph;
     const struct tape tape = tape_record(graph, &window.integrand, 1, 0, HAS_VARIABLE);
     for (int i = 0; i < 2 * tape.count; i++) {
-        const struct node *tap = tape.steps[i / 2].node;
-        if (!node_is_tap(tap))
+        const struct node *delayed = tape.steps[i / 2].node;
+        if (!node_is_delayed(delayed))
             continue;
         const struct node *delay =
-            delay_substitute(graph, tap->operands[0], i % 2 ? window.upper : window.lower);
+            delay_substitute(graph, delayed->operands[0], i % 2 ? window.upper : window.lower);
         if (node_is_constant(delay) && delay->value < 0) {
-            diagnostics_error(system->diagnostics, tap->place,
+            diagnostics_error(system->diagnostics, delayed->place,
                               "this value lies in the future at one end of the integral");
             return true;
         }

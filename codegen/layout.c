@@ -4,7 +4,7 @@
 #include "lexer/limits.h"
 #include "lexer/text.h"
 
-/* A lag while its taps are being counted. */
+/* A lag while its delayed values are being counted. */
 struct lag_draft {
     struct model_lag lag;
     struct node *delay;
@@ -43,26 +43,27 @@ static void hoist_constants(struct survey *survey) {
     }
 }
 
-static void check_delay(const struct survey *survey, const struct node *tap) {
+static void check_delay(const struct survey *survey, const struct node *delayed) {
     struct diagnostics *diagnostics = survey->layout->system.diagnostics;
-    const struct node *delay = tap->operands[0];
+    const struct node *delay = delayed->operands[0];
     if (delay->traits & HAS_INTEGRAL) {
-        diagnostics_error(diagnostics, tap->place,
+        diagnostics_error(diagnostics, delayed->place,
                           "a delay cannot depend on an integral over a finite window");
     } else if (node_is_constant(delay) && delay->value < 0) {
-        diagnostics_error(diagnostics, tap->place, "this value lies in the future: its delay is %s",
+        diagnostics_error(diagnostics, delayed->place,
+                          "this value lies in the future: its delay is %s",
                           text_of_number(survey->arena, delay->value));
         diagnostics_hint(diagnostics, "a past value is written x(t - tau), with tau >= 0");
     } else if (node_is_constant(delay) && !isfinite(delay->value)) {
-        diagnostics_error(diagnostics, tap->place, "this delay is not a finite number");
+        diagnostics_error(diagnostics, delayed->place, "this delay is not a finite number");
     } else if (node_is_number(delay, 0)) {
-        diagnostics_error(diagnostics, tap->place, "this derivative needs a delay");
+        diagnostics_error(diagnostics, delayed->place, "this derivative needs a delay");
     }
 }
 
 static void draft_lag(struct survey *survey, int step, int depth, int variable) {
-    const struct node *tap = survey->tape.steps[step].node;
-    struct node *delay = tap->operands[0];
+    const struct node *delayed = survey->tape.steps[step].node;
+    struct node *delay = delayed->operands[0];
     const enum lag_kind kind = node_is_constant(delay)     ? LAG_CONSTANT
                                : delay->traits & HAS_STATE ? LAG_STATE_DEPENDENT
                                                            : LAG_TIME_DEPENDENT;
@@ -70,7 +71,7 @@ static void draft_lag(struct survey *survey, int step, int depth, int variable) 
                                   .depth = depth,
                                   .integral = variable - 1,
                                   .in_equations = step < survey->equation_steps,
-                                  .place = place_of_span(tap->place)};
+                                  .place = place_of_span(delayed->place)};
     LIST_PUSH(survey->arena, survey->lags, {lag, delay});
 }
 
@@ -88,7 +89,7 @@ static void find_lags(struct survey *survey) {
             depths[i] = depths[operand] > depths[i] ? depths[operand] : depths[i];
             variables[i] = variables[operand] ? variables[operand] : variables[i];
         }
-        if (!node_is_tap(step->node))
+        if (!node_is_delayed(step->node))
             continue;
         check_delay(survey, step->node);
         int *lag = &survey->lag_at_step[step->operands[0]];
@@ -96,7 +97,7 @@ static void find_lags(struct survey *survey) {
             draft_lag(survey, i, depths[i], variables[i]);
             *lag = survey->lags.count;
         }
-        survey->lags.items[*lag - 1].lag.tap_count++;
+        survey->lags.items[*lag - 1].lag.delayed_count++;
         depths[i]++;
     }
 }
@@ -108,10 +109,10 @@ static void place_lags(struct survey *survey) {
     for (int k = 0; k < survey->lags.count; k++) {
         const struct lag_draft *draft = &survey->lags.items[k];
         lags[k] = draft->lag;
-        lags[k].first_tap = model->tap_count;
+        lags[k].first_delayed = model->delayed_count;
         lags[k].slot = lags[k].kind == LAG_CONSTANT ? store(survey, draft->delay)
                                                     : model->variable_lag_count++;
-        model->tap_count += lags[k].tap_count;
+        model->delayed_count += lags[k].delayed_count;
         LIST_PUSH(survey->arena, layout->delays, draft->delay);
     }
     model->lags = lags;
@@ -121,27 +122,28 @@ static void place_lags(struct survey *survey) {
 static void place_inputs(struct survey *survey) {
     struct layout *layout = survey->layout;
     struct model *model = &layout->model;
-    const int first_integral = model->state_count + model->tap_count;
+    const int first_integral = model->state_count + model->delayed_count;
     model->input_count = first_integral + layout->system.integrals.count;
     struct node **inputs = ARENA_NEW(survey->arena, struct node *, model->input_count);
-    struct model_tap *taps = ARENA_NEW(survey->arena, struct model_tap, model->tap_count);
+    struct model_delayed *delayed =
+        ARENA_NEW(survey->arena, struct model_delayed, model->delayed_count);
     int *placed = ARENA_NEW(survey->arena, int, model->lag_count);
     for (int k = 0; k < model->state_count; k++)
         inputs[k] = graph_leaf(layout->system.graph, OP_STATE, k);
     for (int i = 0; i < survey->tape.count; i++) {
         struct node *node = survey->tape.steps[i].node;
-        if (!node_is_tap(node))
+        if (!node_is_delayed(node))
             continue;
         const int lag = survey->lag_at_step[survey->tape.steps[i].operands[0]] - 1;
-        const int tap = model->lags[lag].first_tap + placed[lag]++;
-        taps[tap] = (struct model_tap){node->index, lag, node->op == OP_NEUTRAL_TAP};
-        inputs[model->state_count + tap] = node;
+        const int d = model->lags[lag].first_delayed + placed[lag]++;
+        delayed[d] = (struct model_delayed){node->index, lag, node->op == OP_DELAYED_RATE};
+        inputs[model->state_count + d] = node;
     }
     for (int k = 0; k < layout->system.integrals.count; k++)
         inputs[first_integral + k] = layout->system.integrals.items[k];
     for (int k = 0; k < model->input_count; k++)
         inputs[k]->slot = k;
-    model->taps = taps;
+    model->delayed = delayed;
     layout->inputs = (node_list){inputs, model->input_count, model->input_count};
 }
 
@@ -157,7 +159,7 @@ static void describe_integrals(struct layout *layout) {
             system_kernel_is_steep(system->graph, system->integrals.items[k]->operands[2])};
     for (int k = system->visible_count; k < system->states.count; k++) {
         const int input = system->states.items[k].start_integral->slot;
-        integrals[input - model->state_count - model->tap_count].initialises = k;
+        integrals[input - model->state_count - model->delayed_count].initialises = k;
     }
     model->integrals = integrals;
     model->distributed = system->distributed;

@@ -23,7 +23,7 @@ struct layout {
     struct system system;
     node_list rates;
     node_list delays;   /* of each lag */
-    node_list inputs;   /* states, taps and integrals, as in u */
+    node_list inputs;   /* states, delayed values and integrals, as in u */
     node_list stored;   /* the constants in p that are neither parameters nor pins */
     node_list jacobian; /* once layout_jacobian has been called */
     bool jacobian_is_too_large;

@@ -197,7 +197,7 @@ static struct node *lower_derivative(struct expansion *expansion, const struct a
                                      struct element *element, struct locals *locals) {
     struct node *delay = lower_delay(expansion, ast, locals);
     if (delay != expansion->graph->zero)
-        return graph_tap(expansion->graph, OP_NEUTRAL_TAP, element->state, delay);
+        return graph_delayed(expansion->graph, OP_DELAYED_RATE, element->state, delay);
     if (!locals->in_let)
         return expansion_value(expansion, element, ast->span);
     diagnostics_error(expansion->diagnostics, ast->span,

@@ -28,7 +28,7 @@ static bool is_affine_in(const struct step *step, int operand, const uint64_t *m
 
 static unsigned use_of_operand(const struct step *step, unsigned use, int operand,
                                const uint64_t *masks) {
-    if (node_is_tap(step->node))
+    if (node_is_delayed(step->node))
         return (use & USE_COEFFICIENT ? USE_IN_AFFINE_DELAY : 0) |
                (use & ~USE_COEFFICIENT ? USE_IN_DELAY : 0);
     if (step->node->op == OP_INTEGRAL && operand < 2)

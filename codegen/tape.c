@@ -16,7 +16,7 @@ static bool follows(const struct node *node, unsigned reach, unsigned traits) {
         return false;
     if (node->op == OP_PARAMETER)
         return reach & REACH_DEFINITIONS;
-    if (node_is_tap(node) || node->op == OP_INTEGRAL)
+    if (node_is_delayed(node) || node->op == OP_INTEGRAL)
         return reach & REACH_INPUTS;
     return node->slot < 0 || reach & REACH_STORED;
 }

@@ -7,7 +7,7 @@
 
 /* With none of these, a tape ends at what a kernel reads from u and p. */
 enum reach {
-    REACH_INPUTS = 1,      /* into the delays of taps, and into integrals */
+    REACH_INPUTS = 1,      /* into the delays of delayed values, and into integrals */
     REACH_STORED = 2,      /* into the constants that p holds ready */
     REACH_DEFINITIONS = 4, /* into the definitions of parameters */
     REACH_ALL = 7,

@@ -28,8 +28,8 @@ static double polygamma(double n, double x) {
     { name, 1, PRECEDENCE_OPERAND, #function, function, NULL }
 
 const struct operation operations[OP_COUNT] = {
-    [OP_TAP] = {.arity = 1},
-    [OP_NEUTRAL_TAP] = {.arity = 1},
+    [OP_DELAYED] = {.arity = 1},
+    [OP_DELAYED_RATE] = {.arity = 1},
     [OP_INTEGRAL] = {.name = "integral", .arity = 3},
     [OP_NEGATE] = {"-", 1, .precedence = PRECEDENCE_SIGN},
     [OP_ADD] = {"+", 2, .precedence = PRECEDENCE_SUM},

@@ -14,9 +14,9 @@ enum op {
     OP_INPUT, /* any element of u */
     OP_SLOT,  /* any element of p */
     /* Inputs to the kernels, which the runtime computes from their operands. */
-    OP_TAP,         /* delay */
-    OP_NEUTRAL_TAP, /* delay */
-    OP_INTEGRAL,    /* lower limit, upper limit, integrand */
+    OP_DELAYED,      /* delay */
+    OP_DELAYED_RATE, /* delay */
+    OP_INTEGRAL,     /* lower limit, upper limit, integrand */
 
     OP_NEGATE,
     OP_ADD,

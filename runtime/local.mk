@@ -14,7 +14,7 @@ libddec_a_SOURCES += \
 	runtime/spectrum/characteristic.c runtime/spectrum/characteristic.h \
 	runtime/spectrum/blocks.c runtime/spectrum/blocks.h \
 	runtime/spectrum/bounds.c runtime/spectrum/bounds.h \
-	runtime/spectrum/clearance.c runtime/spectrum/clearance.h \
+	runtime/spectrum/perturbation.c runtime/spectrum/perturbation.h \
 	runtime/spectrum/count.c runtime/spectrum/count.h \
 	runtime/spectrum/refine.c runtime/spectrum/refine.h \
 	runtime/spectrum/estimates.h runtime/spectrum/collocation.c runtime/spectrum/arnoldi.c \
@@ -26,7 +26,7 @@ libddec_a_SOURCES += \
 	runtime/equilibria/balance.c runtime/equilibria/balance.h \
 	runtime/equilibria/representative.c runtime/equilibria/representative.h \
 	runtime/equilibria/angles.c runtime/equilibria/angles.h \
-	runtime/equilibria/totals.c runtime/equilibria/totals.h \
+	runtime/equilibria/conservation.c runtime/equilibria/conservation.h \
 	runtime/equilibria/equilibria.h runtime/equilibria/search.c runtime/equilibria/choose.c \
 	runtime/equilibria/path.c runtime/equilibria/path.h runtime/equilibria/equilibrium_curve.c \
 	runtime/equilibria/follow.c runtime/equilibria/branch_points.c runtime/equilibria/poles.c \

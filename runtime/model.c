@@ -30,8 +30,8 @@ void model_parameter_direction(const struct model *model, double *constants, int
 }
 
 bool model_is_neutral(const struct model *model) {
-    for (int k = 0; k < model->tap_count; k++)
-        if (model->taps[k].neutral && model->lags[model->taps[k].lag].in_equations)
+    for (int k = 0; k < model->delayed_count; k++)
+        if (model->delayed[k].neutral && model->lags[model->delayed[k].lag].in_equations)
             return true;
     return false;
 }

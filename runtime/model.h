@@ -1,7 +1,7 @@
 /* A compiled model: all that the runtime knows of it.
  *
  * The equations are x' = f(t, u, p). The inputs u are the states now (the first state_count),
- * then the taps (delayed values), then the integrals. The constants p are the parameters (the
+ * then the delayed values, then the integrals. The constants p are the parameters (the
  * first parameter_count), then whatever follows from them alone: constant delays, event times,
  * hoisted subexpressions. A model never changes once its kernels are prepared, so threads share
  * it; each keeps its own constants. */
@@ -68,19 +68,20 @@ struct model_place {
 
 enum lag_kind { LAG_CONSTANT, LAG_TIME_DEPENDENT, LAG_STATE_DEPENDENT };
 
-/* One distinct delay. Its taps are consecutive. */
+/* One distinct delay. Its delayed values are consecutive. */
 struct model_lag {
     enum lag_kind kind;
-    int slot;     /* the delay is p[slot] if constant, else out[slot] of the lag kernel */
-    int depth;    /* 0 if it reads no tap; else one more than the deepest lag whose taps it reads */
+    int slot;  /* the delay is p[slot] if constant, else out[slot] of the lag kernel */
+    int depth; /* 0 if it reads no delayed value; else one more than the deepest lag whose delayed
+                  values it reads */
     int integral; /* the integral whose variable it depends on, or -1 */
-    int first_tap, tap_count;
+    int first_delayed, delayed_count;
     bool in_equations; /* false if only outputs and events read it */
     struct model_place place;
 };
 
-/* Tap k is input state_count + k. */
-struct model_tap {
+/* Delayed value k is input state_count + k. */
+struct model_delayed {
     int state, lag;
     bool neutral; /* the delayed derivative, not the delayed value */
 };
@@ -123,7 +124,7 @@ struct model_event {
     struct model_place place;
 };
 
-/* Integral k is input state_count + tap_count + k. */
+/* Integral k is input state_count + delayed_count + k. */
 struct model_integral {
     /* If not -1: the equations do not read this integral. It runs over the history, up to
      * infinity, and is the initial value of this helper state of a gamma kernel. */
@@ -151,9 +152,9 @@ struct model {
     const struct model_parameter *parameters;
     const double *constants; /* as the model and the command line define them */
 
-    int lag_count, variable_lag_count, tap_count, entry_count;
+    int lag_count, variable_lag_count, delayed_count, entry_count;
     const struct model_lag *lags;
-    const struct model_tap *taps;
+    const struct model_delayed *delayed;
     const struct model_entry *entries;
 
     int output_count, switch_count, history_switch_count, event_count, integral_count;

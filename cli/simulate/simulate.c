@@ -55,7 +55,7 @@ static void warn_of_sliding(struct drive *drive) {
     const struct model *model = drive->problem->model;
     const struct slide slide = integrator_first_slide(drive->run);
     if (!slide.place ||
-        (model->output_count == 0 && (model->tap_count == 0 || model->switch_count == 1)))
+        (model->output_count == 0 && (model->delayed_count == 0 || model->switch_count == 1)))
         return;
     progress_bar_clear(&drive->bar);
     program_report(

@@ -34,7 +34,7 @@ static void slide_towards(const struct anchor *anchor, struct equilibrium *equil
 static bool jump_to_totals(const struct anchor *anchor, struct equilibrium *equilibrium) {
     const double *reference = anchor->reference;
     const int n = anchor->size;
-    if (!anchor->totals || !vector_is_finite(n, reference))
+    if (!anchor->laws || !vector_is_finite(n, reference))
         return false;
     struct equilibrium moved = *equilibrium;
     moved.state = anchor->moved;
@@ -44,7 +44,7 @@ static bool jump_to_totals(const struct anchor *anchor, struct equilibrium *equi
             moved.state[i] = equilibrium->varies[i] && !own ? reference[i] : equilibrium->state[i];
         bool found = true;
         for (int pass = 0; pass < 2 && found; pass++) { /* long steps let the totals drift */
-            totals_restore(anchor->totals, reference, equilibrium->varies, moved.state);
+            conservation_restore(anchor->laws, reference, equilibrium->varies, moved.state);
             found =
                 equilibrium_approach(anchor->solver, SOLVE_SHIFTED, moved.state) == SOLVER_FOUND;
         }

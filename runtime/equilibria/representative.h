@@ -6,8 +6,8 @@
 
 struct anchor {
     struct equilibrium_solver *solver;
-    const struct totals *totals; /* or NULL */
-    const double *periods;       /* or NULL */
+    const struct conservation *laws; /* or NULL */
+    const double *periods;           /* or NULL */
     int size;
     const double *reference; /* NaN where the user gave nothing */
     double *moved, *work;

@@ -14,7 +14,7 @@ struct search {
     struct arena *arena;
     struct steady *steady;
     struct equilibrium_solver *solver;
-    struct totals *totals;
+    struct conservation *laws;
     int size;
     double *reference, *start, *work, *rounded;
     struct equilibria result;
@@ -64,7 +64,7 @@ static void explore(struct search *search, struct equilibrium *found) {
         largest = larger(largest, sizes[i]);
     }
     continuum_explore(search->arena, search->solver, search->size, sizes, found);
-    if (found->dimension > 0 || !search->totals)
+    if (found->dimension > 0 || !search->laws)
         return;
     for (int i = 0; i < search->size; i++)
         sizes[i] = copysign(largest, found->state[i]);
@@ -201,15 +201,15 @@ static void study_rates(struct search *search) {
     for (int i = 0; i < search->size; i++)
         scales[i] = isnormal(search->reference[i]) ? fabs(search->reference[i]) : 1;
     search->result.periods = angles_find(search->arena, search->steady, scales);
-    search->totals = totals_find(search->arena, search->steady, scales);
-    equilibrium_use_totals(search->solver, search->totals);
+    search->laws = conservation_find(search->arena, search->steady, scales);
+    equilibrium_use_conservation(search->solver, search->laws);
 }
 
 /* These come first. Ten infected among millions is all but the point where two continua meet, so
  * a continuum that is first seen there is misjudged. */
 static void try_shares_of_totals(struct search *search) {
     const int n = search->size;
-    if (!search->totals || !vector_is_finite(n, search->reference))
+    if (!search->laws || !vector_is_finite(n, search->reference))
         return;
     double largest = 0;
     for (int i = 0; i < n; i++)
@@ -217,8 +217,9 @@ static void try_shares_of_totals(struct search *search) {
     for (int attempt = 0; attempt < 48; attempt++) {
         for (int i = 0; i < n; i++)
             search->start[i] = largest * random_factor(search, 1);
-        totals_restore(search->totals, search->reference, NULL, search->start);
-        if (totals_solve(search->totals, attempt % 4 ? AIM_INTERIOR : AIM_ANYWHERE, search->start))
+        conservation_restore(search->laws, search->reference, NULL, search->start);
+        if (conservation_solve(search->laws, attempt % 4 ? AIM_INTERIOR : AIM_ANYWHERE,
+                               search->start))
             try_start(search, SOLVE_SHIFTED);
     }
 }
@@ -317,7 +318,7 @@ static void drop_false_points(struct search *search) {
     bool has_continuum = false;
     for (int k = 0; k < search->result.found.count; k++)
         has_continuum |= found[k].dimension > 0;
-    for (int k = search->result.found.count - 1; search->totals && has_continuum && k >= 0; k--)
+    for (int k = search->result.found.count - 1; search->laws && has_continuum && k >= 0; k--)
         if (found[k].dimension == 0 && state_has_negative(search->size, found[k].state))
             found[k] = found[--search->result.found.count];
 }
@@ -363,7 +364,7 @@ static struct equilibria find(struct arena *arena, struct steady *steady, enum e
         scatter(&search, affordable(&search, 1000 * (int)smaller(n, 8)), &index);
     drop_members(&search);
     const struct anchor anchor = {
-        search.solver, search.totals, search.result.periods, n, search.reference,
+        search.solver, search.laws, search.result.periods, n, search.reference,
         search.start,  search.work};
     for (int k = 0; k < search.result.found.count; k++)
         if (search.result.found.items[k].dimension > 0)

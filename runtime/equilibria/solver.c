@@ -20,7 +20,7 @@ struct equilibrium_solver {
     double *rates, *rounding, *step, *doubt, *trial;
     double *start;
     double *divisors; /* SOLVE_PER_CAPITA: the states where the Jacobian was taken */
-    struct totals *totals;
+    struct conservation *laws;
 };
 
 static bool is_divided(const struct equilibrium_solver *solver, int i) {
@@ -207,18 +207,18 @@ enum solver_outcome equilibrium_approach(struct equilibrium_solver *solver, enum
     const bool converged = newton_solve(&solver->newton, &solver->equations, state);
     solver->mode = mode == SOLVE_PER_CAPITA ? SOLVE_PLAIN : mode;
     const enum solver_outcome outcome = settle(solver, state, converged ? 8 : 3);
-    if (outcome != SOLVER_FAILED || mode != SOLVE_SHIFTED || !solver->totals)
+    if (outcome != SOLVER_FAILED || mode != SOLVE_SHIFTED || !solver->laws)
         return outcome;
     /* A root that is slower than the shift all but stops the shifted steps. */
     vector_copy(solver->equations.size, state, solver->start);
-    if (!totals_solve(solver->totals, AIM_ANYWHERE, state))
+    if (!conservation_solve(solver->laws, AIM_ANYWHERE, state))
         return SOLVER_FAILED;
     reset_sizes(solver, state);
     return settle(solver, state, 3);
 }
 
-void equilibrium_use_totals(struct equilibrium_solver *solver, struct totals *totals) {
-    solver->totals = totals;
+void equilibrium_use_conservation(struct equilibrium_solver *solver, struct conservation *laws) {
+    solver->laws = laws;
 }
 
 bool equilibrium_solve(struct equilibrium_solver *solver, double *state) {

@@ -3,7 +3,7 @@
 #ifndef DDEC_SOLVER_H
 #define DDEC_SOLVER_H
 
-#include "runtime/equilibria/totals.h"
+#include "runtime/equilibria/conservation.h"
 
 struct equilibrium_solver;
 
@@ -30,7 +30,7 @@ enum solver_outcome equilibrium_approach(struct equilibrium_solver *solver, enum
                                          double *state);
 
 /* Lets SOLVE_SHIFTED fall back on these, which may be NULL. */
-void equilibrium_use_totals(struct equilibrium_solver *solver, struct totals *totals);
+void equilibrium_use_conservation(struct equilibrium_solver *solver, struct conservation *laws);
 
 /* Whether the rates vanish to within rounding. */
 bool equilibrium_is_balanced(struct equilibrium_solver *solver, const double *state);

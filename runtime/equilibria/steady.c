@@ -8,8 +8,10 @@ static const struct term *make_terms(struct arena *arena, const struct model *mo
         const struct model_entry *entry = &model->entries[k];
         terms[k] = (struct term){.row = entry->row, .column = entry->input};
         if (entry->input >= model->state_count) {
-            const struct model_tap *tap = &model->taps[entry->input - model->state_count];
-            terms[k] = (struct term){entry->row, tap->state, tap->lag + 1, tap->neutral};
+            const struct model_delayed *delayed =
+                &model->delayed[entry->input - model->state_count];
+            terms[k] =
+                (struct term){entry->row, delayed->state, delayed->lag + 1, delayed->neutral};
         }
     }
     return terms;
@@ -37,15 +39,16 @@ void steady_set_parameter(struct steady *steady, int parameter, double value) {
     model_set_parameter(steady->model, steady->constants, parameter, value);
 }
 
-static void spread_to_taps(const struct model *model, double *inputs) {
-    for (int k = 0; k < model->tap_count; k++)
-        inputs[model->state_count + k] = model->taps[k].neutral ? 0 : inputs[model->taps[k].state];
+static void spread_to_delayed(const struct model *model, double *inputs) {
+    for (int k = 0; k < model->delayed_count; k++)
+        inputs[model->state_count + k] =
+            model->delayed[k].neutral ? 0 : inputs[model->delayed[k].state];
 }
 
 void steady_set_state(struct steady *steady, const double *state) {
     for (int i = 0; i < steady->model->state_count; i++)
         steady->inputs[i] = state[i];
-    spread_to_taps(steady->model, steady->inputs);
+    spread_to_delayed(steady->model, steady->inputs);
     steady->linear.noise = 0;
 }
 
@@ -87,7 +90,7 @@ bool steady_slope(struct steady *steady, const double *state_speed, int paramete
     double *constant_speed = steady->constants + model->constant_count;
     for (int i = 0; i < n; i++)
         input_speed[i] = state_speed ? state_speed[i] : 0;
-    spread_to_taps(model, input_speed);
+    spread_to_delayed(model, input_speed);
     model_parameter_direction(model, steady->constants, parameter);
     for (int k = 0; k < model->constant_count && parameter_speed != 1; k++)
         constant_speed[k] *= parameter_speed;

@@ -7,7 +7,7 @@
 struct exclusion {
     struct arena *arena;
     struct plane *plane;
-    struct clearance *clearance;
+    struct perturbation *perturbation;
     struct variation variation;
     double *absolute;
     LIST(struct span) live; /* a stack: each slice's intervals of omega that are not cleared */
@@ -25,7 +25,7 @@ struct exclusion *exclusion_create(struct arena *arena, struct plane *plane) {
     search->arena = arena;
     search->plane = plane;
     search->refiner = refiner_create(arena, linear);
-    search->clearance = clearance_create(
+    search->perturbation = perturbation_create(
         arena, linear, plane->remainders ? plane->slope.coefficients : NULL, search->refiner.delta);
     search->variation.relative = ARENA_NEW(arena, double, 2 * linear->delay_count);
     search->absolute = ARENA_NEW(arena, double, linear->term_count);
@@ -70,13 +70,14 @@ static enum verdict judge(struct exclusion *search, struct span omega, struct sp
         plane->linear->delays[k] =
             plane->base_delays[k] + plane->turns[k] * s.centre / omega.centre;
     const bool splittable = omega.radius > 1e-14 * larger(omega.centre, search->least_omega);
-    if (!clearance_at(search->clearance, CMPLX(0, omega.centre)))
+    if (!perturbation_factor(search->perturbation, CMPLX(0, omega.centre)))
         return splittable ? CELL_TOO_HIGH : CELL_TOO_WIDE;
-    if (isfinite(clearance_bound(search->clearance, vary(search, omega, s.radius, 2))))
+    if (isfinite(perturbation_bound(search->perturbation, vary(search, omega, s.radius, 2))))
         return CELL_CLEAR;
-    const double by_omega = clearance_gain(search->clearance, vary(search, omega, 0, INFINITY));
-    const double by_s = clearance_gain(
-        search->clearance, vary(search, (struct span){omega.centre, 0}, s.radius, INFINITY));
+    const double by_omega =
+        perturbation_gain(search->perturbation, vary(search, omega, 0, INFINITY));
+    const double by_s = perturbation_gain(
+        search->perturbation, vary(search, (struct span){omega.centre, 0}, s.radius, INFINITY));
     if (by_omega <= by_s)
         return CELL_TOO_WIDE;
     /* A root that sits on the axis whatever s is does not cross it. */
@@ -96,8 +97,8 @@ static int lone_multiplicity(struct exclusion *search, double complex root, doub
         const double complex lambda = root + distance * offsets[k];
         if (k == 0 || k == 2) {
             const struct span omega = {fabs(cimag(lambda)), 0};
-            if (!clearance_at(search->clearance, CMPLX(0, omega.centre)) ||
-                !(clearance_gain(search->clearance, vary(search, omega, s.radius, 2)) < 2))
+            if (!perturbation_factor(search->perturbation, CMPLX(0, omega.centre)) ||
+                !(perturbation_gain(search->perturbation, vary(search, omega, s.radius, 2)) < 2))
                 return 0;
         }
         characteristic_at(delta, lambda);

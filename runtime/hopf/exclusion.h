@@ -1,10 +1,10 @@
 /* All the zeros of det Delta(i omega) in a rectangle of omega and a second coordinate s.
- * A cell is dropped when the matrix is certainly regular all over it (see clearance.h), and split
- * otherwise. So no crossing is stepped over, however narrow the window that it opens. */
+ * A cell is dropped when the matrix is certainly regular all over it (see perturbation.h), and
+ * split otherwise. So no crossing is stepped over, however narrow the window that it opens. */
 #ifndef DDEC_EXCLUSION_H
 #define DDEC_EXCLUSION_H
 
-#include "runtime/spectrum/clearance.h"
+#include "runtime/spectrum/perturbation.h"
 #include "runtime/spectrum/refine.h"
 
 struct span {

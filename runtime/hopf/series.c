@@ -76,12 +76,12 @@ static void add_wave(struct series *series, const struct history *history, const
         }
     }
     for (int input = reading->first_input; input < reading->first_input + reading->count; input++) {
-        const struct model_tap *tap =
-            input < model->state_count ? NULL : &model->taps[input - model->state_count];
-        const double complex amplitude = wave->amplitude[tap ? tap->state : input];
+        const struct model_delayed *delayed =
+            input < model->state_count ? NULL : &model->delayed[input - model->state_count];
+        const double complex amplitude = wave->amplitude[delayed ? delayed->state : input];
         for (int k = wave->order; k <= history->order; k++)
             series->inputs[(long)k * model->input_count + input] +=
-                FACTORIAL[k] * creal(amplitude * (tap && tap->neutral ? rate : value)[k]);
+                FACTORIAL[k] * creal(amplitude * (delayed && delayed->neutral ? rate : value)[k]);
     }
 }
 
@@ -94,8 +94,8 @@ static void set_inputs(struct series *series, const struct history *history) {
         struct reading reading = {.count = model->state_count};
         if (k >= 0) {
             const struct model_lag *lag = &model->lags[k];
-            reading = (struct reading){.first_input = model->state_count + lag->first_tap,
-                                       .count = lag->in_equations ? lag->tap_count : 0,
+            reading = (struct reading){.first_input = model->state_count + lag->first_delayed,
+                                       .count = lag->in_equations ? lag->delayed_count : 0,
                                        .theta = -steady->linear.delays[k + 1],
                                        .moves = lag->kind == LAG_STATE_DEPENDENT};
             for (int j = 1; j <= history->order && reading.moves; j++)

@@ -102,8 +102,8 @@ static void map_tangent(struct integrator *run, int event, int copy) {
     const double *direction = run->row + run->layout.blocks[copy];
     double *after = run->schedule->after + copy * n;
     double largest = 1e-100;
-    for (int i = 0; i < n + run->model->tap_count; i++) {
-        const int state = i < n ? i : run->model->taps[i - n].state;
+    for (int i = 0; i < n + run->model->delayed_count; i++) {
+        const int state = i < n ? i : run->model->delayed[i - n].state;
         const double size = larger(fabs(run->row[i]), 1e-3 * run->tolerance.peaks[state]);
         largest = larger(largest, fabs(direction[i]) / (size > 0 ? size : 1));
     }

@@ -6,10 +6,10 @@
 
 void explicit_create(struct integrator *run);
 void explicit_attempt(struct integrator *run);
-/* The taps of a delay that the vector units leave out. */
+/* The delayed values of a delay that the vector units leave out. */
 void explicit_gather_slowly(const struct integrator *run, const struct delay *delay,
                             struct reach reach, const struct stages *stages, int lane);
-/* Completes the relative taps of one lane in a row whose states are set. */
+/* Completes the relative delayed values of one lane in a row whose states are set. */
 void explicit_add_relative(const struct integrator *run, double *row, int lanes);
 /* How far the new polynomials are from those that the pass read, in tolerances. */
 double explicit_measure_change(const struct integrator *run, const struct stages *stages, int lane);

@@ -136,8 +136,8 @@ static bool is_read(const struct model_lag *lag, enum purpose purpose) {
     return lag->integral < 0 && (lag->in_equations || purpose != FOR_STAGE);
 }
 
-/* A tangent also moves the delays, and a tap with them: by its own slope. */
-static void shift_tangent_taps(struct integrator *run, double t, int depth, double *row) {
+/* A tangent also moves the delays, and a delayed value with them: by its own slope. */
+static void shift_delayed_tangents(struct integrator *run, double t, int depth, double *row) {
     const struct model *model = run->model;
     const struct past *past = &run->past;
     for (int copy = 1; copy < run->layout.copies; copy++) {
@@ -151,10 +151,11 @@ static void shift_tangent_taps(struct integrator *run, double t, int depth, doub
             const double scale = past->scales[segment];
             const double theta = (t - past->starts[segment] - run->lags[lag->slot]) * scale;
             const double shift = run->lag_slopes[model->state_count + lag->slot] * scale;
-            for (int tap = lag->first_tap; tap < lag->first_tap + lag->tap_count; tap++)
-                row[run->layout.blocks[copy] + model->state_count + tap] -=
-                    shift * polynomial_slope(past_polynomial(past, segment, model->taps[tap].state),
-                                             smaller(larger(theta, -1), 2));
+            for (int d = lag->first_delayed; d < lag->first_delayed + lag->delayed_count; d++)
+                row[run->layout.blocks[copy] + model->state_count + d] -=
+                    shift *
+                    polynomial_slope(past_polynomial(past, segment, model->delayed[d].state),
+                                     smaller(larger(theta, -1), 2));
         }
     }
 }
@@ -176,7 +177,7 @@ static void read_variable_delays(struct integrator *run, double t, enum purpose 
             inputs_read_delay(run, k, length, t, purpose, row);
         }
         if (run->layout.copies > 1 && purpose == FOR_STAGE)
-            shift_tangent_taps(run, t, depth, row);
+            shift_delayed_tangents(run, t, depth, row);
     }
 }
 

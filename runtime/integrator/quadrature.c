@@ -40,7 +40,7 @@ struct quadrature {
     enum purpose purpose;
     double undefined_at; /* the first s where the integrand was not finite */
     bool reads_future;
-    /* If not NULL, the taps are constants near these, which lays the kernel bare. */
+    /* If not NULL, the delayed values are constants near these, which lays the kernel bare. */
     const double *pretended;
 };
 
@@ -66,7 +66,7 @@ struct quadrature *quadrature_create(struct integrator *run) {
     return quadrature;
 }
 
-static void read_taps(struct quadrature *quadrature, double s) {
+static void read_delayed(struct quadrature *quadrature, double s) {
     struct integrator *run = quadrature->run;
     const struct model *model = run->model;
     const struct window *window = &quadrature->windows[quadrature->index];
@@ -96,7 +96,7 @@ static double integrand(double s, void *context) {
     struct quadrature *quadrature = context;
     struct integrator *run = quadrature->run;
     double value = 0;
-    read_taps(quadrature, s);
+    read_delayed(quadrature, s);
     run->kernels[KERNEL_INTEGRAND](quadrature->t, quadrature->row, run->constants, &value);
     if (!isfinite(value) && isnan(quadrature->undefined_at))
         quadrature->undefined_at = s;
@@ -154,7 +154,7 @@ static void insert_cut(struct quadrature *quadrature, int *count, double fractio
 static void read_end(struct quadrature *quadrature, double s) {
     struct integrator *run = quadrature->run;
     const struct window *window = &quadrature->windows[quadrature->index];
-    read_taps(quadrature, s);
+    read_delayed(quadrature, s);
     for (int i = 0; i < window->lags.count; i++) {
         const double length = quadrature->lags[run->model->lags[window->lags.items[i]].slot];
         if (isfinite(length) && (quadrature->purpose != FOR_STAGE || quadrature->t == run->time))
@@ -239,7 +239,7 @@ void quadrature_fill(struct integrator *run, double t, enum purpose purpose, dou
     struct quadrature *quadrature = aim(run, t, purpose, row);
     for (int k = 0; k < model->integral_count; k++)
         if (is_window(model, k))
-            row[model->state_count + model->tap_count + k] = integrate(quadrature, k).value;
+            row[model->state_count + model->delayed_count + k] = integrate(quadrature, k).value;
 }
 
 static struct panel sum_part(struct quadrature *quadrature, double from, double to) {
@@ -333,7 +333,7 @@ static bool explain(struct quadrature *quadrature) {
     if (isnan(quadrature->undefined_at))
         return trouble_set(run, TROUBLE_OTHER, place,
                            "at t = %.10g this integral does not converge", quadrature->t);
-    read_taps(quadrature, quadrature->undefined_at);
+    read_delayed(quadrature, quadrature->undefined_at);
     return trouble_undefined(run, KERNEL_INTEGRAND, quadrature->t, quadrature->row, place,
                              "an integrand");
 }
@@ -341,7 +341,7 @@ static bool explain(struct quadrature *quadrature) {
 bool quadrature_explain(struct integrator *run, double t, const double *row) {
     const struct model *model = run->model;
     for (int k = 0; k < model->integral_count; k++)
-        if (is_window(model, k) && !isfinite(row[model->state_count + model->tap_count + k])) {
+        if (is_window(model, k) && !isfinite(row[model->state_count + model->delayed_count + k])) {
             double *copy = ARENA_COPY(run->arena, double, row, run->layout.length);
             struct quadrature *quadrature = aim(run, t, FOR_STAGE, copy);
             integrate(quadrature, k);
@@ -355,7 +355,7 @@ static void cut_at_history(struct quadrature *quadrature, double from, double to
     struct integrator *run = quadrature->run;
     const struct window *window = &quadrature->windows[quadrature->index];
     int count = 0;
-    read_taps(quadrature, from);
+    read_delayed(quadrature, from);
     for (int i = 0; i < window->lags.count && history_has_marks(run->model); i++) {
         const double newest =
             quadrature->t - quadrature->lags[run->model->lags[window->lags.items[i]].slot];

@@ -38,10 +38,10 @@ static void list_positions(struct integrator *run, struct radau *radau) {
         LIST_PUSH(run->arena, radau->positions, (struct position){i, i});
     for (int e = 0; e < model->entry_count; e++) {
         const int input = model->entries[e].input;
-        if (input >= n + model->tap_count || (input >= n && model->taps[input - n].neutral))
+        if (input >= n + model->delayed_count || (input >= n && model->delayed[input - n].neutral))
             continue;
         radau->entries[radau->positions.count] = e;
-        const int column = input < n ? input : model->taps[input - n].state;
+        const int column = input < n ? input : model->delayed[input - n].state;
         LIST_PUSH(run->arena, radau->positions, (struct position){model->entries[e].row, column});
     }
 }
@@ -89,7 +89,7 @@ static void weigh_entries(const struct integrator *run, double length) {
     vector_zero(n, radau->own_rates);
     for (int k = n; k < radau->positions.count; k++) {
         const int input = model->entries[radau->entries[k]].input;
-        const double delay = input < n ? 0 : run->delays[model->taps[input - n].lag].length;
+        const double delay = input < n ? 0 : run->delays[model->delayed[input - n].lag].length;
         const double value = larger(0, 1 - 4 * delay / length) * radau->jacobian[radau->entries[k]];
         radau->values[k] = isfinite(value) ? -value : 0;
         if (radau->positions.items[k].row == radau->positions.items[k].column)

@@ -8,7 +8,7 @@
 #include "runtime/base/numbers.h"
 #include "runtime/integrator/stages.h"
 
-/* A tap of the solution or of a tangent. */
+/* A delayed value of the solution or of a tangent. */
 struct probe {
     int state; /* among the past's polynomials */
     int place; /* in a row */
@@ -19,12 +19,14 @@ struct probe {
 struct delay {
     double length; /* the latest, if it varies */
     const struct probe *probes, *probes_end;
-    int cursor;   /* the segment last read */
-    int region;   /* if it varies: how many marks lie before its argument */
-    bool tabled;  /* constant and in the equations, so its taps are known before the stages are */
-    bool neutral; /* some tap is */
-    /* Far shorter than the step. A tap is then the stage's own state, less what the dense output
-     * changes over the delay, which depends so little on the guess that two passes suffice. */
+    int cursor;  /* the segment last read */
+    int region;  /* if it varies: how many marks lie before its argument */
+    bool tabled; /* constant and in the equations, so its delayed values are known before the stages
+                    are */
+    bool neutral; /* some delayed value is */
+    /* Far shorter than the step. A delayed value is then the stage's own state, less what the dense
+     * output changes over the delay, which depends so little on the guess that two passes suffice.
+     */
     bool relative;
 };
 
@@ -192,9 +194,9 @@ enum purpose {
     FOR_RECORD, /* all inputs, as they are */
 };
 
-/* Fills a row's taps and integrals from its states. */
+/* Fills a row's delayed values and integrals from its states. */
 void inputs_read(struct integrator *run, double t, enum purpose purpose, double *row);
-/* The taps of one lag at this delay. */
+/* The delayed values of one lag at this delay. */
 void inputs_read_delay(struct integrator *run, int lag, double length, double t,
                        enum purpose purpose, double *row);
 void inputs_set_state(const struct integrator *run, const double *state, double *row);

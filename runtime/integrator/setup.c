@@ -115,11 +115,12 @@ static struct probe *list_probes(struct integrator *run, int lag, struct probe *
     struct delay *delay = &run->delays[lag];
     delay->probes = next;
     for (int copy = 0; copy < run->layout.copies; copy++)
-        for (int k = described->first_tap; k < described->first_tap + described->tap_count; k++) {
-            *next++ = (struct probe){copy * model->state_count + model->taps[k].state,
+        for (int k = described->first_delayed;
+             k < described->first_delayed + described->delayed_count; k++) {
+            *next++ = (struct probe){copy * model->state_count + model->delayed[k].state,
                                      run->layout.blocks[copy] + model->state_count + k,
-                                     model->taps[k].neutral};
-            delay->neutral |= model->taps[k].neutral;
+                                     model->delayed[k].neutral};
+            delay->neutral |= model->delayed[k].neutral;
         }
     delay->probes_end = next;
     return next;
@@ -149,7 +150,7 @@ static bool adopt_delays(struct integrator *run) {
     run->delay_count = model->lag_count;
     run->delays = ARENA_NEW(run->arena, struct delay, model->lag_count);
     struct probe *probes =
-        ARENA_NEW(run->arena, struct probe, model->tap_count * run->layout.copies);
+        ARENA_NEW(run->arena, struct probe, model->delayed_count * run->layout.copies);
     run->tabled = true;
     run->varies = run_has_variable_delays(model);
     for (int k = 0; k < model->lag_count; k++) {

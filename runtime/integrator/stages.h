@@ -53,8 +53,8 @@ struct vector_unit {
     const char *name;
     /* Takes a step in all LANES lanes. */
     void (*attempt)(struct stages *stages);
-    /* These write the taps of the constant delays into the rows: those of a run's own stages, and
-     * those of LANES runs, where a run may stand in for an empty lane too. */
+    /* These write the delayed values of the constant delays into the rows: those of a run's own
+     * stages, and those of LANES runs, where a run may stand in for an empty lane too. */
     void (*gather)(struct integrator *run);
     void (*gather_lanes)(struct integrator *const *runs, const struct stages *stages);
 };

@@ -41,10 +41,10 @@ static const char *state_name(const struct model *model, int state) {
     return state < model->visible_count ? model->state_names[state] : "an integral";
 }
 
-static bool blame_tap(struct integrator *run, double t, const double *row, int tap) {
+static bool blame_delayed(struct integrator *run, double t, const double *row, int d) {
     const struct model *model = run->model;
-    const struct model_lag *lag = &model->lags[model->taps[tap].lag];
-    double length = run->delays[model->taps[tap].lag].length;
+    const struct model_lag *lag = &model->lags[model->delayed[d].lag];
+    double length = run->delays[model->delayed[d].lag].length;
     if (lag->kind != LAG_CONSTANT) {
         run->kernels[KERNEL_LAGS](t, row, run->constants, run->lags);
         length = run->lags[lag->slot];
@@ -52,17 +52,17 @@ static bool blame_tap(struct integrator *run, double t, const double *row, int t
     if (!isfinite(length))
         return trouble_undefined(run, KERNEL_LAGS, t, row, &lag->place, "a delay");
     const char *what =
-        arena_format(run->arena, "the history of %s", state_name(model, model->taps[tap].state));
+        arena_format(run->arena, "the history of %s", state_name(model, model->delayed[d].state));
     return trouble_undefined(run, KERNEL_HISTORY, t - length, row, &lag->place, what);
 }
 
 bool trouble_in_rates(struct integrator *run, double t, const double *row, const double *slopes) {
     const struct model *model = run->model;
     const int n = model->state_count;
-    for (int k = 0; k < model->tap_count; k++) {
-        const struct model_lag *lag = &model->lags[model->taps[k].lag];
+    for (int k = 0; k < model->delayed_count; k++) {
+        const struct model_lag *lag = &model->lags[model->delayed[k].lag];
         if (lag->in_equations && lag->integral < 0 && !isfinite(row[n + k]))
-            return blame_tap(run, t, row, k);
+            return blame_delayed(run, t, row, k);
     }
     if (run->quadrature && !quadrature_explain(run, t, row))
         return false;

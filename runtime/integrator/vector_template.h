@@ -31,8 +31,8 @@ INLINE bool is_ordinary(const struct delay *delay, struct reach reach) {
 
 /* One run: the vectors go across the stages. Each segment is evaluated at every stage, and the
  * stages that lie in it keep the result, which is quicker than a search and a branch for each. */
-INLINE void gather_tap(const double *c, size_t segment_stride, int segments, pack (*thetas)[PACKS],
-                       double *out, size_t stride) {
+INLINE void gather_value(const double *c, size_t segment_stride, int segments,
+                         pack (*thetas)[PACKS], double *out, size_t stride) {
     pack values[PACKS];
     UNROLLED for (int p = 0; p < PACKS; p++) {
         values[p] = POLYNOMIAL(c, thetas[0][p]);
@@ -72,9 +72,9 @@ static TARGET void gather(struct integrator *run) {
         }
         const double *polynomials = past_polynomial(past, reach.first, 0);
         for (const struct probe *probe = delay->probes; probe < delay->probes_end; probe++)
-            gather_tap(polynomials + probe->state * STEP_TERMS, segment_stride,
-                       reach.last - reach.first + 1, thetas, run->stages.rows + probe->place,
-                       (size_t)run->layout.length);
+            gather_value(polynomials + probe->state * STEP_TERMS, segment_stride,
+                         reach.last - reach.first + 1, thetas, run->stages.rows + probe->place,
+                         (size_t)run->layout.length);
     }
 }
 
@@ -106,8 +106,8 @@ INLINE void spread_segment(struct spread *spread, int s, struct integrator *cons
 }
 
 /* Several runs: the vectors go across the lanes, and each stage picks its coefficients. */
-INLINE void gather_spread_tap(const struct spread *spread, int segments, int state, double *out,
-                              size_t stride) {
+INLINE void gather_spread_value(const struct spread *spread, int segments, int state, double *out,
+                                size_t stride) {
     pack terms[MOST_SEGMENTS][STEP_TERMS];
     UNROLLED for (int s = 0; s < segments; s++) {
         UNROLLED for (int k = 0; k < STEP_TERMS; k++) {
@@ -142,9 +142,9 @@ INLINE void gather_spread(struct integrator *const *runs, int lag, const struct 
         spread_segment(&spread, s, runs, lag, reaches, elapsed);
     }
     for (const struct probe *probe = delay->probes; probe < delay->probes_end; probe++)
-        gather_spread_tap(&spread, segments, probe->state,
-                          stages->rows + probe->place * LANES + lane,
-                          (size_t)stages->layout->length * LANES);
+        gather_spread_value(&spread, segments, probe->state,
+                            stages->rows + probe->place * LANES + lane,
+                            (size_t)stages->layout->length * LANES);
 }
 
 INLINE void gather_pack(struct integrator *const *runs, int lag, const struct stages *stages,

@@ -306,7 +306,7 @@ static bool hunt_in_stages(struct hunt *hunt, int stages, struct progress *progr
 
 /* Large models get fewer stages, for about the same time. */
 static int thorough_stages(const struct model *model) {
-    const double cost = larger(1, (model->entry_count + 2.0 * model->tap_count) / 16);
+    const double cost = larger(1, (model->entry_count + 2.0 * model->delayed_count) / 16);
     return (int)larger(8, THOROUGH_STAGES - floor(log2(cost)));
 }
 

@@ -73,11 +73,11 @@ static bool read_lag(struct collocation *self, int index, double period) {
         const struct stencil *stencil = &self->work->stencils[node * model->lag_count + index];
         const double *past =
             self->work->padded + stencil_interval(self, stencil) * BASIS_DEGREE * n;
-        double *taps = self->work->inputs + node * model->input_count + n;
-        for (int tap = lag->first_tap; tap < lag->first_tap + lag->tap_count; tap++) {
-            const int state = model->taps[tap].state;
+        double *delayed = self->work->inputs + node * model->input_count + n;
+        for (int d = lag->first_delayed; d < lag->first_delayed + lag->delayed_count; d++) {
+            const int state = model->delayed[d].state;
             const double value = basis_combine(stencil->weights, past + state, n);
-            taps[tap] = self->shape.logarithmic[state] ? exp(value) : value;
+            delayed[d] = self->shape.logarithmic[state] ? exp(value) : value;
         }
     }
     return true;

@@ -18,8 +18,9 @@ static bool rates_keep_positive(struct survey *survey, bool without_delays) {
         model_set_parameter(model, constants, survey->diagram.parameter,
                             survey->diagram.range.lower + survey->width * (sample + 0.5) / SAMPLES);
         krylov_noise(model->input_count, inputs, &seed);
-        for (int i = 0; i < n + model->tap_count; i++)
-            inputs[i] = survey->scales[i < n ? i : model->taps[i - n].state] * exp(3 * inputs[i]);
+        for (int i = 0; i < n + model->delayed_count; i++)
+            inputs[i] =
+                survey->scales[i < n ? i : model->delayed[i - n].state] * exp(3 * inputs[i]);
         for (int l = 0; without_delays && l < model->lag_count; l++)
             if (model->lags[l].in_equations)
                 constants[model->lags[l].slot] = 0;

@@ -58,8 +58,8 @@ static void probe_move(struct probe *probe, double phase) {
             continue;
         orbit_states(probe->orbit, phase - probe->constants[lag->slot] / orbit_period(probe->orbit),
                      probe->delayed);
-        for (int tap = lag->first_tap; tap < lag->first_tap + lag->tap_count; tap++)
-            probe->inputs[model->state_count + tap] = probe->delayed[model->taps[tap].state];
+        for (int d = lag->first_delayed; d < lag->first_delayed + lag->delayed_count; d++)
+            probe->inputs[model->state_count + d] = probe->delayed[model->delayed[d].state];
     }
 }
 
@@ -73,10 +73,10 @@ bool orbit_bars_negative(struct arena *arena, const struct model *model, const d
     double *extinct = ARENA_COPY(arena, double, inputs, model->input_count);
     double *rates = ARENA_NEW(arena, double, model->state_count);
     extinct[state] = 0;
-    for (int tap = 0; tap < model->tap_count; tap++) {
-        const struct model_lag *lag = &model->lags[model->taps[tap].lag];
-        if (model->taps[tap].state == state && lag->in_equations && constants[lag->slot] == 0)
-            extinct[model->state_count + tap] = 0;
+    for (int d = 0; d < model->delayed_count; d++) {
+        const struct model_lag *lag = &model->lags[model->delayed[d].lag];
+        if (model->delayed[d].state == state && lag->in_equations && constants[lag->slot] == 0)
+            extinct[model->state_count + d] = 0;
     }
     model->kernels[KERNEL_RATES](0, extinct, constants, rates);
     return !(rates[state] < 0); /* undefined at zero, as x log x is, bars the way too */

@@ -19,9 +19,10 @@ static void list_terms(struct arena *arena, const struct model *model, struct va
         const struct model_entry entry = model->entries[e];
         if (entry.input < n)
             continue;
-        const struct model_tap tap = model->taps[entry.input - n];
+        const struct model_delayed delayed = model->delayed[entry.input - n];
         self->term_of_entry[e] = self->term_count;
-        self->terms[self->term_count++] = (struct term){entry.row, tap.state, tap.lag + 1, false};
+        self->terms[self->term_count++] =
+            (struct term){entry.row, delayed.state, delayed.lag + 1, false};
     }
     self->delayed_count = self->term_count;
     for (int e = 0; e < model->entry_count; e++) {

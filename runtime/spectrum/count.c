@@ -6,7 +6,7 @@
 
 #include "runtime/base/numbers.h"
 #include "runtime/spectrum/bounds.h"
-#include "runtime/spectrum/clearance.h"
+#include "runtime/spectrum/perturbation.h"
 
 /* Below pi, so that the change of argument in a step is the principal one. */
 static const double LARGEST_TURN = 3;
@@ -17,7 +17,7 @@ struct counter {
     struct arena *arena;
     const struct linearisation *linear;
     struct characteristic *delta;
-    struct clearance *clearance;
+    struct perturbation *perturbation;
     struct variation variation;
     double *damping; /* exp(-Re lambda delay) */
 
@@ -39,7 +39,7 @@ struct counter *counter_create(struct arena *arena, const struct linearisation *
     counter->arena = arena;
     counter->linear = block;
     counter->delta = delta;
-    counter->clearance = clearance_create(arena, block, NULL, delta);
+    counter->perturbation = perturbation_create(arena, block, NULL, delta);
     counter->variation.relative = ARENA_NEW(arena, double, 2 * block->delay_count);
     counter->variation.absolute = ARENA_NEW(arena, double, block->term_count);
     counter->probe = ARENA_NEW(arena, double complex, 2L * block->size);
@@ -69,7 +69,7 @@ static double change_within(struct counter *counter, double distance) {
         counter->variation.relative[2 * k] = counter->damping[k] * turn;
         counter->variation.relative[2 * k + 1] = counter->damping[k] * (size * turn + distance);
     }
-    return clearance_bound(counter->clearance, &counter->variation);
+    return perturbation_bound(counter->perturbation, &counter->variation);
 }
 
 /* The longest step, near the last one, over which the turn is certainly small. 0 if none is. */
@@ -96,7 +96,7 @@ static double complex nearest_logarithm(struct counter *counter, double complex 
 static bool step_safely(struct counter *counter, double complex direction) {
     counter->step = safe_step(counter);
     counter->lambda += direction * counter->step;
-    if (counter->step == 0 || !clearance_at(counter->clearance, counter->lambda))
+    if (counter->step == 0 || !perturbation_factor(counter->perturbation, counter->lambda))
         return false;
     const double complex before = counter->logarithm;
     counter->logarithm = nearest_logarithm(counter, before);
@@ -262,7 +262,7 @@ struct count counter_count(struct counter *counter, double abscissa, double marg
     counter->point_count = counter->idle_steps = 0;
     counter->free_run = 0;
     counter->extrapolating = counter->linear->size > LARGEST_SMALL_MATRIX;
-    if (!clearance_at(counter->clearance, counter->lambda))
+    if (!perturbation_factor(counter->perturbation, counter->lambda))
         return count;
     const double start = cimag(counter->logarithm = characteristic_log_determinant(counter->delta));
     if (!walk_up(counter, height, &count, keep) || !walk_right(counter, bound, &count))

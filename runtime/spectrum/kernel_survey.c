@@ -83,8 +83,8 @@ static void make_up_inputs(struct arena *arena, const struct probe *probe) {
     const int n = model->state_count;
     double *history = ARENA_NEW(arena, double, n);
     model->kernels[KERNEL_HISTORY](0, probe->inputs, probe->constants, history);
-    for (int i = 0; i < n + model->tap_count; i++) {
-        const double size = history[i < n ? i : model->taps[i - n].state];
+    for (int i = 0; i < n + model->delayed_count; i++) {
+        const double size = history[i < n ? i : model->delayed[i - n].state];
         probe->inputs[i] = (isnormal(size) ? size : 1) * (i < n ? 0.937 : 0.871);
     }
 }

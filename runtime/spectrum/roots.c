@@ -6,9 +6,9 @@
 #include "runtime/base/numbers.h"
 #include "runtime/spectrum/blocks.h"
 #include "runtime/spectrum/bounds.h"
-#include "runtime/spectrum/clearance.h"
 #include "runtime/spectrum/count.h"
 #include "runtime/spectrum/estimates.h"
+#include "runtime/spectrum/perturbation.h"
 #include "runtime/spectrum/refine.h"
 #include "runtime/spectrum/spectrum.h"
 

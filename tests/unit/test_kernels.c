@@ -82,7 +82,7 @@ TEST(kernels_lags_keep_their_identity) {
     const struct model *model = model_of(
         arena, "param a = 0, b = 0\nlet z = x(t - a)\n"
                "x' = x(t - a) + x(t - b) + x(t - a - b) + x(t - (b + a)) + z(t - b) + x(t - 0/10)");
-    CHECK(model->lag_count == 3 && model->tap_count == 3 && model->autonomous);
+    CHECK(model->lag_count == 3 && model->delayed_count == 3 && model->autonomous);
     CHECK(!strcmp(program_lag_text(model, 2), "a + b"));
 }
 
@@ -149,7 +149,7 @@ TEST(kernels_quadrature_sums) {
         CHECK(model->lag_count == nodes && !model->integral_count && model->distributed);
         double *u = ARENA_NEW(arena, double, model->input_count);
         for (int k = 0; k < nodes; k++)
-            u[1 + k] = exp(-model->constants[model->lags[model->taps[k].lag].slot]);
+            u[1 + k] = exp(-model->constants[model->lags[model->delayed[k].lag].slot]);
         CHECK_NEAR(run(arena, model, KERNEL_RATES, u)[0],
                    (exp(-2) * (sin(2) - cos(2)) - exp(-1) * (sin(1) - cos(1))) / 2, 1e-14);
     }

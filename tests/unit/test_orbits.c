@@ -21,10 +21,10 @@ static const struct model feedback = {
     .constant_count = 2,
     .constants = (const double[]){2.5, 1},
     .lag_count = 1,
-    .tap_count = 1,
+    .delayed_count = 1,
     .entry_count = 1,
-    .lags = (const struct model_lag[]){{.slot = 1, .tap_count = 1, .in_equations = true}},
-    .taps = (const struct model_tap[]){{0}},
+    .lags = (const struct model_lag[]){{.slot = 1, .delayed_count = 1, .in_equations = true}},
+    .delayed = (const struct model_delayed[]){{0}},
     .entries = (const struct model_entry[]){{0, 1}},
     .kernels = {[KERNEL_RATES] = rates, [KERNEL_JACOBIAN] = jacobian}};
 

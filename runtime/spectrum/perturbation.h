@@ -4,8 +4,8 @@
  * Delta + change is regular and log det moves by at most -log det(I - E). For a small matrix E is
  * formed, so the test is rigorous up to rounding and independent of the states' units. For a large
  * one a norm takes the place of E, estimated by power iteration with a margin. */
-#ifndef DDEC_CLEARANCE_H
-#define DDEC_CLEARANCE_H
+#ifndef DDEC_PERTURBATION_H
+#define DDEC_PERTURBATION_H
 
 #include "runtime/spectrum/characteristic.h"
 
@@ -20,16 +20,16 @@ struct variation {
     double *absolute; /* NULL if there is none */
 };
 
-struct clearance;
+struct perturbation;
 
 /* `slopes` has a number for each term, or is NULL. */
-struct clearance *clearance_create(struct arena *arena, const struct linearisation *linear,
-                                   const double *slopes, struct characteristic *delta);
+struct perturbation *perturbation_create(struct arena *arena, const struct linearisation *linear,
+                                         const double *slopes, struct characteristic *delta);
 /* Factors Delta at lambda. False if it is singular. */
-bool clearance_at(struct clearance *clearance, double complex lambda);
+bool perturbation_factor(struct perturbation *perturbation, double complex lambda);
 /* A bound on the change of log det; infinite if Delta may become singular. */
-double clearance_bound(struct clearance *clearance, const struct variation *variation);
+double perturbation_bound(struct perturbation *perturbation, const struct variation *variation);
 /* Roughly the spectral radius of E, to tell which of two variations matters more. */
-double clearance_gain(struct clearance *clearance, const struct variation *variation);
+double perturbation_gain(struct perturbation *perturbation, const struct variation *variation);
 
 #endif

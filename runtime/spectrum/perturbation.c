@@ -1,4 +1,4 @@
-#include "runtime/spectrum/clearance.h"
+#include "runtime/spectrum/perturbation.h"
 
 #include "runtime/base/numbers.h"
 
@@ -10,7 +10,7 @@ struct group {
     double *response, *slope_response; /* |Delta^-1 terms| */
 };
 
-struct clearance {
+struct perturbation {
     const struct linearisation *linear;
     const double *slopes;
     struct characteristic *delta;
@@ -27,7 +27,7 @@ struct clearance {
     double complex *probe;
 };
 
-static void make_groups(struct arena *arena, struct clearance *c) {
+static void make_groups(struct arena *arena, struct perturbation *c) {
     const struct linearisation *linear = c->linear;
     const int n = linear->size;
     int *found = ARENA_NEW(arena, int, 2L * linear->delay_count * n); /* a group's index + 1 */
@@ -47,14 +47,14 @@ static void make_groups(struct arena *arena, struct clearance *c) {
     }
 }
 
-struct clearance *clearance_create(struct arena *arena, const struct linearisation *linear,
-                                   const double *slopes, struct characteristic *delta) {
+struct perturbation *perturbation_create(struct arena *arena, const struct linearisation *linear,
+                                         const double *slopes, struct characteristic *delta) {
     const int n = linear->size;
-    struct clearance *c = ARENA_NEW(arena, struct clearance, 1);
-    *c = (struct clearance){.linear = linear,
-                            .slopes = slopes,
-                            .delta = delta,
-                            .work = ARENA_NEW(arena, double complex, n)};
+    struct perturbation *c = ARENA_NEW(arena, struct perturbation, 1);
+    *c = (struct perturbation){.linear = linear,
+                               .slopes = slopes,
+                               .delta = delta,
+                               .work = ARENA_NEW(arena, double complex, n)};
     if (n <= LARGEST_SMALL_MATRIX) {
         make_groups(arena, c);
         c->inverse = ARENA_NEW(arena, double complex, n *n);
@@ -68,7 +68,7 @@ struct clearance *clearance_create(struct arena *arena, const struct linearisati
     return c;
 }
 
-static void respond(struct clearance *c, const struct group *group, const double *coefficients,
+static void respond(struct perturbation *c, const struct group *group, const double *coefficients,
                     double *response) {
     const int n = c->linear->size, first = group->first_term;
     if (c->next_term[first] < 0) {
@@ -85,7 +85,7 @@ static void respond(struct clearance *c, const struct group *group, const double
     }
 }
 
-bool clearance_at(struct clearance *c, double complex lambda) {
+bool perturbation_factor(struct perturbation *c, double complex lambda) {
     const int n = c->linear->size;
     characteristic_at(c->delta, lambda);
     if (!characteristic_factor(c->delta))
@@ -113,7 +113,7 @@ static void add_multiple(int size, double *to, double factor, const double *from
         to[i] += factor * from[i];
 }
 
-static void form_bound(struct clearance *c, const struct variation *variation) {
+static void form_bound(struct perturbation *c, const struct variation *variation) {
     const struct linearisation *linear = c->linear;
     const int n = linear->size;
     for (int i = 0; i < n * n; i++)
@@ -130,7 +130,7 @@ static void form_bound(struct clearance *c, const struct variation *variation) {
 }
 
 /* By Schur's test the change is sqrt(row sums) K sqrt(column sums) with a norm of K below 1. */
-static void form_weights(struct clearance *c, const struct variation *variation) {
+static void form_weights(struct perturbation *c, const struct variation *variation) {
     const struct linearisation *linear = c->linear;
     const double *scales = characteristic_scales(c->delta);
     for (int i = 0; i < linear->size; i++)
@@ -161,7 +161,7 @@ static double make_unit(int size, double complex *vector) {
     return length;
 }
 
-static double estimate_norm(struct clearance *c, int passes) {
+static double estimate_norm(struct perturbation *c, int passes) {
     const int n = c->linear->size;
     const double *scales = characteristic_scales(c->delta);
     /* The last direction is a good start, and the generic part lets a new one take over. */
@@ -196,7 +196,7 @@ static double estimate_norm(struct clearance *c, int passes) {
     return norm;
 }
 
-double clearance_bound(struct clearance *c, const struct variation *variation) {
+double perturbation_bound(struct perturbation *c, const struct variation *variation) {
     const int n = c->linear->size;
     if (!c->inverse) {
         form_weights(c, variation);
@@ -217,7 +217,7 @@ double clearance_bound(struct clearance *c, const struct variation *variation) {
     return -log(determinant);
 }
 
-double clearance_gain(struct clearance *c, const struct variation *variation) {
+double perturbation_gain(struct perturbation *c, const struct variation *variation) {
     const int n = c->linear->size;
     if (!c->inverse) {
         form_weights(c, variation);

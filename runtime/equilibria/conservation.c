@@ -1,4 +1,4 @@
-#include "runtime/equilibria/totals.h"
+#include "runtime/equilibria/conservation.h"
 
 #include <stdlib.h>
 
@@ -8,7 +8,7 @@
 
 enum { LARGEST_MODEL = 64, SPARE_SAMPLES = 4 };
 
-struct totals {
+struct conservation {
     struct equations equations;
     struct steady *steady;
     struct newton newton;
@@ -17,43 +17,41 @@ struct totals {
     double **weights;
     double *matrix;
     int *pivots;
-    enum totals_aim aim;
+    enum conservation_aim aim;
 };
 
 static bool residual(struct equations *self, const double *x, double *rates) {
-    const struct totals *totals = (struct totals *)self;
-    steady_set_state(totals->steady, x);
-    const bool is_finite = steady_rates(totals->steady, rates);
+    const struct conservation *laws = (struct conservation *)self;
+    steady_set_state(laws->steady, x);
+    const bool is_finite = steady_rates(laws->steady, rates);
     for (int i = 0; i < self->size; i++)
-        rates[i] = totals->weights[i]            ? 0
-                   : totals->aim == AIM_INTERIOR ? rates[i] / x[i]
-                                                 : rates[i];
+        rates[i] = laws->weights[i] ? 0 : laws->aim == AIM_INTERIOR ? rates[i] / x[i] : rates[i];
     return is_finite && vector_is_finite(self->size, rates);
 }
 
 static bool factor(struct equations *self, const double *x) {
-    const struct totals *totals = (struct totals *)self;
+    const struct conservation *laws = (struct conservation *)self;
     const int n = self->size;
-    if (!steady_linearise(totals->steady))
+    if (!steady_linearise(laws->steady))
         return false;
-    steady_dense_jacobian(totals->steady, n, totals->matrix);
+    steady_dense_jacobian(laws->steady, n, laws->matrix);
     for (int i = 0; i < n; i++) {
-        double *row = totals->matrix + (long)i * n;
-        if (totals->weights[i])
-            vector_copy(n, row, totals->weights[i]);
-        for (int j = 0; !totals->weights[i] && totals->aim == AIM_INTERIOR && j < n; j++)
-            row[j] = (row[j] - (i == j ? totals->newton.residual[i] : 0)) / x[i];
+        double *row = laws->matrix + (long)i * n;
+        if (laws->weights[i])
+            vector_copy(n, row, laws->weights[i]);
+        for (int j = 0; !laws->weights[i] && laws->aim == AIM_INTERIOR && j < n; j++)
+            row[j] = (row[j] - (i == j ? laws->newton.residual[i] : 0)) / x[i];
     }
-    return dense_factor(n, totals->matrix, totals->pivots);
+    return dense_factor(n, laws->matrix, laws->pivots);
 }
 
 static void solve(struct equations *self, double *vector) {
-    const struct totals *totals = (struct totals *)self;
-    dense_solve(self->size, totals->matrix, totals->pivots, vector);
+    const struct conservation *laws = (struct conservation *)self;
+    dense_solve(self->size, laws->matrix, laws->pivots, vector);
 }
 
 static double norm(struct equations *self, const double *x, const double *change) {
-    const double *scales = ((struct totals *)self)->scales;
+    const double *scales = ((struct conservation *)self)->scales;
     double most = 0;
     for (int i = 0; i < self->size; i++)
         most = larger(most, fabs(change[i]) / larger(fabs(x[i]), 1e-3 * scales[i]));
@@ -102,7 +100,8 @@ static bool find_weights(int n, int samples, double *rows, double **weights) {
     return found;
 }
 
-struct totals *totals_find(struct arena *arena, struct steady *steady, const double *scales) {
+struct conservation *conservation_find(struct arena *arena, struct steady *steady,
+                                       const double *scales) {
     const int n = steady->model->state_count, samples = n + SPARE_SAMPLES;
     if (n > LARGEST_MODEL)
         return NULL;
@@ -111,30 +110,30 @@ struct totals *totals_find(struct arena *arena, struct steady *steady, const dou
     if (!sample_rates(steady, scales, samples, rows, ARENA_NEW(arena, double, n)) ||
         !find_weights(n, samples, rows, weights))
         return NULL;
-    struct totals *totals = ARENA_NEW(arena, struct totals, 1);
-    *totals = (struct totals){.equations = {n, residual, factor, solve, norm},
-                              .steady = steady,
-                              .newton = newton_create(arena, n, 1e-10),
-                              .scales = scales,
-                              .weights = weights,
-                              .matrix = ARENA_NEW(arena, double, (long)n *n),
-                              .pivots = ARENA_NEW(arena, int, n)};
-    totals->newton.max_iterations = 50;
-    totals->newton.max_halvings = 6;
-    return totals;
+    struct conservation *laws = ARENA_NEW(arena, struct conservation, 1);
+    *laws = (struct conservation){.equations = {n, residual, factor, solve, norm},
+                                  .steady = steady,
+                                  .newton = newton_create(arena, n, 1e-10),
+                                  .scales = scales,
+                                  .weights = weights,
+                                  .matrix = ARENA_NEW(arena, double, (long)n *n),
+                                  .pivots = ARENA_NEW(arena, int, n)};
+    laws->newton.max_iterations = 50;
+    laws->newton.max_halvings = 6;
+    return laws;
 }
 
-bool totals_solve(struct totals *totals, enum totals_aim aim, double *state) {
-    totals->aim = aim;
-    return newton_solve(&totals->newton, &totals->equations, state);
+bool conservation_solve(struct conservation *laws, enum conservation_aim aim, double *state) {
+    laws->aim = aim;
+    return newton_solve(&laws->newton, &laws->equations, state);
 }
 
 /* Each sum in turn is put right by scaling the states in it, which changes no sign. */
-void totals_restore(const struct totals *totals, const double *reference, const bool *varies,
-                    double *state) {
-    const int n = totals->equations.size;
+void conservation_restore(const struct conservation *laws, const double *reference,
+                          const bool *varies, double *state) {
+    const int n = laws->equations.size;
     for (int step = 0; step < 20 * n; step++) {
-        const double *weights = totals->weights[step % n];
+        const double *weights = laws->weights[step % n];
         if (!weights)
             continue;
         double missing = 0, room = 0;
