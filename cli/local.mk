@@ -3,7 +3,7 @@ ddec_SOURCES += \
 	cli/clock.h cli/session.c cli/session.h cli/arguments.c cli/arguments.h \
 	cli/dispatch.c cli/dispatch.h cli/quadrature.c cli/quadrature.h \
 	cli/output/value.c cli/output/value.h cli/output/json.c cli/output/json.h \
-	cli/output/csv.c cli/output/csv.h cli/output/decimal.c cli/output/decimal.h \
+	cli/output/csv.c cli/output/csv.h  \
 	cli/output/document.c cli/output/document.h cli/output/text.c \
 	cli/output/file.c cli/output/file.h \
 	cli/output/progress_bar.c cli/output/progress_bar.h \

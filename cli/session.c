@@ -40,7 +40,19 @@ void session_warn(const struct session *session, const char *format, ...) {
 }
 
 enum exit_status session_fail(const struct failure *failure) {
-    return session_error(EXIT_NO_RESULT, "%s", failure->message);
+    const char *name = failure->remedy.subject;
+    switch (failure->remedy.kind) {
+    case REMEDY_SIMULATE:
+        return session_error(EXIT_NO_RESULT, "%s; --simulate takes the model as it is",
+                             failure->message);
+    case REMEDY_GIVE_RANGE:
+        return session_error(EXIT_NO_RESULT, "%s; give a range, as in --hopf %s=0:10",
+                             failure->message, name);
+    case REMEDY_START_INSIDE:
+        return session_error(EXIT_NO_RESULT, "%s; use --set to start inside it", failure->message);
+    default:
+        return session_error(EXIT_NO_RESULT, "%s", failure->message);
+    }
 }
 
 struct result *session_new_result(struct session *session, const struct flag *flag) {

@@ -6,6 +6,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "runtime/base/decimal.h"
+
 void text_make_room(struct text *text, size_t length) {
     text->capacity = 2 * (text->length + length) + 32;
     char *larger = ARENA_NEW(text->arena, char, text->capacity);
@@ -23,31 +25,19 @@ void text_add_integer(struct text *text, long value) {
     text_append(text, first, (size_t)(end - first));
 }
 
-static locale_t plain_locale(void) {
-    return newlocale(LC_ALL_MASK, "C", (locale_t)0);
-}
-
 double text_to_number(const char *digits, char **end) {
-    const locale_t plain = plain_locale();
+    const locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
     const double value = strtod_l(digits, end, plain);
     freelocale(plain);
     return value;
 }
 
 void text_add_number(struct text *text, double value) {
-    if (fabs(value) < 1e6 && value == floor(value)) {
-        text_add_integer(text, (long)value);
-        return;
-    }
-    const locale_t plain = plain_locale(), former = uselocale(plain);
-    char digits[32];
-    for (int precision = 15; precision <= 17; precision++) {
-        snprintf(digits, sizeof digits, "%.*g", precision, value);
-        if (strtod(digits, NULL) == value)
-            break;
-    }
-    uselocale(former);
-    freelocale(plain);
+    char digits[DECIMAL_SIZE];
+    if (isfinite(value))
+        decimal_format(value, digits);
+    else
+        snprintf(digits, sizeof digits, "%g", value);
     char *exponent = strchr(digits, 'e');
     text_append(text, digits, exponent ? (size_t)(exponent + 1 - digits) : strlen(digits));
     if (exponent)

@@ -2,6 +2,7 @@ libddec_a_SOURCES += \
 	runtime/model.c runtime/model.h \
 	runtime/base/arena.c runtime/base/arena.h \
 	runtime/base/failure.c runtime/base/failure.h \
+	runtime/base/decimal.c runtime/base/decimal.h \
 	runtime/base/numbers.h runtime/base/progress.h \
 	runtime/algebra/dense.c runtime/algebra/dense.h runtime/algebra/dense_lu.h \
 	runtime/algebra/sparse.c runtime/algebra/sparse.h \

@@ -35,3 +35,13 @@ bool model_is_neutral(const struct model *model) {
             return true;
     return false;
 }
+
+const char *model_state_text(struct arena *arena, const struct model *model, const double *state) {
+    enum { MOST_IN_FULL = 8, NAMED_OF_MANY = 3 };
+    const int total = model->visible_count, count = total > MOST_IN_FULL ? NAMED_OF_MANY : total;
+    const char *text = "";
+    for (int i = 0; i < count; i++)
+        text = arena_format(arena, "%s%s%s = %.6g", text, i ? ", " : "", model->state_names[i],
+                            state[i] + 0.0);
+    return count < total ? arena_format(arena, "%s and %d more", text, total - count) : text;
+}

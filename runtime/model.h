@@ -180,5 +180,7 @@ void model_set_parameter(const struct model *model, double *constants, int param
 /* `constants` is "p, dp". Fills dp for a unit change in one parameter; -1 gives zeros. */
 void model_parameter_direction(const struct model *model, double *constants, int parameter);
 bool model_is_neutral(const struct model *model);
+/* "x = 0.333333, y = 0.666667", shortened for a large model. */
+const char *model_state_text(struct arena *arena, const struct model *model, const double *state);
 
 #endif

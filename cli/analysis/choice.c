@@ -57,7 +57,7 @@ enum exit_status choice_make(struct session *session, const char *flag, kernel_s
         return session_error(EXIT_NO_RESULT,
                              "the equations have no derivative at the equilibrium %s, so it has no "
                              "characteristic roots; --simulate shows what happens near it",
-                             document_state_text(session->arena, model, choice->state));
+                             model_state_text(session->arena, model, choice->state));
     return EXIT_ANSWER;
 }
 
@@ -113,7 +113,7 @@ static void name_others(const struct choice *choice, struct document *prose) {
             const double *state = choice->all.found.items[k].state;
             if (k != choice->index && likelihood(model, state) == wanted)
                 list = arena_format(prose->arena, "%s%s (%s)", list, named++ ? "," : "",
-                                    document_state_text(prose->arena, model, state));
+                                    model_state_text(prose->arena, model, state));
         }
     if (count > MOST_OTHERS_NAMED)
         list = arena_format(prose->arena, "%s and %d more", list, count - MOST_OTHERS_NAMED);
@@ -128,7 +128,7 @@ void choice_describe(struct session *session, const struct choice *choice, struc
     struct value *data = value_object(arena), *others = value_array(arena),
                  *at = value_object(arena);
     document_add(result->prose, BLOCK_PARAGRAPH, "This is for the equilibrium %s",
-                 document_state_text(arena, model, choice->state));
+                 model_state_text(arena, model, choice->state));
     for (int k = 0; k < choice->moved_count; k++) {
         const char *name = model->parameters[choice->moved[k]].name;
         document_extend(result->prose, " %s %s = %g", k ? "and" : "at", name, choice->moved_to[k]);

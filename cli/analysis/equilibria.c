@@ -15,7 +15,7 @@ struct summary {
 };
 
 static const char *state_text(const struct summary *summary, const double *state) {
-    return document_state_text(summary->session->arena, summary->model, state);
+    return model_state_text(summary->session->arena, summary->model, state);
 }
 
 static void put_stability(struct summary *summary, struct steady *steady,

@@ -218,7 +218,7 @@ static enum exit_status check_applies(struct session *session, const struct choi
         "the equilibrium %s is one of a continuum, so there is no telling where it "
         "moves as %s changes; if a total is conserved, remove one state with it, "
         "as in 'let R = N - S - I'",
-        document_state_text(session->arena, session->model, choice->state), varied->name);
+        model_state_text(session->arena, session->model, choice->state), varied->name);
 }
 
 static bool analyse(struct arena *arena, const struct choice *choice,

@@ -146,7 +146,7 @@ static void tell_incident(struct document *prose, const struct model *model, con
     document_add(prose, ends ? BLOCK_CAUTION : BLOCK_PARAGRAPH, "At %s = %.8g", name,
                  incident->value);
     if (incident->kind == INCIDENT_FOLD)
-        document_extend(prose, " (%s)", document_state_text(prose->arena, model, incident->state));
+        document_extend(prose, " (%s)", model_state_text(prose->arena, model, incident->state));
     document_extend(prose, " %s.", sentences[incident->kind]);
 }
 

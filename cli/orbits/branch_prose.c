@@ -150,7 +150,7 @@ static const char *gap_details(const struct writer *writer, struct interval rang
             continue;
         if (trial->state)
             return arena_format(writer->arena, "a simulation at %.6g ends at %s", trial->value,
-                                document_state_text(writer->arena, writer->model, trial->state));
+                                model_state_text(writer->arena, writer->model, trial->state));
         if (trial->outcome == ATTRACTOR_CYCLE)
             return arena_format(writer->arena, "a simulation at %.6g finds a cycle", trial->value);
         if (trial->outcome == ATTRACTOR_APERIODIC)
@@ -200,7 +200,7 @@ static const char *special_details(const struct writer *writer,
     if (special->blurred)
         return "in a canard explosion";
     if (isnan(special->at.period))
-        return document_state_text(arena, writer->model, special->at.min);
+        return model_state_text(arena, writer->model, special->at.min);
     const char *kind = !special->hopf ? ""
                        : special->hopf->multiplicity > 1
                            ? arena_format(arena, "%d pairs of roots, ", special->hopf->multiplicity)
@@ -377,7 +377,7 @@ static void write_cautions(const struct writer *writer) {
                      "At %s the equations are not defined, so that point is not among the "
                      "attractors above. Yet solutions may tend to it, even where something else "
                      "attracts too; --simulate shows which do.",
-                     document_state_text(writer->arena, writer->model, diagram->singular));
+                     model_state_text(writer->arena, writer->model, diagram->singular));
     if (diagram->has_more)
         document_add(writer->prose, BLOCK_CAUTION,
                      "The model has very many equilibria. The diagram and its counts cover only "

@@ -44,7 +44,7 @@ static void describe_other(struct session *session, const struct attractor *foun
                          ? "No periodic orbit: the solution tends to %s, where the equations are "
                            "not defined."
                          : "No periodic orbit: the solution settles to the equilibrium %s.",
-                     document_state_text(arena, model, found->state));
+                     model_state_text(arena, model, found->state));
         if (found->unstable)
             document_extend(
                 result->prose,
@@ -66,8 +66,8 @@ static void describe_other(struct session *session, const struct attractor *foun
               "settled neither to an equilibrium nor to a cycle.",
         found->time);
     document_add(result->prose, BLOCK_PARAGRAPH, "By then it ranges from %s to %s.",
-                 document_state_text(arena, model, found->min),
-                 document_state_text(arena, model, found->max));
+                 model_state_text(arena, model, found->min),
+                 model_state_text(arena, model, found->max));
 }
 
 /* With no orbit to show, the picture is of the solution's start. */

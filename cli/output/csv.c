@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "cli/output/decimal.h"
+#include "runtime/base/decimal.h"
 
 void csv_write_text(FILE *out, const char *text) {
     const bool formula = *text && strchr("=+-@\t\r", *text);

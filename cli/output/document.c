@@ -139,16 +139,6 @@ void document_add_table(struct document *document, const struct value *records,
                      MOST_MEMBERS);
 }
 
-const char *document_state_text(struct arena *arena, const struct model *model,
-                                const double *state) {
-    const int total = model->visible_count, count = total > MOST_MEMBERS ? 3 : total;
-    const char *text = "";
-    for (int i = 0; i < count; i++)
-        text = arena_format(arena, "%s%s%s = %.6g", text, i ? ", " : "", model->state_names[i],
-                            state[i] + 0.0);
-    return count < total ? arena_format(arena, "%s and %d more", text, total - count) : text;
-}
-
 const char *document_absence_text(struct arena *arena, const struct model *model,
                                   const double *state) {
     enum { MOST_NAMED = 3 };

@@ -50,10 +50,6 @@ void document_advise(struct document *document, const char *format, ...)
 void document_add_table(struct document *document, const struct value *records,
                         const struct column *columns, enum table_layout layout, int digits);
 
-/* "x = 0.333333, y = 0.666667", shortened for a large model. */
-const char *document_state_text(struct arena *arena, const struct model *model,
-                                const double *state);
-
 /* " without y or z", " at zero" or "", by the states that are exactly zero. */
 const char *document_absence_text(struct arena *arena, const struct model *model,
                                   const double *state);

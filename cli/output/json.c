@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "cli/output/decimal.h"
+#include "runtime/base/decimal.h"
 
 enum { MOST_ON_ONE_LINE = 6 };
 

@@ -7,4 +7,4 @@ ddec_SOURCES += \
 	cli/simulate/rows.c cli/simulate/rows.h cli/simulate/settings.c cli/simulate/settings.h \
 	cli/simulate/simulate.c cli/simulate/tier.c cli/simulate/tier.h
 
-unit_tests_SOURCES += tests/unit/test_decimal.c cli/output/decimal.c
+unit_tests_SOURCES += tests/unit/test_decimal.c

@@ -2,7 +2,7 @@
 
 #include "cli/arguments.h"
 #include "cli/output/csv.h"
-#include "cli/output/decimal.h"
+#include "runtime/base/decimal.h"
 #include "runtime/base/numbers.h"
 
 static const double USUAL_ROWS = 1000, MOST_DEFAULT_ROWS = 20000, MOST_DEFAULT_NUMBERS = 1e6;

@@ -31,7 +31,7 @@ static void describe(const struct drive *drive, const struct rows *rows, struct 
     const struct trouble *trouble = integrator_trouble(drive->run);
     document_add(result->prose, BLOCK_ANSWER,
                  "From t = %.10g the solution reaches %s at t = %.10g.", drive->problem->start,
-                 document_state_text(arena, drive->problem->model, integrator_state(drive->run)),
+                 model_state_text(arena, drive->problem->model, integrator_state(drive->run)),
                  integrator_time(drive->run));
     document_add(
         result->prose, BLOCK_PARAGRAPH,

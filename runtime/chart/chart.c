@@ -203,7 +203,8 @@ bool chart_compute(struct arena *arena, struct steady *steady, const struct char
     if (!survey)
         return failure_set(failure, FAILURE_NOT_CONVERGED,
                            "the equilibrium cannot be followed from the model's parameter values "
-                           "into the box; use --set to start inside it");
+                           "into the box") ||
+               failure_advise(failure, REMEDY_START_INSIDE, NULL);
     const int landmark_count = survey->landmarks.count;
     islands_search(survey);
     spot_list suspects = assemble(survey, chart);

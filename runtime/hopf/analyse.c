@@ -128,9 +128,9 @@ static bool analyse_pure_delay(const struct analysis *a, const struct crossing_f
     result->unstable_after &= result->complete;
     return result->complete || isfinite(range->upper) ||
            failure_set(a->failure, FAILURE_NOT_CONVERGED,
-                       "no Hopf point was found, but not every value of %s could be ruled out; "
-                       "give a range, as in --hopf %s=0:10",
-                       a->name, a->name);
+                       "no Hopf point was found, but not every value of %s could be ruled out",
+                       a->name) ||
+           failure_advise(a->failure, REMEDY_GIVE_RANGE, a->name);
 }
 
 /* Where the model is singular at an end of the range, the path stops a hair short of it. */

@@ -236,8 +236,9 @@ static enum progress_made look_for_cycle(struct hunt *hunt) {
                 continue;
             failure_set(hunt->failure, FAILURE_NOT_APPLICABLE,
                         "the solution repeats with a period near %.6g, but rates that jump along "
-                        "the cycle are not supported for orbits; --simulate takes them",
+                        "the cycle are not supported for orbits",
                         orbit_period(&guess));
+            failure_advise(hunt->failure, REMEDY_SIMULATE, NULL);
             return GAVE_UP;
         }
         if (confirms_cycle(hunt, &guess, returns[k].laps, 0) ||

@@ -1,23 +1,26 @@
 #include "runtime/orbits/problem.h"
 
-bool orbit_model_supported(const struct model *model, struct failure *failure) {
+static bool is_supported(const struct model *model, struct failure *failure) {
     for (int l = 0; l < model->lag_count; l++) {
         const struct model_lag *lag = &model->lags[l];
         if (lag->in_equations && lag->kind != LAG_CONSTANT)
-            return failure_set(failure, FAILURE_NOT_APPLICABLE,
-                               "%s delays are not supported for orbits; --simulate takes them",
-                               lag->kind == LAG_STATE_DEPENDENT ? "state-dependent"
-                                                                : "time-dependent");
+            return failure_set(
+                failure, FAILURE_NOT_APPLICABLE, "%s delays are not supported for orbits",
+                lag->kind == LAG_STATE_DEPENDENT ? "state-dependent" : "time-dependent");
     }
     if (model_is_neutral(model))
         return failure_set(failure, FAILURE_NOT_APPLICABLE,
-                           "neutral delays are not supported for orbits; --simulate takes them");
+                           "neutral delays are not supported for orbits");
     if (model->state_count > ORBIT_MAX_STATES)
         return failure_set(failure, FAILURE_LIMIT,
                            "models with more than %d states are not supported for orbits, and this "
-                           "one has %d; --simulate takes any size",
+                           "one has %d",
                            ORBIT_MAX_STATES, model->state_count);
     return true;
+}
+
+bool orbit_model_supported(const struct model *model, struct failure *failure) {
+    return is_supported(model, failure) || failure_advise(failure, REMEDY_SIMULATE, NULL);
 }
 
 int orbit_interval_limit(const struct model *model) {

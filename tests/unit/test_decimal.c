@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "cli/output/decimal.h"
+#include "runtime/base/decimal.h"
 #include "tests/unit/unit.h"
 
 static int significant_digits(const char *text) {

@@ -1,6 +1,6 @@
 /* The shortest decimal that reads back as the same double, by Giulietti's "Schubfach" method. It is
  * laid out like printf's %g, at about a thirtieth of the cost. */
-#include "cli/output/decimal.h"
+#include "runtime/base/decimal.h"
 
 #include <stdbool.h>
 #include <stdint.h>
@@ -8,7 +8,7 @@
 
 enum { LEAST_POWER = -292, MOST_POWER = 324, LIMBS = 32, DIGITS = 17 };
 
-struct wide {
+struct uint128 {
     uint64_t high, low;
 };
 
@@ -17,19 +17,19 @@ struct decimal {
     int exponent;
 };
 
-static struct wide multiply(uint64_t a, uint64_t b) {
+static struct uint128 multiply(uint64_t a, uint64_t b) {
 #ifdef __SIZEOF_INT128__
     const unsigned __int128 product = (unsigned __int128)a * b;
-    return (struct wide){(uint64_t)(product >> 64), (uint64_t)product};
+    return (struct uint128){(uint64_t)(product >> 64), (uint64_t)product};
 #else
     const uint64_t a0 = (uint32_t)a, a1 = a >> 32, b0 = (uint32_t)b, b1 = b >> 32;
     const uint64_t inner = a1 * b0 + (a0 * b0 >> 32), outer = a0 * b1 + (uint32_t)inner;
-    return (struct wide){a1 * b1 + (inner >> 32) + (outer >> 32), a * b};
+    return (struct uint128){a1 * b1 + (inner >> 32) + (outer >> 32), a * b};
 #endif
 }
 
 /* The first 128 bits of 10^power, rounded up. A power of two changes no bit, so 5 will do. */
-static struct wide compute_power(int power) {
+static struct uint128 compute_power(int power) {
     uint32_t limbs[LIMBS] = {0};
     limbs[power < 0 ? LIMBS - 1 : 4] = 1;
     for (int round = 0; round < power; round++)
@@ -38,7 +38,7 @@ static struct wide compute_power(int power) {
     for (int round = 0; round > power; round--)
         for (uint64_t i = LIMBS, rest = 0; i-- > 0; rest %= 5)
             limbs[i] = (uint32_t)((rest = rest << 32 | limbs[i]) / 5);
-    struct wide bits = {0, 0};
+    struct uint128 bits = {0, 0};
     for (int bit = 32 * LIMBS - 1; !(bits.high >> 63); bit--) {
         bit -= !bits.low && !bits.high && !limbs[bit / 32] ? 31 : 0;
         bits.high = bits.high << 1 | bits.low >> 63;
@@ -49,17 +49,17 @@ static struct wide compute_power(int power) {
 }
 
 /* A run meets few of the powers, so each is worked out when first needed. */
-static struct wide power_of_ten(int power) {
-    static _Thread_local struct wide known[MOST_POWER - LEAST_POWER + 1];
-    struct wide *entry = &known[power - LEAST_POWER];
+static struct uint128 power_of_ten(int power) {
+    static _Thread_local struct uint128 known[MOST_POWER - LEAST_POWER + 1];
+    struct uint128 *entry = &known[power - LEAST_POWER];
     if (!entry->high)
         *entry = compute_power(power);
     return *entry;
 }
 
 /* The top 64 bits of the product, made odd if it is not exact. */
-static uint64_t scale(struct wide power, uint64_t factor) {
-    const struct wide upper = multiply(power.high, factor);
+static uint64_t scale(struct uint128 power, uint64_t factor) {
+    const struct uint128 upper = multiply(power.high, factor);
     const uint64_t middle = upper.low + multiply(power.low, factor).high;
     return (upper.high + (middle < upper.low)) | (middle > 1);
 }
@@ -71,7 +71,7 @@ static struct decimal shortest(uint64_t fraction, int biased_exponent) {
     /* Fixed-point log10(2), log10(4/3) and log2(10). */
     const int exponent = (binary * 1262611 - (lopsided ? 524031 : 0)) >> 22;
     const int shift = binary + ((-exponent * 1741647) >> 19) + 1;
-    const struct wide power = power_of_ten(-exponent);
+    const struct uint128 power = power_of_ten(-exponent);
 
     /* In quarters of the last digit: the number, and the ends of what rounds to it. */
     const uint64_t centre = scale(power, 4 * whole << shift);
