@@ -38,6 +38,7 @@ libddec_a_SOURCES += \
 	runtime/hopf/hopf.h runtime/hopf/point.c runtime/hopf/analyse.c runtime/hopf/ledger.c runtime/hopf/ledger.h \
 	runtime/hopf/incidents.c runtime/hopf/incidents.h
 
+include runtime/numerics/local.mk
 include runtime/integrator/local.mk
 include runtime/orbits/local.mk
 include runtime/chart/local.mk

@@ -2,7 +2,7 @@
 
 #include "runtime/algebra/dense.h"
 #include "runtime/base/numbers.h"
-#include "runtime/integrator/polynomial.h"
+#include "runtime/numerics/polynomial.h"
 
 /* Zero, then the zeros of P5(2x - 1) - P4(2x - 1), for the Legendre polynomials P. */
 static const double points[1 + NODES] = {

@@ -9,8 +9,8 @@
 #ifndef DDEC_INTEGRATOR_H
 #define DDEC_INTEGRATOR_H
 
-#include "runtime/integrator/polynomial.h"
 #include "runtime/model.h"
+#include "runtime/numerics/polynomial.h"
 
 #define INTEGRATOR_DEFAULT_RTOL 1e-8
 

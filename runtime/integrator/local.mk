@@ -7,7 +7,7 @@ libddec_a_SOURCES += \
 	runtime/integrator/inputs.c runtime/integrator/integrator.c runtime/integrator/integrator.h \
 	runtime/integrator/lanes.c runtime/integrator/lanes.h \
 	runtime/integrator/lyapunov.c runtime/integrator/lyapunov.h \
-	runtime/integrator/past.c runtime/integrator/past.h runtime/integrator/polynomial.h \
+	runtime/integrator/past.c runtime/integrator/past.h \
 	runtime/integrator/pulses.c runtime/integrator/quadrature.c runtime/integrator/radau.c \
 	runtime/integrator/rough.c runtime/integrator/run.h \
 	runtime/integrator/setup.c runtime/integrator/stages.c runtime/integrator/stages.h \
