@@ -6,9 +6,7 @@ libddec_a_SOURCES += \
 	runtime/base/numbers.h runtime/base/progress.h \
 	runtime/algebra/dense.c runtime/algebra/dense.h runtime/algebra/dense_lu.h \
 	runtime/algebra/sparse.c runtime/algebra/sparse.h \
-	runtime/algebra/klu_solver.c runtime/algebra/klu_solver.h \
-	runtime/continuation/newton.c runtime/continuation/newton.h \
-	runtime/continuation/curve.c runtime/continuation/curve.h
+	runtime/algebra/klu_solver.c runtime/algebra/klu_solver.h
 
 libddec_a_SOURCES += \
 	runtime/spectrum/linearisation.h runtime/spectrum/spectrum.h \
@@ -28,18 +26,15 @@ libddec_a_SOURCES += \
 	runtime/equilibria/representative.c runtime/equilibria/representative.h \
 	runtime/equilibria/angles.c runtime/equilibria/angles.h \
 	runtime/equilibria/conservation.c runtime/equilibria/conservation.h \
-	runtime/equilibria/equilibria.h runtime/equilibria/search.c runtime/equilibria/choose.c \
-	runtime/equilibria/path.c runtime/equilibria/path.h runtime/equilibria/equilibrium_curve.c \
-	runtime/equilibria/follow.c runtime/equilibria/branch_points.c runtime/equilibria/poles.c \
-	runtime/hopf/exclusion.c runtime/hopf/exclusion.h \
-	runtime/hopf/crossings.h runtime/hopf/path_crossings.c runtime/hopf/delay_crossings.c \
-	runtime/hopf/series.c runtime/hopf/series.h \
-	runtime/hopf/normal_form.c runtime/hopf/normal_form.h \
-	runtime/hopf/hopf.h runtime/hopf/point.c runtime/hopf/analyse.c runtime/hopf/ledger.c runtime/hopf/ledger.h \
-	runtime/hopf/incidents.c runtime/hopf/incidents.h
+	runtime/equilibria/equilibria.h runtime/equilibria/search.c runtime/equilibria/choose.c
 
 include runtime/numerics/local.mk
 include runtime/integrator/local.mk
-include runtime/orbits/local.mk
+include runtime/continuation/local.mk
+include runtime/bifurcation/local.mk
+include runtime/normal_form/local.mk
+include runtime/hopf/local.mk
+include runtime/periodic/local.mk
+include runtime/diagram/local.mk
 include runtime/chart/local.mk
 include runtime/sweep/local.mk

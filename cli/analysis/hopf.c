@@ -15,15 +15,15 @@ static const char *const OBSTACLES[] = {[OBSTACLE_NONE] = NULL,
                                         [OBSTACLE_SECOND_PAIR] = "second-pair",
                                         [OBSTACLE_NOT_SMOOTH] = "not-smooth",
                                         [OBSTACLE_TANGENT] = "tangent"};
-static const char *const INCIDENTS[] = {[INCIDENT_FOLD] = "fold",
-                                        [INCIDENT_EXTINCTION] = "extinction",
-                                        [INCIDENT_PITCHFORK] = "pitchfork",
-                                        [INCIDENT_ZERO_ROOT] = "zero-root",
-                                        [INCIDENT_UNBOUNDED] = "unbounded",
-                                        [INCIDENT_LOST] = "lost",
-                                        [INCIDENT_ESSENTIAL] = "essential-spectrum",
-                                        [INCIDENT_SIGN] = "sign-change",
-                                        [INCIDENT_KINK] = "kink"};
+static const char *const BIFURCATION_KEYS[] = {[BIFURCATION_FOLD] = "fold",
+                                               [BIFURCATION_EXTINCTION] = "extinction",
+                                               [BIFURCATION_PITCHFORK] = "pitchfork",
+                                               [BIFURCATION_BRANCH_POINT] = "zero-root",
+                                               [BIFURCATION_UNBOUNDED] = "unbounded",
+                                               [BIFURCATION_LOST] = "lost",
+                                               [BIFURCATION_ESSENTIAL] = "essential-spectrum",
+                                               [BIFURCATION_SIGN_CHANGE] = "sign-change",
+                                               [BIFURCATION_KINK] = "kink"};
 
 struct value *hopf_point_record(struct arena *arena, const struct model *model,
                                 const struct hopf_point *point) {
@@ -74,11 +74,11 @@ static struct value *hopf_record(struct arena *arena, const struct model *model,
         value_append(stable, interval_value(arena, hopf->stable.items[k]));
     for (int k = 0; k < hopf->points.count; k++)
         value_append(points, hopf_point_record(arena, model, &hopf->points.items[k]));
-    for (int k = 0; k < hopf->incidents.count; k++) {
+    for (int k = 0; k < hopf->others.count; k++) {
         struct value *event = value_object(arena);
-        value_put_string(event, "type", INCIDENTS[hopf->incidents.items[k].kind]);
-        value_put_number(event, "value", hopf->incidents.items[k].value);
-        value_put(event, "state", value_state(arena, model, hopf->incidents.items[k].state));
+        value_put_string(event, "type", BIFURCATION_KEYS[hopf->others.items[k].kind]);
+        value_put_number(event, "value", hopf->others.items[k].value);
+        value_put(event, "state", value_state(arena, model, hopf->others.items[k].state));
         value_append(events, event);
     }
     value_put_string(record, "parameter", model->parameters[hopf->parameter].name);
@@ -95,7 +95,7 @@ static struct value *hopf_record(struct arena *arena, const struct model *model,
 static const struct value *fingerprint(struct arena *arena, const struct hopf_result *hopf) {
     struct value *numbers = value_array(arena);
     value_append(numbers, value_number(arena, hopf->stable.count));
-    value_append(numbers, value_number(arena, hopf->incidents.count));
+    value_append(numbers, value_number(arena, hopf->others.count));
     for (int k = 0; k < hopf->points.count; k++) {
         const struct hopf_point *point = &hopf->points.items[k];
         value_append(numbers, value_number(arena, point->value));

@@ -116,38 +116,41 @@ static void tell_points(struct document *prose, const struct model *model, const
                         hopf->points.count == 1 ? "its Hopf point" : "each Hopf point");
 }
 
-static void tell_incident(struct document *prose, const struct model *model, const char *name,
-                          const struct hopf_incident *incident) {
+static void tell_bifurcation(struct document *prose, const struct model *model, const char *name,
+                             const struct bifurcation *other) {
     static const char *const sentences[] = {
-        [INCIDENT_FOLD] =
+        [BIFURCATION_FOLD] =
             "the equilibrium merges with another and ends (a fold), so nothing is said "
             "of values beyond; --branch follows it round",
-        [INCIDENT_PITCHFORK] =
+        [BIFURCATION_PITCHFORK] =
             "the equilibrium and its twin merge into a third and end (a pitchfork), so nothing is "
             "said of values beyond; --branch follows all three",
-        [INCIDENT_EXTINCTION] = "a state of the equilibrium drops steeply to zero, where it ends, "
-                                "so nothing is said of values beyond",
-        [INCIDENT_ZERO_ROOT] =
+        [BIFURCATION_EXTINCTION] =
+            "a state of the equilibrium drops steeply to zero, where it ends, "
+            "so nothing is said of values beyond",
+        [BIFURCATION_BRANCH_POINT] =
             "a real root passes through zero, with no oscillation: another "
             "equilibrium crosses this one or branches off it; --branch follows both",
-        [INCIDENT_UNBOUNDED] = "the equilibrium is lost: it grows without bound",
-        [INCIDENT_LOST] = "the equilibrium is lost: the equations stop being defined or smooth "
-                          "there, so nothing is said of values beyond",
-        [INCIDENT_ESSENTIAL] = "the neutral terms reach the strength at which the essential "
-                               "spectrum decides stability: infinitely many roots reach the axis, "
-                               "and Hopf points are not listed from a thousandth short of it",
-        [INCIDENT_KINK] = "the equilibrium passes a kink of the equations (min, max, abs or if), "
-                          "where the roots jump; stability can change there with no Hopf point",
-        [INCIDENT_SIGN] = "a state of the equilibrium changes sign, which for a population means "
-                          "that it exists on one side only"};
-    const bool ends = incident->kind == INCIDENT_FOLD || incident->kind == INCIDENT_PITCHFORK ||
-                      incident->kind == INCIDENT_EXTINCTION || incident->kind == INCIDENT_LOST ||
-                      incident->kind == INCIDENT_UNBOUNDED;
-    document_add(prose, ends ? BLOCK_CAUTION : BLOCK_PARAGRAPH, "At %s = %.8g", name,
-                 incident->value);
-    if (incident->kind == INCIDENT_FOLD)
-        document_extend(prose, " (%s)", model_state_text(prose->arena, model, incident->state));
-    document_extend(prose, " %s.", sentences[incident->kind]);
+        [BIFURCATION_UNBOUNDED] = "the equilibrium is lost: it grows without bound",
+        [BIFURCATION_LOST] = "the equilibrium is lost: the equations stop being defined or smooth "
+                             "there, so nothing is said of values beyond",
+        [BIFURCATION_ESSENTIAL] =
+            "the neutral terms reach the strength at which the essential "
+            "spectrum decides stability: infinitely many roots reach the axis, "
+            "and Hopf points are not listed from a thousandth short of it",
+        [BIFURCATION_KINK] =
+            "the equilibrium passes a kink of the equations (min, max, abs or if), "
+            "where the roots jump; stability can change there with no Hopf point",
+        [BIFURCATION_SIGN_CHANGE] =
+            "a state of the equilibrium changes sign, which for a population means "
+            "that it exists on one side only"};
+    const bool ends = other->kind == BIFURCATION_FOLD || other->kind == BIFURCATION_PITCHFORK ||
+                      other->kind == BIFURCATION_EXTINCTION || other->kind == BIFURCATION_LOST ||
+                      other->kind == BIFURCATION_UNBOUNDED;
+    document_add(prose, ends ? BLOCK_CAUTION : BLOCK_PARAGRAPH, "At %s = %.8g", name, other->value);
+    if (other->kind == BIFURCATION_FOLD)
+        document_extend(prose, " (%s)", model_state_text(prose->arena, model, other->state));
+    document_extend(prose, " %s.", sentences[other->kind]);
 }
 
 void hopf_give_answer(struct document *prose, const struct model *model, const char *subject,
@@ -160,9 +163,9 @@ void hopf_give_answer(struct document *prose, const struct model *model, const c
                      "The list may be incomplete, and the stable intervals with it: part of the "
                      "range could not be cleared, or the crossings found do not account for the "
                      "number of unstable roots. Try a smaller range, and check with --roots.");
-    for (int k = 0; k < hopf->incidents.count; k++)
-        if (k < 2 * MOST_REMARKS || k + 1 == hopf->incidents.count)
-            tell_incident(prose, model, name, &hopf->incidents.items[k]);
+    for (int k = 0; k < hopf->others.count; k++)
+        if (k < 2 * MOST_REMARKS || k + 1 == hopf->others.count)
+            tell_bifurcation(prose, model, name, &hopf->others.items[k]);
     for (int above = 0; above < 2; above++)
         if (above ? hopf->cut_above : hopf->cut_below)
             document_add(prose, BLOCK_CAUTION,

@@ -9,11 +9,11 @@ const struct chart_term chart_curve_terms[] = {
 };
 
 const struct chart_term chart_special_terms[] = {
-    [SPECIAL_DOUBLE_HOPF] = {"double-hopf", "double Hopf", "HH"},
-    [SPECIAL_GENERALIZED_HOPF] = {"generalized-hopf", "generalized Hopf", "GH"},
-    [SPECIAL_ZERO_HOPF] = {"zero-hopf", "zero-Hopf", "ZH"},
-    [SPECIAL_BOGDANOV_TAKENS] = {"bogdanov-takens", "Bogdanov-Takens", "BT"},
-    [SPECIAL_CUSP] = {"cusp", "cusp", "CP"},
+    [CODIM2_DOUBLE_HOPF] = {"double-hopf", "double Hopf", "HH"},
+    [CODIM2_GENERALIZED_HOPF] = {"generalized-hopf", "generalized Hopf", "GH"},
+    [CODIM2_ZERO_HOPF] = {"zero-hopf", "zero-Hopf", "ZH"},
+    [CODIM2_BOGDANOV_TAKENS] = {"bogdanov-takens", "Bogdanov-Takens", "BT"},
+    [CODIM2_CUSP] = {"cusp", "cusp", "CP"},
 };
 
 const struct value *chart_at(const struct chart_view *view, const double at[2]) {
@@ -45,7 +45,7 @@ const char *chart_region_label(struct arena *arena, const struct chart_region *r
     return label;
 }
 
-static void put_double_hopf(struct value *record, const struct chart_special *special) {
+static void put_double_hopf(struct value *record, const struct codim2_point *special) {
     value_put_number(record, "omega1", special->omega[0]);
     value_put_number(record, "omega2", special->omega[1]);
     value_put(record, "resonance",
@@ -64,17 +64,17 @@ static void put_double_hopf(struct value *record, const struct chart_special *sp
 }
 
 static const struct value *special_record(const struct chart_view *view,
-                                          const struct chart_special *special) {
+                                          const struct codim2_point *special) {
     struct value *record = value_object(view->arena);
     value_put_string(record, "type", chart_special_terms[special->kind].key);
     value_put(record, "at", chart_at(view, special->at));
     value_put(record, "state", value_state(view->arena, view->model, special->state));
     value_put(record, "multiple", value_boolean(special->multiple));
-    if (special->kind == SPECIAL_DOUBLE_HOPF)
+    if (special->kind == CODIM2_DOUBLE_HOPF)
         put_double_hopf(record, special);
     else if (!isnan(special->omega[0]))
         value_put_number(record, "omega", special->omega[0]);
-    if (special->kind == SPECIAL_GENERALIZED_HOPF)
+    if (special->kind == CODIM2_GENERALIZED_HOPF)
         value_put_number(record, "l2", special->l2);
     return record;
 }

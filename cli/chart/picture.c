@@ -70,13 +70,13 @@ static void shade(struct figure *figure, struct trace *trace, const struct chart
 static void draw_special(const struct chart *chart, struct figure *figure, struct panel *panel) {
     int double_hopf = 0;
     for (int k = 0; k < chart->special.count; k++)
-        double_hopf += chart->special.items[k].kind == SPECIAL_DOUBLE_HOPF;
+        double_hopf += chart->special.items[k].kind == CODIM2_DOUBLE_HOPF;
     /* Too many names would hide the curves. */
     const bool crowded = double_hopf > MOST_NAMED_POINTS;
     struct trace *named = figure_add_trace(figure, panel, TRACE_FILLED_MARKS, COLOUR_BLACK, NULL);
     for (int k = 0; k < chart->special.count; k++) {
-        const struct chart_special *special = &chart->special.items[k];
-        if (crowded && special->kind == SPECIAL_DOUBLE_HOPF)
+        const struct codim2_point *special = &chart->special.items[k];
+        if (crowded && special->kind == CODIM2_DOUBLE_HOPF)
             continue;
         figure_add_point(figure, named, special->at[0], special->at[1], 0);
         figure_add_label(figure, panel, special->at[0], special->at[1],

@@ -61,7 +61,7 @@ static void write_stability(const struct chart_view *view, struct document *pros
 
 static void write_answer(const struct chart_view *view, struct document *prose) {
     const struct chart *chart = view->chart;
-    int curves[CURVE_LIMIT + 1] = {0}, special[SPECIAL_CUSP + 1] = {0};
+    int curves[CURVE_LIMIT + 1] = {0}, special[CODIM2_CUSP + 1] = {0};
     for (int k = 0; k < chart->curves.count; k++)
         curves[chart->curves.items[k].kind]++;
     for (int k = 0; k < chart->special.count; k++)
@@ -76,7 +76,7 @@ static void write_answer(const struct chart_view *view, struct document *prose) 
     if (chart->special.count)
         document_extend(
             prose, ", with %s",
-            tally_text(view->arena, special, chart_special_terms, SPECIAL_CUSP + 1, "point"));
+            tally_text(view->arena, special, chart_special_terms, CODIM2_CUSP + 1, "point"));
     document_extend(prose, ".");
 }
 
@@ -235,29 +235,29 @@ static void write_regions(const struct chart_view *view, struct document *prose)
 }
 
 static void write_special(const struct chart_view *view, const struct value *special,
-                          enum special_kind kind, struct document *prose) {
+                          enum codim2_kind kind, struct document *prose) {
     static const struct column columns[][7] = {
-        [SPECIAL_DOUBLE_HOPF] = {{"at", ""},
-                                 {"omega1", "omega1"},
-                                 {"omega2", "omega2"},
-                                 {"theta", "theta"},
-                                 {"delta", "delta"}},
-        [SPECIAL_GENERALIZED_HOPF] = {{"at", ""}, {"omega", "omega"}, {"l2", "l2"}},
-        [SPECIAL_ZERO_HOPF] = {{"at", ""}, {"omega", "omega"}},
-        [SPECIAL_BOGDANOV_TAKENS] = {{"at", ""}},
-        [SPECIAL_CUSP] = {{"at", ""}},
+        [CODIM2_DOUBLE_HOPF] = {{"at", ""},
+                                {"omega1", "omega1"},
+                                {"omega2", "omega2"},
+                                {"theta", "theta"},
+                                {"delta", "delta"}},
+        [CODIM2_GENERALIZED_HOPF] = {{"at", ""}, {"omega", "omega"}, {"l2", "l2"}},
+        [CODIM2_ZERO_HOPF] = {{"at", ""}, {"omega", "omega"}},
+        [CODIM2_BOGDANOV_TAKENS] = {{"at", ""}},
+        [CODIM2_CUSP] = {{"at", ""}},
     };
     static const char *const introductions[] = {
-        [SPECIAL_DOUBLE_HOPF] = "Double Hopf points (HH), where two oscillations set in together. "
-                                "Each one's effect on the other, relative to its effect on itself, "
-                                "is theta and delta.",
-        [SPECIAL_GENERALIZED_HOPF] = "Generalized Hopf points (GH), where supercritical turns into "
-                                     "subcritical. Nearby two cycles coexist; if l2 < 0 the larger "
-                                     "one attracts, unless other roots are unstable.",
-        [SPECIAL_ZERO_HOPF] = "Zero-Hopf points (ZH), where a real root and a pair cross together.",
-        [SPECIAL_BOGDANOV_TAKENS] = "Bogdanov-Takens points (BT), where a Hopf curve ends as its "
-                                    "frequency falls to zero.",
-        [SPECIAL_CUSP] = "Cusps (CP), where two folds meet.",
+        [CODIM2_DOUBLE_HOPF] = "Double Hopf points (HH), where two oscillations set in together. "
+                               "Each one's effect on the other, relative to its effect on itself, "
+                               "is theta and delta.",
+        [CODIM2_GENERALIZED_HOPF] = "Generalized Hopf points (GH), where supercritical turns into "
+                                    "subcritical. Nearby two cycles coexist; if l2 < 0 the larger "
+                                    "one attracts, unless other roots are unstable.",
+        [CODIM2_ZERO_HOPF] = "Zero-Hopf points (ZH), where a real root and a pair cross together.",
+        [CODIM2_BOGDANOV_TAKENS] = "Bogdanov-Takens points (BT), where a Hopf curve ends as its "
+                                   "frequency falls to zero.",
+        [CODIM2_CUSP] = "Cusps (CP), where two folds meet.",
     };
     struct value *records = value_array(view->arena);
     bool resonant = false;
@@ -281,6 +281,6 @@ void chart_write_prose(const struct chart_view *view, const struct value *data,
     write_doubts(view->chart->doubts, prose);
     write_regions(view, prose);
     write_curves(view, prose);
-    for (enum special_kind kind = 0; kind <= SPECIAL_CUSP; kind++)
+    for (enum codim2_kind kind = 0; kind <= CODIM2_CUSP; kind++)
         write_special(view, value_get(data, "special"), kind, prose);
 }

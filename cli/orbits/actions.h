@@ -4,7 +4,7 @@
 
 #include "cli/session.h"
 #include "runtime/integrator/integrator.h"
-#include "runtime/orbits/polish.h"
+#include "runtime/periodic/polish.h"
 
 action orbit_run, branch_run, verify_run;
 

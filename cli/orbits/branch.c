@@ -9,19 +9,19 @@
 #include "runtime/base/numbers.h"
 
 const struct special_names branch_special_names[] = {
-    [SPECIAL_HOPF] = {"hopf", "Hopf point", "H"},
-    [SPECIAL_FOLD] = {"fold", "fold", "F"},
-    [SPECIAL_BRANCH_POINT] = {"branch-point", "branch point", "BP"},
-    [SPECIAL_CYCLE_FOLD] = {"cycle-fold", "fold of cycles", "CF"},
-    [SPECIAL_PERIOD_DOUBLING] = {"period-doubling", "period doubling", "PD"},
-    [SPECIAL_TORUS] = {"torus", "torus point", "TR"},
-    [SPECIAL_CYCLE_BRANCH_POINT] = {"cycle-branch-point", "branch point of cycles", "CB"},
+    [BIFURCATION_HOPF] = {"hopf", "Hopf point", "H"},
+    [BIFURCATION_FOLD] = {"fold", "fold", "F"},
+    [BIFURCATION_BRANCH_POINT] = {"branch-point", "branch point", "BP"},
+    [BIFURCATION_CYCLE_FOLD] = {"cycle-fold", "fold of cycles", "CF"},
+    [BIFURCATION_PERIOD_DOUBLING] = {"period-doubling", "period doubling", "PD"},
+    [BIFURCATION_TORUS] = {"torus", "torus point", "TR"},
+    [BIFURCATION_CYCLE_BRANCH_POINT] = {"cycle-branch-point", "branch point of cycles", "CB"},
 };
 
-int branch_strand_number(const struct diagram *diagram, int strand) {
+int branch_number(const struct diagram *diagram, int branch) {
     int number = 1;
-    for (int s = 0; s < strand; s++)
-        number += diagram->strands.items[s].cycles == diagram->strands.items[strand].cycles;
+    for (int s = 0; s < branch; s++)
+        number += diagram->branches.items[s].cycles == diagram->branches.items[branch].cycles;
     return number;
 }
 
@@ -29,20 +29,20 @@ bool branch_is_out_of_reach(const struct diagram *diagram, const struct solution
     return diagram->stays_positive && at->negative;
 }
 
-bool branch_shows_strand(const struct diagram *diagram, const struct strand *strand) {
-    for (int k = 0; k + 1 < strand->points.count; k++)
-        if (!diagram->stays_positive || !strand_is_negative(strand, k))
+bool branch_is_shown(const struct diagram *diagram, const struct diagram_branch *branch) {
+    for (int k = 0; k + 1 < branch->points.count; k++)
+        if (!diagram->stays_positive || !diagram_is_negative(branch, k))
             return true;
     return false;
 }
 
-bool branch_gave_up(const struct strand *strand, enum strand_end end) {
-    return end > END_EXTINCTION || (end == END_EXTINCTION && strand->cycles);
+bool branch_gave_up(const struct diagram_branch *branch, enum branch_end end) {
+    return end > END_EXTINCTION || (end == END_EXTINCTION && branch->cycles);
 }
 
-bool branch_misses_change(const struct strand *strand, int point) {
-    const struct diagram_point *ends = &strand->points.items[point];
-    return !ends[0].special && !ends[1].special && ends[0].verdict != VERDICT_NEUTRAL &&
+bool branch_misses_change(const struct diagram_branch *branch, int point) {
+    const struct diagram_point *ends = &branch->points.items[point];
+    return !ends[0].bifurcation && !ends[1].bifurcation && ends[0].verdict != VERDICT_NEUTRAL &&
            ends[1].verdict != VERDICT_NEUTRAL && ends[0].verdict != ends[1].verdict;
 }
 
@@ -122,7 +122,7 @@ enum exit_status branch_run(struct session *session, const char *argument, struc
                                             .progress = progress_bar_start(&bar, "branch")};
     const struct diagram diagram = diagram_compute(session->arena, &request);
     progress_bar_clear(&bar);
-    if (!diagram.strands.count && diagram.has_continuum)
+    if (!diagram.branches.count && diagram.has_continuum)
         return session_error(EXIT_NO_RESULT,
                              "the equilibria form a continuum, as they do where a quantity is "
                              "conserved; for --branch, use that quantity to remove one equation");

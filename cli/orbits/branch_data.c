@@ -34,23 +34,23 @@ static void put_solution(const struct writer *writer, struct value *record,
         value_put(record, "max", value_state(writer->arena, writer->model, at->max));
 }
 
-static void put_strand_number(const struct writer *writer, struct value *record, int strand) {
-    value_put_number(record, writer->diagram->strands.items[strand].cycles ? "family" : "curve",
-                     branch_strand_number(writer->diagram, strand));
+static void put_branch_number(const struct writer *writer, struct value *record, int branch) {
+    value_put_number(record, writer->diagram->branches.items[branch].cycles ? "family" : "curve",
+                     branch_number(writer->diagram, branch));
 }
 
 static const struct value *special_value(const struct writer *writer,
-                                         const struct special_point *special) {
+                                         const struct diagram_bifurcation *bifurcation) {
     static const char *const criticalities[] = {"supercritical", "subcritical", "degenerate"};
     struct value *record = value_object(writer->arena);
-    value_put_string(record, "type", branch_special_names[special->kind].key);
-    if (special->blurred)
-        value_put_number(record, "value", special->at.value);
+    value_put_string(record, "type", branch_special_names[bifurcation->kind].key);
+    if (bifurcation->blurred)
+        value_put_number(record, "value", bifurcation->at.value);
     else
-        put_solution(writer, record, &special->at, special->kind >= SPECIAL_CYCLE_FOLD);
-    put_strand_number(writer, record, special->strand);
-    if (special->hopf) {
-        const struct normal_form *form = &special->hopf->form;
+        put_solution(writer, record, &bifurcation->at, bifurcation->kind >= BIFURCATION_CYCLE_FOLD);
+    put_branch_number(writer, record, bifurcation->branch);
+    if (bifurcation->hopf) {
+        const struct normal_form *form = &bifurcation->hopf->form;
         value_put_number(record, "omega", form->omega);
         value_put_number(record, "l1", form->l1);
         value_put(record, "criticality",
@@ -58,11 +58,11 @@ static const struct value *special_value(const struct writer *writer,
                       ? value_null()
                       : value_string(writer->arena, criticalities[form->criticality]));
     }
-    if (special->kind == SPECIAL_TORUS)
-        value_put_number(record, "angle", special->angle);
-    if (special->hopf || special->kind == SPECIAL_PERIOD_DOUBLING ||
-        special->kind == SPECIAL_CYCLE_BRANCH_POINT)
-        value_put(record, "followed", value_boolean(!special->pending));
+    if (bifurcation->kind == BIFURCATION_TORUS)
+        value_put_number(record, "angle", bifurcation->angle);
+    if (bifurcation->hopf || bifurcation->kind == BIFURCATION_PERIOD_DOUBLING ||
+        bifurcation->kind == BIFURCATION_CYCLE_BRANCH_POINT)
+        value_put(record, "followed", value_boolean(!bifurcation->pending));
     return record;
 }
 
@@ -72,27 +72,28 @@ static const struct value *stable_value(const struct diagram_point *point) {
 }
 
 static const struct value *special_key(struct arena *arena, const struct diagram_point *point) {
-    return point->special ? value_string(arena, branch_special_names[point->special->kind].key)
-                          : value_null();
+    return point->bifurcation
+               ? value_string(arena, branch_special_names[point->bifurcation->kind].key)
+               : value_null();
 }
 
-static const struct value *strand_value(const struct writer *writer, int index) {
+static const struct value *branch_value(const struct writer *writer, int index) {
     struct arena *arena = writer->arena;
-    const struct strand *strand = &writer->diagram->strands.items[index];
+    const struct diagram_branch *branch = &writer->diagram->branches.items[index];
     struct value *record = value_object(arena), *points = value_array(arena);
-    put_strand_number(writer, record, index);
-    value_put_string(record, "start", end_keys[strand->start]);
-    value_put_string(record, "end", end_keys[strand->end]);
-    for (int k = 0; k < strand->points.count; k++) {
-        const struct diagram_point *point = &strand->points.items[k];
+    put_branch_number(writer, record, index);
+    value_put_string(record, "start", end_keys[branch->start]);
+    value_put_string(record, "end", end_keys[branch->end]);
+    for (int k = 0; k < branch->points.count; k++) {
+        const struct diagram_point *point = &branch->points.items[k];
         struct value *item = value_object(arena);
-        put_solution(writer, item, &point->at, strand->cycles);
-        if (strand->cycles)
+        put_solution(writer, item, &point->at, branch->cycles);
+        if (branch->cycles)
             value_put(item, "multipliers", orbit_multipliers_value(arena, &point->multipliers));
         value_put(item, "stable", stable_value(point));
-        value_put_number(item, strand->cycles ? "unstable_multipliers" : "unstable_roots",
+        value_put_number(item, branch->cycles ? "unstable_multipliers" : "unstable_roots",
                          point->unstable);
-        if (point->special)
+        if (point->bifurcation)
             value_put(item, "special", special_key(arena, point));
         value_append(points, item);
     }
@@ -108,11 +109,11 @@ static const struct value *regime_value(const struct writer *writer, const struc
                                        ((double[]){regime->range.lower, regime->range.upper}), 2),
                             2, 1));
     for (int a = 0; a < regime->attractors.count; a++) {
-        const int strand = regime->attractors.items[a].strand;
+        const int branch = regime->attractors.items[a].branch;
         struct value *item = value_object(writer->arena);
         value_put_string(item, "type",
-                         writer->diagram->strands.items[strand].cycles ? "cycle" : "equilibrium");
-        put_strand_number(writer, item, strand);
+                         writer->diagram->branches.items[branch].cycles ? "cycle" : "equilibrium");
+        put_branch_number(writer, item, branch);
         value_append(attractors, item);
     }
     value_put(record, "attractors", attractors);
@@ -121,14 +122,14 @@ static const struct value *regime_value(const struct writer *writer, const struc
 
 static void add_rows(const struct writer *writer, int index, struct value *rows) {
     struct arena *arena = writer->arena;
-    const struct strand *strand = &writer->diagram->strands.items[index];
-    for (int k = 0; k < strand->points.count; k++) {
-        const struct diagram_point *point = &strand->points.items[k];
+    const struct diagram_branch *branch = &writer->diagram->branches.items[index];
+    for (int k = 0; k < branch->points.count; k++) {
+        const struct diagram_point *point = &branch->points.items[k];
         struct value *row = value_object(arena);
-        value_put_string(row, "kind", strand->cycles ? "cycle" : "equilibrium");
-        value_put_number(row, "number", branch_strand_number(writer->diagram, index));
+        value_put_string(row, "kind", branch->cycles ? "cycle" : "equilibrium");
+        value_put_number(row, "number", branch_number(writer->diagram, index));
         value_put_number(row, "value", point->at.value);
-        value_put_number(row, "period", strand->cycles ? point->at.period : NAN);
+        value_put_number(row, "period", branch->cycles ? point->at.period : NAN);
         value_put(row, "stable", stable_value(point));
         value_put_number(row, "unstable", point->unstable);
         value_put(row, "special", special_key(arena, point));
@@ -140,16 +141,16 @@ static void add_rows(const struct writer *writer, int index, struct value *rows)
 
 static bool is_complete(const struct diagram *diagram) {
     bool complete = !diagram->roots_missed && !diagram->has_continuum && !diagram->has_more;
-    for (int s = 0; s < diagram->specials.count; s++)
-        complete &=
-            !diagram->specials.items[s]->pending || diagram->specials.items[s]->out_of_reach;
-    for (int s = 0; s < diagram->strands.count; s++) {
-        const struct strand *strand = &diagram->strands.items[s];
-        if (!branch_shows_strand(diagram, strand))
+    for (int s = 0; s < diagram->bifurcations.count; s++)
+        complete &= !diagram->bifurcations.items[s]->pending ||
+                    diagram->bifurcations.items[s]->out_of_reach;
+    for (int s = 0; s < diagram->branches.count; s++) {
+        const struct diagram_branch *branch = &diagram->branches.items[s];
+        if (!branch_is_shown(diagram, branch))
             continue;
-        complete &= !branch_gave_up(strand, strand->start) && !branch_gave_up(strand, strand->end);
-        for (int k = 0; k + 1 < strand->points.count; k++)
-            complete &= !branch_misses_change(strand, k);
+        complete &= !branch_gave_up(branch, branch->start) && !branch_gave_up(branch, branch->end);
+        for (int k = 0; k + 1 < branch->points.count; k++)
+            complete &= !branch_misses_change(branch, k);
     }
     return complete;
 }
@@ -158,18 +159,18 @@ static bool is_complete(const struct diagram *diagram) {
 static const struct value *fingerprint(struct arena *arena, const struct diagram *diagram) {
     const double width = diagram->range.upper - diagram->range.lower;
     struct value *numbers = value_array(arena);
-    for (int s = 0; s < diagram->specials.count; s++) {
-        const struct special_point *special = diagram->specials.items[s];
-        const double offset = special->kind >= SPECIAL_CYCLE_FOLD ? 10 * width : 0;
-        value_append(numbers, value_number(arena, fabs(special->at.value) + offset));
+    for (int s = 0; s < diagram->bifurcations.count; s++) {
+        const struct diagram_bifurcation *bifurcation = diagram->bifurcations.items[s];
+        const double offset = bifurcation->kind >= BIFURCATION_CYCLE_FOLD ? 10 * width : 0;
+        value_append(numbers, value_number(arena, fabs(bifurcation->at.value) + offset));
     }
-    for (int s = 0; s < diagram->strands.count; s++) {
-        const struct strand *strand = &diagram->strands.items[s];
-        if (strand->cycles && strand->end == END_LEFT_RANGE)
+    for (int s = 0; s < diagram->branches.count; s++) {
+        const struct diagram_branch *branch = &diagram->branches.items[s];
+        if (branch->cycles && branch->end == END_LEFT_RANGE)
             value_append(
                 numbers,
                 value_number(arena,
-                             1000 + log(strand->points.items[strand->points.count - 1].at.period)));
+                             1000 + log(branch->points.items[branch->points.count - 1].at.period)));
     }
     return numbers;
 }
@@ -179,19 +180,19 @@ void branch_put_data(struct session *session, const struct diagram *diagram,
     struct arena *arena = session->arena;
     const struct writer writer = {arena, session->model, diagram};
     struct value *branch = value_object(arena), *range = value_array(arena);
-    struct value *specials = value_array(arena), *regimes = value_array(arena);
-    struct value *strands[2] = {value_array(arena), value_array(arena)};
+    struct value *bifurcations = value_array(arena), *regimes = value_array(arena);
+    struct value *branches[2] = {value_array(arena), value_array(arena)};
     struct value *rows = value_array(arena);
     value_append(range, value_number(arena, diagram->range.lower));
     value_append(range, value_number(arena, diagram->range.upper));
-    for (int s = 0; s < diagram->specials.count; s++) {
-        value_append(specials, special_value(&writer, diagram->specials.items[s]));
+    for (int s = 0; s < diagram->bifurcations.count; s++) {
+        value_append(bifurcations, special_value(&writer, diagram->bifurcations.items[s]));
     }
     for (int r = 0; r < diagram->regimes.count; r++)
         value_append(regimes, regime_value(&writer, &diagram->regimes.items[r]));
-    for (int s = 0; s < diagram->strands.count; s++) {
+    for (int s = 0; s < diagram->branches.count; s++) {
         if (session->format == FORMAT_JSON)
-            value_append(strands[diagram->strands.items[s].cycles], strand_value(&writer, s));
+            value_append(branches[diagram->branches.items[s].cycles], branch_value(&writer, s));
         if (session->format == FORMAT_CSV)
             add_rows(&writer, s, rows);
     }
@@ -199,9 +200,9 @@ void branch_put_data(struct session *session, const struct diagram *diagram,
     value_put(branch, "range", range);
     value_put(branch, "complete", value_boolean(is_complete(diagram)));
     value_put(branch, "regimes", regimes);
-    value_put(branch, "special", specials);
-    value_put(branch, "equilibria", strands[0]);
-    value_put(branch, "cycles", strands[1]);
+    value_put(branch, "special", bifurcations);
+    value_put(branch, "equilibria", branches[0]);
+    value_put(branch, "cycles", branches[1]);
     value_put(result->data, "branch", branch);
     result->rows = rows;
     result->empty_header = "kind,number,value,period,stable,unstable,special";

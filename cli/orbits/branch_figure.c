@@ -39,48 +39,51 @@ static double height(const struct canvas *canvas, const struct solution *at, boo
     return (top ? at->max : at->min)[canvas->state];
 }
 
-static enum line line_of(const struct diagram *diagram, const struct strand *strand, int point) {
-    if (diagram->stays_positive && strand_is_negative(strand, point))
+static enum line line_of(const struct diagram *diagram, const struct diagram_branch *branch,
+                         int point) {
+    if (diagram->stays_positive && diagram_is_negative(branch, point))
         return OUT_OF_REACH;
-    if (strand_verdict(strand, point) == VERDICT_STABLE)
-        return strand->cycles ? STABLE_CYCLE : STABLE_EQUILIBRIUM;
-    return strand->cycles ? UNSTABLE_CYCLE : UNSTABLE_EQUILIBRIUM;
+    if (diagram_verdict(branch, point) == VERDICT_STABLE)
+        return branch->cycles ? STABLE_CYCLE : STABLE_EQUILIBRIUM;
+    return branch->cycles ? UNSTABLE_CYCLE : UNSTABLE_EQUILIBRIUM;
 }
 
 /* Two dashed lines on top of each other would look like a solid one. */
-static bool is_drawn_already(const struct canvas *canvas, const struct strand *strand, int point) {
-    const struct solution *from = &strand->points.items[point].at,
-                          *to = &strand->points.items[point + 1].at;
+static bool is_drawn_already(const struct canvas *canvas, const struct diagram_branch *branch,
+                             int point) {
+    const struct solution *from = &branch->points.items[point].at,
+                          *to = &branch->points.items[point + 1].at;
     const double level = height(canvas, from, true), middle = (from->value + to->value) / 2;
     const double near = 1e-9 * fabs(level);
-    if (strand->cycles || fabs(height(canvas, to, true) - level) > near)
+    if (branch->cycles || fabs(height(canvas, to, true) - level) > near)
         return false;
-    for (const struct strand *other = canvas->diagram->strands.items; other < strand; other++)
+    for (const struct diagram_branch *other = canvas->diagram->branches.items; other < branch;
+         other++)
         for (int k = 0; k + 1 < other->points.count; k++) {
             const struct solution *a = &other->points.items[k].at,
                                   *b = &other->points.items[k + 1].at;
             if ((a->value - middle) * (b->value - middle) <= 0 &&
                 fabs(height(canvas, a, true) - level) <= near &&
                 fabs(height(canvas, b, true) - level) <= near &&
-                line_of(canvas->diagram, other, k) == line_of(canvas->diagram, strand, point))
+                line_of(canvas->diagram, other, k) == line_of(canvas->diagram, branch, point))
                 return true;
         }
     return false;
 }
 
 /* The first panel has the legend for equilibria, and the second that for cycles. */
-static void draw_line(struct canvas *canvas, const struct strand *strand, enum line line,
+static void draw_line(struct canvas *canvas, const struct diagram_branch *branch, enum line line,
                       bool top) {
     struct trace **trace = &canvas->traces[line];
-    const bool has_legend = canvas->figure->panels.count == (strand->cycles ? 2 : 1);
-    for (int k = 0, joined = -1; k + 1 < strand->points.count; k++) {
-        if (line_of(canvas->diagram, strand, k) != line || is_drawn_already(canvas, strand, k))
+    const bool has_legend = canvas->figure->panels.count == (branch->cycles ? 2 : 1);
+    for (int k = 0, joined = -1; k + 1 < branch->points.count; k++) {
+        if (line_of(canvas->diagram, branch, k) != line || is_drawn_already(canvas, branch, k))
             continue;
         if (!*trace)
             *trace = figure_add_trace(canvas->figure, canvas->panel, looks[line].style,
                                       looks[line].colour, has_legend ? looks[line].title : NULL);
-        const struct solution *from = &strand->points.items[k].at,
-                              *to = &strand->points.items[k + 1].at;
+        const struct solution *from = &branch->points.items[k].at,
+                              *to = &branch->points.items[k + 1].at;
         if (k != joined) {
             figure_add_point(canvas->figure, *trace, NAN, NAN, 0);
             figure_add_point(canvas->figure, *trace, from->value, height(canvas, from, top), 0);
@@ -103,9 +106,9 @@ static void add_label(struct canvas *canvas, double x, double y, const char *tex
     figure_add_label(canvas->figure, canvas->panel, x, y, text);
 }
 
-static bool is_next_to_stable(const struct strand *strand, int point) {
-    return (point > 0 && strand_verdict(strand, point - 1) == VERDICT_STABLE) ||
-           (point + 1 < strand->points.count && strand_verdict(strand, point) == VERDICT_STABLE);
+static bool is_next_to_stable(const struct diagram_branch *branch, int point) {
+    return (point > 0 && diagram_verdict(branch, point - 1) == VERDICT_STABLE) ||
+           (point + 1 < branch->points.count && diagram_verdict(branch, point) == VERDICT_STABLE);
 }
 
 /* In a crowded diagram only the points where an attractor changes get a label. */
@@ -113,20 +116,21 @@ static void draw_specials(struct canvas *canvas) {
     const struct diagram *diagram = canvas->diagram;
     struct trace *marks =
         figure_add_trace(canvas->figure, canvas->panel, TRACE_FILLED_MARKS, COLOUR_BLACK, NULL);
-    for (int s = 0; s < diagram->strands.count; s++) {
-        const struct strand *strand = &diagram->strands.items[s];
-        for (int k = 0; k < strand->points.count; k++) {
-            const struct special_point *special = strand->points.items[k].special;
-            if (!special || special->strand != s || special->out_of_reach)
+    for (int s = 0; s < diagram->branches.count; s++) {
+        const struct diagram_branch *branch = &diagram->branches.items[s];
+        for (int k = 0; k < branch->points.count; k++) {
+            const struct diagram_bifurcation *bifurcation = branch->points.items[k].bifurcation;
+            if (!bifurcation || bifurcation->branch != s || bifurcation->out_of_reach)
                 continue;
-            const double top = height(canvas, &special->at, true);
+            const double top = height(canvas, &bifurcation->at, true);
             if (isnan(top))
                 continue;
-            figure_add_point(canvas->figure, marks, special->at.value, top, 0);
-            figure_add_point(canvas->figure, marks, special->at.value,
-                             height(canvas, &special->at, false), 0);
-            if (diagram->specials.count <= MOST_LABELS || is_next_to_stable(strand, k))
-                add_label(canvas, special->at.value, top, branch_special_names[special->kind].mark);
+            figure_add_point(canvas->figure, marks, bifurcation->at.value, top, 0);
+            figure_add_point(canvas->figure, marks, bifurcation->at.value,
+                             height(canvas, &bifurcation->at, false), 0);
+            if (diagram->bifurcations.count <= MOST_LABELS || is_next_to_stable(branch, k))
+                add_label(canvas, bifurcation->at.value, top,
+                          branch_special_names[bifurcation->kind].mark);
         }
     }
 }
@@ -135,17 +139,17 @@ static void draw_specials(struct canvas *canvas) {
 static void choose_heights(struct canvas *canvas) {
     const struct diagram *diagram = canvas->diagram;
     struct interval all = {INFINITY, -INFINITY}, tame = all;
-    for (int s = 0; s < diagram->strands.count; s++) {
-        const struct strand *strand = &diagram->strands.items[s];
-        const enum strand_end wild = canvas->state == PERIOD ? END_INFINITE_PERIOD : END_UNBOUNDED;
-        for (int k = 0; k < strand->points.count; k++) {
-            const struct diagram_point *point = &strand->points.items[k];
+    for (int s = 0; s < diagram->branches.count; s++) {
+        const struct diagram_branch *branch = &diagram->branches.items[s];
+        const enum branch_end wild = canvas->state == PERIOD ? END_INFINITE_PERIOD : END_UNBOUNDED;
+        for (int k = 0; k < branch->points.count; k++) {
+            const struct diagram_point *point = &branch->points.items[k];
             const double low = height(canvas, &point->at, false),
                          high = height(canvas, &point->at, true);
             if (isnan(low) || branch_is_out_of_reach(diagram, &point->at))
                 continue;
             all = (struct interval){smaller(all.lower, low), larger(all.upper, high)};
-            if (point->special || (strand->start != wild && strand->end != wild) ||
+            if (point->bifurcation || (branch->start != wild && branch->end != wild) ||
                 point->at.value == diagram->range.lower || point->at.value == diagram->range.upper)
                 tame = (struct interval){smaller(tame.lower, low), larger(tame.upper, high)};
         }
@@ -169,12 +173,12 @@ static void draw_panel(struct figure *figure, const struct model *model,
         (struct axis){parameter, .fixed = true, diagram->range.lower, diagram->range.upper};
     choose_heights(&canvas);
     for (enum line line = 0; line < LINE_COUNT; line++)
-        for (int s = 0; s < diagram->strands.count; s++) {
-            const struct strand *strand = &diagram->strands.items[s];
+        for (int s = 0; s < diagram->branches.count; s++) {
+            const struct diagram_branch *branch = &diagram->branches.items[s];
             if (state != PERIOD)
-                draw_line(&canvas, strand, line, false);
-            if (strand->cycles)
-                draw_line(&canvas, strand, line, true);
+                draw_line(&canvas, branch, line, false);
+            if (branch->cycles)
+                draw_line(&canvas, branch, line, true);
         }
     draw_specials(&canvas);
 }
@@ -184,9 +188,9 @@ struct figure *branch_draw(struct arena *arena, const struct model *model,
     struct figure *figure = figure_create(
         arena, "Equilibria and the extremes of cycles: solid where stable, dashed where unstable.");
     bool cycles = false;
-    for (int s = 0; s < diagram->strands.count; s++)
-        cycles |= diagram->strands.items[s].cycles &&
-                  branch_shows_strand(diagram, &diagram->strands.items[s]);
+    for (int s = 0; s < diagram->branches.count; s++)
+        cycles |= diagram->branches.items[s].cycles &&
+                  branch_is_shown(diagram, &diagram->branches.items[s]);
     for (int state = 0; state < model->visible_count && state < MOST_STATE_PANELS; state++)
         draw_panel(figure, model, diagram, state);
     if (cycles)

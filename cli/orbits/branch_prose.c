@@ -11,10 +11,10 @@ struct writer {
     const char *parameter;
 };
 
-static const char *strand_name(const struct writer *writer, int strand) {
+static const char *branch_name(const struct writer *writer, int branch) {
     return arena_format(writer->arena, "%c%d",
-                        writer->diagram->strands.items[strand].cycles ? 'C' : 'E',
-                        branch_strand_number(writer->diagram, strand));
+                        writer->diagram->branches.items[branch].cycles ? 'C' : 'E',
+                        branch_number(writer->diagram, branch));
 }
 
 static const char *join(struct arena *arena, const char *list, const char *item, bool last) {
@@ -22,9 +22,9 @@ static const char *join(struct arena *arena, const char *list, const char *item,
 }
 
 /* A state of an equilibrium or the period of a cycle, between the points of a stretch. */
-static double quantity_at(const struct strand *strand, struct stable_stretch stretch, int state,
-                          double value) {
-    const struct diagram_point *points = strand->points.items;
+static double quantity_at(const struct diagram_branch *branch, struct stable_stretch stretch,
+                          int state, double value) {
+    const struct diagram_point *points = branch->points.items;
     const bool rising = points[stretch.last].at.value > points[stretch.first].at.value;
     int k = stretch.first;
     while (k + 1 < stretch.last && (points[k + 1].at.value < value) == rising)
@@ -32,30 +32,30 @@ static double quantity_at(const struct strand *strand, struct stable_stretch str
     const struct solution *a = &points[k].at, *b = &points[k + 1].at;
     const double share = larger(
         0, smaller(1, a->value == b->value ? 0 : (value - a->value) / (b->value - a->value)));
-    if (strand->cycles && isinf(a->period + b->period))
+    if (branch->cycles && isinf(a->period + b->period))
         return share == 0 ? a->period : share == 1 ? b->period : smaller(a->period, b->period);
-    return strand->cycles ? (1 - share) * a->period + share * b->period
+    return branch->cycles ? (1 - share) * a->period + share * b->period
                           : (1 - share) * a->min[state] + share * b->min[state];
 }
 
 static const char *change_text(const struct writer *writer, struct stable_stretch stretch,
                                int state, struct interval range) {
-    const struct strand *strand = &writer->diagram->strands.items[stretch.strand];
-    double ends[2] = {quantity_at(strand, stretch, state, range.lower),
-                      quantity_at(strand, stretch, state, range.upper)};
+    const struct diagram_branch *branch = &writer->diagram->branches.items[stretch.branch];
+    double ends[2] = {quantity_at(branch, stretch, state, range.lower),
+                      quantity_at(branch, stretch, state, range.upper)};
     const char *texts[2];
     for (int k = 0; k < 2; k++)
         texts[k] =
             isinf(ends[k])
                 ? "infinity"
                 : arena_format(writer->arena, "%.3g",
-                               fabs(ends[k]) <= 1e-4 * fabs(ends[!k]) && !strand->cycles ? 0
+                               fabs(ends[k]) <= 1e-4 * fabs(ends[!k]) && !branch->cycles ? 0
                                                                                          : ends[k]);
     for (int k = stretch.first; k <= stretch.last; k += stretch.last - stretch.first) {
-        const struct special_point *special = strand->points.items[k].special;
-        if (special && special->blurred &&
-            (special->at.value == range.lower || special->at.value == range.upper))
-            texts[special->at.value == range.upper] = "that of a canard";
+        const struct diagram_bifurcation *bifurcation = branch->points.items[k].bifurcation;
+        if (bifurcation && bifurcation->blurred &&
+            (bifurcation->at.value == range.lower || bifurcation->at.value == range.upper))
+            texts[bifurcation->at.value == range.upper] = "that of a canard";
     }
     return strcmp(texts[0], texts[1]) ? arena_format(writer->arena, "%s to %s", texts[0], texts[1])
                                       : texts[0];
@@ -64,7 +64,7 @@ static const char *change_text(const struct writer *writer, struct stable_stretc
 /* " without y", where a solution lacks some of a few populations. */
 static const char *absence(const struct writer *writer, struct stable_stretch stretch) {
     const struct diagram_point *points =
-        writer->diagram->strands.items[stretch.strand].points.items;
+        writer->diagram->branches.items[stretch.branch].points.items;
     const struct solution *at = &points[(stretch.first + stretch.last) / 2].at;
     if (!writer->diagram->populations)
         return "";
@@ -75,7 +75,7 @@ static const char *absence(const struct writer *writer, struct stable_stretch st
 static const char *attractor_details(const struct writer *writer, struct stable_stretch stretch,
                                      struct interval range) {
     struct arena *arena = writer->arena;
-    if (writer->diagram->strands.items[stretch.strand].cycles)
+    if (writer->diagram->branches.items[stretch.branch].cycles)
         return arena_format(arena, "period %s%s", change_text(writer, stretch, 0, range),
                             absence(writer, stretch));
     const char *text = NULL;
@@ -97,7 +97,7 @@ static const char *attractor_summary(const struct writer *writer, const struct r
         const struct stable_stretch *last = NULL;
         int count = 0;
         for (int a = 0; a < regime->attractors.count; a++)
-            if (writer->diagram->strands.items[regime->attractors.items[a].strand].cycles ==
+            if (writer->diagram->branches.items[regime->attractors.items[a].branch].cycles ==
                 cycles) {
                 last = &regime->attractors.items[a];
                 count++;
@@ -182,10 +182,10 @@ static void write_regimes(const struct writer *writer) {
             const struct stable_stretch stretch = regime->attractors.items[a];
             value_put_string(record, "name",
                              arena_format(writer->arena, "%s%s %s", a ? "and " : "",
-                                          writer->diagram->strands.items[stretch.strand].cycles
+                                          writer->diagram->branches.items[stretch.branch].cycles
                                               ? "cycle"
                                               : "equilibrium",
-                                          strand_name(writer, stretch.strand)));
+                                          branch_name(writer, stretch.branch)));
             value_put_string(record, "details", attractor_details(writer, stretch, regime->range));
         }
     }
@@ -193,34 +193,37 @@ static void write_regimes(const struct writer *writer) {
 }
 
 static const char *special_details(const struct writer *writer,
-                                   const struct special_point *special) {
+                                   const struct diagram_bifurcation *bifurcation) {
     static const char *const criticalities[] = {"supercritical, ", "subcritical, ", "degenerate, ",
                                                 ""};
     struct arena *arena = writer->arena;
-    if (special->blurred)
+    if (bifurcation->blurred)
         return "in a canard explosion";
-    if (isnan(special->at.period))
-        return model_state_text(arena, writer->model, special->at.min);
-    const char *kind = !special->hopf ? ""
-                       : special->hopf->multiplicity > 1
-                           ? arena_format(arena, "%d pairs of roots, ", special->hopf->multiplicity)
-                           : criticalities[special->hopf->form.criticality];
-    return arena_format(
-        arena, "%speriod %.6g%s", kind, special->at.period,
-        special->kind == SPECIAL_TORUS ? arena_format(arena, ", angle %.4g", special->angle) : "");
+    if (isnan(bifurcation->at.period))
+        return model_state_text(arena, writer->model, bifurcation->at.min);
+    const char *kind =
+        !bifurcation->hopf ? ""
+        : bifurcation->hopf->multiplicity > 1
+            ? arena_format(arena, "%d pairs of roots, ", bifurcation->hopf->multiplicity)
+            : criticalities[bifurcation->hopf->form.criticality];
+    return arena_format(arena, "%speriod %.6g%s", kind, bifurcation->at.period,
+                        bifurcation->kind == BIFURCATION_TORUS
+                            ? arena_format(arena, ", angle %.4g", bifurcation->angle)
+                            : "");
 }
 
-static bool bounds_a_regime(const struct diagram *diagram, const struct special_point *special) {
+static bool bounds_a_regime(const struct diagram *diagram,
+                            const struct diagram_bifurcation *bifurcation) {
     for (int r = 1; r < diagram->regimes.count; r++)
-        if (diagram->regimes.items[r].range.lower == special->at.value)
+        if (diagram->regimes.items[r].range.lower == bifurcation->at.value)
             return true;
     return false;
 }
 
 static int count_specials_of_cycles(const struct diagram *diagram) {
     int count = 0;
-    for (int s = 0; s < diagram->specials.count; s++)
-        count += diagram->specials.items[s]->kind >= SPECIAL_CYCLE_FOLD;
+    for (int s = 0; s < diagram->bifurcations.count; s++)
+        count += diagram->bifurcations.items[s]->kind >= BIFURCATION_CYCLE_FOLD;
     return count;
 }
 
@@ -233,26 +236,26 @@ static void write_specials(const struct writer *writer) {
     struct value *records = value_array(writer->arena);
     const bool crowded = count_specials_of_cycles(writer->diagram) > MOST_SPECIALS;
     int omitted = 0;
-    for (int s = 0; s < writer->diagram->specials.count; s++) {
-        const struct special_point *special = writer->diagram->specials.items[s];
-        if (special->out_of_reach)
+    for (int s = 0; s < writer->diagram->bifurcations.count; s++) {
+        const struct diagram_bifurcation *bifurcation = writer->diagram->bifurcations.items[s];
+        if (bifurcation->out_of_reach)
             continue;
-        if (crowded && special->kind >= SPECIAL_CYCLE_FOLD &&
-            !bounds_a_regime(writer->diagram, special)) {
+        if (crowded && bifurcation->kind >= BIFURCATION_CYCLE_FOLD &&
+            !bounds_a_regime(writer->diagram, bifurcation)) {
             omitted++;
             continue;
         }
-        const struct special_names *names = &branch_special_names[special->kind];
+        const struct special_names *names = &branch_special_names[bifurcation->kind];
 
         struct value *record = value_object(writer->arena);
         value_put_string(record, "type",
                          arena_format(writer->arena, "%s (%s)", names->words, names->mark));
-        value_put_number(record, "value", special->at.value);
-        value_put_string(record, "on", strand_name(writer, special->strand));
+        value_put_number(record, "value", bifurcation->at.value);
+        value_put_string(record, "on", branch_name(writer, bifurcation->branch));
         value_put_string(record, "details",
-                         arena_format(writer->arena, "%s%s", special_details(writer, special),
-                                      writer->diagram->populations && special->at.negative &&
-                                              !isnan(special->at.period)
+                         arena_format(writer->arena, "%s%s", special_details(writer, bifurcation),
+                                      writer->diagram->populations && bifurcation->at.negative &&
+                                              !isnan(bifurcation->at.period)
                                           ? "; a state is negative"
                                           : ""));
         value_append(records, record);
@@ -266,7 +269,7 @@ static void write_specials(const struct writer *writer) {
                      "Another %d lie among unstable cycles; --json and --csv have them.", omitted);
 }
 
-static const char *end_text(const struct writer *writer, enum strand_end end,
+static const char *end_text(const struct writer *writer, enum branch_end end,
                             const struct solution *at, bool is_start) {
     static const char *const texts[][2] = {
         [END_LEFT_RANGE] = {"leaves the range at", "enters the range at"},
@@ -290,71 +293,71 @@ static void write_families(const struct writer *writer) {
     static const struct column columns[] = {
         {"name", "cycles"}, {"start", "start"}, {"end", "end"}, {0}};
     struct value *records = value_array(writer->arena);
-    for (int s = 0; s < writer->diagram->strands.count; s++) {
-        const struct strand *strand = &writer->diagram->strands.items[s];
-        if (!strand->cycles || !branch_shows_strand(writer->diagram, strand))
+    for (int s = 0; s < writer->diagram->branches.count; s++) {
+        const struct diagram_branch *branch = &writer->diagram->branches.items[s];
+        if (!branch->cycles || !branch_is_shown(writer->diagram, branch))
             continue;
-        const struct diagram_point *points = strand->points.items;
+        const struct diagram_point *points = branch->points.items;
         struct value *record = value_object(writer->arena);
-        value_put_string(record, "name", strand_name(writer, s));
-        value_put_string(record, "start", end_text(writer, strand->start, &points[0].at, true));
+        value_put_string(record, "name", branch_name(writer, s));
+        value_put_string(record, "start", end_text(writer, branch->start, &points[0].at, true));
         value_put_string(
             record, "end",
-            end_text(writer, strand->end, &points[strand->points.count - 1].at, false));
+            end_text(writer, branch->end, &points[branch->points.count - 1].at, false));
         value_append(records, record);
     }
     if (records->members.count)
         document_add_table(writer->prose, records, columns, RECORDS_AS_ROWS, 6);
 }
 
-static void caution_about_strand(const struct writer *writer, int index) {
-    const struct strand *strand = &writer->diagram->strands.items[index];
-    const struct diagram_point *points = strand->points.items;
+static void caution_about_branch(const struct writer *writer, int index) {
+    const struct diagram_branch *branch = &writer->diagram->branches.items[index];
+    const struct diagram_point *points = branch->points.items;
     for (int side = 0; side < 2; side++) {
-        const struct solution *at = &points[side ? strand->points.count - 1 : 0].at;
-        if (branch_gave_up(strand, side ? strand->end : strand->start) &&
+        const struct solution *at = &points[side ? branch->points.count - 1 : 0].at;
+        if (branch_gave_up(branch, side ? branch->end : branch->start) &&
             !branch_is_out_of_reach(writer->diagram, at))
             document_add(writer->prose, BLOCK_CAUTION,
                          "%s was not followed past %s = %.6g, so the diagram may lack a part.",
-                         strand_name(writer, index), writer->parameter, at->value);
+                         branch_name(writer, index), writer->parameter, at->value);
     }
     bool neutral = false;
-    for (int k = 0; k + 1 < strand->points.count; k++) {
-        neutral |= strand->cycles && strand_verdict(strand, k) == VERDICT_NEUTRAL;
-        if (branch_misses_change(strand, k))
+    for (int k = 0; k + 1 < branch->points.count; k++) {
+        neutral |= branch->cycles && diagram_verdict(branch, k) == VERDICT_NEUTRAL;
+        if (branch_misses_change(branch, k))
             document_add(writer->prose, BLOCK_CAUTION,
                          "%s changes stability between %s = %.8g and %.8g, at a point that could "
                          "not be located.",
-                         strand_name(writer, index), writer->parameter, points[k].at.value,
+                         branch_name(writer, index), writer->parameter, points[k].at.value,
                          points[k + 1].at.value);
     }
     if (neutral)
         document_add(writer->prose, BLOCK_CAUTION,
                      "On %s a multiplier stays too near the unit circle to tell whether the cycles "
                      "are stable.",
-                     strand_name(writer, index));
+                     branch_name(writer, index));
 }
 
 static void write_cautions(const struct writer *writer) {
     const struct diagram *diagram = writer->diagram;
     bool hidden = diagram->omits_negative;
-    for (int s = 0; s < diagram->strands.count; s++) {
-        const struct strand *strand = &diagram->strands.items[s];
-        if (branch_shows_strand(diagram, strand))
-            caution_about_strand(writer, s);
-        for (int k = 0; k < strand->points.count; k++)
-            hidden |= branch_is_out_of_reach(diagram, &strand->points.items[k].at);
+    for (int s = 0; s < diagram->branches.count; s++) {
+        const struct diagram_branch *branch = &diagram->branches.items[s];
+        if (branch_is_shown(diagram, branch))
+            caution_about_branch(writer, s);
+        for (int k = 0; k < branch->points.count; k++)
+            hidden |= branch_is_out_of_reach(diagram, &branch->points.items[k].at);
     }
     const char *pending = NULL;
-    for (int s = 0, count = 0; s < diagram->specials.count; s++) {
-        const struct special_point *special = diagram->specials.items[s];
-        hidden |= special->out_of_reach;
-        if (special->pending && !special->out_of_reach && ++count <= 7)
+    for (int s = 0, count = 0; s < diagram->bifurcations.count; s++) {
+        const struct diagram_bifurcation *bifurcation = diagram->bifurcations.items[s];
+        hidden |= bifurcation->out_of_reach;
+        if (bifurcation->pending && !bifurcation->out_of_reach && ++count <= 7)
             pending = join(writer->arena, pending,
                            count == 7 ? "and more"
                                       : arena_format(writer->arena, "%s %.7g",
-                                                     branch_special_names[special->kind].mark,
-                                                     special->at.value),
+                                                     branch_special_names[bifurcation->kind].mark,
+                                                     bifurcation->at.value),
                            false);
     }
     if (pending)

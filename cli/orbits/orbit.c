@@ -4,7 +4,7 @@
 #include "cli/output/progress_bar.h"
 #include "cli/simulate/portrait.h"
 #include "cli/simulate/settings.h"
-#include "runtime/orbits/attractor.h"
+#include "runtime/periodic/attractor.h"
 
 enum exit_status orbit_read_options(struct session *session, const char *flag,
                                     struct orbit_options *options) {

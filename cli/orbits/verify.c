@@ -2,7 +2,7 @@
 
 #include "cli/orbits/actions.h"
 #include "cli/output/progress_bar.h"
-#include "runtime/orbits/measure.h"
+#include "runtime/periodic/measure.h"
 
 enum { NEEDED_DIGITS = 4, MOST_DIGITS = 10, MOST_UNSTABLE = 24 };
 static const char *const coefficient_names[COEFFICIENT_COUNT] = {"mu2", "T2", "beta2"};

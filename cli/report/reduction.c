@@ -170,8 +170,8 @@ static double distance_to_show(const struct hopf_result *hopf, const struct hopf
     for (int k = 0; k < hopf->points.count; k++)
         if (hopf->points.items[k].value != point->value)
             distance = smaller(distance, 0.4 * fabs(hopf->points.items[k].value - point->value));
-    for (int k = 0; k < hopf->incidents.count; k++)
-        distance = smaller(distance, 0.4 * fabs(hopf->incidents.items[k].value - point->value));
+    for (int k = 0; k < hopf->others.count; k++)
+        distance = smaller(distance, 0.4 * fabs(hopf->others.items[k].value - point->value));
     const double unit = pow(10, floor(log10(distance)));
     return unit * floor(distance / unit);
 }

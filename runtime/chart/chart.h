@@ -28,12 +28,12 @@ struct chart_curve {
     LIST(struct chart_point) points;
 };
 
-enum special_kind {
-    SPECIAL_DOUBLE_HOPF,
-    SPECIAL_GENERALIZED_HOPF,
-    SPECIAL_ZERO_HOPF,
-    SPECIAL_BOGDANOV_TAKENS,
-    SPECIAL_CUSP,
+enum codim2_kind {
+    CODIM2_DOUBLE_HOPF,
+    CODIM2_GENERALIZED_HOPF,
+    CODIM2_ZERO_HOPF,
+    CODIM2_BOGDANOV_TAKENS,
+    CODIM2_CUSP,
 };
 
 /* z1' = i w1 z1 + z1 (g2100 |z1|^2 + g1011 |z2|^2), z2' = i w2 z2 + z2 (g1110 |z1|^2 + g0021
@@ -44,8 +44,8 @@ struct double_hopf {
 };
 
 /* Numbers that do not apply are NaN. */
-struct chart_special {
-    enum special_kind kind;
+struct codim2_point {
+    enum codim2_kind kind;
     double at[2];
     const double *state;
     double omega[2];
@@ -93,7 +93,7 @@ struct chart_request {
 
 struct chart {
     LIST(struct chart_curve) curves;
-    LIST(struct chart_special) special;
+    LIST(struct codim2_point) special;
     LIST(struct chart_region) regions; /* the largest first */
     /* The value and frequency of each crossing on the first lines through the box: unlike the
      * points of a curve, these do not depend on the steps taken. */

@@ -1,6 +1,6 @@
 /* The pieces into which polylines cut the unit square. */
-#ifndef DDEC_FACES_H
-#define DDEC_FACES_H
+#ifndef DDEC_CHART_FACES_H
+#define DDEC_CHART_FACES_H
 
 #include "runtime/chart/geometry.h"
 

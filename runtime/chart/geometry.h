@@ -1,6 +1,6 @@
 /* Points and chords in the unit square. */
-#ifndef DDEC_GEOMETRY_H
-#define DDEC_GEOMETRY_H
+#ifndef DDEC_CHART_GEOMETRY_H
+#define DDEC_CHART_GEOMETRY_H
 
 #include <stdint.h>
 

@@ -16,9 +16,9 @@ struct climber {
 };
 
 struct expedition {
-    struct domain *domain;
-    struct survey *survey;
-    struct atlas *atlas;
+    struct parameter_box *box;
+    struct chart_lines *lines;
+    struct curve_set *curves;
     struct equilibrium_solver *solver;
 
     struct climber here, trial;
@@ -28,34 +28,33 @@ struct expedition {
 };
 
 static bool find_speeds(struct expedition *expedition, struct climber *climber) {
-    struct domain *domain = expedition->domain;
-    if (domain->moving && isnan(domain_factor(domain, 0)))
+    struct parameter_box *box = expedition->box;
+    if (box->moving && isnan(box_factor(box, 0)))
         return false;
-    for (int axis = 0; axis < 2 && domain->moving; axis++) {
-        if (!steady_slope(domain->steady, NULL, domain->request->parameters[axis],
-                          domain->width[axis], expedition->rates, NULL))
+    for (int axis = 0; axis < 2 && box->moving; axis++) {
+        if (!steady_slope(box->steady, NULL, box->request->parameters[axis], box->width[axis],
+                          expedition->rates, NULL))
             return false;
-        for (int i = 0; i < domain->size; i++)
-            domain->work[i] = expedition->rates[i];
-        characteristic_solve(domain->delta, domain->work);
-        for (int i = 0; i < domain->size; i++)
-            climber->speeds[axis][i] = creal(domain->work[i]);
+        for (int i = 0; i < box->size; i++)
+            box->work[i] = expedition->rates[i];
+        characteristic_solve(box->delta, box->work);
+        for (int i = 0; i < box->size; i++)
+            climber->speeds[axis][i] = creal(box->work[i]);
     }
     return true;
 }
 
 /* Finds the root and its gradient at the steady's place. */
 static bool take_bearings(struct expedition *expedition, struct climber *climber, double reach) {
-    struct domain *domain = expedition->domain;
-    if (!find_speeds(expedition, climber) || !domain_polish(domain, &climber->root, reach))
+    struct parameter_box *box = expedition->box;
+    if (!find_speeds(expedition, climber) || !box_polish(box, &climber->root, reach))
         return false;
     for (int axis = 0; axis < 2; axis++) {
-        if (!steady_slope(domain->steady, domain->moving ? climber->speeds[axis] : NULL,
-                          domain->request->parameters[axis], domain->width[axis], NULL,
-                          &domain->slope))
+        if (!steady_slope(box->steady, box->moving ? climber->speeds[axis] : NULL,
+                          box->request->parameters[axis], box->width[axis], NULL, &box->slope))
             return false;
         climber->gradient[axis] =
-            refine_speed(&domain->refiner, &(struct root){.value = climber->root}, &domain->slope);
+            refine_speed(&box->refiner, &(struct root){.value = climber->root}, &box->slope);
     }
     return true;
 }
@@ -65,18 +64,18 @@ static double complex root_change(const struct climber *climber, struct xy step)
 }
 
 static bool try_step(struct expedition *expedition, struct xy step) {
-    struct domain *domain = expedition->domain;
+    struct parameter_box *box = expedition->box;
     const struct climber *here = &expedition->here;
     struct climber *trial = &expedition->trial;
     trial->spot = xy_step(here->spot, 1, step);
-    domain_values(domain, trial->spot, trial->place + domain->moving);
-    for (int i = 0; i < domain->moving; i++)
+    box_values(box, trial->spot, trial->place + box->moving);
+    for (int i = 0; i < box->moving; i++)
         trial->place[i] =
             here->place[i] + step.x * here->speeds[0][i] + step.y * here->speeds[1][i];
     const double complex change = root_change(here, step);
     trial->root = here->root + change;
-    return domain_move(domain, trial->place) &&
-           (!domain->moving || equilibrium_solve(expedition->solver, trial->place)) &&
+    return box_move(box, trial->place) &&
+           (!box->moving || equilibrium_solve(expedition->solver, trial->place)) &&
            take_bearings(expedition, trial, 2 * (modulus(change) + fabs(creal(here->root))));
 }
 
@@ -84,29 +83,29 @@ static bool try_step(struct expedition *expedition, struct xy step) {
  * speeds up towards a fold, which then comes halfway. */
 static bool heads_for_known(const struct expedition *expedition, struct xy step) {
     const struct climber *here = &expedition->here;
-    const struct domain *domain = expedition->domain;
+    const struct parameter_box *box = expedition->box;
     const double complex change = root_change(here, step);
     const double omega = cimag(here->root + change), length = xy_length(step);
     const double omega_slack =
         0.15 * modulus(change) +
         (0.1 * length + 3e-4) * (fabs(cimag(here->gradient[0])) + fabs(cimag(here->gradient[1])));
-    for (int curve = 0; curve < expedition->atlas->loci.count; curve++) {
-        const struct locus *locus = expedition->atlas->loci.items[curve];
+    for (int curve = 0; curve < expedition->curves->loci.count; curve++) {
+        const struct traced_curve *locus = expedition->curves->loci.items[curve];
         if (locus->kind == CURVE_HOPF && (omega + omega_slack < 0.99 * locus->frequencies.lower ||
                                           omega - omega_slack > 1.01 * locus->frequencies.upper))
             continue;
         const struct xy goal = xy_step(here->spot, locus->kind == CURVE_FOLD ? 0.5 : 1, step);
         for (int k = 0;
              (k = locus_next_near(locus, k, goal, 0.1 * length)) + 1 < locus->nodes.count; k++) {
-            const struct node *node = &locus->nodes.items[k];
+            const struct curve_node *node = &locus->nodes.items[k];
             const struct chord chord = locus_chord(locus, k);
             const double along = chord_fraction(&chord, goal);
-            const double known = (1 - along) * node->point.x[domain->moving + 2] +
-                                 along * node[1].point.x[domain->moving + 2];
+            const double known = (1 - along) * node->point.x[box->moving + 2] +
+                                 along * node[1].point.x[box->moving + 2];
             if (chord_distance(&chord, goal) <= 0.1 * length + chord.sag &&
                 (locus->kind == CURVE_HOPF ? fabs(known - omega) <= omega_slack + 1e-3 * omega
                                            : omega == 0) &&
-                domain_state_distance(domain, node->point.x, here->place) < 0.5)
+                box_state_distance(box, node->point.x, here->place) < 0.5)
                 return true;
         }
     }
@@ -120,10 +119,9 @@ static struct xy slope_of(const struct climber *climber, double side) {
 
 /* Near a branch point, Newton's method may have slipped onto the other equilibrium. */
 static bool is_on_chart(struct expedition *expedition) {
-    const state_list states = survey_states_at(expedition->survey, expedition->here.spot);
+    const state_list states = lines_states_at(expedition->lines, expedition->here.spot);
     for (int k = 0; k < states.count; k++)
-        if (domain_state_distance(expedition->domain, states.items[k], expedition->here.place) <
-            1e-6)
+        if (box_state_distance(expedition->box, states.items[k], expedition->here.place) < 1e-6)
             return true;
     return false;
 }
@@ -132,9 +130,9 @@ static void arrive(struct expedition *expedition) {
     const struct climber *here = &expedition->here;
     const struct xy slope = slope_of(here, 1), direction = {-slope.y, slope.x};
     if (cimag(here->root) == 0)
-        atlas_add_zero_root(expedition->atlas, here->place, direction);
+        curves_add_zero_root(expedition->curves, here->place, direction);
     else
-        atlas_add_hopf(expedition->atlas, here->place, fabs(cimag(here->root)), direction);
+        curves_add_hopf(expedition->curves, here->place, fabs(cimag(here->root)), direction);
 }
 
 /* The inverse of the Hessian, as learnt from the steps so far (BFGS); zero before the first. */
@@ -194,7 +192,7 @@ static void climb(struct expedition *expedition) {
         const struct xy slope = slope_of(here, side);
         const struct xy to_axis = xy_step(none, -height / xy_dot(slope, slope), slope);
         const double cells = cells_in(expedition, to_axis);
-        if (!(cells < (expedition->domain->moving ? 1e12 : 1.5)) ||
+        if (!(cells < (expedition->box->moving ? 1e12 : 1.5)) ||
             (cells < 1.5 && heads_for_known(expedition, to_axis)))
             return;
         if (!checked && xy_length(to_axis) < 1e-3) {
@@ -227,19 +225,19 @@ static void climb(struct expedition *expedition) {
 }
 
 static void set_out_from(struct expedition *expedition, struct xy spot, const double *state) {
-    struct domain *domain = expedition->domain;
+    struct parameter_box *box = expedition->box;
     struct climber *here = &expedition->here;
     double at[2];
-    domain_values(domain, spot, at);
-    const double *place = domain_place(domain, state, at);
-    if (!domain_move(domain, place))
+    box_values(box, spot, at);
+    const double *place = box_place(box, state, at);
+    if (!box_move(box, place))
         return;
-    domain_find_roots(domain, expedition->top);
-    for (int k = 0; k < domain->roots.count; k++) {
+    box_find_roots(box, expedition->top);
+    for (int k = 0; k < box->roots.count; k++) {
         here->spot = spot;
-        here->root = domain->roots.items[k];
-        vector_copy(domain->moving + 2, here->place, place);
-        if ((domain->moving || cimag(here->root) != 0) && domain_move(domain, place) &&
+        here->root = box->roots.items[k];
+        vector_copy(box->moving + 2, here->place, place);
+        if ((box->moving || cimag(here->root) != 0) && box_move(box, place) &&
             take_bearings(expedition, here, modulus(here->root)))
             climb(expedition);
     }
@@ -252,46 +250,46 @@ struct outlook {
 };
 
 static void look_around(struct expedition *expedition, struct outlook *outlook) {
-    struct domain *domain = expedition->domain;
-    const struct linearisation *linear = &domain->steady->linear;
+    struct parameter_box *box = expedition->box;
+    const struct linearisation *linear = &box->steady->linear;
     const double delay = bounds_longest_delay(linear);
     outlook->longest_delay = larger(outlook->longest_delay, delay);
-    domain_find_roots(domain, expedition->top);
-    for (int k = 0; k < domain->roots.count; k++)
-        if (creal(domain->roots.items[k]) * delay > -0.4)
-            outlook->frequency = larger(outlook->frequency, cimag(domain->roots.items[k]));
+    box_find_roots(box, expedition->top);
+    for (int k = 0; k < box->roots.count; k++)
+        if (creal(box->roots.items[k]) * delay > -0.4)
+            outlook->frequency = larger(outlook->frequency, cimag(box->roots.items[k]));
     for (int axis = 0; axis < 2; axis++) {
-        if (!steady_slope(domain->steady, NULL, domain->request->parameters[axis],
-                          domain->width[axis], NULL, &domain->slope))
+        if (!steady_slope(box->steady, NULL, box->request->parameters[axis], box->width[axis], NULL,
+                          &box->slope))
             continue;
         for (int k = 0; k < linear->delay_count; k++)
             outlook->delay_change[axis] =
-                larger(outlook->delay_change[axis], fabs(domain->slope.delays[k]));
+                larger(outlook->delay_change[axis], fabs(box->slope.delays[k]));
     }
 }
 
-static struct outlook find_outlook(struct expedition *expedition, struct survey *survey) {
-    struct domain *domain = survey->domain;
+static struct outlook find_outlook(struct expedition *expedition, struct chart_lines *lines) {
+    struct parameter_box *box = lines->box;
     struct outlook outlook = {0};
-    for (int k = 0; k < survey->lines.count; k++) {
-        const struct line *line = survey->lines.items[k];
+    for (int k = 0; k < lines->lines.count; k++) {
+        const struct line *line = lines->lines.items[k];
         const double position = k % 4 < 2 ? 0.7313 : 0.2711;
-        const state_list states = survey_states_on(survey, line, position);
+        const state_list states = lines_states_on(lines, line, position);
         double at[2];
-        domain_values(domain, line_spot(line, position), at);
-        for (int i = 0; i < states.count && !(domain->moving && line_is_edge(line)); i++)
-            if (domain_move(domain, domain_place(domain, states.items[i], at)))
+        box_values(box, line_spot(line, position), at);
+        for (int i = 0; i < states.count && !(box->moving && line_is_edge(line)); i++)
+            if (box_move(box, box_place(box, states.items[i], at)))
                 look_around(expedition, &outlook);
     }
-    for (int k = 1; k < survey->landmarks.count; k += 2)
-        outlook.frequency = larger(outlook.frequency, survey->landmarks.items[k]);
+    for (int k = 1; k < lines->landmarks.count; k += 2)
+        outlook.frequency = larger(outlook.frequency, lines->landmarks.items[k]);
     return outlook;
 }
 
 /* The grid has a point for each quarter turn of exp(-i omega delay), if time allows. */
-static void plan_grid(struct expedition *expedition, struct survey *survey, int cells[2]) {
-    struct domain *domain = survey->domain;
-    const struct outlook outlook = find_outlook(expedition, survey);
+static void plan_grid(struct expedition *expedition, struct chart_lines *lines, int cells[2]) {
+    struct parameter_box *box = lines->box;
+    const struct outlook outlook = find_outlook(expedition, lines);
     if (outlook.longest_delay > 0)
         expedition->top = 2 * outlook.frequency + 4 * M_PI / outlook.longest_delay;
     const double sweep = 2 * outlook.frequency * outlook.longest_delay + 4 * M_PI;
@@ -299,43 +297,42 @@ static void plan_grid(struct expedition *expedition, struct survey *survey, int 
     for (int axis = 0; axis < 2; axis++) {
         const double wanted = ceil(outlook.frequency * outlook.delay_change[axis] / M_PI_2);
         if (wanted > most)
-            domain->doubts |= DOUBT_ISLANDS;
+            box->doubts |= DOUBT_ISLANDS;
         cells[axis] =
-            (int)larger(domain->moving ? 2 * FEWEST_CELLS : FEWEST_CELLS, smaller(wanted, most));
+            (int)larger(box->moving ? 2 * FEWEST_CELLS : FEWEST_CELLS, smaller(wanted, most));
         expedition->cell[axis] = 1.0 / cells[axis];
     }
 }
 
-static struct climber new_climber(const struct domain *domain) {
-    double *room = ARENA_NEW(domain->arena, double, 3 * domain->size + 3);
-    return (struct climber){.speeds = {room, room + domain->size},
-                            .place = room + 2 * domain->size};
+static struct climber new_climber(const struct parameter_box *box) {
+    double *room = ARENA_NEW(box->arena, double, 3 * box->size + 3);
+    return (struct climber){.speeds = {room, room + box->size}, .place = room + 2 * box->size};
 }
 
-void islands_search(struct survey *survey) {
-    struct domain *domain = survey->domain;
+void islands_search(struct chart_lines *lines) {
+    struct parameter_box *box = lines->box;
 
     struct expedition expedition = {
-        .domain = domain,
-        .survey = survey,
-        .atlas = survey->atlas,
-        .solver = domain->moving ? equilibrium_solver_create(domain->arena, domain->steady,
-                                                             domain->request->scales)
-                                 : NULL,
+        .box = box,
+        .lines = lines,
+        .curves = lines->curves,
+        .solver = box->moving
+                      ? equilibrium_solver_create(box->arena, box->steady, box->request->scales)
+                      : NULL,
 
-        .here = new_climber(domain),
-        .trial = new_climber(domain),
-        .rates = ARENA_NEW(domain->arena, double, domain->size),
+        .here = new_climber(box),
+        .trial = new_climber(box),
+        .rates = ARENA_NEW(box->arena, double, box->size),
         .top = INFINITY};
     int cells[2];
-    plan_grid(&expedition, survey, cells);
+    plan_grid(&expedition, lines, cells);
     const int columns = cells[0], rows = cells[1];
     for (int row = 0; row < rows; row++) {
-        progress_report(domain->request->progress, 0.5 + 0.4 * row / rows);
-        const struct line *line = survey_cut(survey, 0, (row + 0.5129) / rows);
+        progress_report(box->request->progress, 0.5 + 0.4 * row / rows);
+        const struct line *line = lines_cut(lines, 0, (row + 0.5129) / rows);
         for (int column = 0; column < columns; column++) {
             const double position = (column + 0.4783) / columns;
-            const state_list states = survey_states_on(survey, line, position);
+            const state_list states = lines_states_on(lines, line, position);
             for (int k = 0; k < states.count; k++)
                 set_out_from(&expedition, line_spot(line, position), states.items[k]);
         }

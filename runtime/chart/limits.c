@@ -11,12 +11,12 @@ struct mark {
 typedef LIST(struct mark) mark_list;
 
 static double level_of(int index) {
-    return SURVEY_INSET + (1 - 2 * SURVEY_INSET) * (index + (index % CELLS ? 0.0371 : 0)) / CELLS;
+    return LINES_INSET + (1 - 2 * LINES_INSET) * (index + (index % CELLS ? 0.0371 : 0)) / CELLS;
 }
 
-static bool is_on_zero_root_curve(const struct atlas *atlas, struct xy spot) {
-    for (int curve = 0; curve < atlas->loci.count; curve++) {
-        const struct locus *locus = atlas->loci.items[curve];
+static bool is_on_zero_root_curve(const struct curve_set *curves, struct xy spot) {
+    for (int curve = 0; curve < curves->loci.count; curve++) {
+        const struct traced_curve *locus = curves->loci.items[curve];
         for (int k = 0; k + 1 < locus->nodes.count && locus->kind != CURVE_HOPF; k++) {
             const struct chord chord = locus_chord(locus, k);
             if (chord_distance(&chord, spot) < 2 * chord.sag + 1e-5)
@@ -26,13 +26,13 @@ static bool is_on_zero_root_curve(const struct atlas *atlas, struct xy spot) {
     return false;
 }
 
-static void add_mark(const struct survey *survey, const struct line *line, int index, double value,
-                     mark_list *marks) {
-    const struct domain *domain = survey->domain;
-    const double position = (value - domain->lower[line->axis]) / domain->width[line->axis];
+static void add_mark(const struct chart_lines *lines, const struct line *line, int index,
+                     double value, mark_list *marks) {
+    const struct parameter_box *box = lines->box;
+    const double position = (value - box->lower[line->axis]) / box->width[line->axis];
     struct mark mark = {line_spot(line, position), {-1, -1}, {-1, -1}, false};
     if (position <= level_of(0) || position >= level_of(CELLS) ||
-        is_on_zero_root_curve(survey->atlas, mark.spot))
+        is_on_zero_root_curve(lines->curves, mark.spot))
         return;
     int along = 0;
     while (level_of(along + 1) < position)
@@ -45,49 +45,49 @@ static void add_mark(const struct survey *survey, const struct line *line, int i
         if (xy_distance(marks->items[k].spot, mark.spot) < 1e-4 &&
             !memcmp(marks->items[k].cells, mark.cells, sizeof mark.cells))
             return;
-    LIST_PUSH(domain->arena, *marks, mark);
+    LIST_PUSH(box->arena, *marks, mark);
 }
 
-static bool side_at(struct domain *domain, const struct path *arc, const double *x) {
-    return steady_linearise_at(domain->steady, arc->parameter, x[domain->size], x) &&
-           domain_side(domain);
+static bool side_at(struct parameter_box *box, const struct path *arc, const double *x) {
+    return steady_linearise_at(box->steady, arc->parameter, x[box->size], x) && box_side(box);
 }
 
 /* The parameter where the side changes, by bisection for as long as the arc allows it. */
-static double locate_change(struct survey *survey, const struct path *arc, int index, bool side) {
+static double locate_change(struct chart_lines *lines, const struct path *arc, int index,
+                            bool side) {
     const struct curve_point *from = &arc->points.items[index];
-    struct curve_point *found = &survey->atlas->found;
-    const int n = survey->domain->size;
+    struct curve_point *found = &lines->curves->found;
+    const int n = lines->box->size;
     double fractions[2] = {0, 1}, values[2] = {from->x[n], from[1].x[n]};
     path_weigh(arc, from->x);
     for (int count = 0; count < 20; count++) {
         const double middle = (fractions[0] + fractions[1]) / 2;
         if (!tracer_between(arc->tracer, from, from + 1, middle, found))
             break;
-        const int end = side_at(survey->domain, arc, found->x) != side;
+        const int end = side_at(lines->box, arc, found->x) != side;
         fractions[end] = middle;
         values[end] = found->x[n];
     }
     return (values[0] + values[1]) / 2;
 }
 
-static void mark_line(struct survey *survey, int axis, int index, mark_list *marks) {
-    struct domain *domain = survey->domain;
-    const struct line *line = survey_cut(survey, axis, level_of(index));
-    steady_set_parameter(domain->steady, domain->request->parameters[!axis],
-                         domain->lower[!axis] + line->level * domain->width[!axis]);
+static void mark_line(struct chart_lines *lines, int axis, int index, mark_list *marks) {
+    struct parameter_box *box = lines->box;
+    const struct line *line = lines_cut(lines, axis, level_of(index));
+    steady_set_parameter(box->steady, box->request->parameters[!axis],
+                         box->lower[!axis] + line->level * box->width[!axis]);
     for (const struct path *arc = line->arcs.items; arc != line->arcs.items + line->arcs.count;
          arc++) {
         const struct curve_point *points = arc->points.items;
         const int last = arc->points.count - 1;
         if (path_is_lost(arc->lower_end))
-            add_mark(survey, line, index, points[0].x[domain->size], marks);
+            add_mark(lines, line, index, points[0].x[box->size], marks);
         if (path_is_lost(arc->upper_end))
-            add_mark(survey, line, index, points[last].x[domain->size], marks);
-        bool side = side_at(domain, arc, points[0].x);
+            add_mark(lines, line, index, points[last].x[box->size], marks);
+        bool side = side_at(box, arc, points[0].x);
         for (int k = 0; k < last; k++)
-            if (side_at(domain, arc, points[k + 1].x) != side) {
-                add_mark(survey, line, index, locate_change(survey, arc, k, side), marks);
+            if (side_at(box, arc, points[k + 1].x) != side) {
+                add_mark(lines, line, index, locate_change(lines, arc, k, side), marks);
                 side = !side;
             }
     }
@@ -113,20 +113,20 @@ static void link_marks(mark_list marks) {
     }
 }
 
-static void add_point(const struct domain *domain, struct chart_curve *curve, struct xy spot) {
+static void add_point(const struct parameter_box *box, struct chart_curve *curve, struct xy spot) {
     struct chart_point point = {
         .omega = NAN, .l1 = NAN, .criticality = CRITICALITY_UNDEFINED, .sag = 0.1 / CELLS};
-    domain_values(domain, spot, point.at);
-    LIST_PUSH(domain->arena, curve->points, point);
+    box_values(box, spot, point.at);
+    LIST_PUSH(box->arena, curve->points, point);
 }
 
-static void add_chain(const struct domain *domain, mark_list marks, int first,
+static void add_chain(const struct parameter_box *box, mark_list marks, int first,
                       struct chart *chart) {
     struct chart_curve curve = {.kind = CURVE_LIMIT, .multiplicity = 1};
     for (int at = first; at >= 0;) {
         struct mark *mark = &marks.items[at];
         mark->used = true;
-        add_point(domain, &curve, mark->spot);
+        add_point(box, &curve, mark->spot);
         curve.closed =
             curve.points.count > 2 && (mark->links[0] == first || mark->links[1] == first);
         at = -1;
@@ -135,21 +135,21 @@ static void add_chain(const struct domain *domain, mark_list marks, int first,
                 at = mark->links[side];
     }
     if (curve.closed)
-        add_point(domain, &curve, marks.items[first].spot);
+        add_point(box, &curve, marks.items[first].spot);
     if (curve.points.count > 1)
-        LIST_PUSH(domain->arena, chart->curves, curve);
+        LIST_PUSH(box->arena, chart->curves, curve);
 }
 
-void limits_add_curves(struct survey *survey, struct chart *chart) {
+void limits_add_curves(struct chart_lines *lines, struct chart *chart) {
     mark_list marks = {0};
     for (int axis = 0; axis < 2; axis++)
         for (int index = 0; index <= CELLS; index++)
-            mark_line(survey, axis, index, &marks);
+            mark_line(lines, axis, index, &marks);
     link_marks(marks);
     for (int loops = 0; loops < 2; loops++)
         for (int k = 0; k < marks.count; k++) {
             const struct mark *mark = &marks.items[k];
             if (!mark->used && (loops || mark->links[0] < 0 || mark->links[1] < 0))
-                add_chain(survey->domain, marks, k, chart);
+                add_chain(lines->box, marks, k, chart);
         }
 }

@@ -1,10 +1,11 @@
-libddec_a_SOURCES += runtime/chart/atlas.c runtime/chart/atlas.h runtime/chart/chart.c \
-    runtime/chart/chart.h runtime/chart/coefficients.c runtime/chart/coefficients.h \
-    runtime/chart/domain.c runtime/chart/domain.h runtime/chart/faces.c runtime/chart/faces.h \
-    runtime/chart/follower.c runtime/chart/follower.h runtime/chart/geometry.c \
-    runtime/chart/geometry.h runtime/chart/islands.c runtime/chart/islands.h \
-    runtime/chart/limits.c runtime/chart/limits.h runtime/chart/mode.c runtime/chart/mode.h \
-    runtime/chart/near_roots.c runtime/chart/regions.c runtime/chart/regions.h \
-    runtime/chart/scan.c runtime/chart/scan.h runtime/chart/separate.c runtime/chart/special.c \
-    runtime/chart/special.h runtime/chart/survey.c runtime/chart/survey.h
+libddec_a_SOURCES += \
+	runtime/chart/box.c runtime/chart/box.h runtime/chart/chart.c runtime/chart/chart.h \
+	runtime/chart/codim2_points.c runtime/chart/codim2_points.h runtime/chart/curve_system.c \
+	runtime/chart/curve_system.h runtime/chart/curves.c runtime/chart/curves.h \
+	runtime/chart/faces.c runtime/chart/faces.h runtime/chart/geometry.c \
+	runtime/chart/geometry.h runtime/chart/islands.c runtime/chart/islands.h \
+	runtime/chart/limits.c runtime/chart/limits.h runtime/chart/lines.c runtime/chart/lines.h \
+	runtime/chart/near_roots.c runtime/chart/regions.c runtime/chart/regions.h \
+	runtime/chart/root_function.c runtime/chart/root_function.h runtime/chart/scan.c \
+	runtime/chart/scan.h runtime/chart/separate.c
 unit_tests_SOURCES += tests/unit/test_chart.c

@@ -1,31 +1,31 @@
-#include "runtime/chart/domain.h"
+#include "runtime/chart/box.h"
 #include "runtime/spectrum/bounds.h"
 
 enum { LONGEST_SWEEP = 20000 };
 
-static void note_root(struct domain *domain, double complex root, double reach) {
-    if (!domain_polish(domain, &root, reach))
+static void note_root(struct parameter_box *box, double complex root, double reach) {
+    if (!box_polish(box, &root, reach))
         return;
     root = CMPLX(creal(root), fabs(cimag(root)));
-    for (int k = 0; k < domain->roots.count; k++)
-        if (modulus(domain->roots.items[k] - root) <= 1e-6 * modulus(root))
+    for (int k = 0; k < box->roots.count; k++)
+        if (modulus(box->roots.items[k] - root) <= 1e-6 * modulus(root))
             return;
-    LIST_PUSH(domain->arena, domain->roots, root);
+    LIST_PUSH(box->arena, box->roots, root);
 }
 
 /* A walk up the axis finds the roots beside it far faster than a spectrum does. */
-static void sweep_axis(struct domain *domain, double top, double delay) {
+static void sweep_axis(struct parameter_box *box, double top, double delay) {
     const double longest = smaller(top / 6, 1.2 / delay);
     double omega = 0, before = 0, latest = INFINITY;
     bool nearing = true;
     for (int count = 0; omega < top + longest; count++) {
         if (count == LONGEST_SWEEP) {
-            domain->doubts |= DOUBT_ISLANDS;
+            box->doubts |= DOUBT_ISLANDS;
             return;
         }
-        const double distance = refine_distance(&domain->refiner, CMPLX(0, omega));
+        const double distance = refine_distance(&box->refiner, CMPLX(0, omega));
         if (distance > latest && nearing)
-            note_root(domain, CMPLX(0, before), 4 * latest);
+            note_root(box, CMPLX(0, before), 4 * latest);
         nearing = distance <= latest;
         latest = distance;
         before = omega;
@@ -37,26 +37,26 @@ static void sweep_axis(struct domain *domain, double top, double delay) {
     }
 }
 
-void domain_find_roots(struct domain *domain, double highest) {
-    const struct linearisation *linear = &domain->steady->linear;
+void box_find_roots(struct parameter_box *box, double highest) {
+    const struct linearisation *linear = &box->steady->linear;
     const double delay = bounds_longest_delay(linear);
-    domain->roots.count = 0;
+    box->roots.count = 0;
     if (delay > 0) {
-        const double top = smaller(highest, spectrum_radius(domain->arena, linear, 0));
+        const double top = smaller(highest, spectrum_radius(box->arena, linear, 0));
         if (isfinite(top) && top > 0)
-            sweep_axis(domain, top, delay);
+            sweep_axis(box, top, delay);
         return;
     }
-    struct arena *scratch = arena_scratch(domain->arena);
+    struct arena *scratch = arena_scratch(box->arena);
     struct roots roots = {0};
     struct failure failure;
     if (!spectrum_roots(scratch, linear, linear->size, &roots, &failure))
-        domain->doubts |= DOUBT_ISLANDS;
+        box->doubts |= DOUBT_ISLANDS;
     for (int k = 0, stable = 0; k < roots.count && stable < 3; k++) {
         if (k && roots.values[k] == roots.values[k - 1])
             continue;
         stable += creal(roots.values[k]) < 0;
-        LIST_PUSH(domain->arena, domain->roots, roots.values[k]);
+        LIST_PUSH(box->arena, box->roots, roots.values[k]);
     }
     arena_destroy(scratch);
 }

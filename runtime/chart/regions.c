@@ -6,16 +6,16 @@
 
 static const double widest_gap = 0.035, overshoot = 1.5e-7;
 
-static struct chord chord_of(const struct domain *domain, const struct chart *chart, int curve,
+static struct chord chord_of(const struct parameter_box *box, const struct chart *chart, int curve,
                              int index) {
     const struct chart_point *point = &chart->curves.items[curve].points.items[index];
-    return (struct chord){domain_spot(domain, point->at), domain_spot(domain, point[1].at),
-                          point->sag, curve, index};
+    return (struct chord){box_spot(box, point->at), box_spot(box, point[1].at), point->sag, curve,
+                          index};
 }
 
 /* A curve that ends inside the box ends on the edge or on a curve of another kind, but its chords
  * may stop short. Finds a way on, to just beyond. */
-static bool find_bridge(const struct domain *domain, const struct chart *chart, int curve,
+static bool find_bridge(const struct parameter_box *box, const struct chart *chart, int curve,
                         struct xy end, struct xy way[2]) {
     static const struct xy corners[] = {{0, 0}, {1, 0}, {1, 1}, {0, 1}, {0, 0}};
     struct chord nearest = {0};
@@ -27,7 +27,7 @@ static bool find_bridge(const struct domain *domain, const struct chart *chart, 
         for (int k = 0; k < count; k++) {
             const struct chord chord =
                 other == FRAME ? (struct chord){.from = corners[k], .to = corners[k + 1]}
-                               : chord_of(domain, chart, other, k);
+                               : chord_of(box, chart, other, k);
             if (chord_distance(&chord, end) < least && xy_distance(chord.from, chord.to) > 0) {
                 least = chord_distance(&chord, end);
                 nearest = chord;
@@ -85,23 +85,23 @@ static void close_contacts(struct arena *arena, const struct chart *chart, chord
     }
 }
 
-static chord_list all_chords(struct arena *arena, const struct domain *domain,
+static chord_list all_chords(struct arena *arena, const struct parameter_box *box,
                              const struct chart *chart) {
     chord_list chords = {0};
     for (int curve = 0; curve < chart->curves.count; curve++) {
         const int count = chart->curves.items[curve].points.count - 1;
         const bool open = !chart->curves.items[curve].closed;
-        const struct xy first = chord_of(domain, chart, curve, 0).from;
-        const struct xy last = chord_of(domain, chart, curve, count - 1).to;
+        const struct xy first = chord_of(box, chart, curve, 0).from;
+        const struct xy last = chord_of(box, chart, curve, count - 1).to;
         struct xy way[2];
-        if (open && find_bridge(domain, chart, curve, first, way)) {
+        if (open && find_bridge(box, chart, curve, first, way)) {
             LIST_PUSH(arena, chords, (struct chord){way[1], way[0], 0, curve, 0});
             LIST_PUSH(arena, chords,
                       (struct chord){way[0], first, xy_distance(first, way[0]), curve, 0});
         }
         for (int k = 0; k < count; k++)
-            LIST_PUSH(arena, chords, chord_of(domain, chart, curve, k));
-        if (open && find_bridge(domain, chart, curve, last, way)) {
+            LIST_PUSH(arena, chords, chord_of(box, chart, curve, k));
+        if (open && find_bridge(box, chart, curve, last, way)) {
             LIST_PUSH(arena, chords,
                       (struct chord){last, way[0], xy_distance(last, way[0]), curve, 0});
             LIST_PUSH(arena, chords, (struct chord){way[0], way[1], 0, curve, 0});
@@ -118,18 +118,18 @@ static int by_instability(const void *first, const void *second) {
     return (a > b) - (a < b); /* INFINITELY_MANY comes last */
 }
 
-static bool count_at(struct survey *survey, struct xy spot, struct chart_region *region) {
-    struct domain *domain = survey->domain;
-    const state_list states = survey_states_at(survey, spot);
+static bool count_at(struct chart_lines *lines, struct xy spot, struct chart_region *region) {
+    struct parameter_box *box = lines->box;
+    const state_list states = lines_states_at(lines, spot);
     *region = (struct chart_region){.checks = 1, .confirmed = true};
-    domain_values(domain, spot, region->at);
+    box_values(box, spot, region->at);
     for (int k = 0; k < states.count; k++) {
         struct region_equilibrium equilibrium = {.state = states.items[k]};
 
-        if (!domain_move(domain, domain_place(domain, states.items[k], region->at)) ||
-            !domain_count(domain, &equilibrium.stability))
+        if (!box_move(box, box_place(box, states.items[k], region->at)) ||
+            !box_count(box, &equilibrium.stability))
             return false;
-        LIST_PUSH(domain->arena, region->equilibria, equilibrium);
+        LIST_PUSH(box->arena, region->equilibria, equilibrium);
     }
     if (states.count)
         qsort(region->equilibria.items, (size_t)states.count, sizeof *region->equilibria.items,
@@ -145,27 +145,27 @@ static bool agree(const struct chart_region *a, const struct chart_region *b) {
 }
 
 /* The region has no checks if no count succeeded. */
-static struct chart_region label(struct survey *survey, const struct face *face,
+static struct chart_region label(struct chart_lines *lines, const struct face *face,
                                  spot_list *suspects) {
     struct chart_region region = {0}, other;
     bool tried = false;
     for (int k = 0; k < face->sample_count; k++) {
-        if (survey->domain->moving && xy_depth(face->samples[k]) < SURVEY_INSET)
+        if (lines->box->moving && xy_depth(face->samples[k]) < LINES_INSET)
             continue;
         tried = true;
-        if (!count_at(survey, face->samples[k], &other))
+        if (!count_at(lines, face->samples[k], &other))
             continue;
         if (!region.checks++) {
             region = other;
         } else if (!agree(&region, &other)) {
             region.confirmed = false;
-            LIST_PUSH(survey->domain->arena, *suspects, face->samples[k]);
+            LIST_PUSH(lines->box->arena, *suspects, face->samples[k]);
         }
     }
     if (region.checks && !region.confirmed)
-        LIST_PUSH(survey->domain->arena, *suspects, face->samples[0]);
+        LIST_PUSH(lines->box->arena, *suspects, face->samples[0]);
     if (tried && !region.checks)
-        survey->domain->doubts |= DOUBT_COUNTS;
+        lines->box->doubts |= DOUBT_COUNTS;
     region.area = face->area;
     region.depth = face->depth;
     return region;
@@ -184,7 +184,7 @@ static int total_unstable(const struct chart_region *region) {
 
 /* At a pitchfork, the two side branches may be the ones that end on a branch-point curve. One alone
  * does where the equations have no meaning beyond zero. */
-static bool fits(const struct survey *survey, const struct chart_curve *curve,
+static bool fits(const struct chart_lines *lines, const struct chart_curve *curve,
                  const struct chart_region *a, const struct chart_region *b) {
     const int born = abs(a->equilibria.count - b->equilibria.count);
     const int jump = abs(total_unstable(a) - total_unstable(b));
@@ -194,21 +194,21 @@ static bool fits(const struct survey *survey, const struct chart_curve *curve,
         return born == 0 && jump == 2 * curve->multiplicity;
     if (curve->kind == CURVE_FOLD)
         return born == 2 && jump % 2 == 1;
-    return born == 2 || (born == 1 && survey->has_limits) ||
+    return born == 2 || (born == 1 && lines->has_limits) ||
            (born == 0 && jump <= curve->multiplicity);
 }
 
-static void check_borders(const struct survey *survey, const struct chart *chart, face_list faces,
-                          struct chart_region *regions, spot_list *suspects) {
+static void check_borders(const struct chart_lines *lines, const struct chart *chart,
+                          face_list faces, struct chart_region *regions, spot_list *suspects) {
     for (int k = 0; k < faces.count; k++)
         for (int i = 0; i < faces.items[k].borders.count && regions[k].checks; i++) {
             const struct border border = faces.items[k].borders.items[i];
             if (border.beyond < 0 || border.beyond == k || !regions[border.beyond].checks ||
-                fits(survey, &chart->curves.items[border.curve], &regions[k],
+                fits(lines, &chart->curves.items[border.curve], &regions[k],
                      &regions[border.beyond]))
                 continue;
             if (regions[k].confirmed)
-                LIST_PUSH(survey->domain->arena, *suspects, faces.items[k].samples[0]);
+                LIST_PUSH(lines->box->arena, *suspects, faces.items[k].samples[0]);
             regions[k].confirmed = false;
         }
 }
@@ -217,15 +217,15 @@ static double snap(double position) {
     return position < 2 * overshoot ? 0 : position > 1 - 2 * overshoot ? 1 : position;
 }
 
-static void copy_outline(const struct domain *domain, const struct face *face,
+static void copy_outline(const struct parameter_box *box, const struct face *face,
                          struct chart_region *region) {
     for (int k = 0; k < face->edges.count; k++) {
         const struct chord *edge = &face->edges.items[k];
         double at[2];
-        domain_values(domain, (struct xy){snap(edge->from.x), snap(edge->from.y)}, at);
+        box_values(box, (struct xy){snap(edge->from.x), snap(edge->from.y)}, at);
         const bool ends_ring = k + 1 == face->edges.count || edge[1].index != edge->index;
         for (int i = 0; i < (ends_ring ? 4 : 2); i++)
-            LIST_PUSH(domain->arena, region->outline, i < 2 ? at[i] : NAN);
+            LIST_PUSH(box->arena, region->outline, i < 2 ? at[i] : NAN);
     }
 }
 
@@ -234,19 +234,19 @@ static int by_area(const void *first, const void *second) {
     return (a->area < b->area) - (a->area > b->area);
 }
 
-spot_list regions_label(struct survey *survey, struct chart *chart) {
-    struct domain *domain = survey->domain;
-    struct arena *scratch = arena_scratch(domain->arena);
-    const face_list faces = faces_find(scratch, all_chords(scratch, domain, chart));
+spot_list regions_label(struct chart_lines *lines, struct chart *chart) {
+    struct parameter_box *box = lines->box;
+    struct arena *scratch = arena_scratch(box->arena);
+    const face_list faces = faces_find(scratch, all_chords(scratch, box, chart));
     struct chart_region *regions = ARENA_NEW(scratch, struct chart_region, faces.count);
     spot_list suspects = {0};
     for (int k = 0; k < faces.count; k++)
-        regions[k] = label(survey, &faces.items[k], &suspects);
-    check_borders(survey, chart, faces, regions, &suspects);
+        regions[k] = label(lines, &faces.items[k], &suspects);
+    check_borders(lines, chart, faces, regions, &suspects);
     for (int k = 0; k < faces.count; k++)
         if (regions[k].checks) {
-            copy_outline(domain, &faces.items[k], &regions[k]);
-            LIST_PUSH(domain->arena, chart->regions, regions[k]);
+            copy_outline(box, &faces.items[k], &regions[k]);
+            LIST_PUSH(box->arena, chart->regions, regions[k]);
         }
     if (chart->regions.count)
         qsort(chart->regions.items, (size_t)chart->regions.count, sizeof *regions, by_area);

@@ -1,13 +1,13 @@
 /* The curves as chords, fine enough to lie in the right order where curves run together. */
-#include "runtime/chart/atlas.h"
+#include "runtime/chart/curves.h"
 
 enum { MOST_PAIRS = 300000 };
 
-chord_list atlas_chords(struct arena *arena, const struct atlas *atlas) {
+chord_list curves_chords(struct arena *arena, const struct curve_set *curves) {
     chord_list chords = {0};
-    for (int curve = 0; curve < atlas->loci.count; curve++)
-        for (int k = 0; k + 1 < atlas->loci.items[curve]->nodes.count; k++) {
-            struct chord chord = locus_chord(atlas->loci.items[curve], k);
+    for (int curve = 0; curve < curves->loci.count; curve++)
+        for (int k = 0; k + 1 < curves->loci.items[curve]->nodes.count; k++) {
+            struct chord chord = locus_chord(curves->loci.items[curve], k);
             chord.curve = curve;
             LIST_PUSH(arena, chords, chord);
         }
@@ -20,7 +20,7 @@ static bool is_crowded(const struct chord *chord, const struct chord *other) {
                 chord->curve == other->curve ? INFINITY
                                              : smaller(chord_distance(other, chord->from),
                                                        chord_distance(other, chord->to)));
-    return chord->sag > ATLAS_FINEST_SAG && xy_depth(chord->from) + xy_depth(chord->to) > 1e-4 &&
+    return chord->sag > CURVES_FINEST_SAG && xy_depth(chord->from) + xy_depth(chord->to) > 1e-4 &&
            gap < 3 * chord->sag && xy_distance(chord->from, other->to) > 0 &&
            xy_distance(chord->to, other->from) > 0;
 }
@@ -31,10 +31,10 @@ static bool run_together(const struct chord *a, const struct chord *b) {
     return fabs(xy_cross(way_a, way_b)) < 0.3 * fabs(xy_dot(way_a, way_b));
 }
 
-void atlas_separate(struct atlas *atlas) {
+void curves_separate(struct curve_set *curves) {
     for (int round = 0, splits = 1; round < 8 && splits; round++) {
-        struct arena *scratch = arena_scratch(atlas->domain->arena);
-        const chord_list chords = atlas_chords(scratch, atlas);
+        struct arena *scratch = arena_scratch(curves->box->arena);
+        const chord_list chords = curves_chords(scratch, curves);
         const chord_pairs pairs = chords_nearby(scratch, chords);
         bool *crowded = ARENA_NEW(scratch, bool, chords.count);
         for (int k = 0; k < pairs.count; k++) {
@@ -46,8 +46,8 @@ void atlas_separate(struct atlas *atlas) {
         }
         splits = 0;
         for (int k = chords.count - 1; k >= 0 && pairs.count < MOST_PAIRS; k--)
-            splits += crowded[k] && atlas_split(atlas, atlas->loci.items[chords.items[k].curve],
-                                                chords.items[k].index);
+            splits += crowded[k] && curves_split(curves, curves->loci.items[chords.items[k].curve],
+                                                 chords.items[k].index);
         arena_destroy(scratch);
     }
 }

@@ -1,7 +1,7 @@
 /* Newton's method, damped by Deuflhard's natural monotonicity test, which needs no scale for the
  * residuals. A problem embeds `struct equations` as its first member. */
-#ifndef DDEC_NEWTON_H
-#define DDEC_NEWTON_H
+#ifndef DDEC_CONTINUATION_NEWTON_H
+#define DDEC_CONTINUATION_NEWTON_H
 
 #include <stdbool.h>
 

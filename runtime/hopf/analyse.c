@@ -30,8 +30,8 @@ static void add_crossings(const struct analysis *a, const struct crossings *cros
             LIST_PUSH(a->arena, a->result->points,
                       hopf_point_at(a->arena, a->steady, a->parameter, crossing));
         else
-            LIST_PUSH(a->arena, a->result->incidents,
-                      {INCIDENT_ZERO_ROOT, crossing->value, crossing->state});
+            LIST_PUSH(a->arena, a->result->others,
+                      {BIFURCATION_BRANCH_POINT, crossing->value, crossing->state});
     }
 }
 

@@ -2,8 +2,9 @@
 #ifndef DDEC_HOPF_H
 #define DDEC_HOPF_H
 
-#include "runtime/hopf/crossings.h"
-#include "runtime/hopf/normal_form.h"
+#include "runtime/bifurcation/bifurcation.h"
+#include "runtime/bifurcation/crossings.h"
+#include "runtime/normal_form/normal_form.h"
 
 struct hopf_point {
     double value;
@@ -22,23 +23,6 @@ struct hopf_point hopf_point_at(struct arena *arena, struct steady *steady, int 
 
 void hopf_point_withhold(struct hopf_point *point, enum hopf_obstacle obstacle);
 
-/* A change other than a Hopf point. */
-struct hopf_incident {
-    enum incident_kind {
-        INCIDENT_FOLD,
-        INCIDENT_PITCHFORK,
-        INCIDENT_EXTINCTION,
-        INCIDENT_ZERO_ROOT, /* a real root passes zero: another equilibrium crosses this one */
-        INCIDENT_UNBOUNDED,
-        INCIDENT_LOST,
-        INCIDENT_ESSENTIAL, /* a neutral equation's essential spectrum reaches the axis */
-        INCIDENT_SIGN,      /* a positive state turns negative */
-        INCIDENT_KINK,      /* a min, max, abs or if changes sides, and the roots jump */
-    } kind;
-    double value;
-    double *state;
-};
-
 struct interval {
     double lower, upper;
 };
@@ -54,7 +38,7 @@ struct hopf_result {
     struct interval range;    /* as asked or as chosen; the upper end may be infinite */
     struct interval followed; /* the part of it where the equilibrium was followed */
     LIST(struct hopf_point) points;
-    LIST(struct hopf_incident) incidents;
+    LIST(struct bifurcation) others;
     LIST(struct interval) stable;
     bool cut_below, cut_above; /* `followed` stops short of a pole */
     bool complete;             /* the crossings account for every change in the root count */

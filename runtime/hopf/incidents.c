@@ -7,7 +7,7 @@
 #include "runtime/spectrum/bounds.h"
 
 struct survey {
-    struct curve_test essential_test;
+    struct test_function essential_test;
     struct arena *arena;
     const struct path *path;
     int size;
@@ -15,12 +15,12 @@ struct survey {
     struct hopf_result *result;
 };
 
-static void add(const struct survey *survey, enum incident_kind kind, const double *x) {
-    LIST_PUSH(survey->arena, survey->result->incidents,
+static void add(const struct survey *survey, enum bifurcation_kind kind, const double *x) {
+    LIST_PUSH(survey->arena, survey->result->others,
               {kind, x[survey->size], ARENA_COPY(survey->arena, double, x, survey->size)});
 }
 
-static double essential_margin(struct curve_test *self, const struct curve_point *point) {
+static double essential_margin(struct test_function *self, const struct curve_point *point) {
     const struct survey *survey = (const struct survey *)self;
     struct steady *steady = survey->path->steady;
     steady_linearise_at(steady, survey->path->parameter, point->x[survey->size], point->x);
@@ -28,7 +28,7 @@ static double essential_margin(struct curve_test *self, const struct curve_point
 }
 
 static bool essential_changes(struct survey *survey, const struct curve_point *from) {
-    struct curve_test *test = &survey->essential_test;
+    struct test_function *test = &survey->essential_test;
     const double before = essential_margin(test, from), after = essential_margin(test, from + 1);
     return (before < 0) != (after < 0) &&
            tracer_locate(survey->path->tracer, from, from + 1, test, before, after, &survey->found);
@@ -70,24 +70,24 @@ double incidents_first_sign_change(struct arena *arena, const struct path *path)
 }
 
 static void add_end(const struct survey *survey, enum path_end end, const double *x) {
-    static const enum incident_kind kinds[] = {[PATH_END_FOLD] = INCIDENT_FOLD,
-                                               [PATH_END_EXTINCTION] = INCIDENT_EXTINCTION,
-                                               [PATH_END_PITCHFORK] = INCIDENT_PITCHFORK,
-                                               [PATH_END_UNBOUNDED] = INCIDENT_UNBOUNDED,
-                                               [PATH_END_LOST] = INCIDENT_LOST};
+    static const enum bifurcation_kind kinds[] = {[PATH_END_FOLD] = BIFURCATION_FOLD,
+                                               [PATH_END_EXTINCTION] = BIFURCATION_EXTINCTION,
+                                               [PATH_END_PITCHFORK] = BIFURCATION_PITCHFORK,
+                                               [PATH_END_UNBOUNDED] = BIFURCATION_UNBOUNDED,
+                                               [PATH_END_LOST] = BIFURCATION_LOST};
     if (end == PATH_END_OF_RANGE)
         return;
     /* A fold's own zero root is no separate event. */
     struct hopf_result *result = survey->result;
-    for (int k = 0; k < result->incidents.count; k++)
-        if (fabs(result->incidents.items[k].value - x[survey->size]) <
+    for (int k = 0; k < result->others.count; k++)
+        if (fabs(result->others.items[k].value - x[survey->size]) <
             1e-9 * (result->range.upper - result->range.lower))
-            result->incidents.items[k--] = result->incidents.items[--result->incidents.count];
+            result->others.items[k--] = result->others.items[--result->others.count];
     add(survey, kinds[end], x);
 }
 
 static int by_value(const void *left, const void *right) {
-    const struct hopf_incident *a = left, *b = right;
+    const struct bifurcation *a = left, *b = right;
     return a->value != b->value ? order_of(a->value, b->value) : (int)a->kind - (int)b->kind;
 }
 
@@ -100,19 +100,19 @@ void incidents_find(struct arena *arena, const struct path *path, struct hopf_re
     for (const struct curve_point *from = path->points.items; from < last; from++) {
         path_weigh(path, from->x);
         if (!path_is_smooth_between(path, from[0].x, from[1].x))
-            add(&survey, INCIDENT_KINK, from->x);
+            add(&survey, BIFURCATION_KINK, from->x);
         if (sign_changes(arena, path, from, &survey.found))
-            add(&survey, INCIDENT_SIGN, survey.found.x);
+            add(&survey, BIFURCATION_SIGN_CHANGE, survey.found.x);
         if (model_is_neutral(model) && essential_changes(&survey, from))
-            add(&survey, INCIDENT_ESSENTIAL, survey.found.x);
+            add(&survey, BIFURCATION_ESSENTIAL, survey.found.x);
     }
     add_end(&survey, path->lower_end, path->points.items[0].x);
     add_end(&survey, path->upper_end, last->x);
-    for (int k = 0; k < result->incidents.count; k++)
+    for (int k = 0; k < result->others.count; k++)
         for (int i = 0; i < n; i++)
-            if (fabs(result->incidents.items[k].state[i]) < 1e-8 * path->scales[i])
-                result->incidents.items[k].state[i] = 0;
-    if (result->incidents.count > 1)
-        qsort(result->incidents.items, (size_t)result->incidents.count,
-              sizeof *result->incidents.items, by_value);
+            if (fabs(result->others.items[k].state[i]) < 1e-8 * path->scales[i])
+                result->others.items[k].state[i] = 0;
+    if (result->others.count > 1)
+        qsort(result->others.items, (size_t)result->others.count, sizeof *result->others.items,
+              by_value);
 }

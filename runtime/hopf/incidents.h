@@ -1,6 +1,6 @@
 /* What happens along a path of equilibria besides Hopf points. */
-#ifndef DDEC_INCIDENTS_H
-#define DDEC_INCIDENTS_H
+#ifndef DDEC_HOPF_INCIDENTS_H
+#define DDEC_HOPF_INCIDENTS_H
 
 #include "runtime/hopf/hopf.h"
 

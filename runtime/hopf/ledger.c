@@ -50,11 +50,11 @@ static void list_borders(struct ledger *ledger) {
     LIST_PUSH(ledger->arena, all, {.value = result->followed.upper, .change_is_known = true});
     for (int k = 0; k < result->points.count; k++)
         LIST_PUSH(ledger->arena, all, point_border(&result->points.items[k], k));
-    for (int k = 0; k < result->incidents.count; k++)
-        if (result->incidents.items[k].kind == INCIDENT_ZERO_ROOT ||
-            result->incidents.items[k].kind == INCIDENT_KINK ||
-            result->incidents.items[k].kind == INCIDENT_ESSENTIAL)
-            LIST_PUSH(ledger->arena, all, {.value = result->incidents.items[k].value});
+    for (int k = 0; k < result->others.count; k++)
+        if (result->others.items[k].kind == BIFURCATION_BRANCH_POINT ||
+            result->others.items[k].kind == BIFURCATION_KINK ||
+            result->others.items[k].kind == BIFURCATION_ESSENTIAL)
+            LIST_PUSH(ledger->arena, all, {.value = result->others.items[k].value});
     qsort(all.items, (size_t)all.count, sizeof *all.items, by_value);
     LIST_PUSH(ledger->arena, ledger->borders, all.items[0]);
     for (const struct border *next = all.items + 1; next < all.items + all.count; next++) {
@@ -86,8 +86,8 @@ static void check_end(struct ledger *ledger, const struct border *end, int expec
     struct stability stability = {0};
     struct failure ignored;
     const struct hopf_result *result = ledger->result;
-    for (int k = 0; k < result->incidents.count; k++)
-        if (coincide(ledger, result->incidents.items[k].value, end->value))
+    for (int k = 0; k < result->others.count; k++)
+        if (coincide(ledger, result->others.items[k].value, end->value))
             return;
     if (end->point_count == 0 && isfinite(end->value) &&
         count_at(ledger, end->value, &stability, &ignored) && stability.critical == 0 &&

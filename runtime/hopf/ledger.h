@@ -1,7 +1,7 @@
 /* The audit of a list of crossings: between them the unstable roots are counted directly, and the
  * crossings must account for every change. */
-#ifndef DDEC_LEDGER_H
-#define DDEC_LEDGER_H
+#ifndef DDEC_HOPF_LEDGER_H
+#define DDEC_HOPF_LEDGER_H
 
 #include "runtime/hopf/hopf.h"
 

@@ -80,14 +80,15 @@ static struct program *random_program(struct arena *arena) {
 }
 
 /* A curve through a point: the inputs' derivatives in blocks, and the speed of one parameter. */
-struct curve {
+struct defining_system {
     const struct model *model;
     double u[ORDERS * MOST];
     int parameter;
     double time_speed;
 };
 
-static void evaluate(const struct curve *curve, enum kernel kernel, double h, double *out) {
+static void evaluate(const struct defining_system *curve, enum kernel kernel, double h,
+                     double *out) {
     const struct model *model = curve->model;
     const int n = model->input_count;
     double u[ORDERS * MOST] = {0}, p[2 * MOST];
@@ -103,7 +104,8 @@ static void evaluate(const struct curve *curve, enum kernel kernel, double h, do
 }
 
 /* By a central difference of sixth order. */
-static void check_slope(const struct curve *curve, enum kernel kernel, int index, double slope) {
+static void check_slope(const struct defining_system *curve, enum kernel kernel, int index,
+                        double slope) {
     const double h = 1e-3, weights[] = {0.75, -0.15, 1.0 / 60};
     double difference = 0, size = 1, ahead[ORDERS * MOST], behind[ORDERS * MOST];
     for (int k = 0; k < 3; k++) {
@@ -115,10 +117,10 @@ static void check_slope(const struct curve *curve, enum kernel kernel, int index
     CHECK_NEAR(slope, difference, 1e-7 * (size + fabs(difference)));
 }
 
-static void for_random_curves(struct arena *arena, void (*check)(struct curve *curve)) {
+static void for_random_curves(struct arena *arena, void (*check)(struct defining_system *curve)) {
     for (int trial = 0; trial < MODELS; trial++) {
         struct program *program = random_program(arena);
-        struct curve curve = {program_model(program), .parameter = -1};
+        struct defining_system curve = {program_model(program), .parameter = -1};
         CHECK(curve.model->input_count <= MOST && curve.model->constant_count <= MOST);
         for (int k = 0; k < ORDERS * curve.model->input_count; k++)
             curve.u[k] = unit_random(-1, 1);
@@ -127,7 +129,7 @@ static void for_random_curves(struct arena *arena, void (*check)(struct curve *c
     }
 }
 
-static void check_jacobian(struct curve *curve) {
+static void check_jacobian(struct defining_system *curve) {
     const struct model *model = curve->model;
     const int n = model->input_count;
     double entries[MOST];
@@ -148,7 +150,7 @@ TEST(derivatives_jacobian) {
     for_random_curves(arena, check_jacobian);
 }
 
-static void check_tangents(struct curve *curve) {
+static void check_tangents(struct defining_system *curve) {
     const struct model *model = curve->model;
     for (curve->parameter = -1; curve->parameter < model->parameter_count; curve->parameter++) {
         double slopes[MOST];
@@ -166,7 +168,7 @@ TEST(derivatives_in_states_and_parameters) {
 }
 
 /* Each order is the slope of the one before, and order 0 is the rates. */
-static void check_series(struct curve *curve) {
+static void check_series(struct defining_system *curve) {
     const int width = 2 + curve->model->variable_lag_count;
     double rates[2], third[ORDERS * MOST], fifth[ORDERS * MOST];
     evaluate(curve, KERNEL_RATES, 0, rates);
@@ -183,7 +185,7 @@ TEST(derivatives_up_to_the_fifth) {
     for_random_curves(arena, check_series);
 }
 
-static void check_history(struct curve *curve) {
+static void check_history(struct defining_system *curve) {
     double slopes[2];
     curve->time_speed = 1;
     evaluate(curve, KERNEL_HISTORY_RATES, 0, slopes);
@@ -195,7 +197,7 @@ TEST(derivatives_of_the_history) {
     for_random_curves(arena, check_history);
 }
 
-static void check_held_and_rounding(struct curve *curve) {
+static void check_held_and_rounding(struct defining_system *curve) {
     const struct model *model = curve->model;
     double rates[2], held[2], sizes[2], u[3 * MOST];
     CHECK(model->extra_count <= 2 * MOST);

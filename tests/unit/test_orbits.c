@@ -1,7 +1,7 @@
 /* Collocation on x' = -a tanh(x(t - 1)), whose slow cycle has period 4 for every a above pi/2. */
-#include "runtime/orbits/floquet.h"
-#include "runtime/orbits/krylov.h"
-#include "runtime/orbits/solver.h"
+#include "runtime/periodic/floquet.h"
+#include "runtime/periodic/krylov.h"
+#include "runtime/periodic/solver.h"
 #include "tests/unit/unit.h"
 
 static void rates(double t, const double *u, const double *p, double *out) {

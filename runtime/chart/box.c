@@ -1,0 +1,143 @@
+#include "runtime/chart/box.h"
+
+#include "runtime/base/numbers.h"
+#include "runtime/spectrum/bounds.h"
+
+enum { MOST_TURNS_COUNTED = 2000 };
+
+struct parameter_box *box_create(struct arena *arena, struct steady *steady,
+                                 const struct chart_request *request) {
+    const int size = steady->model->state_count;
+    struct parameter_box *box = ARENA_NEW(arena, struct parameter_box, 1);
+    *box = (struct parameter_box){.arena = arena,
+                                  .steady = steady,
+                                  .request = request,
+                                  .size = size,
+                                  .tolerance = 1e-8,
+                                  .delta = characteristic_create(arena, &steady->linear),
+                                  .refiner = refiner_create(arena, &steady->linear),
+                                  .slope = steady_new_slope(arena, steady),
+                                  .work = ARENA_NEW(arena, double complex, size)};
+    box->fine_scales = ARENA_NEW(arena, double, size);
+    for (int i = 0; i < size; i++)
+        box->fine_scales[i] = request->scales[i] / 16;
+    box->moving = box_is_still(box, 0) && box_is_still(box, 1) ? 0 : size;
+    for (int axis = 0; axis < 2; axis++) {
+        box->lower[axis] = request->ranges[axis].lower;
+        box->width[axis] = request->ranges[axis].upper - box->lower[axis];
+        box->tolerance = larger(box->tolerance, 1e-13 * fabs(box->lower[axis]) / box->width[axis]);
+    }
+    /* All of a scalar equation's rates may vanish where its root does. */
+    box->least_rate = 1e-3 * box_rate(box);
+    return box;
+}
+
+bool box_is_still(const struct parameter_box *box, int axis) {
+    const enum parameter_role role =
+        box->steady->model->parameters[box->request->parameters[axis]].role;
+    return role == ROLE_PURE_DELAY || role == ROLE_UNUSED;
+}
+
+const double *box_state(const struct parameter_box *box, const double *place) {
+    return box->moving ? place : box->request->state;
+}
+
+bool box_move(struct parameter_box *box, const double *place) {
+    for (int axis = 0; axis < 2; axis++)
+        steady_set_parameter(box->steady, box->request->parameters[axis],
+                             place[box->moving + axis]);
+    steady_set_state(box->steady, box_state(box, place));
+    return steady_linearise(box->steady);
+}
+
+double *box_place(const struct parameter_box *box, const double *state, const double at[2]) {
+    double *place = ARENA_NEW(box->arena, double, box->moving + 3);
+    vector_copy(box->moving, place, state);
+    vector_copy(2, place + box->moving, at);
+    return place;
+}
+
+struct xy box_spot(const struct parameter_box *box, const double at[2]) {
+    return (struct xy){(at[0] - box->lower[0]) / box->width[0],
+                       (at[1] - box->lower[1]) / box->width[1]};
+}
+
+void box_values(const struct parameter_box *box, struct xy spot, double at[2]) {
+    const double fractions[] = {spot.x, spot.y};
+    for (int axis = 0; axis < 2; axis++)
+        at[axis] = fractions[axis] == 1 ? box->request->ranges[axis].upper
+                                        : box->lower[axis] + fractions[axis] * box->width[axis];
+}
+
+double box_scale(const struct parameter_box *box, const double *state, int index) {
+    return larger(box->request->scales[index], fabs(state[index]));
+}
+
+double box_state_distance(const struct parameter_box *box, const double *a, const double *b) {
+    double distance = 0;
+    for (int i = 0; i < box->moving; i++)
+        distance = larger(distance, fabs(a[i] - b[i]) / box_scale(box, a, i));
+    return distance;
+}
+
+double box_rate(const struct parameter_box *box) {
+    const struct linearisation *linear = &box->steady->linear;
+    const double *state = box->steady->inputs;
+    double rate = box->least_rate;
+    for (int k = 0; k < linear->term_count; k++) {
+        const struct term *term = &linear->terms[k];
+        if (!term->neutral)
+            rate =
+                larger(rate, fabs(linear->coefficients[k]) * box_scale(box, state, term->column) /
+                                 box_scale(box, state, term->row));
+    }
+    return rate > 0 ? rate : 1;
+}
+
+double box_factor(struct parameter_box *box, double complex lambda) {
+    double nudge = 1.37e-13 * (lambda != 0 ? modulus(lambda) : box_rate(box));
+    for (int attempt = 0; attempt < 4; attempt++) {
+        characteristic_at(box->delta, lambda + nudge);
+        if (characteristic_factor(box->delta))
+            return nudge;
+        nudge *= 100;
+    }
+    return NAN;
+}
+
+bool box_polish(struct parameter_box *box, double complex *lambda, double reach) {
+    struct root root;
+    if (!refine_root(&box->refiner, *lambda, &root) || !(modulus(root.value - *lambda) <= reach))
+        return false;
+    const double omega = fabs(cimag(root.value));
+    *lambda = omega > root.reach + 1e-9 * modulus(root.value) ? root.value : creal(root.value);
+    return true;
+}
+
+int box_multiplicity(struct parameter_box *box, double complex estimate) {
+    struct root root;
+    if (!refine_root(&box->refiner, estimate, &root))
+        return 1;
+    /* The place is only so exact, and its error splits a multiple root. */
+    root.reach = larger(root.reach, 1e-7 * (estimate != 0 ? modulus(estimate) : box_rate(box)));
+    return refine_multiplicity(&box->refiner, &root) ? root.multiplicity : 1;
+}
+
+double box_turns(const struct parameter_box *box) {
+    const struct linearisation *linear = &box->steady->linear;
+    return spectrum_radius(box->arena, linear, 0) * bounds_longest_delay(linear) / (2 * M_PI);
+}
+
+bool box_count(struct parameter_box *box, struct stability *stability) {
+    /* A stiff model has many turns too, but few roots, and is counted quickly. */
+    const double turns = model_is_neutral(box->steady->model) ? box_turns(box) : 0;
+    struct failure ignored;
+    return !(isfinite(turns) && turns > MOST_TURNS_COUNTED) &&
+           spectrum_stability(box->arena, &box->steady->linear, stability, &ignored);
+}
+
+bool box_side(struct parameter_box *box) {
+    const bool positive =
+        !isnan(box_factor(box, 0)) && cos(cimag(characteristic_log_determinant(box->delta))) > 0;
+    return positive == (bounds_neutral_gain(box->arena, &box->steady->linear, 0) < 1);
+}

@@ -1,0 +1,69 @@
+/* The model over the box of two parameters. A "place" is an array of the states that move with
+ * the parameters (all, or none if both are pure delays), then the two parameters. */
+#ifndef DDEC_CHART_BOX_H
+#define DDEC_CHART_BOX_H
+
+#include "runtime/chart/chart.h"
+#include "runtime/chart/geometry.h"
+#include "runtime/spectrum/refine.h"
+
+struct parameter_box {
+    struct arena *arena;
+    struct steady *steady;
+    const struct chart_request *request;
+    int size, moving; /* how many states there are, and how many a place holds */
+    double lower[2], width[2];
+    double tolerance; /* for Newton's method, where the box is 1 wide */
+    /* For following equilibria. Branches mostly cross where a state is zero, and measured finely
+     * there they cross at a wide angle, so that no step slips from one to the other. */
+    double least_rate;
+    double *fine_scales;
+    struct characteristic *delta;
+    struct refiner refiner;
+    struct linearisation_slope slope;
+    double complex *work;
+    LIST(double complex) roots;
+    unsigned doubts;
+};
+
+struct parameter_box *box_create(struct arena *arena, struct steady *steady,
+                                 const struct chart_request *request);
+/* Whether the equilibrium stays where it is when this parameter (0 or 1) changes. */
+bool box_is_still(const struct parameter_box *box, int axis);
+/* Moves the steady there and linearises it. */
+bool box_move(struct parameter_box *box, const double *place);
+/* A new place; there is room for one more unknown at its end. */
+double *box_place(const struct parameter_box *box, const double *state, const double at[2]);
+const double *box_state(const struct parameter_box *box, const double *place);
+/* Where parameter values lie if the box is the unit square, and the reverse. */
+struct xy box_spot(const struct parameter_box *box, const double at[2]);
+void box_values(const struct parameter_box *box, struct xy spot, double at[2]);
+static inline double box_value(const struct parameter_box *box, int axis, double position) {
+    return box->lower[axis] + position * box->width[axis];
+}
+static inline void box_set(const struct parameter_box *box, int axis, double value) {
+    steady_set_parameter(box->steady, box->request->parameters[axis], value);
+}
+/* The size by which a state's changes are measured. */
+double box_scale(const struct parameter_box *box, const double *state, int index);
+/* The largest difference between two states, relative to that. */
+double box_state_distance(const struct parameter_box *box, const double *a, const double *b);
+/* The fastest rate in the steady's linearisation; always positive. */
+double box_rate(const struct parameter_box *box);
+/* Factors Delta just to the right of lambda, where it may be exactly singular. Returns how far to
+ * the right, or NaN. */
+double box_factor(struct parameter_box *box, double complex lambda);
+/* The turns of exp(-i omega delay) up to the highest frequency that a root on the axis can have. */
+double box_turns(const struct parameter_box *box);
+/* False if the count fails, or would take too long. */
+bool box_count(struct parameter_box *box, struct stability *stability);
+/* It changes where a real root passes zero, or a neutral equation's essential spectrum the axis. */
+bool box_side(struct parameter_box *box);
+/* Moves to the root nearby, if that is within `reach`, and leaves the refiner at it. */
+bool box_polish(struct parameter_box *box, double complex *lambda, double reach);
+/* Fills domain->roots with those near the axis, up to about this frequency; one of each pair. */
+void box_find_roots(struct parameter_box *box, double highest);
+/* How many times the root near an estimate counts. */
+int box_multiplicity(struct parameter_box *box, double complex estimate);
+
+#endif

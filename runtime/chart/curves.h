@@ -1,0 +1,75 @@
+/* The curves of a chart while they are being found. */
+#ifndef DDEC_CHART_CURVES_H
+#define DDEC_CHART_CURVES_H
+
+#include "runtime/chart/curve_system.h"
+
+#define CURVES_FINEST_SAG 5e-7 /* in the unit square */
+
+struct curve_node {
+    struct curve_point point;
+    struct xy spot;
+    double sag; /* of the chord to the next node */
+    bool assessed;
+    double l1;
+    enum criticality criticality;
+};
+
+enum locus_end {
+    END_AT_EDGE,
+    END_CLOSED,
+    END_SLOW,    /* the frequency falls to zero */
+    END_STALLED, /* anywhere else */
+};
+
+struct traced_curve {
+    enum curve_kind kind;
+    int multiplicity;
+    LIST(struct curve_node) nodes;
+    enum locus_end ends[2];
+    struct interval frequencies;
+    double longest; /* of its chords */
+};
+
+struct curve_set {
+    struct parameter_box *box;
+    struct follower *follower;
+    LIST(struct traced_curve *) loci;
+    struct curve_point found; /* room for a point between two nodes */
+};
+
+struct curve_set *curves_create(struct parameter_box *box);
+
+/* Each traces the curve that passes close to a place, unless it is known already, and returns
+ * false if there is none. It is sought where `direction`, roughly its own in the unit square,
+ * stays constant; with no direction (0, 0), a Hopf curve is sought at constant frequency. */
+bool curves_add_hopf(struct curve_set *curves, const double *place, double omega,
+                     struct xy direction);
+bool curves_add_zero_root(struct curve_set *curves, const double *place, struct xy direction);
+
+/* Readies the follower for the piece of a locus that starts at this node. */
+bool curves_focus(struct curve_set *curves, const struct traced_curve *locus, int index);
+/* Puts a node in the middle of that piece. */
+bool curves_split(struct curve_set *curves, struct traced_curve *locus, int index);
+chord_list curves_chords(struct arena *arena, const struct curve_set *curves);
+/* Adds nodes where curves run so close together that their chords could be in the wrong order. */
+void curves_separate(struct curve_set *curves);
+
+/* The first chord from `index` on that may come within `reach` of a spot; past the last if none. */
+static inline int locus_next_near(const struct traced_curve *locus, int index, struct xy spot,
+                                  double reach) {
+    while (index < locus->nodes.count) {
+        const double spare = xy_distance(locus->nodes.items[index].spot, spot) - reach - 1e-3;
+        if (!(spare > locus->longest))
+            break;
+        index += (int)smaller(locus->nodes.count, spare / locus->longest);
+    }
+    return index;
+}
+
+static inline struct chord locus_chord(const struct traced_curve *locus, int index) {
+    const struct curve_node *node = &locus->nodes.items[index];
+    return (struct chord){node->spot, node[1].spot, node->sag, 0, index};
+}
+
+#endif

@@ -1,0 +1,3 @@
+libddec_a_SOURCES += \
+	runtime/continuation/newton.c runtime/continuation/newton.h runtime/continuation/tracer.c \
+	runtime/continuation/tracer.h

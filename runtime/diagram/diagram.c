@@ -1,0 +1,217 @@
+#include "runtime/diagram/diagram.h"
+
+#include <stdlib.h>
+
+#include "runtime/diagram/builder.h"
+#include "runtime/periodic/krylov.h"
+
+/* By sampling: with any state at zero and all else positive, its rate is never negative. */
+static bool rates_keep_positive(struct diagram_builder *builder, bool without_delays) {
+    enum { SAMPLES = 24 };
+    const struct model *model = builder->model;
+    const int n = model->state_count;
+    double *constants = model_copy_constants(builder->arena, model, builder->constants);
+    double *inputs = ARENA_NEW(builder->arena, double, model->input_count);
+    uint64_t seed = 4;
+    for (int sample = 0; sample < SAMPLES; sample++) {
+        vector_copy(model->constant_count, constants, builder->constants);
+        model_set_parameter(model, constants, builder->diagram.parameter,
+                            builder->diagram.range.lower +
+                                builder->width * (sample + 0.5) / SAMPLES);
+        krylov_noise(model->input_count, inputs, &seed);
+        for (int i = 0; i < n + model->delayed_count; i++)
+            inputs[i] =
+                builder->scales[i < n ? i : model->delayed[i - n].state] * exp(3 * inputs[i]);
+        for (int l = 0; without_delays && l < model->lag_count; l++)
+            if (model->lags[l].in_equations)
+                constants[model->lags[l].slot] = 0;
+        for (int state = 0; state < n; state++)
+            if (!orbit_bars_negative(builder->arena, model, constants, inputs, state))
+                return false;
+    }
+    return true;
+}
+
+static bool starts_positive(struct diagram_builder *builder) {
+    const struct model *model = builder->model;
+    double *inputs = ARENA_NEW(builder->arena, double, model->input_count + model->extra_count);
+    double *history = ARENA_NEW(builder->arena, double, model->state_count);
+    model->kernels[KERNEL_HISTORY](builder->request->simulation.start, inputs, builder->constants,
+                                   history);
+    for (int i = 0; i < model->visible_count; i++)
+        if (!(history[i] >= 0))
+            return false;
+    return true;
+}
+
+/* The margin stops short of zero, where delays and rates lose their meaning. */
+static struct interval widen(struct interval range) {
+    const double margin = (range.upper - range.lower) / 2;
+    struct interval outer = {range.lower - margin, range.upper + margin};
+    if (range.lower >= 0)
+        outer.lower = larger(outer.lower, range.lower / 3);
+    if (range.upper <= 0)
+        outer.upper = smaller(outer.upper, range.upper / 3);
+    return outer;
+}
+
+static struct diagram_builder start_survey(struct arena *arena,
+                                           const struct diagram_request *request) {
+    const struct model *model = request->simulation.model;
+    const struct interval range = request->range;
+    struct diagram_builder builder = {
+        .arena = arena,
+        .request = request,
+        .model = model,
+        .constants = model->constants,
+        .diagram = {.parameter = request->parameter, .range = range},
+        .scales = request->known->scales,
+        .largest = ARENA_COPY(arena, double, request->known->scales, model->state_count),
+        .swings = ARENA_NEW(arena, double, model->state_count),
+        .width = range.upper - range.lower,
+        .outer = widen(range)};
+    const double value = model->constants[request->parameter];
+    builder.marks[builder.mark_count++] = range.lower;
+    if (request->wants_orbits && value > range.lower && value < range.upper)
+        builder.marks[builder.mark_count++] = value;
+    builder.marks[builder.mark_count++] = range.upper;
+    builder.diagram.populations = starts_positive(&builder) && rates_keep_positive(&builder, true);
+    builder.diagram.stays_positive =
+        builder.diagram.populations && rates_keep_positive(&builder, false);
+    if (request->known->singular.count)
+        builder.diagram.singular = request->known->singular.items[0];
+    return builder;
+}
+
+static bool in_range(const struct diagram *diagram, double value) {
+    return value >= diagram->range.lower && value <= diagram->range.upper;
+}
+
+/* What is likeliest to attract goes first, in case the work runs out. */
+static int priority(const struct diagram_builder *builder, const struct seed *seed) {
+    return seed->rank + 3 * seed->generation +
+           2 * !in_range(&builder->diagram, seed->origin->at.value) +
+           1000 * seed->origin->out_of_reach;
+}
+
+static bool can_start(const struct diagram_builder *builder, const struct seed *seed) {
+    const struct hopf_point *hopf = seed->origin->hopf;
+    if ((seed->origin->out_of_reach && seed->rank > 0) ||
+        (!in_range(&builder->diagram, seed->origin->at.value) && seed->rank > 4))
+        return false;
+    return seed->origin->pending && (!hopf || (hopf->multiplicity <= 1 && hopf->form.q &&
+                                               hopf->form.obstacle != OBSTACLE_NOT_SMOOTH));
+}
+
+static void follow_seeds(struct diagram_builder *builder, int *followed) {
+    while (builder->seeds.count + builder->strays.count && *followed < DIAGRAM_MAX_FAMILIES &&
+           !builder_is_spent(builder)) {
+        if (builder->strays.count) {
+            const struct orbit stray = builder->strays.items[--builder->strays.count];
+            builder_stray(builder, &stray);
+            ++*followed;
+            continue;
+        }
+        struct seed *seeds = builder->seeds.items;
+        int best = 0;
+        for (int s = 1; s < builder->seeds.count; s++)
+            if (priority(builder, &seeds[s]) < priority(builder, &seeds[best]))
+                best = s;
+        const struct seed seed = seeds[best];
+        memmove(seeds + best, seeds + best + 1,
+                (size_t)(--builder->seeds.count - best) * sizeof seed);
+        if (!can_start(builder, &seed))
+            continue;
+        builder_family(builder, seed);
+        *followed += in_range(&builder->diagram, seed.origin->at.value);
+        builder->fraction_done += (1 - builder->fraction_done) / (builder->seeds.count + 3);
+    }
+}
+
+static bool is_at_an_end(const struct diagram *diagram, double value) {
+    const struct interval range = diagram->range;
+    return smaller(value - range.lower, range.upper - value) < 1e-6 * (range.upper - range.lower);
+}
+
+static void add_part(struct arena *arena, struct diagram *diagram, struct diagram_branch whole,
+                     int first, int end) {
+    struct diagram_branch part = whole;
+    part.points.items += first;
+    part.points.count = part.points.capacity = end - first;
+    if (first > 0 || (whole.start == END_CLOSED && end < whole.points.count))
+        part.start = END_LEFT_RANGE;
+    if (end < whole.points.count || (whole.end == END_CLOSED && first > 0))
+        part.end = END_LEFT_RANGE;
+    if (part.start == END_STALLED && is_at_an_end(diagram, part.points.items[0].at.value))
+        part.start = END_LEFT_RANGE;
+    if (part.end == END_STALLED && is_at_an_end(diagram, whole.points.items[end - 1].at.value))
+        part.end = END_LEFT_RANGE;
+    for (int k = 0; k < part.points.count; k++) {
+        struct diagram_bifurcation *bifurcation = part.points.items[k].bifurcation;
+        if (bifurcation &&
+            (bifurcation->branch < 0 || (bifurcation->kind == BIFURCATION_PERIOD_DOUBLING &&
+                                         part.points.items[k].at.period == bifurcation->at.period)))
+            bifurcation->branch = diagram->branches.count;
+    }
+    LIST_PUSH(arena, diagram->branches, part);
+}
+
+/* A loop that the range cuts is restarted outside the range, so that no part of it is split. */
+static struct diagram_branch open_loop(struct arena *arena, const struct diagram *diagram,
+                                       struct diagram_branch loop) {
+    const int count = loop.points.count;
+    int outside = 0;
+    while (outside < count && in_range(diagram, loop.points.items[outside].at.value))
+        outside++;
+    if (loop.start != END_CLOSED || outside == count)
+        return loop;
+    struct diagram_branch opened = {.cycles = loop.cycles};
+    for (int k = 0; k < count; k++)
+        LIST_PUSH(arena, opened.points, loop.points.items[(outside + k) % (count - 1)]);
+    return opened;
+}
+
+static int by_value(const void *a, const void *b) {
+    const struct diagram_bifurcation *first = *(struct diagram_bifurcation *const *)a;
+    const struct diagram_bifurcation *second = *(struct diagram_bifurcation *const *)b;
+    if (first->at.value != second->at.value)
+        return first->at.value > second->at.value ? 1 : -1;
+    return first->branch - second->branch;
+}
+
+static void crop_to_range(struct arena *arena, struct diagram *diagram) {
+    const struct diagram whole = *diagram;
+    diagram->branches.items = NULL;
+    diagram->branches.count = diagram->branches.capacity = diagram->bifurcations.count = 0;
+    for (int s = 0; s < whole.branches.count; s++) {
+        const struct diagram_branch branch = open_loop(arena, diagram, whole.branches.items[s]);
+        for (int first = 0, end = 0; end <= branch.points.count; end++) {
+            if (end < branch.points.count && in_range(diagram, branch.points.items[end].at.value))
+                continue;
+            if (end - first > 1)
+                add_part(arena, diagram, branch, first, end);
+            first = end + 1;
+        }
+    }
+    for (int s = 0; s < whole.bifurcations.count; s++)
+        if (whole.bifurcations.items[s]->branch >= 0)
+            diagram->bifurcations.items[diagram->bifurcations.count++] =
+                whole.bifurcations.items[s];
+    if (diagram->bifurcations.count)
+        qsort(diagram->bifurcations.items, (size_t)diagram->bifurcations.count,
+              sizeof *diagram->bifurcations.items, by_value);
+}
+
+struct diagram diagram_compute(struct arena *arena, const struct diagram_request *request) {
+    struct diagram_builder builder = start_survey(arena, request);
+    int followed = 0;
+    builder_equilibria(&builder);
+    follow_seeds(&builder, &followed);
+    builder_try_history(&builder);
+    do
+        follow_seeds(&builder, &followed);
+    while (builder_try_gaps(&builder));
+    crop_to_range(arena, &builder.diagram);
+    builder_regimes(&builder);
+    return builder.diagram;
+}

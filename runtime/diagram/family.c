@@ -1,0 +1,312 @@
+/* Starting a family of cycles and stepping along it. */
+#include "runtime/diagram/family.h"
+
+#include <stdlib.h>
+
+#include "runtime/periodic/krylov.h"
+#include "runtime/periodic/mesh.h"
+#include "runtime/periodic/small_cycles.h"
+
+static const double TOLERANCE = 1e-6, MAX_STEP = 0.12, FIRST_STEP = 0.03;
+
+struct multipliers family_multipliers(struct family *family) {
+    const struct collocation *collocation = family->solver.collocation;
+
+    const double dimension = family->request.dimension * collocation->variational->segment_count;
+    family->builder->work +=
+        collocation->curve.size * 20 * dimension *
+            (100 + 14.0 * collocation->variational->term_count / collocation->shape.state_count +
+             dimension) +
+        30 * dimension * dimension * dimension;
+    return floquet_multipliers(family->builder->arena, family->solver.collocation,
+                               &family->request);
+}
+
+void family_record(struct family *family, const struct orbit *orbit,
+                   struct multipliers multipliers) {
+    struct diagram_builder *builder = family->builder;
+    struct diagram_point point = {.at = builder_cycle(builder, orbit), .multipliers = multipliers};
+    point.unstable = multipliers_unstable(&multipliers);
+    point.flips = multipliers_parity(&multipliers, -1);
+    point.verdict = point.unstable                     ? VERDICT_UNSTABLE
+                    : multipliers_stable(&multipliers) ? VERDICT_STABLE
+                                                       : VERDICT_NEUTRAL;
+    if (!(multipliers.error < 0.1))
+        point.multipliers.count = 0;
+    LIST_PUSH(builder->arena, family->branch.points, point);
+    family->blind_steps = isfinite(multipliers.error) ? 0 : family->blind_steps + 1;
+    for (int i = 0; i < orbit->state_count; i++)
+        family->reach[i] = larger(family->reach[i], (point.at.max[i] - point.at.min[i]) / 4);
+    if (builder->request->wants_orbits &&
+        point.at.value == builder->constants[builder->diagram.parameter])
+        LIST_PUSH(builder->arena, builder->diagram.orbits_at_value,
+                  orbit_copy(builder->arena, orbit));
+}
+
+/* Keeps the multipliers next to the unit circle from crossing it and back within one step. */
+static double step_for_multipliers(const struct multipliers *before,
+                                   const struct multipliers *after, double last_step) {
+    const int outside = multipliers_outside(after, 1);
+    double step = INFINITY;
+    for (int rank = outside ? outside - 1 : 0; rank <= outside; rank++) {
+        const double old = smaller(modulus(multipliers_ranked(before, rank)), 1e3);
+        const double new = smaller(modulus(multipliers_ranked(after, rank)), 1e3);
+        if ((new - old) * (new - 1) < 0 && new < 10)
+            step = smaller(step, last_step * (fabs(new - 1) + 0.25) / fabs(new - old));
+    }
+    return larger(step, 0.25 * last_step);
+}
+
+static bool take_step(struct family *family, struct multipliers *after, double *length) {
+    struct tracer *tracer = family->solver.tracer;
+    const struct diagram_builder *builder = family->builder;
+    const int index = tracer->curve->size - 1;
+    collocation_anchor(family->solver.collocation, tracer->current.x, tracer->current.tangent);
+    tracer->step = smaller(tracer->step, family_safe_step(family));
+    tracer->step =
+        smaller(tracer->step, 0.07 * builder->width / fabs(tracer->current.tangent[index]));
+    for (;; family->doubtful_steps++) {
+        *length = tracer->step;
+        if (!tracer_advance(tracer))
+            return false;
+        const double value = tracer->current.x[index];
+        const double limit = larger(builder->outer.lower, smaller(builder->outer.upper, value));
+        if (limit != value) { /* beyond it a delay may be negative */
+            struct curve_point end = curve_point_create(family->solver.arena, index + 1);
+            if (!tracer_locate_value(tracer, &tracer->previous, &tracer->current, index, limit,
+                                     &end))
+                return false;
+            vector_copy(index + 1, tracer->current.x, end.x);
+            vector_copy(index + 1, tracer->current.tangent, end.tangent);
+        }
+        *after = family_multipliers(family);
+        if (family->doubtful_steps >= 3 || !family_step_is_doubtful(family, after) ||
+            tracer->step < 100 * tracer->min_step)
+            break;
+        tracer_retreat(tracer);
+    }
+    if (!family_step_is_doubtful(family, after) && *length > FIRST_STEP / 4)
+        family->doubtful_steps = 0;
+    return true;
+}
+
+static bool advance(struct family *family) {
+    struct orbit_solver *solver = &family->solver;
+    struct multipliers after;
+    double length = 0;
+    family->branch.end = END_STALLED;
+    if (!take_step(family, &after, &length))
+        return false;
+    struct tracer *tracer = solver->tracer;
+    const struct orbit reached = orbit_solver_current(solver);
+    if (orbit_meets_jump(solver->like, family->problem.model, solver->collocation->constants,
+                         &reached)) {
+        family->branch.end = END_JUMP;
+        return false;
+    }
+    if (!family_record_between(family, &tracer->previous, &tracer->current, &after))
+        return false;
+    tracer->step = smaller(tracer->step, step_for_multipliers(&family->latest, &after, length));
+    const double value = orbit_parameter(&reached);
+    const bool at_limit =
+        value == family->builder->outer.lower || value == family->builder->outer.upper;
+    const bool adapted = orbit_solver_adapt(solver, at_limit ? PARAMETER_HELD : PARAMETER_FREE);
+    family->latest =
+        solver->tracer != tracer && after.error > 1e-3 ? family_multipliers(family) : after;
+    const struct orbit orbit = orbit_solver_current(solver);
+    family_record(family, &orbit, family->latest);
+    if (at_limit)
+        family->branch.end = END_LEFT_RANGE;
+    return !at_limit && !family_ends(family) && adapted;
+}
+
+static void follow(struct family *family, double first_step) {
+    struct tracer *tracer = family->solver.tracer;
+    const struct orbit orbit = orbit_solver_current(&family->solver);
+    tracer->step = first_step;
+    tracer->min_step = 1e-6;
+    tracer->max_step = MAX_STEP;
+    tracer->max_turn = 0.3;
+    family->shortest_period = orbit_period(&orbit);
+    if (family_ends(family))
+        return;
+    while (advance(family))
+        progress_report(family->builder->request->progress, family->builder->fraction_done);
+    if (family->branch.end >= END_TOO_UNSTABLE && family_period_diverges(family, 1e-3))
+        family->branch.end = END_INFINITE_PERIOD;
+    if (family->branch.end == END_INFINITE_PERIOD)
+        family_run_into_fold(family);
+}
+
+static void record_first(struct family *family) {
+    const struct orbit orbit = orbit_solver_current(&family->solver);
+    family_record(family, &orbit, family->latest);
+    family->first = family->branch.points.items[family->branch.points.count - 1].at;
+}
+
+/* So near its origin that one multiplier is still close to 1, and no mark has been passed. */
+static bool loads_newborn(struct family *family, const struct diagram_bifurcation *origin,
+                          const struct orbit *guess, bool last_try) {
+    orbit_solver_release(&family->solver);
+    if (!orbit_solver_load(&family->solver, guess) ||
+        (origin->hopf && (orbit_solver_strain(&family->solver) > 100 ||
+                          !orbit_solver_adapt(&family->solver, PARAMETER_FREE))))
+        return false;
+    family->latest = family_multipliers(family);
+    const struct orbit orbit = orbit_solver_current(&family->solver);
+    const double value = orbit_parameter(&orbit);
+    return last_try || (multipliers_distance(&family->latest, 1) < 0.2 &&
+                        fabs(value - origin->at.value) < 0.02 * family->builder->width &&
+                        !builder_mark_between(family->builder, origin->at.value, value));
+}
+
+/* The orbit at a branching, with the direction of the new family as its tangent. */
+static bool find_new_direction(struct arena *arena, struct family *family, const struct seed *seed,
+                               struct orbit *orbit) {
+    *orbit = seed->origin->kind == BIFURCATION_PERIOD_DOUBLING ? orbit_repeat(arena, &seed->orbit)
+                                                               : orbit_copy(arena, &seed->orbit);
+    if (orbit->intervals > orbit_interval_limit(family->problem.model))
+        return false;
+    struct collocation *collocation = collocation_create(arena, &family->problem, orbit);
+    struct defining_system *curve = &collocation->curve;
+    for (int i = 0; i < orbit->state_count; i++)
+        if (!orbit->logarithmic[i])
+            family->reach[i] = collocation->scales[i];
+    const double *along = orbit->tangent;
+    orbit->tangent = ARENA_NEW(arena, double, curve->size);
+    return builder_other_branch(arena, curve, orbit->x, along, orbit->tangent);
+}
+
+/* Returns the distance from the origin at which it worked, or 0. */
+static double leave_origin(struct family *family, const struct seed *seed, double side) {
+    enum { TRIES = 6 };
+    struct arena *scratch = arena_scratch(family->builder->arena);
+    const struct hopf_point *hopf = seed->origin->hopf;
+    struct orbit base = {0};
+    double distance = hopf || find_new_direction(scratch, family, seed, &base) ? FIRST_STEP / 2 : 0;
+    for (int tries = 1; distance > 0; tries++) {
+        struct orbit guess =
+            hopf ? small_cycle_guess(scratch, family->problem.model->state_count, hopf,
+                                     distance * small_cycle_amplitude(&family->problem, hopf),
+                                     MESH_MIN_INTERVALS)
+                 : orbit_copy(scratch, &base);
+        if (!hopf) {
+            krylov_scale(orbit_size(&guess), guess.tangent, side);
+            krylov_add(orbit_size(&guess), guess.x, distance, guess.tangent);
+        }
+        if (loads_newborn(family, seed->origin, &guess, tries == TRIES))
+            break;
+        distance = tries < TRIES ? distance / 3 : 0;
+    }
+    arena_destroy(scratch);
+    return distance;
+}
+
+static void follow_from_origin(struct family *family, const struct seed *seed, double side) {
+    struct diagram_bifurcation *origin = seed->origin;
+    if (origin->hopf)
+        family->problem.reach = family->reach =
+            small_cycle_swings(family->builder->arena, &family->problem, origin->hopf);
+    const double distance = leave_origin(family, seed, side);
+    if (!distance)
+        return;
+    origin->pending = false;
+    struct diagram_point start = {origin->at, VERDICT_NEUTRAL, seed->rank, .bifurcation = origin};
+    family->branch.start = origin->hopf ? END_HOPF : END_BRANCH_POINT;
+    if (origin->kind == BIFURCATION_PERIOD_DOUBLING) {
+        family->branch.start = END_PERIOD_DOUBLING;
+        start.at.period *= 2;
+    }
+    LIST_PUSH(family->builder->arena, family->branch.points, start);
+    record_first(family);
+    follow(family, 2 * distance);
+}
+
+static bool follow_from_orbit(struct family *family, const struct orbit *orbit, double side) {
+    orbit_solver_release(&family->solver);
+    if (!orbit_solver_load(&family->solver, orbit) ||
+        !orbit_solver_adapt(&family->solver, PARAMETER_HELD))
+        return false;
+    struct tracer *tracer = family->solver.tracer;
+    krylov_scale(tracer->curve->size, tracer->current.tangent, side);
+    family->latest = family_multipliers(family);
+    family->widest_departure = 1;
+    family->blind_steps = 0;
+    if (!family->branch.points.count)
+        record_first(family);
+    follow(family, FIRST_STEP);
+    return true;
+}
+
+static void follow_both_ways(struct family *family, const struct orbit *orbit) {
+    struct diagram_branch *branch = &family->branch;
+    if (!follow_from_orbit(family, orbit, -1))
+        return;
+    branch->start = branch->end;
+    builder_reverse(branch);
+    if (branch->start != END_CLOSED)
+        follow_from_orbit(family, orbit, 1);
+}
+
+/* In a canard the parameter stands still while the multipliers cannot be resolved. If one more of
+ * them is unstable on one side, it has passed 1 or -1 there. */
+static void mark_hidden_crossing(struct diagram_builder *builder, struct diagram_point *before,
+                                 struct diagram_point *after) {
+    if (before->bifurcation || after->bifurcation || after - before < 2 ||
+        abs(before->unstable - after->unstable) != 1)
+        return;
+    struct diagram_point *middle = before + (after - before) / 2;
+    for (const struct diagram_point *point = before + 1; point < after; point++)
+        if (fabs(point->at.value - middle->at.value) > 1e-7 * builder->width)
+            return;
+    const bool doubles = before->flips != after->flips;
+    middle->bifurcation = builder_add(
+        builder, doubles ? BIFURCATION_PERIOD_DOUBLING : BIFURCATION_CYCLE_FOLD, middle->at);
+    middle->bifurcation->blurred = true;
+    middle->bifurcation->pending = doubles;
+}
+
+/* Stability changes only at special points, so a cycle whose multipliers are too near the unit
+ * circle to tell has that of its neighbours. */
+static void settle_doubts(struct diagram_builder *builder, struct diagram_branch *branch) {
+    struct diagram_point *points = branch->points.items;
+    for (int k = 1, known = 0; k < branch->points.count; k++)
+        if (points[k].verdict != VERDICT_NEUTRAL || points[k].bifurcation) {
+            if (points[known].verdict != VERDICT_NEUTRAL)
+                mark_hidden_crossing(builder, &points[known], &points[k]);
+            known = k;
+        }
+    for (int way = 1; way >= -1; way -= 2)
+        for (int k = way > 0 ? 1 : branch->points.count - 2; k >= 0 && k < branch->points.count;
+             k += way)
+            if (points[k].verdict == VERDICT_NEUTRAL && !points[k].bifurcation &&
+                points[k - way].verdict != VERDICT_NEUTRAL) {
+                points[k].verdict = points[k - way].verdict;
+                points[k].unstable = points[k - way].unstable;
+            }
+}
+
+void builder_family(struct diagram_builder *builder, struct seed seed) {
+    const bool two_sided = seed.origin && seed.origin->kind == BIFURCATION_CYCLE_BRANCH_POINT;
+    for (int side = 1; side >= (two_sided ? -1 : 1); side -= 2) {
+        double *reach = ARENA_NEW(builder->arena, double, builder->model->state_count);
+        struct family family = {
+            .builder = builder,
+            .reach = reach,
+            .problem = {builder->model, builder->constants, builder->diagram.parameter,
+                        builder->width, builder->scales, reach},
+            .solver = {.like = builder->arena, .problem = &family.problem, .tolerance = TOLERANCE},
+            .request = {.wanted = 2, .tolerance = 1e-6, .multiplicity = 1},
+            .branch = {.cycles = true},
+            .generation = seed.generation};
+        if (seed.origin)
+            follow_from_origin(&family, &seed, side);
+        else
+            follow_both_ways(&family, &seed.orbit);
+        orbit_solver_release(&family.solver);
+        settle_doubts(builder, &family.branch);
+        if (family.branch.points.count > 1)
+            LIST_PUSH(builder->arena, builder->diagram.branches, family.branch);
+    }
+    builder_tie_loose_ends(builder);
+}

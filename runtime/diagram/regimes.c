@@ -1,0 +1,100 @@
+/* The ranges of the parameter within which the same things attract. */
+#include <stdlib.h>
+
+#include "runtime/base/numbers.h"
+#include "runtime/diagram/builder.h"
+
+struct stretches {
+    LIST(struct stable_stretch) list;
+};
+
+static struct interval span_of(const struct diagram *diagram, struct stable_stretch stretch) {
+    const struct diagram_point *points = diagram->branches.items[stretch.branch].points.items;
+    const double first = points[stretch.first].at.value, last = points[stretch.last].at.value;
+    const struct interval range = diagram->range,
+                          span = {smaller(first, last), larger(first, last)};
+    /* A model that is singular at an end of the range (K = 0) is followed only nearly to it. */
+    const double near = 1e-6 * (range.upper - range.lower);
+    const bool open = !points[stretch.first].bifurcation || !points[stretch.last].bifurcation;
+    return (struct interval){
+        open && fabs(span.lower - range.lower) < near ? range.lower : span.lower,
+        open && fabs(span.upper - range.upper) < near ? range.upper : span.upper};
+}
+
+static bool attracts(const struct diagram *diagram, const struct diagram_branch *branch,
+                     int point) {
+    return diagram_verdict(branch, point) == VERDICT_STABLE &&
+           !(diagram->stays_positive && diagram_is_negative(branch, point));
+}
+
+static bool turns_at(const struct diagram_branch *branch, int point) {
+    const struct diagram_point *at = &branch->points.items[point];
+    return (at[0].at.value - at[-1].at.value) * (at[1].at.value - at[0].at.value) < 0;
+}
+
+static struct stretches stable_stretches(struct arena *arena, const struct diagram *diagram) {
+    struct stretches found = {0};
+    for (int s = 0; s < diagram->branches.count; s++) {
+        const struct diagram_branch *branch = &diagram->branches.items[s];
+        for (int k = 0; k + 1 < branch->points.count; k++) {
+            if (!attracts(diagram, branch, k))
+                continue;
+            if (found.list.count && k && attracts(diagram, branch, k - 1) &&
+                !branch->points.items[k].bifurcation && (branch->cycles || !turns_at(branch, k)))
+                found.list.items[found.list.count - 1].last = k + 1;
+            else
+                LIST_PUSH(arena, found.list, (struct stable_stretch){s, k, k + 1});
+        }
+    }
+    return found;
+}
+
+/* A closed loop is cut where it was started, which is no boundary. */
+static bool same_attractors(const struct diagram *diagram, const struct regime *a,
+                            const struct regime *b) {
+    if (a->attractors.count != b->attractors.count)
+        return false;
+    for (int i = 0; i < a->attractors.count; i++) {
+        const struct stable_stretch first = a->attractors.items[i], second = b->attractors.items[i];
+        const struct diagram_branch *branch = &diagram->branches.items[first.branch];
+        const bool across_cut = branch->end == END_CLOSED && !(first.first && second.first) &&
+                                larger(first.last, second.last) == branch->points.count - 1;
+        if (first.branch != second.branch || (first.first != second.first && !across_cut))
+            return false;
+    }
+    return true;
+}
+
+void builder_regimes(struct diagram_builder *builder) {
+    struct diagram *diagram = &builder->diagram;
+    const struct stretches stable = stable_stretches(builder->arena, diagram);
+    double *breaks = ARENA_NEW(builder->arena, double, 2 * stable.list.count + 1);
+    int count = 0;
+    for (int s = 0; s < stable.list.count; s++) {
+        const struct interval span = span_of(diagram, stable.list.items[s]);
+        breaks[count++] = smaller(span.lower, diagram->range.upper);
+        breaks[count++] = smaller(span.upper, diagram->range.upper);
+    }
+    breaks[count++] = diagram->range.upper;
+    qsort(breaks, (size_t)count, sizeof *breaks, ascending_doubles);
+    diagram->regimes.count = 0;
+    double lower = diagram->range.lower;
+    for (int b = 0; b < count; b++) {
+        if (breaks[b] - lower <= 1e-8 * builder->width)
+            continue;
+        struct regime regime = {.range = {lower, breaks[b]}};
+        const double middle = (lower + breaks[b]) / 2;
+        for (int s = 0; s < stable.list.count; s++) {
+            const struct interval span = span_of(diagram, stable.list.items[s]);
+            if (span.lower < middle && middle < span.upper)
+                LIST_PUSH(builder->arena, regime.attractors, stable.list.items[s]);
+        }
+        lower = breaks[b];
+        const int last = diagram->regimes.count - 1;
+        if (last >= 0 && same_attractors(diagram, &diagram->regimes.items[last], &regime))
+            diagram->regimes.items[last].range.upper = lower;
+        else
+            LIST_PUSH(builder->arena, diagram->regimes, regime);
+    }
+    diagram->regimes.items[diagram->regimes.count - 1].range.upper = diagram->range.upper;
+}

@@ -1,0 +1,36 @@
+/* Krylov methods: orthonormal bases, and a solver for (I + K) x = b where K is nearly of low rank.
+ */
+#ifndef DDEC_PERIODIC_KRYLOV_H
+#define DDEC_PERIODIC_KRYLOV_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "runtime/base/arena.h"
+
+double krylov_dot(int size, const double *a, const double *b);
+/* vector += factor * other */
+void krylov_add(int size, double *restrict vector, double factor, const double *restrict other);
+void krylov_scale(int size, double *vector, double factor);
+/* Values in [-1, 1) that follow from the seed alone. */
+void krylov_noise(int size, double *vector, uint64_t *seed);
+/* Removes the parts along orthonormal vectors and stores their sizes. Returns the length left. */
+double krylov_orthogonalise(int size, double *const *basis, int count, double *vector,
+                            double *components);
+
+/* A problem embeds this as its first member. */
+struct linear_map {
+    int size;
+    void (*apply)(struct linear_map *self, const double *vector, double *image);
+};
+
+/* Minimal residuals. What one solve learns of the map is kept for the next, which
+ * then costs little more than one application. */
+struct krylov;
+struct krylov *krylov_create(struct arena *arena, struct linear_map *map);
+/* The map has changed. */
+void krylov_forget(struct krylov *krylov);
+/* In place, until the residual is below `relative` times the solution, plus `absolute`. */
+bool krylov_solve(struct krylov *krylov, double *vector, double relative, double absolute);
+
+#endif
