@@ -1,33 +1,11 @@
-"""--branch and --verify, mostly on models whose diagrams are known in closed form."""
+"""--branch: families of periodic orbits, and the diagram as a whole."""
 import cmath
 import csv
 import math
 from pathlib import Path
 
+from actions import LESLIE_GOWER, attractors, branch, polar, special_values, specials
 from harness import answer, assert_near, ddec, example, prose, require
-from oracles import bisect
-
-
-def polar(growth, speed="1", more=""):
-    """r' = r growth and theta' = speed, where s is r^2."""
-    return (f"param p = 0.1\nlet s = x^2 + y^2\nx' = ({growth})*x - ({speed})*y\n"
-            f"y' = ({growth})*y + ({speed})*x\nhistory x = 0.9, y = -0.1\n{more}")
-
-
-def branch(model, span, *arguments):
-    return answer(model, "--branch", span, *arguments)["branch"]
-
-
-def specials(diagram, kind):
-    return [point for point in diagram["special"] if point["type"] == kind]
-
-
-def values(diagram, kind):
-    return [point["value"] for point in specials(diagram, kind)]
-
-
-def attractors(diagram):
-    return ["+".join(each["type"] for each in part["attractors"]) for part in diagram["regimes"]]
 
 
 def ends(diagram):
@@ -58,7 +36,7 @@ def test_branch_keeps_strongly_unstable_orbits_accurate():
     assert_near(small, {"period": 200 * math.pi, "max": {"x": 0.5}, "stable": False})
     assert_near(small["multipliers"], [math.exp(50 * math.pi)], 1e-5)
     assert_near(large, {"max": {"x": 0.75**0.5}, "stable": True})
-    assert_near(values(result["branch"], "cycle-fold"), [-0.25], 1e-8)
+    assert_near(special_values(result["branch"], "cycle-fold"), [-0.25], 1e-8)
 
 
 def test_branch_traces_a_family_between_two_hopf_points_once():
@@ -86,7 +64,7 @@ def test_branch_finds_cycles_born_outside_the_range():
 def test_branch_closes_an_isolated_loop_of_cycles():
     diagram = branch(polar("0.25 - p^2 - (s - 1)^2"), "p=-1:1")
     assert ends(diagram) == [("closed", "closed")]
-    assert_near(values(diagram, "cycle-fold"), [-0.5, 0.5], 1e-8)
+    assert_near(special_values(diagram, "cycle-fold"), [-0.5, 0.5], 1e-8)
     assert attractors(diagram) == ["equilibrium", "equilibrium+cycle", "equilibrium"]
 
 
@@ -95,7 +73,7 @@ def test_branch_goes_onto_the_doubled_orbit_and_back():
     twisted = polar("1 - s", more="let g = -p^2 - u^2 - v^2\nu' = g*u - v/2 + x*u + y*v\n"
                     "v' = g*v + u/2 + y*u - x*v\nhistory u = 0.1, v = 0")
     diagram = branch(twisted, "p=-2:2")
-    assert_near(values(diagram, "period-doubling"), [-1, 1], 1e-8)
+    assert_near(special_values(diagram, "period-doubling"), [-1, 1], 1e-8)
     assert attractors(diagram) == ["cycle"] * 3
     (doubled,) = [family for family in diagram["cycles"] if family["start"] == "period-doubling"]
     assert doubled["end"] == "period-doubling"
@@ -145,7 +123,7 @@ def test_branch_ends_at_a_fold_on_the_cycle():
     diagram = branch(polar("1 - s", "p - y"), "p=0.5:2")
     (family,) = diagram["cycles"]
     assert {family["start"], family["end"]} == {"infinite-period", "range"}
-    assert_near(values(diagram, "fold"), [1])
+    assert_near(special_values(diagram, "fold"), [1])
     assert_near(diagram["regimes"][0]["range"], [0.5, 1])
     assert attractors(diagram) == ["equilibrium", "cycle"]
     for point in family["points"]:
@@ -163,21 +141,9 @@ def test_branch_crosses_a_canard_explosion_with_no_false_point():
 
 def test_branch_places_a_fold_inside_a_canard():
     diagram = branch("param I = 0.2\nv' = v - v^3/3 - w + I\nw' = 0.08*(v + 0.7 - 0.8*w)", "I=0:2")
-    first, second = values(diagram, "cycle-fold")
+    first, second = special_values(diagram, "cycle-fold")
     assert_near(first + second, 1.75, 1e-7)  # the model is symmetric about I = 7/8
     assert attractors(diagram)[1] == "equilibrium+cycle" and ends(diagram) == [("hopf", "hopf")]
-
-
-def test_branch_switches_where_the_predator_invades():
-    for scale, rate in (1, 1), (1e7, 1e-3):
-        diagram = branch(f"""param K = {2 * scale}, h = {scale}, r = {rate}
-            x' = r*(x*(1 - x/K) - 2*x*y/(h + x))
-            y' = r*(2*x*y/(h + x) - y)
-            history x = h, y = h/2""", f"K={0.2 * scale}:{6 * scale}")
-        assert_near(diagram["special"], [{"type": "branch-point", "value": scale},
-                                         {"type": "hopf", "value": 3 * scale}], 1e-8)
-        assert attractors(diagram) == ["equilibrium", "equilibrium", "cycle"]
-        assert diagram["complete"]
 
 
 def test_branch_switches_where_the_predator_invades_a_cycle():
@@ -185,37 +151,15 @@ def test_branch_switches_where_the_predator_invades_a_cycle():
     for start, rate in (1.2, 1), (0.95, 1), (0.95, 4):
         diagram = branch(f"param d = {start}\nN' = 2*N*(1 - N(t - 1)) - N*P\n"
                          f"P' = {rate}*P*(N - d - P)\nhistory N = 1.2, P = 0.1", "d=0.9:1.3")
-        assert_near(values(diagram, "cycle-branch-point"), [1], 1e-7)
+        assert_near(special_values(diagram, "cycle-branch-point"), [1], 1e-7)
         assert attractors(diagram) == ["cycle", "cycle"]
-
-
-def test_branch_of_equilibria_through_folds_pitchforks_and_loops():
-    hysteresis = branch("param p = 0\nx' = p + x - x(t - 0.1)^3", "p=-1:1")
-    assert_near(values(hysteresis, "fold"), [-2 / 27**0.5, 2 / 27**0.5])
-    assert attractors(hysteresis) == ["equilibrium", "equilibrium+equilibrium", "equilibrium"]
-    pitchfork = branch("param p = 1\nx' = p*x - x^3", "p=-1:1")
-    assert_near(pitchfork["special"], [{"type": "branch-point", "value": 0}], 0, 1e-9)
-    assert attractors(pitchfork) == ["equilibrium", "equilibrium+equilibrium"]
-    assert len(pitchfork["equilibria"]) == 2
-    loop = branch("param p = 0\nx' = 1 - p^2 - x^2", "p=-2:2")
-    assert [curve["end"] for curve in loop["equilibria"]] == ["closed"]
-    assert attractors(loop) == ["", "equilibrium", ""]
-
-
-def test_branch_passes_singular_points_of_the_equations():
-    # The equilibrium x = 1 - 2/(1 + 2 alpha) leaves the origin, where the rates are 0/0.
-    diagram = branch(example("holling-tanner"), "alpha=0.4:2", "--set", "tau2=0")
-    assert attractors(diagram)[-1] == "equilibrium"
-    assert len(diagram["equilibria"]) == 2
-    takens = branch("param p = -1\nx' = y\ny' = p + x^2 + x*y", "p=-1:1")
-    assert_near(takens["special"], [{"type": "fold", "value": 0}], 0, 1e-10)
 
 
 def test_branch_of_the_stage_structured_model():
     # The figures are DDE-BIFTOOL's.
     result = answer(example("stage-structured"), "--set", "tau1=tau2,tau2=1.75",
                     "--branch", "tau2=1.5:2", "--orbit")
-    assert_near(values(result["branch"], "cycle-fold"), [1.686833091549], 1e-8)
+    assert_near(special_values(result["branch"], "cycle-fold"), [1.686833091549], 1e-8)
     assert_near(sorted([orbit["period"], orbit["stable"]] for orbit in result["orbits"]),
                 [[11.8988969187, False], [13.6376227749, True]], 1e-8)
 
@@ -223,7 +167,7 @@ def test_branch_of_the_stage_structured_model():
 def test_branch_with_a_distributed_delay():
     diagram = branch("param r = 1\nx' = r*x*(1 - integral(s in 0..2, x(t - s))/2)\nhistory x = 1.1",
                      "r=2:3")
-    assert_near(values(diagram, "hopf"), [math.pi**2 / 4], 1e-8)
+    assert_near(special_values(diagram, "hopf"), [math.pi**2 / 4], 1e-8)
     for point in diagram["cycles"][0]["points"]:
         assert_near(point["period"], 4, 1e-6)
 
@@ -251,52 +195,10 @@ def test_branch_refuses_what_it_cannot_do():
     assert "conserved" in ddec(conserved, "--branch", "b=1:3", status=3).stderr
 
 
-def test_verify_measures_the_known_coefficients_of_hutchinson():
-    (point,) = answer(example("hutchinson"), "--hopf", "r=1:2", "--verify")["verify"]
-    assert point["finding"] == "agrees"
-    assert_near(point["mu2"]["measured"], (3 * math.pi - 2) / 10, 1e-6)
-    assert_near(point["T2"]["measured"], 2 / (5 * math.pi), 1e-6)
-    assert_near(point["beta2"]["measured"],
-                -math.pi * (3 * math.pi - 2) / (10 * (1 + math.pi**2 / 4)), 1e-6)
-
-
-def test_verify_agrees_at_every_hopf_point_of_the_examples():
-    for name, span in (("holling-tanner", "tau2=0:8"), ("holling-tanner", "tau1=0:10"),
-                       ("stage-structured", "tau2=0:30"), ("crowley-martin", "tau1=0:30"),
-                       ("crowley-martin", "tau2=0:60"), ("migration", "tau2=0:30"),
-                       ("hutchinson", "tau=0:30"), ("mackey-glass", "tau=0:5"),
-                       ("rosenzweig", "K=1.5:5"), ("blowflies", "tau=0:15"),
-                       ("neurons", "a21=0:3"), ("fitzhugh-nagumo", "beta=0:4")):
-        points = answer(example(name), "--hopf", span, "--verify")["verify"]
-        assert points and all(point["finding"] == "agrees" for point in points), (name, span)
-
-
-def test_verify_leaves_out_a_degenerate_point():
-    assert "degenerate Hopf point is left out" in prose(
-        polar("p - s^2", more="guess x = 0, y = 0"), "--hopf", "p=-1:1", "--verify")
-    ddec(example("hutchinson"), "--verify", status=2)
-
-
-LESLIE_GOWER = """param q = 0.1, tau = 0.5
-x' = x*(1 - x/10)*(x - 1) - 0.6*x*y/(x + 2)
-y' = 0.3*y*(1 - y(t - tau)/(x(t - tau) + 1)) - q*y/(1 + y)
-history x = 8, y = 8"""
-
-
-def test_a_curve_does_not_jump_onto_another_at_a_pitchfork():
-    # At q = 0.3 predators can no longer invade, and (0, 0) and (10, 0) turn stable.
-    for span in "q=0:1", "q=0:0.5", "q=0:4", "q=0.01:0.9":
-        diagram = branch(LESLIE_GOWER, span)
-        assert [part.count("equilibrium") for part in attractors(diagram)][:2] == [2, 3], span
-        assert_near(diagram["regimes"][0]["range"][1], 0.3, 1e-6)
-        for part in diagram["regimes"][2:]:
-            assert part["range"][0] > 0.96
-
-
 def test_a_doubling_inside_a_canard_is_no_fold():
     diagram = branch(LESLIE_GOWER, "tau=0:8")
-    assert not values(diagram, "cycle-fold")
-    (doubling,) = values(diagram, "period-doubling")
+    assert not special_values(diagram, "cycle-fold")
+    (doubling,) = special_values(diagram, "period-doubling")
     # The prey survive just short of it, and not beyond.
     below, above = answer(LESLIE_GOWER, "--simulate", 4000, "--history", "x=9.3,y=10", "--sweep",
                           f"tau={doubling - 0.002}:{doubling + 0.002}:2")["sweep"]
@@ -304,116 +206,7 @@ def test_a_doubling_inside_a_canard_is_no_fold():
     assert "there is a stable cycle without x." in prose(LESLIE_GOWER, "--branch", "tau=0:8")
 
 
-def test_extinction_at_a_singular_origin_is_named():
-    model = ("param c = 1.8\nx' = x*(1 - x) - c*x*y/(x + y)\n"
-             "y' = y*(0.8*x(t - 0.5)/(x(t - 0.5) + y(t - 0.5)) - 0.4)\nhistory x = 0.4, y = 0.3")
-    assert "tends to x = 0, y = 0, where the equations are not defined" in prose(model, "--orbit")
-    text = prose(model, "--branch", "c=0.5:2.5")
-    assert "ends at x = 0, y = 0" in text and "solutions may tend to it" in text
-
-
-def test_a_pitchfork_gives_two_attractors_whatever_the_range():
-    toggle = "param a = 3\nu' = a/(1 + v(t - 2)^2) - u\nv' = a/(1 + u(t - 2)^2) - v"
-    ikeda = "param a = 2\nx' = -x + a*sin(x(t - 0.2))"
-    for model, start, critical in (toggle, 1, 2), (ikeda, 0, 1):
-        for end in range(26, 42):
-            diagram = branch(model, f"a={start}:{end / 10}")
-            assert attractors(diagram) == ["equilibrium", "equilibrium+equilibrium"], end
-            assert_near(diagram["regimes"][1]["range"][0], critical, 1e-7)
-            assert diagram["complete"]
-
-
-def test_no_curve_is_traced_twice_beside_a_singular_point():
-    subcritical = "param p = 1\nx' = p*(x - 3) + (x(t - 0.1) - 3)^3 - (x - 3)^5\nhistory x = 1"
-    for span in "p=-1:0.553", "p=-0.3:0.18":
-        regimes = branch(subcritical, span)["regimes"]
-        assert [len(part["attractors"]) for part in regimes] == [1, 3, 2]
-    budworm = "param r = 0.5\nx' = r*x*(1 - x(t - 0.2)/1e4) - 1e3*x^2/(1e6 + x^2)\nhistory x = 100"
-    assert attractors(branch(budworm, "r=0:0.249")) == ["equilibrium"]
-
-
-def test_a_range_may_end_on_a_branch_point():
-    model = ("param b = 0.01\nS' = 10 - 0.1*S - b*S*I(t - 1)\n"
-             "I' = b*S*I(t - 1) - 0.3*I - 2*I/(1 + I/2)\nhistory S = 50, I = 20")
-    diagram = branch(model, "b=0.001:0.023")  # there R0 is 1
-    assert attractors(diagram) == ["equilibrium", "equilibrium+equilibrium"]
-    assert values(diagram, "branch-point") == [0.023]
-
-
 def test_a_canard_is_no_homoclinic_orbit():
     model = ("param f = 1\nx' = (x*(1 - x) - f*z*(x - 0.0008)/(x + 0.0008))/0.04\nz' = x - z\n"
              "history x = 0.1, z = 0.1")
     assert all("infinite-period" not in pair for pair in ends(branch(model, "f=0.2:3")))
-
-
-def test_a_curve_that_starts_again_beside_its_end_is_drawn_once():
-    model = "param b = 1.48\nx' = b*x(t - 0.221)/(1 + x(t - 0.221)^5.26) - x\nhistory x = 0.5"
-    [regime] = branch(model, "b=1.31:2.35")["regimes"]
-    assert len(regime["attractors"]) == 1
-
-
-def test_no_stub_is_drawn_twice_at_the_end_of_the_range():
-    model = """
-        param b = 3
-        x' = b*exp(-1.2)*x(t - 4) - x^2 - x*y
-        y' = y*(2*x - 0.3 - 0.1*y)
-        history x = 0.5, y = 0.6"""
-    first = branch(model, "b=0:6")["regimes"][0]
-    assert_near(first["range"], [0, 0.15 * math.exp(1.2)], 1e-7)
-    assert len(first["attractors"]) == 1
-
-
-def test_a_curve_with_a_long_tail_beside_another_is_kept():
-    model = "param n = 2.42\nx' = 1.97*x(t - 1.67)^n/(1 + x(t - 1.67)^n) - x\nhistory x = 0.5"
-
-    def excess(n):  # at a fold, x^n = n - 1
-        return n / (n - 1)**(1 - 1 / n) - 1.97
-    assert_near(values(branch(model, "n=1.24:2.89"), "fold"),
-                [bisect(excess, 1.24, 2), bisect(excess, 2, 2.89)], 1e-8)
-
-
-INFECTION = """
-    param b = 0.308, c = 0.0908, tau = 0.536
-    T' = 1 - 0.1*T - b*T*V
-    I' = b*exp(-0.1*tau)*T(t - tau)*V(t - tau) - 0.5*I - I*Z
-    V' = 2*I - 3*V
-    Z' = c*I*Z - 0.2*Z
-    history T = 0.5, I = 0.6, V = 0.7, Z = 0.8"""
-
-
-def infected_without_immunity(b, tau):
-    target = 0.75 * math.exp(0.1 * tau) / b
-    return 1.5 * (1 - 0.1 * target) / (b * target)
-
-
-def test_stability_passes_from_curve_to_curve_with_no_gap():
-    diagram = branch(INFECTION, "c=0.0616:0.541")
-    invasion = 0.2 / infected_without_immunity(0.308, 0.536)
-    assert diagram["complete"]
-    assert_near([regime["range"] for regime in diagram["regimes"]],
-                [[0.0616, invasion], [invasion, 0.541]], 1e-7)
-
-
-def test_equilibria_close_to_a_branch_point_are_told_apart():
-    b = 0.15285961533651107
-    found = answer(INFECTION, "--set", f"b={b},c=0.377,tau=2.8", "--equilibria")["equilibria"]
-    assert_near([item["state"] for item in found if item["stable"]],
-                [{"I": infected_without_immunity(b, 2.8), "Z": 0}])
-
-
-def test_a_pole_among_negative_states_is_kept_out_of_the_work():
-    model = """
-        param beta = 0.5
-        S' = 2*S*(1 - (S + I)/10) - beta*S*I
-        I' = beta*S(t - 0.1)*I(t - 0.1) - 0.5*I - 0.8*I*Y/(2 + I)
-        Y' = 0.48*I(t - 0.2)*Y(t - 0.2)/(2 + I(t - 0.2)) - 0.2*Y
-        history S = 4, I = 1.5, Y = 5"""
-    diagram = branch(model, "beta=0.08:0.4")
-    assert diagram["complete"] and not diagram["special"]
-    assert len(branch(model, "beta=0:0.5")["special"]) < 50
-
-
-def test_a_range_may_start_at_a_branch_point():
-    diagram = branch("param r = 1\nx' = x*(r - x(t - 0.1))\nhistory x = 0.5", "r=0:5")
-    assert [(regime["range"], len(regime["attractors"])) for regime in diagram["regimes"]] == [
-        ([0, 5], 1)]

@@ -1,15 +1,18 @@
+"""Characteristic roots and their counts, against closed forms."""
 import cmath
 import math
 import random
 
+from actions import roots
 from harness import answer, assert_near, ddec, example, prose
 from oracles import lambert_w, scalar_roots
 
 SCALAR = "param a = 0, b = -1, tau = 1\nx' = a*x + b*x(t - tau)\n"
 
 
-def roots(model, count, *arguments):
-    return answer(model, "--roots", count, *arguments)["roots"]
+RING = ("param N = 60, D = 1, tau = 1.2\n"
+        "x[i]' = D*(x[1 + mod(i, N)] - 2*x[i] + x[1 + mod(i - 2, N)]) - x[i](t - tau)*(1 + x[i])"
+        " for i in 1..N\nguess x[i] = 0 for i in 1..N\n")
 
 
 def test_scalar_roots_are_lamberts():
@@ -94,18 +97,6 @@ def test_neutral_roots_and_the_essential_spectrum():
     assert "essential spectrum decides" in prose(model, "--roots", 1, "--set", "c=1.2")
 
 
-def test_distributed_roots_at_high_frequencies():
-    found = [complex(*pair) for pair in roots("x' = -integral(s in 0..3, x(t - s))\n", 12)]
-    for k, root in enumerate(found):
-        assert abs(root * root + 1 - cmath.exp(-3 * root)) < 1e-9 * abs(root) ** 2
-        assert 2 * math.pi * k < 3 * root.imag < 2 * math.pi * (k + 1)
-
-
-RING = ("param N = 60, D = 1, tau = 1.2\n"
-        "x[i]' = D*(x[1 + mod(i, N)] - 2*x[i] + x[1 + mod(i - 2, N)]) - x[i](t - tau)*(1 + x[i])"
-        " for i in 1..N\nguess x[i] = 0 for i in 1..N\n")
-
-
 def test_a_ring_has_the_roots_of_its_modes():
     for size, coupling, tau in (20, 1, 1.2), (60, 1, 1.2), (60, 0.3, 9), (700, 2, 1.7):
         modes = [root for k in range(size) for root in
@@ -159,38 +150,7 @@ def test_two_unequal_delays_with_many_roots():
     assert_near(roots(model, 25), sorted(exact, key=lambda z: -z.real)[:25], rtol=1e-10)
 
 
-def test_a_narrow_kernel_is_resolved_or_refused_but_never_missed():
-    model = ("param w = 0.2\nx' = -0.1*x - 0.5*integral(s in 0..50, "
-             "exp(-(s - 7.3)^2/(2*w^2))/(w*sqrt(2*pi))*x(t - s))\nhistory x = 1")
-    root = complex(*roots(model, 1)[0])
-    assert root.real > 0 and abs(root + 0.1 + 0.5 * cmath.exp(0.02 * root**2 - 7.3 * root)) < 1e-8
-    for arguments in (["--set", "w=0.05", "--roots", 1], ["--set", "w=0.001"],
-                      ["--hopf", "w=0.01:1"]):
-        assert "too narrow" in ddec(model, *arguments, status=3).stderr
-    narrow, wide = answer(model, "--roots", 1, "--sweep", "w=0.05:0.2:2")["sweep"]
-    assert "too narrow" in narrow["error"]
-    assert_near(wide["roots"][0], root, 1e-7)
-    model = "x' = -0.1*x - integral(s in 0..1000, 100*exp(-100*s)*x(t - s))"
-    assert "negligible outside 0..0.2" in ddec(model, "--roots", 1, status=3).stderr
-
-
 def test_neutral_terms_that_cancel_are_not_called_unstable():
     # Its chains of roots lie at log(0.6)/2, but the least change in one delay sets them off.
     run = ddec("x' = -x + 0.6*x'(t - 1) - 0.6*x'(t - 2)", "--roots", 1, status=3)
     assert "not decided" in run.stderr
-
-
-def test_narrow_peaks_that_cancel_in_their_sum_are_not_missed():
-    model = """
-        let peak(s) = exp(-(s/0.002)^2)/0.002
-        x' = -0.2*x - 0.5*x(t - 1) - integral(s in 0..10, (peak(s - 3) - peak(s - 6))*x(t - s))"""
-    assert "too narrow" in ddec(model, "--roots", 1, status=3).stderr
-
-
-def test_a_gamma_kernel_of_fractional_shape():
-    for shape in 0.5, 1.2, 1.5, 1.9, 2.5:
-        model = (f"param k = {shape}\nx' = -0.2*x - 0.3*integral(s in 0..20, "
-                 f"3^k*s^(k - 1)*exp(-3*s)*x(t - s))/{math.gamma(shape)!r}")
-        root = complex(*roots(model, 1)[0])
-        # Beyond 20 there is less than 1e-15 of the kernel's transform.
-        assert -1 < root.real < 0 and abs(root + 0.2 + 0.3 * (3 / (3 + root))**shape) < 1e-8
