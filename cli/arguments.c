@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "lexer/suggest.h"
+#include "lexer/text.h"
 
 enum { MAX_GRID_SIDE = 100000000, MOST_NAMES_LISTED = 12 };
 

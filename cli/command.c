@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "cli/session.h"
-#include "lexer/suggest.h"
+#include "lexer/text.h"
 
 const struct flag general_flags[] = {
     {"set", "a=2,b=a", "redefine parameters", .repeatable = true},

@@ -1,11 +1,11 @@
-#include "codegen/c_listing.h"
-
+/* A model as one C file that people can read. */
 #include <string.h>
 
 #include "codegen/c_text.h"
 #include "codegen/compiled.h"
-#include "codegen/express.h"
 #include "codegen/print.h"
+#include "codegen/program.h"
+#include "codegen/system.h"
 
 enum { COMMENT_SIZE = 60 };
 

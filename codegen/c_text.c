@@ -17,24 +17,24 @@ static const char *const patterns[OP_COUNT] = {
     [OP_MOD] = "($0 - $1*floor($0/$1))",
 };
 
-struct value {
+struct c_value {
     int variable; /* from 1, once it is computed */
     int height, uses_left;
     bool needs_variable;
 };
 
-struct writer {
+struct c_writer {
     struct c_unit *unit;
     const struct model *model;
     struct text *text;
-    const struct step *steps;
-    struct value *values;
+    const struct tape_step *steps;
+    struct c_value *values;
     LIST(int) free_variables;
     int variable_count;
     bool copies_leaves; /* libtcc reads a variable in one instruction, and u[k] in three */
 };
 
-static void write_value(struct writer *writer, int step, enum precedence loosest);
+static void write_value(struct c_writer *writer, int step, enum precedence loosest);
 
 void c_text_add_number(struct c_unit *unit, struct text *text, double value) {
     if (!isfinite(value)) {
@@ -63,7 +63,7 @@ void c_text_add_number(struct c_unit *unit, struct text *text, double value) {
     }
 }
 
-static void write_element(struct writer *writer, char array, int index) {
+static void write_element(struct c_writer *writer, char array, int index) {
     const struct c_names *names = writer->unit->names;
     const int count = array == 'u' ? writer->model->input_count : writer->model->constant_count;
     text_append(writer->text, (char[]){array, '['}, 2);
@@ -79,14 +79,14 @@ static void write_element(struct writer *writer, char array, int index) {
     text_add_char(writer->text, ']');
 }
 
-static void write_extra(struct writer *writer, int extra) {
+static void write_extra(struct c_writer *writer, int extra) {
     if (writer->unit->names)
         text_format(writer->text, "u[INPUTS + %d]", extra);
     else
         write_element(writer, 'u', writer->model->input_count + extra);
 }
 
-static void write_leaf(struct writer *writer, const struct node *node) {
+static void write_leaf(struct c_writer *writer, const struct node *node) {
     if (node->op == OP_NUMBER)
         c_text_add_number(writer->unit, writer->text, node->value);
     else if (node->op == OP_TIME)
@@ -109,7 +109,7 @@ static int expanded_exponent(const struct node *node) {
                : 0;
 }
 
-static void write_product(struct writer *writer, int base, int count) {
+static void write_product(struct c_writer *writer, int base, int count) {
     if (count == 1) {
         write_value(writer, base, PRECEDENCE_OPERAND);
         return;
@@ -121,15 +121,15 @@ static void write_product(struct writer *writer, int base, int count) {
     text_add_char(writer->text, ')');
 }
 
-static void write_infix(struct writer *writer, const char *sign, bool spaced) {
+static void write_infix(struct c_writer *writer, const char *sign, bool spaced) {
     spaced &= writer->unit->names != NULL;
     text_append(writer->text, " ", spaced);
     text_add(writer->text, sign);
     text_append(writer->text, " ", spaced);
 }
 
-static void write_condition(struct writer *writer, int index) {
-    const struct step *step = &writer->steps[index];
+static void write_condition(struct c_writer *writer, int index) {
+    const struct tape_step *step = &writer->steps[index];
     const enum op op = step->node->op;
     if (step_is_end(step) || writer->values[index].variable || !operation_is_logical(op)) {
         write_value(writer, index, PRECEDENCE_OPERAND);
@@ -150,7 +150,7 @@ static void write_condition(struct writer *writer, int index) {
     }
 }
 
-static void write_pattern(struct writer *writer, const struct step *step) {
+static void write_pattern(struct c_writer *writer, const struct tape_step *step) {
     writer->unit->calls[OP_FLOOR] |= step->node->op == OP_MOD;
     for (const char *at = patterns[step->node->op]; *at; at++) {
         if (!text_is_digit(at[1]) || !strchr("$#?", *at)) {
@@ -166,7 +166,7 @@ static void write_pattern(struct writer *writer, const struct step *step) {
     }
 }
 
-static void write_call(struct writer *writer, const struct step *step) {
+static void write_call(struct c_writer *writer, const struct tape_step *step) {
     const enum op op = step->node->op;
     writer->unit->calls[op] = true;
     text_add(writer->text, operations[op].c_name);
@@ -177,8 +177,8 @@ static void write_call(struct writer *writer, const struct step *step) {
     text_add_char(writer->text, ')');
 }
 
-static void write_operation(struct writer *writer, int index) {
-    const struct step *step = &writer->steps[index];
+static void write_operation(struct c_writer *writer, int index) {
+    const struct tape_step *step = &writer->steps[index];
     const enum op op = step->node->op;
     const int exponent = expanded_exponent(step->node);
     if (exponent) {
@@ -204,7 +204,7 @@ static void write_operation(struct writer *writer, int index) {
     }
 }
 
-static enum precedence precedence_in_c(const struct step *step) {
+static enum precedence precedence_in_c(const struct tape_step *step) {
     const enum op op = step->node->op;
     if (step_is_end(step))
         return op == OP_NUMBER && step->node->value < 0 ? PRECEDENCE_SUM : PRECEDENCE_OPERAND;
@@ -213,12 +213,12 @@ static enum precedence precedence_in_c(const struct step *step) {
                                              : PRECEDENCE_OPERAND;
 }
 
-static void write_variable(struct writer *writer, int variable) {
+static void write_variable(struct c_writer *writer, int variable) {
     text_add_char(writer->text, 'v');
     text_add_integer(writer->text, variable);
 }
 
-static void write_value(struct writer *writer, int step, enum precedence loosest) {
+static void write_value(struct c_writer *writer, int step, enum precedence loosest) {
     if (writer->values[step].variable) {
         write_variable(writer, writer->values[step].variable);
         return;
@@ -233,8 +233,8 @@ static void write_value(struct writer *writer, int step, enum precedence loosest
 }
 
 /* Frees the variables that an expression reads for the last time, to keep the stack frame small. */
-static void release(struct writer *writer, int step) {
-    struct value *value = &writer->values[step];
+static void release(struct c_writer *writer, int step) {
+    struct c_value *value = &writer->values[step];
     if (!value->variable) {
         for (int k = 0; k < MAX_OPERANDS && writer->steps[step].operands[k] >= 0; k++)
             release(writer, writer->steps[step].operands[k]);
@@ -249,12 +249,12 @@ static bool repeats_operand(const struct node *node, int operand) {
     return patterns[node->op] && node->op != OP_IF;
 }
 
-static void choose_variables(struct writer *writer, int count) {
+static void choose_variables(struct c_writer *writer, int count) {
     for (int i = 0; i < count; i++) {
-        const struct step *step = &writer->steps[i];
-        struct value *value = &writer->values[i];
+        const struct tape_step *step = &writer->steps[i];
+        struct c_value *value = &writer->values[i];
         for (int k = 0; k < MAX_OPERANDS && step->operands[k] >= 0; k++) {
-            struct value *operand = &writer->values[step->operands[k]];
+            struct c_value *operand = &writer->values[step->operands[k]];
             operand->needs_variable |= operand->height && repeats_operand(step->node, k);
             const int height = 1 + (operand->needs_variable ? 0 : operand->height);
             value->height = height > value->height ? height : value->height;
@@ -266,7 +266,7 @@ static void choose_variables(struct writer *writer, int count) {
     }
 }
 
-static void write_assignment(struct writer *writer, int step) {
+static void write_assignment(struct c_writer *writer, int step) {
     const bool readable = writer->unit->names;
     release(writer, step);
     const int variable = writer->free_variables.count && !readable
@@ -280,11 +280,11 @@ static void write_assignment(struct writer *writer, int step) {
     writer->values[step].variable = variable;
 }
 
-static void write_block(struct writer *writer, struct graph *graph,
+static void write_block(struct c_writer *writer, struct graph *graph,
                         const struct kernel_block *block, unsigned reach) {
     const struct tape tape = tape_record(graph, block->values.items, block->values.count, reach, 0);
     writer->steps = tape.steps;
-    writer->values = ARENA_NEW(writer->text->arena, struct value, tape.count);
+    writer->values = ARENA_NEW(writer->text->arena, struct c_value, tape.count);
     choose_variables(writer, tape.count);
     for (int k = 0, step = 0; k < block->values.count; k++) {
         for (; step <= tape.roots[k]; step++)
@@ -300,7 +300,7 @@ static void write_block(struct writer *writer, struct graph *graph,
     }
 }
 
-static void write_blocks(struct writer *writer, struct graph *graph, struct kernel_plan plan) {
+static void write_blocks(struct c_writer *writer, struct graph *graph, struct kernel_plan plan) {
     if (!plan.selects) {
         write_block(writer, graph, plan.blocks, plan.reach);
         return;
@@ -320,7 +320,7 @@ bool c_text_add_kernel(struct c_unit *unit, struct layout *layout, enum kernel k
     struct text *out = &unit->functions;
     struct arena *scratch = arena_scratch(out->arena);
     struct text body = {.arena = scratch};
-    struct writer writer = {.unit = unit, .model = &layout->model, .text = &body};
+    struct c_writer writer = {.unit = unit, .model = &layout->model, .text = &body};
     writer.copies_leaves =
         !unit->names && kernel != KERNEL_DERIVE && kernel != KERNEL_DERIVE_TANGENT;
     write_blocks(&writer, layout->system.graph, kernel_plan(layout, kernel));

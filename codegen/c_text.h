@@ -25,4 +25,8 @@ void c_text_add_declarations(const struct c_unit *unit, struct text *text);
 /* A literal that has exactly this value. */
 void c_text_add_number(struct c_unit *unit, struct text *text, double value);
 
+/* Compiles the wanted kernels in memory, by libtcc. Their code lives as long as the arena. */
+bool jit_compile(struct arena *arena, const struct c_unit *unit, kernel_set wanted,
+                 model_kernel **kernels, struct failure *failure);
+
 #endif

@@ -1,6 +1,6 @@
 #include "codegen/compiled.h"
 
-#include "codegen/jit.h"
+#include "codegen/c_text.h"
 #include "lexer/limits.h"
 
 struct layout *compiled_lock(const struct model *model) {

@@ -29,7 +29,7 @@ static double *evaluate(struct arena *arena, const struct model *model, struct t
                         struct arguments at) {
     double *values = ARENA_NEW(arena, double, tape.count);
     for (int i = 0; i < tape.count; i++) {
-        const struct step *step = &tape.steps[i];
+        const struct tape_step *step = &tape.steps[i];
         double operands[MAX_OPERANDS] = {0};
         for (int k = 0; k < MAX_OPERANDS && step->operands[k] >= 0; k++)
             operands[k] = values[step->operands[k]];
@@ -41,7 +41,7 @@ static double *evaluate(struct arena *arena, const struct model *model, struct t
 }
 
 /* The operand that handed the trouble on, or -1 if it starts here. */
-static int guilty_operand(const struct step *step, const double *values) {
+static int guilty_operand(const struct tape_step *step, const double *values) {
     if (step->node->op == OP_IF && !step_is_end(step))
         return step->operands[values[step->operands[0]] != 0 ? 1 : 2];
     for (int k = 0; k < MAX_OPERANDS && step->operands[k] >= 0; k++)
@@ -99,7 +99,7 @@ static bool search(const struct layout *layout, const struct kernel_block *block
         for (int next; (next = guilty_operand(&tape.steps[index], values)) >= 0; index = next)
             if (tape.steps[next].node->operands[0])
                 place = tape.steps[next].node->place;
-        const struct step *step = &tape.steps[index];
+        const struct tape_step *step = &tape.steps[index];
         culprit->place = place_of_span(place);
         culprit->description =
             step_is_end(step) ? describe_leaf(graph->arena, &layout->model, step->node)

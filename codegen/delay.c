@@ -4,8 +4,8 @@
 
 enum { MAX_TERMS = 64 };
 
-struct terms {
-    struct term {
+struct delay_terms {
+    struct delay_term {
         struct node *node;
         double factor;
     } items[MAX_TERMS];
@@ -13,7 +13,7 @@ struct terms {
     double constant;
 };
 
-static void add_term(struct terms *terms, struct node *node, double factor) {
+static void add_term(struct delay_terms *terms, struct node *node, double factor) {
     for (int k = 0; k < terms->count; k++)
         if (terms->items[k].node == node) {
             terms->items[k].factor += factor;
@@ -22,10 +22,10 @@ static void add_term(struct terms *terms, struct node *node, double factor) {
     int k = terms->count++;
     for (; k && terms->items[k - 1].node->id > node->id; k--)
         terms->items[k] = terms->items[k - 1];
-    terms->items[k] = (struct term){node, factor};
+    terms->items[k] = (struct delay_term){node, factor};
 }
 
-static void split(struct terms *terms, struct node *node, double factor) {
+static void split(struct delay_terms *terms, struct node *node, double factor) {
     struct node *a = node->operands[0], *b = node->operands[1];
     if (node->op == OP_NUMBER) {
         terms->constant += factor * node->value;
@@ -41,10 +41,10 @@ static void split(struct terms *terms, struct node *node, double factor) {
     }
 }
 
-static struct node *add_terms(struct graph *graph, struct node *sum, const struct terms *terms,
-                              bool positive) {
+static struct node *add_terms(struct graph *graph, struct node *sum,
+                              const struct delay_terms *terms, bool positive) {
     for (int k = 0; k < terms->count; k++) {
-        const struct term term = terms->items[k];
+        const struct delay_term term = terms->items[k];
         if ((term.factor > 0) == positive)
             sum = graph_add(graph, sum,
                             graph_multiply(graph, graph_number(graph, term.factor), term.node));
@@ -55,7 +55,7 @@ static struct node *add_terms(struct graph *graph, struct node *sum, const struc
 }
 
 struct node *delay_collect(struct graph *graph, struct node *sum) {
-    struct terms terms;
+    struct delay_terms terms;
     terms.count = terms.splits = 0;
     terms.constant = 0;
     split(&terms, sum, 1);

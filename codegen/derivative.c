@@ -137,14 +137,14 @@ struct node *derivative_step(struct graph *graph, struct node *node, struct node
     }
 }
 
-struct mover {
+struct differentiator {
     struct rewriter rewriter;
     struct direction direction;
 };
 
 static struct node *slope_rule(struct rewriter *rewriter, struct node *node, struct node **slopes) {
     struct graph *graph = rewriter->graph;
-    const struct direction direction = ((struct mover *)rewriter)->direction;
+    const struct direction direction = ((struct differentiator *)rewriter)->direction;
     if (slopes[0])
         return derivative_step(graph, node, slopes);
     if (!(node->traits & rewriter->traits))
@@ -167,8 +167,9 @@ void derivative_along(struct graph *graph, struct direction direction, struct no
             roots[k] = graph->zero;
         return;
     }
-    struct mover mover = {{graph, direction.reach, traits, slope_rule}, direction};
-    tape_rewrite(&mover.rewriter, roots, count);
+    struct differentiator differentiator = {{graph, direction.reach, traits, slope_rule},
+                                            direction};
+    tape_rewrite(&differentiator.rewriter, roots, count);
 }
 
 /* |f| + |f'| size(a), over the operands that vary. */

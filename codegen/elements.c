@@ -14,8 +14,8 @@ static struct element_key key_of(int symbol, const int *indices) {
     return key;
 }
 
-struct element *expansion_find(const struct expansion *expansion, int symbol, const int *indices) {
-    const struct family *family = &expansion->families[symbol];
+struct element *expansion_find(const struct expander *expansion, int symbol, const int *indices) {
+    const struct symbol_family *family = &expansion->families[symbol];
     if (!expansion->symbols[symbol].index_count)
         return family->elements.count ? family->elements.items[0] : NULL;
     const struct element_key key = key_of(symbol, indices);
@@ -23,7 +23,7 @@ struct element *expansion_find(const struct expansion *expansion, int symbol, co
     return number < 0 ? NULL : expansion->elements.items[number];
 }
 
-const char *expansion_name(const struct expansion *expansion, int symbol, const int *indices,
+const char *expansion_name(const struct expander *expansion, int symbol, const int *indices,
                            int index_count) {
     if (!index_count)
         return expansion->symbols[symbol].name;
@@ -37,7 +37,7 @@ const char *expansion_name(const struct expansion *expansion, int symbol, const 
     return name.bytes;
 }
 
-static const char *name_of(const struct expansion *expansion, const struct element *element) {
+static const char *name_of(const struct expander *expansion, const struct element *element) {
     return expansion_name(expansion, element->symbol, element->indices,
                           expansion->symbols[element->symbol].index_count);
 }
@@ -55,7 +55,7 @@ static void bind(struct element *element, const struct definition *definition,
     memcpy(element->loop_values, locals->values, sizeof element->loop_values);
 }
 
-static bool add_element(struct expansion *expansion, const struct definition *definition,
+static bool add_element(struct expander *expansion, const struct definition *definition,
                         struct locals *locals) {
     struct arena *arena = expansion->graph->arena;
     const struct ast *target = definition->target;
@@ -88,9 +88,9 @@ static bool add_element(struct expansion *expansion, const struct definition *de
 }
 
 /* Without indices, an override replaces every member. */
-static bool override_elements(struct expansion *expansion, const struct definition *definition,
+static bool override_elements(struct expander *expansion, const struct definition *definition,
                               struct locals *locals) {
-    const struct family *family = &expansion->families[definition->target->index];
+    const struct symbol_family *family = &expansion->families[definition->target->index];
     if (!definition->target->indices.count) {
         for (int k = 0; k < family->elements.count; k++)
             bind(family->elements.items[k], definition, locals);
@@ -102,8 +102,8 @@ static bool override_elements(struct expansion *expansion, const struct definiti
     return element;
 }
 
-bool expansion_open_family(struct expansion *expansion, int symbol, struct span used_at) {
-    struct family *family = &expansion->families[symbol];
+bool expansion_open_family(struct expander *expansion, int symbol, struct span used_at) {
+    struct symbol_family *family = &expansion->families[symbol];
     if (family->progress == PROGRESS_BUSY)
         diagnostics_error(expansion->diagnostics, used_at,
                           "circular definition: the indices of '%s' depend on itself",
@@ -130,7 +130,7 @@ bool expansion_open_family(struct expansion *expansion, int symbol, struct span 
     return !family->failed;
 }
 
-static struct node *make_parameter(struct expansion *expansion, const struct element *element,
+static struct node *make_parameter(struct expander *expansion, const struct element *element,
                                    struct node *value) {
     const struct span span = element->definition->value->span;
     if (!node_is_constant(value)) {
@@ -149,7 +149,7 @@ static struct node *make_parameter(struct expansion *expansion, const struct ele
     return graph_parameter(expansion->graph, expansion->parameter_count++, value);
 }
 
-struct node *expansion_value(struct expansion *expansion, struct element *element,
+struct node *expansion_value(struct expander *expansion, struct element *element,
                              struct span used_at) {
     const struct definition *definition = element->definition;
     if (element->progress == PROGRESS_BUSY) {

@@ -25,20 +25,20 @@ struct element {
     const struct definition *given[DEFINE_JUMP - DEFINE_HISTORY + 1]; /* who last gave it each */
 };
 
-struct family {
+struct symbol_family {
     enum progress progress;
     LIST(const struct definition *) definitions;
     LIST(struct element *) elements;
-    const struct table *table;
+    const struct data_table *table;
     bool failed;
 };
 
-struct expansion {
+struct expander {
     struct system *system;
     struct graph *graph;
     struct diagnostics *diagnostics;
     const struct symbol *symbols;
-    struct family *families;
+    struct symbol_family *families;
     LIST(struct element *) elements;
     struct dictionary element_numbers, call_numbers;
     node_list call_results;
@@ -56,26 +56,26 @@ struct loop {
     const struct ast *levels[LIMIT_INDICES];
     bool started, failed;
 };
-bool loop_next(struct expansion *expansion, struct loop *loop, struct locals *locals);
+bool loop_next(struct expander *expansion, struct loop *loop, struct locals *locals);
 
 /* graph->none after an error. */
-struct node *lower_expression(struct expansion *expansion, const struct ast *ast,
+struct node *lower_expression(struct expander *expansion, const struct ast *ast,
                               struct locals *locals);
-bool lower_indices(struct expansion *expansion, const struct ast *reference, struct locals *locals,
+bool lower_indices(struct expander *expansion, const struct ast *reference, struct locals *locals,
                    int indices[LIMIT_INDICES]);
 /* The element that a reference names, or NULL after an error. */
-struct element *lower_reference(struct expansion *expansion, const struct ast *reference,
+struct element *lower_reference(struct expander *expansion, const struct ast *reference,
                                 struct locals *locals);
 /* Reports an error unless the node has none of the forbidden traits. */
-struct node *lower_restrict(struct expansion *expansion, struct node *node, unsigned forbidden,
+struct node *lower_restrict(struct expander *expansion, struct node *node, unsigned forbidden,
                             struct span span, const char *what);
 
 /* False after an error. */
-bool expansion_open_family(struct expansion *expansion, int symbol, struct span used_at);
-struct element *expansion_find(const struct expansion *expansion, int symbol, const int *indices);
-struct node *expansion_value(struct expansion *expansion, struct element *element,
+bool expansion_open_family(struct expander *expansion, int symbol, struct span used_at);
+struct element *expansion_find(const struct expander *expansion, int symbol, const int *indices);
+struct node *expansion_value(struct expander *expansion, struct element *element,
                              struct span used_at);
-const char *expansion_name(const struct expansion *expansion, int symbol, const int *indices,
+const char *expansion_name(const struct expander *expansion, int symbol, const int *indices,
                            int index_count);
 /* Locals for lowering an element's definition. */
 struct locals expansion_locals(const struct element *element);

@@ -1,8 +1,8 @@
-#include "codegen/express.h"
-
+/* From a node back to syntax, for printing. */
 #include <stdlib.h>
 #include <string.h>
 
+#include "codegen/system.h"
 #include "lexer/limits.h"
 #include "lexer/text.h"
 

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "codegen/compiled.h"
-#include "codegen/express.h"
+#include "codegen/system.h"
 #include "lexer/limits.h"
 #include "lexer/tokens.h"
 #include "parser/table.h"
@@ -79,7 +79,8 @@ const char *formula_jacobian_entry(struct arena *arena, const struct model *mode
 }
 
 static void add_member(struct arena *arena, const struct system *system, struct definition like,
-                       struct member member, const struct node *value, definition_list *list) {
+                       struct family_member member, const struct node *value,
+                       definition_list *list) {
     if (member.symbol != like.target->index || !value)
         return;
     like.target = express_name(arena, member.name);

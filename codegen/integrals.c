@@ -11,7 +11,7 @@
 
 enum { NEAR_TOP = 4 };
 
-struct window {
+struct integral_parts {
     struct node *lower, *upper, *integrand;
 };
 
@@ -26,7 +26,7 @@ static bool is_infinite(const struct node *limit) {
     return node_is_constant(limit) && isinf(limit->value);
 }
 
-static struct node *keep_as_input(struct system *system, struct window window) {
+static struct node *keep_as_input(struct system *system, struct integral_parts window) {
     struct graph *graph = system->graph;
     struct node *variable = graph_leaf(graph, OP_VARIABLE, system->integrals.count + 1);
     /* The index keeps apart two integrals that do not read their variables. */
@@ -73,7 +73,7 @@ bool system_kernel_is_steep(struct graph *graph, struct node *integrand) {
     return false;
 }
 
-static struct node *sum_at_nodes(const struct reducer *reducer, struct window window) {
+static struct node *sum_at_nodes(const struct reducer *reducer, struct integral_parts window) {
     struct graph *graph = reducer->system->graph;
     struct node *width = delay_collect(graph, graph_subtract(graph, window.upper, window.lower));
     struct node *mean = without(graph, window.integrand, width, true, 0), *sum = graph->zero;
@@ -92,30 +92,32 @@ static struct node *sum_at_nodes(const struct reducer *reducer, struct window wi
     return mean ? sum : graph_multiply(graph, width, sum);
 }
 
-struct settler {
+struct constant_past {
     struct rewriter rewriter;
     const struct system *system;
     bool guessing;
 };
 
-static struct node *settle_rule(struct rewriter *rewriter, struct node *node,
-                                __attribute__((unused)) struct node **operands) {
-    const struct settler *settler = (const struct settler *)rewriter;
-    if (node->op == OP_DELAYED_RATE || (node->op == OP_TIME && settler->guessing))
+static struct node *constant_past_rule(struct rewriter *rewriter, struct node *node,
+                                       __attribute__((unused)) struct node **operands) {
+    const struct constant_past *past = (const struct constant_past *)rewriter;
+    if (node->op == OP_DELAYED_RATE || (node->op == OP_TIME && past->guessing))
         return rewriter->graph->zero;
     if (node->op != OP_STATE && node->op != OP_DELAYED)
         return NULL;
-    const struct system_state *state = &settler->system->states.items[node->index];
-    struct node *value = settler->guessing ? state->guess
-                         : state->history  ? state->history
-                                           : state->init;
+    const struct system_state *state = &past->system->states.items[node->index];
+    struct node *value = past->guessing   ? state->guess
+                         : state->history ? state->history
+                                          : state->init;
     return value ? value : rewriter->graph->none;
 }
 
 /* A signal's value if the states had always been at their guesses, or at their histories. */
-static struct node *settle(const struct system *system, struct node *signal, bool guessing) {
-    struct settler settler = {{system->graph, 0, HAS_VARYING, settle_rule}, system, guessing};
-    tape_rewrite(&settler.rewriter, &signal, 1);
+static struct node *at_constant_past(const struct system *system, struct node *signal,
+                                     bool guessing) {
+    struct constant_past past = {
+        {system->graph, 0, HAS_VARYING, constant_past_rule}, system, guessing};
+    tape_rewrite(&past.rewriter, &signal, 1);
     return signal;
 }
 
@@ -146,10 +148,11 @@ static struct node *helper_state(struct reducer *reducer, struct gamma_term term
                 {arena_format(graph->arena, "memory[%d]", index - system->visible_count + 1), -1,
                  NULL, graph->place},
                 .rate = graph_multiply(graph, term.rate, graph_subtract(graph, feed, own)),
-                .history = settle(system, term.signal, false),
-                .guess = settle(system, term.signal, true),
+                .history = at_constant_past(system, term.signal, false),
+                .guess = at_constant_past(system, term.signal, true),
                 .start_integral = keep_as_input(
-                    system, (struct window){graph->zero, graph_number(graph, INFINITY), past})};
+                    system,
+                    (struct integral_parts){graph->zero, graph_number(graph, INFINITY), past})};
             LIST_PUSH(graph->arena, system->states, state);
         }
         feed = own;
@@ -171,7 +174,7 @@ static struct node *refuse_kernel(const struct system *system, struct span place
     return system->graph->none;
 }
 
-static struct node *reduce_to_helpers(struct reducer *reducer, struct window window) {
+static struct node *reduce_to_helpers(struct reducer *reducer, struct integral_parts window) {
     struct system *system = reducer->system;
     struct graph *graph = system->graph;
     const struct span place = graph->place;
@@ -218,13 +221,13 @@ static const struct node *find_delayed(struct graph *graph, struct node *integra
 
 /* Papers integrate over past times, x(s), and over negative offsets, x(t + s), as well as over
  * delays. All become the last. */
-static struct window count_backwards(struct graph *graph, struct window window) {
+static struct integral_parts count_backwards(struct graph *graph, struct integral_parts window) {
     const bool over_times = (window.lower->traits | window.upper->traits) & HAS_TIME &&
                             find_delayed(graph, window.integrand, HAS_TIME);
     if (!over_times && !is_infinite(window.lower))
         return window;
     struct node *origin = window.upper->traits & HAS_TIME || over_times ? graph->time : graph->zero;
-    return (struct window){
+    return (struct integral_parts){
         delay_collect(graph, graph_subtract(graph, origin, window.upper)),
         is_infinite(window.lower)
             ? graph_negate(graph, window.lower)
@@ -232,7 +235,7 @@ static struct window count_backwards(struct graph *graph, struct window window) 
         delay_substitute(graph, window.integrand, graph_subtract(graph, origin, graph->variable))};
 }
 
-static bool reads_future(const struct system *system, struct window window) {
+static bool reads_future(const struct system *system, struct integral_parts window) {
     struct graph *graph = system->graph;
     const struct tape tape = tape_record(graph, &window.integrand, 1, 0, HAS_VARIABLE);
     for (int i = 0; i < 2 * tape.count; i++) {
@@ -250,7 +253,7 @@ static bool reads_future(const struct system *system, struct window window) {
     return false;
 }
 
-static struct node *reduce(struct reducer *reducer, struct window window) {
+static struct node *reduce(struct reducer *reducer, struct integral_parts window) {
     struct system *system = reducer->system;
     struct graph *graph = system->graph;
     window = count_backwards(graph, window);
@@ -291,7 +294,7 @@ static struct node *integral_rule(struct rewriter *rewriter, struct node *node,
                           "an integral cannot have another inside it");
         return rewriter->graph->none;
     }
-    return reduce(reducer, (struct window){operands[0], operands[1], operands[2]});
+    return reduce(reducer, (struct integral_parts){operands[0], operands[1], operands[2]});
 }
 
 bool system_reduce_integrals(struct system *system, int quadrature_nodes) {

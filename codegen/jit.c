@@ -1,8 +1,9 @@
-#include "codegen/jit.h"
-
+/* Kernels compiled in memory by libtcc. */
 #include <libtcc.h>
 #include <pthread.h>
 #include <string.h>
+
+#include "codegen/c_text.h"
 
 /* libtcc has global state. */
 static pthread_mutex_t library_lock = PTHREAD_MUTEX_INITIALIZER;

@@ -10,7 +10,7 @@ struct lag_draft {
     struct node *delay;
 };
 
-struct survey {
+struct layout_builder {
     struct layout *layout;
     struct arena *arena;
     struct tape tape;   /* of everything that reads the states */
@@ -25,26 +25,26 @@ struct node *layout_history(const struct system *system, int state) {
     return own->history ? own->history : own->init ? own->init : system->graph->none;
 }
 
-static int store(struct survey *survey, struct node *constant) {
+static int store(struct layout_builder *builder, struct node *constant) {
     if (constant->slot < 0) {
-        constant->slot = survey->first_stored + survey->layout->stored.count;
-        LIST_PUSH(survey->arena, survey->layout->stored, constant);
+        constant->slot = builder->first_stored + builder->layout->stored.count;
+        LIST_PUSH(builder->arena, builder->layout->stored, constant);
     }
     return constant->slot;
 }
 
 /* Whatever the parameters alone decide is computed once, not at every call. */
-static void hoist_constants(struct survey *survey) {
-    for (int i = 0; i < survey->tape.count; i++) {
-        const struct node *node = survey->tape.steps[i].node;
+static void hoist_constants(struct layout_builder *builder) {
+    for (int i = 0; i < builder->tape.count; i++) {
+        const struct node *node = builder->tape.steps[i].node;
         for (int k = 0; k < MAX_OPERANDS && node->operands[k] && !node_is_constant(node); k++)
             if (node_is_constant(node->operands[k]) && node->operands[k]->op != OP_NUMBER)
-                store(survey, node->operands[k]);
+                store(builder, node->operands[k]);
     }
 }
 
-static void check_delay(const struct survey *survey, const struct node *delayed) {
-    struct diagnostics *diagnostics = survey->layout->system.diagnostics;
+static void check_delay(const struct layout_builder *builder, const struct node *delayed) {
+    struct diagnostics *diagnostics = builder->layout->system.diagnostics;
     const struct node *delay = delayed->operands[0];
     if (delay->traits & HAS_INTEGRAL) {
         diagnostics_error(diagnostics, delayed->place,
@@ -52,7 +52,7 @@ static void check_delay(const struct survey *survey, const struct node *delayed)
     } else if (node_is_constant(delay) && delay->value < 0) {
         diagnostics_error(diagnostics, delayed->place,
                           "this value lies in the future: its delay is %s",
-                          text_of_number(survey->arena, delay->value));
+                          text_of_number(builder->arena, delay->value));
         diagnostics_hint(diagnostics, "a past value is written x(t - tau), with tau >= 0");
     } else if (node_is_constant(delay) && !isfinite(delay->value)) {
         diagnostics_error(diagnostics, delayed->place, "this delay is not a finite number");
@@ -61,8 +61,8 @@ static void check_delay(const struct survey *survey, const struct node *delayed)
     }
 }
 
-static void draft_lag(struct survey *survey, int step, int depth, int variable) {
-    const struct node *delayed = survey->tape.steps[step].node;
+static void draft_lag(struct layout_builder *builder, int step, int depth, int variable) {
+    const struct node *delayed = builder->tape.steps[step].node;
     struct node *delay = delayed->operands[0];
     const enum lag_kind kind = node_is_constant(delay)     ? LAG_CONSTANT
                                : delay->traits & HAS_STATE ? LAG_STATE_DEPENDENT
@@ -70,19 +70,19 @@ static void draft_lag(struct survey *survey, int step, int depth, int variable) 
     const struct model_lag lag = {.kind = kind,
                                   .depth = depth,
                                   .integral = variable - 1,
-                                  .in_equations = step < survey->equation_steps,
+                                  .in_equations = step < builder->equation_steps,
                                   .place = place_of_span(delayed->place)};
-    LIST_PUSH(survey->arena, survey->lags, {lag, delay});
+    LIST_PUSH(builder->arena, builder->lags, {lag, delay});
 }
 
 /* Each integral has a variable of its own, numbered from 1. */
-static void find_lags(struct survey *survey) {
-    const struct tape tape = survey->tape;
-    int *depths = ARENA_NEW(survey->arena, int, tape.count);
-    int *variables = ARENA_NEW(survey->arena, int, tape.count);
-    survey->lag_at_step = ARENA_NEW(survey->arena, int, tape.count);
+static void find_lags(struct layout_builder *builder) {
+    const struct tape tape = builder->tape;
+    int *depths = ARENA_NEW(builder->arena, int, tape.count);
+    int *variables = ARENA_NEW(builder->arena, int, tape.count);
+    builder->lag_at_step = ARENA_NEW(builder->arena, int, tape.count);
     for (int i = 0; i < tape.count; i++) {
-        const struct step *step = &tape.steps[i];
+        const struct tape_step *step = &tape.steps[i];
         variables[i] = step->node->op == OP_VARIABLE ? step->node->index : 0;
         for (int k = 0; k < MAX_OPERANDS && step->operands[k] >= 0; k++) {
             const int operand = step->operands[k];
@@ -91,50 +91,50 @@ static void find_lags(struct survey *survey) {
         }
         if (!node_is_delayed(step->node))
             continue;
-        check_delay(survey, step->node);
-        int *lag = &survey->lag_at_step[step->operands[0]];
+        check_delay(builder, step->node);
+        int *lag = &builder->lag_at_step[step->operands[0]];
         if (!*lag) {
-            draft_lag(survey, i, depths[i], variables[i]);
-            *lag = survey->lags.count;
+            draft_lag(builder, i, depths[i], variables[i]);
+            *lag = builder->lags.count;
         }
-        survey->lags.items[*lag - 1].lag.delayed_count++;
+        builder->lags.items[*lag - 1].lag.delayed_count++;
         depths[i]++;
     }
 }
 
-static void place_lags(struct survey *survey) {
-    struct layout *layout = survey->layout;
+static void place_lags(struct layout_builder *builder) {
+    struct layout *layout = builder->layout;
     struct model *model = &layout->model;
-    struct model_lag *lags = ARENA_NEW(survey->arena, struct model_lag, survey->lags.count);
-    for (int k = 0; k < survey->lags.count; k++) {
-        const struct lag_draft *draft = &survey->lags.items[k];
+    struct model_lag *lags = ARENA_NEW(builder->arena, struct model_lag, builder->lags.count);
+    for (int k = 0; k < builder->lags.count; k++) {
+        const struct lag_draft *draft = &builder->lags.items[k];
         lags[k] = draft->lag;
         lags[k].first_delayed = model->delayed_count;
-        lags[k].slot = lags[k].kind == LAG_CONSTANT ? store(survey, draft->delay)
+        lags[k].slot = lags[k].kind == LAG_CONSTANT ? store(builder, draft->delay)
                                                     : model->variable_lag_count++;
         model->delayed_count += lags[k].delayed_count;
-        LIST_PUSH(survey->arena, layout->delays, draft->delay);
+        LIST_PUSH(builder->arena, layout->delays, draft->delay);
     }
     model->lags = lags;
-    model->lag_count = survey->lags.count;
+    model->lag_count = builder->lags.count;
 }
 
-static void place_inputs(struct survey *survey) {
-    struct layout *layout = survey->layout;
+static void place_inputs(struct layout_builder *builder) {
+    struct layout *layout = builder->layout;
     struct model *model = &layout->model;
     const int first_integral = model->state_count + model->delayed_count;
     model->input_count = first_integral + layout->system.integrals.count;
-    struct node **inputs = ARENA_NEW(survey->arena, struct node *, model->input_count);
+    struct node **inputs = ARENA_NEW(builder->arena, struct node *, model->input_count);
     struct model_delayed *delayed =
-        ARENA_NEW(survey->arena, struct model_delayed, model->delayed_count);
-    int *placed = ARENA_NEW(survey->arena, int, model->lag_count);
+        ARENA_NEW(builder->arena, struct model_delayed, model->delayed_count);
+    int *placed = ARENA_NEW(builder->arena, int, model->lag_count);
     for (int k = 0; k < model->state_count; k++)
         inputs[k] = graph_leaf(layout->system.graph, OP_STATE, k);
-    for (int i = 0; i < survey->tape.count; i++) {
-        struct node *node = survey->tape.steps[i].node;
+    for (int i = 0; i < builder->tape.count; i++) {
+        struct node *node = builder->tape.steps[i].node;
         if (!node_is_delayed(node))
             continue;
-        const int lag = survey->lag_at_step[survey->tape.steps[i].operands[0]] - 1;
+        const int lag = builder->lag_at_step[builder->tape.steps[i].operands[0]] - 1;
         const int d = model->lags[lag].first_delayed + placed[lag]++;
         delayed[d] = (struct model_delayed){node->index, lag, node->op == OP_DELAYED_RATE};
         inputs[model->state_count + d] = node;
@@ -165,9 +165,10 @@ static void describe_integrals(struct layout *layout) {
     model->distributed = system->distributed;
 }
 
-static void describe_events(struct survey *survey) {
-    const struct system *system = &survey->layout->system;
-    struct model_event *events = ARENA_NEW(survey->arena, struct model_event, system->events.count);
+static void describe_events(struct layout_builder *builder) {
+    const struct system *system = &builder->layout->system;
+    struct model_event *events =
+        ARENA_NEW(builder->arena, struct model_event, system->events.count);
     for (int k = 0; k < system->events.count; k++) {
         const struct system_event *event = &system->events.items[k];
         const enum trigger_kind kind = event->trigger->kind;
@@ -175,13 +176,13 @@ static void describe_events(struct survey *survey) {
         events[k].kind = kind == TRIGGER_AT      ? EVENT_AT
                          : kind == TRIGGER_EVERY ? EVENT_EVERY
                                                  : EVENT_WHEN;
-        events[k].time_slot = time ? store(survey, time) : -1;
-        events[k].period_slot = kind == TRIGGER_EVERY ? store(survey, event->value) : -1;
+        events[k].time_slot = time ? store(builder, time) : -1;
+        events[k].period_slot = kind == TRIGGER_EVERY ? store(builder, event->value) : -1;
         events[k].inclusive = event->inclusive;
         events[k].place = place_of_span(event->trigger->span);
     }
-    survey->layout->model.events = events;
-    survey->layout->model.event_count = system->events.count;
+    builder->layout->model.events = events;
+    builder->layout->model.event_count = system->events.count;
 }
 
 static void describe_names(struct layout *layout) {
@@ -221,30 +222,30 @@ static int describe_parameters(struct layout *layout) {
     return slot;
 }
 
-static void fill_constants(const struct survey *survey) {
-    struct layout *layout = survey->layout;
+static void fill_constants(const struct layout_builder *builder) {
+    struct layout *layout = builder->layout;
     struct model *model = &layout->model;
-    model->constant_count = survey->first_stored + layout->stored.count;
-    double *constants = ARENA_NEW(survey->arena, double, model->constant_count);
+    model->constant_count = builder->first_stored + layout->stored.count;
+    double *constants = ARENA_NEW(builder->arena, double, model->constant_count);
     for (int k = 0; k < model->parameter_count; k++)
         constants[k] = layout->system.parameters.items[k].node->value;
     for (int k = 0; k < layout->stored.count; k++)
-        constants[survey->first_stored + k] = layout->stored.items[k]->value;
+        constants[builder->first_stored + k] = layout->stored.items[k]->value;
     model->constants = constants;
 }
 
-static void find_time(const struct survey *survey) {
-    struct model *model = &survey->layout->model;
-    const struct node *time = survey->layout->system.graph->time;
+static void find_time(const struct layout_builder *builder) {
+    struct model *model = &builder->layout->model;
+    const struct node *time = builder->layout->system.graph->time;
     int row = 0;
-    while (row < model->state_count && !(survey->layout->rates.items[row]->traits & HAS_TIME))
+    while (row < model->state_count && !(builder->layout->rates.items[row]->traits & HAS_TIME))
         row++;
     model->autonomous = row == model->state_count;
     if (model->autonomous)
         return;
     model->time_place = model->equation_places[row];
-    for (int i = 0; i <= survey->tape.roots[row]; i++) {
-        const struct node *node = survey->tape.steps[i].node;
+    for (int i = 0; i <= builder->tape.roots[row]; i++) {
+        const struct node *node = builder->tape.steps[i].node;
         if (node->operands[0] == time || node->operands[1] == time || node->operands[2] == time) {
             model->time_place = place_of_span(node->place);
             return;
@@ -316,37 +317,37 @@ node_list layout_jacobian(struct layout *layout) {
     return layout->jacobian;
 }
 
-static void record_survey(struct survey *survey) {
-    struct system *system = &survey->layout->system;
+static void record_tape(struct layout_builder *builder) {
+    struct system *system = &builder->layout->system;
     const root_list places = system_roots(system);
     node_list roots = {0};
     for (int k = 0; k < places.count; k++)
-        LIST_PUSH(survey->arena, roots, *places.items[k]);
+        LIST_PUSH(builder->arena, roots, *places.items[k]);
     for (int k = 0; k < system->integrals.count; k++)
-        LIST_PUSH(survey->arena, roots, system->integrals.items[k]);
-    survey->tape = tape_record(system->graph, roots.items, roots.count, REACH_INPUTS, HAS_VARYING);
+        LIST_PUSH(builder->arena, roots, system->integrals.items[k]);
+    builder->tape = tape_record(system->graph, roots.items, roots.count, REACH_INPUTS, HAS_VARYING);
     for (int k = 0; k < system->states.count; k++)
-        if (survey->tape.roots[k] >= survey->equation_steps)
-            survey->equation_steps = survey->tape.roots[k] + 1;
+        if (builder->tape.roots[k] >= builder->equation_steps)
+            builder->equation_steps = builder->tape.roots[k] + 1;
 }
 
 bool layout_build(struct layout *layout) {
     struct system *system = &layout->system;
     const int error_count = system->diagnostics->error_count;
-    struct survey survey = {.layout = layout, .arena = system->graph->arena};
+    struct layout_builder builder = {.layout = layout, .arena = system->graph->arena};
     describe_names(layout);
-    survey.first_stored = describe_parameters(layout);
-    record_survey(&survey);
-    find_lags(&survey);
+    builder.first_stored = describe_parameters(layout);
+    record_tape(&builder);
+    find_lags(&builder);
     if (!system_is_within_limits(system) || system->diagnostics->error_count > error_count)
         return false;
-    place_lags(&survey);
-    place_inputs(&survey);
+    place_lags(&builder);
+    place_inputs(&builder);
     describe_integrals(layout);
-    describe_events(&survey);
-    hoist_constants(&survey);
-    fill_constants(&survey);
-    find_time(&survey);
+    describe_events(&builder);
+    hoist_constants(&builder);
+    fill_constants(&builder);
+    find_time(&builder);
     describe_switches_and_pulses(layout);
     describe_jacobian(layout);
     return system_is_within_limits(system) && system->diagnostics->error_count == error_count;

@@ -1,6 +1,6 @@
 /* A system laid out for the runtime: its model, and the nodes behind the model's parts. */
-#ifndef DDEC_LAYOUT_H
-#define DDEC_LAYOUT_H
+#ifndef DDEC_MODEL_LAYOUT_H
+#define DDEC_MODEL_LAYOUT_H
 
 #include "codegen/system.h"
 #include "codegen/tape.h"

@@ -7,10 +7,10 @@ libddec_a_SOURCES += \
 	codegen/elements.c codegen/expansion.h codegen/lower.c \
 	codegen/graph.c codegen/graph.h \
 	codegen/integrals.c codegen/gamma_terms.c codegen/gamma_terms.h \
-	codegen/c_listing.c codegen/c_listing.h \
-	codegen/express.c codegen/express.h codegen/formula.c codegen/formula.h \
+	codegen/c_listing.c \
+	codegen/express.c codegen/formula.c codegen/formula.h \
 	codegen/print.c codegen/print.h codegen/print_name.c \
-	codegen/jit.c codegen/jit.h \
+	codegen/jit.c \
 	codegen/kernels.c codegen/kernels.h \
 	codegen/layout.c codegen/layout.h codegen/roles.c codegen/switches.c \
 	codegen/program.c codegen/program.h codegen/pulses.c \

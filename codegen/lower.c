@@ -9,7 +9,7 @@
 
 enum { LARGEST_INDEX = 1000000000 };
 
-struct node *lower_restrict(struct expansion *expansion, struct node *node, unsigned forbidden,
+struct node *lower_restrict(struct expander *expansion, struct node *node, unsigned forbidden,
                             struct span span, const char *what) {
     const unsigned found = node->traits & forbidden;
     if (!found)
@@ -22,7 +22,7 @@ struct node *lower_restrict(struct expansion *expansion, struct node *node, unsi
     return expansion->graph->none;
 }
 
-static bool lower_integer(struct expansion *expansion, const struct ast *ast, struct locals *locals,
+static bool lower_integer(struct expander *expansion, const struct ast *ast, struct locals *locals,
                           const char *what, int *integer) {
     struct node *node = lower_restrict(expansion, lower_expression(expansion, ast, locals),
                                        HAS_VARYING, ast->span, what);
@@ -42,7 +42,7 @@ static bool lower_integer(struct expansion *expansion, const struct ast *ast, st
     return true;
 }
 
-static bool enter_range(struct expansion *expansion, struct loop *loop, int level,
+static bool enter_range(struct expander *expansion, struct loop *loop, int level,
                         struct locals *locals) {
     const struct ast *range = loop->levels[level];
     const char *what = "the end of a range";
@@ -57,7 +57,7 @@ static bool enter_range(struct expansion *expansion, struct loop *loop, int leve
     return false;
 }
 
-bool loop_next(struct expansion *expansion, struct loop *loop, struct locals *locals) {
+bool loop_next(struct expander *expansion, struct loop *loop, struct locals *locals) {
     bool entering = !loop->started;
     loop->started = true;
     for (const struct ast *range = loop->ranges; entering && range && range->kind == AST_RANGE;
@@ -79,7 +79,7 @@ bool loop_next(struct expansion *expansion, struct loop *loop, struct locals *lo
     return level >= 0;
 }
 
-bool lower_indices(struct expansion *expansion, const struct ast *reference, struct locals *locals,
+bool lower_indices(struct expander *expansion, const struct ast *reference, struct locals *locals,
                    int indices[LIMIT_INDICES]) {
     memset(indices, 0, LIMIT_INDICES * sizeof *indices);
     AST_EACH (index, reference->indices)
@@ -89,7 +89,7 @@ bool lower_indices(struct expansion *expansion, const struct ast *reference, str
 }
 
 /* False if the error is not to be shown. */
-static bool report_missing(struct expansion *expansion, const struct ast *reference,
+static bool report_missing(struct expander *expansion, const struct ast *reference,
                            const int *indices) {
     expansion->missed = true;
     if (expansion->tentative)
@@ -100,8 +100,8 @@ static bool report_missing(struct expansion *expansion, const struct ast *refere
     return !expansion->diagnostics->dropping;
 }
 
-static void hint_extent(struct expansion *expansion, int symbol) {
-    const struct family *family = &expansion->families[symbol];
+static void hint_extent(struct expander *expansion, int symbol) {
+    const struct symbol_family *family = &expansion->families[symbol];
     const int index_count = expansion->symbols[symbol].index_count;
     if (!family->elements.count)
         return;
@@ -118,7 +118,7 @@ static void hint_extent(struct expansion *expansion, int symbol) {
                      expansion_name(expansion, symbol, highest, index_count));
 }
 
-struct element *lower_reference(struct expansion *expansion, const struct ast *reference,
+struct element *lower_reference(struct expander *expansion, const struct ast *reference,
                                 struct locals *locals) {
     int indices[LIMIT_INDICES];
     if (!expansion_open_family(expansion, reference->index, reference->span) ||
@@ -130,9 +130,9 @@ struct element *lower_reference(struct expansion *expansion, const struct ast *r
     return element;
 }
 
-static struct node *lower_table_entry(struct expansion *expansion, const struct ast *ast,
+static struct node *lower_table_entry(struct expander *expansion, const struct ast *ast,
                                       struct locals *locals) {
-    const struct table *table = expansion->families[ast->index].table;
+    const struct data_table *table = expansion->families[ast->index].table;
     int indices[LIMIT_INDICES];
     if (!lower_indices(expansion, ast, locals, indices))
         return expansion->graph->none;
@@ -152,7 +152,7 @@ static struct node *lower_table_entry(struct expansion *expansion, const struct 
 }
 
 /* Each call is lowered once, so that functions of functions do not double the work. */
-static struct node *lower_call(struct expansion *expansion, const struct ast *ast,
+static struct node *lower_call(struct expander *expansion, const struct ast *ast,
                                const struct element *element, struct locals *locals) {
     const struct definition *definition = element->definition;
     struct locals inner = expansion_locals(element);
@@ -177,7 +177,7 @@ static struct node *lower_call(struct expansion *expansion, const struct ast *as
 }
 
 /* How long before t the argument of x(...) lies. */
-static struct node *lower_delay(struct expansion *expansion, const struct ast *ast,
+static struct node *lower_delay(struct expander *expansion, const struct ast *ast,
                                 struct locals *locals) {
     struct graph *graph = expansion->graph;
     if (!ast->called)
@@ -187,13 +187,13 @@ static struct node *lower_delay(struct expansion *expansion, const struct ast *a
     return delay_collect(graph, graph_subtract(graph, graph->time, time));
 }
 
-static struct node *lower_delayed(struct expansion *expansion, const struct ast *ast,
+static struct node *lower_delayed(struct expander *expansion, const struct ast *ast,
                                   struct node *value, struct locals *locals) {
     struct node *delay = lower_delay(expansion, ast, locals);
     return delay == expansion->graph->zero ? value : delay_shift(expansion->graph, value, delay);
 }
 
-static struct node *lower_derivative(struct expansion *expansion, const struct ast *ast,
+static struct node *lower_derivative(struct expander *expansion, const struct ast *ast,
                                      struct element *element, struct locals *locals) {
     struct node *delay = lower_delay(expansion, ast, locals);
     if (delay != expansion->graph->zero)
@@ -206,7 +206,7 @@ static struct node *lower_derivative(struct expansion *expansion, const struct a
     return expansion->graph->none;
 }
 
-static struct node *lower_symbol(struct expansion *expansion, const struct ast *ast,
+static struct node *lower_symbol(struct expander *expansion, const struct ast *ast,
                                  struct locals *locals) {
     const struct symbol *symbol = &expansion->symbols[ast->index];
     if (symbol->is_table)
@@ -224,7 +224,7 @@ static struct node *lower_symbol(struct expansion *expansion, const struct ast *
     return lower_delayed(expansion, ast, value, locals);
 }
 
-static bool can_vary(struct expansion *expansion, struct node *node) {
+static bool can_vary(struct expander *expansion, struct node *node) {
     if (!node_is_constant(node) || !(node->traits & HAS_FREE_PARAMETER))
         return !node_is_constant(node);
     const struct tape tape = tape_record(expansion->graph, &node, 1, REACH_ALL, HAS_FREE_PARAMETER);
@@ -235,7 +235,7 @@ static bool can_vary(struct expansion *expansion, struct node *node) {
 }
 
 /* A condition on indices guards its branches: if(i < N, x[i + 1], 0). */
-static struct node *lower_choice(struct expansion *expansion, const struct ast *ast,
+static struct node *lower_choice(struct expander *expansion, const struct ast *ast,
                                  struct locals *locals) {
     struct graph *graph = expansion->graph;
     const struct ast *test = ast->operands.first, *branches[] = {ast->operands.last, test->next};
@@ -264,7 +264,7 @@ static struct node *lower_choice(struct expansion *expansion, const struct ast *
 }
 
 /* Operators and functions. A chain, or a min or max of many, runs from the left. */
-static struct node *lower_operation(struct expansion *expansion, const struct ast *ast,
+static struct node *lower_operation(struct expander *expansion, const struct ast *ast,
                                     struct locals *locals) {
     struct graph *graph = expansion->graph;
     const bool on_truths = ast->op == OP_AND || ast->op == OP_OR || ast->op == OP_NOT;
@@ -284,7 +284,7 @@ static struct node *lower_operation(struct expansion *expansion, const struct as
     return operations[ast->op].arity == 1 ? graph_unary(graph, ast->op, result) : result;
 }
 
-static struct node *lower_sum(struct expansion *expansion, const struct ast *ast,
+static struct node *lower_sum(struct expander *expansion, const struct ast *ast,
                               struct locals *locals) {
     struct graph *graph = expansion->graph;
     struct node *sum = graph->zero;
@@ -297,7 +297,7 @@ static struct node *lower_sum(struct expansion *expansion, const struct ast *ast
     return loop.failed ? graph->none : sum;
 }
 
-static struct node *lower_integral(struct expansion *expansion, const struct ast *ast,
+static struct node *lower_integral(struct expander *expansion, const struct ast *ast,
                                    struct locals *locals) {
     struct graph *graph = expansion->graph;
     const struct ast *range = ast->operands.first;
@@ -309,7 +309,7 @@ static struct node *lower_integral(struct expansion *expansion, const struct ast
     return graph_apply(graph, OP_INTEGRAL, lower, upper, integrand);
 }
 
-static struct node *lower_name(struct expansion *expansion, const struct ast *ast,
+static struct node *lower_name(struct expander *expansion, const struct ast *ast,
                                struct locals *locals) {
     switch (ast->meaning) {
     case MEANING_TIME:
@@ -329,7 +329,7 @@ static struct node *lower_name(struct expansion *expansion, const struct ast *as
     }
 }
 
-struct node *lower_expression(struct expansion *expansion, const struct ast *ast,
+struct node *lower_expression(struct expander *expansion, const struct ast *ast,
                               struct locals *locals) {
     struct graph *graph = expansion->graph;
     if (expansion->abandoned || !graph_spend(graph, 1))

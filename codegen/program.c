@@ -2,7 +2,7 @@
 
 #include "codegen/compiled.h"
 #include "codegen/tape.h"
-#include "lexer/source.h"
+#include "lexer/diagnostics.h"
 #include "lexer/tokens.h"
 #include "parser/ode.h"
 #include "parser/parse.h"

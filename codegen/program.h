@@ -72,4 +72,7 @@ struct culprit {
 bool program_find_culprit(const struct model *model, enum kernel kernel, double t, const double *u,
                           const double *p, struct culprit *culprit);
 
+/* The model as one C file that people can read, and that compiles alone. NULL past a limit. */
+const char *c_listing(struct arena *arena, const struct model *model);
+
 #endif

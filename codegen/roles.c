@@ -10,7 +10,7 @@ enum use { USE_COEFFICIENT = 1, USE_IN_AFFINE_DELAY = 2, USE_IN_DELAY = 4 };
 static uint64_t *find_parameters(struct arena *arena, struct tape tape) {
     uint64_t *masks = ARENA_NEW(arena, uint64_t, tape.count);
     for (int i = 0; i < tape.count; i++) {
-        const struct step *step = &tape.steps[i];
+        const struct tape_step *step = &tape.steps[i];
         if (step->node->op == OP_PARAMETER)
             masks[i] = (uint64_t)1 << step->node->slot % 64;
         for (int k = 0; k < MAX_OPERANDS && step->operands[k] >= 0; k++)
@@ -19,14 +19,14 @@ static uint64_t *find_parameters(struct arena *arena, struct tape tape) {
     return masks;
 }
 
-static bool is_affine_in(const struct step *step, int operand, const uint64_t *masks) {
+static bool is_affine_in(const struct tape_step *step, int operand, const uint64_t *masks) {
     const enum op op = step->node->op;
     if (op == OP_MULTIPLY || (op == OP_DIVIDE && operand == 0))
         return !(masks[step->operands[0]] & masks[step->operands[1]]);
     return op == OP_PARAMETER || op == OP_NEGATE || node_is_sum(step->node);
 }
 
-static unsigned use_of_operand(const struct step *step, unsigned use, int operand,
+static unsigned use_of_operand(const struct tape_step *step, unsigned use, int operand,
                                const uint64_t *masks) {
     if (node_is_delayed(step->node))
         return (use & USE_COEFFICIENT ? USE_IN_AFFINE_DELAY : 0) |
@@ -55,7 +55,7 @@ void layout_assign_roles(const struct layout *layout, struct model_parameter *pa
     for (int k = 0; k < system->parameters.count; k++)
         parameters[k].role = ROLE_UNUSED;
     for (int i = tape.count - 1; i >= 0; i--) {
-        const struct step *step = &tape.steps[i];
+        const struct tape_step *step = &tape.steps[i];
         if (step->node->op == OP_PARAMETER)
             parameters[step->node->slot].role = role_of(uses[i]);
         for (int k = 0; k < MAX_OPERANDS && step->operands[k] >= 0; k++)

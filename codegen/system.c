@@ -41,19 +41,20 @@ root_list system_roots(struct system *system) {
     return roots;
 }
 
-static struct member member_of(const struct expansion *expansion, const struct element *element) {
+static struct family_member member_of(const struct expander *expansion,
+                                      const struct element *element) {
     const int index_count = expansion->symbols[element->symbol].index_count;
-    return (struct member){
+    return (struct family_member){
         expansion_name(expansion, element->symbol, element->indices, index_count), element->symbol,
         element->indices, element->definition->target->span};
 }
 
-static void gather_families(struct expansion *expansion, const struct checked_model *checked) {
+static void gather_families(struct expander *expansion, const struct checked_model *checked) {
     struct arena *arena = expansion->graph->arena;
-    expansion->families = ARENA_NEW(arena, struct family, checked->symbols.count);
+    expansion->families = ARENA_NEW(arena, struct symbol_family, checked->symbols.count);
     for (int k = 0; k < checked->syntax.definitions.count; k++) {
         const struct definition *definition = &checked->syntax.definitions.items[k];
-        struct family *family = &expansion->families[definition->target->index];
+        struct symbol_family *family = &expansion->families[definition->target->index];
         if (definition->table)
             family->table = definition->table;
         else if (definition->kind <= DEFINE_OUTPUT)
@@ -62,13 +63,13 @@ static void gather_families(struct expansion *expansion, const struct checked_mo
 }
 
 /* Each family's elements are in the order of its definitions, so one cursor for each will do. */
-static void number_states(struct expansion *expansion, const struct checked_model *checked) {
+static void number_states(struct expander *expansion, const struct checked_model *checked) {
     struct system *system = expansion->system;
     int *cursors = ARENA_NEW(expansion->graph->arena, int, checked->symbols.count);
     for (int k = 0; k < checked->syntax.definitions.count; k++) {
         const struct definition *definition = &checked->syntax.definitions.items[k];
         const int symbol = definition->target->index;
-        const struct family *family = &expansion->families[symbol];
+        const struct symbol_family *family = &expansion->families[symbol];
         while (definition->kind == DEFINE_EQUATION && cursors[symbol] < family->elements.count &&
                family->elements.items[cursors[symbol]]->definition == definition) {
             struct element *element = family->elements.items[cursors[symbol]++];
@@ -80,12 +81,12 @@ static void number_states(struct expansion *expansion, const struct checked_mode
     system->visible_count = system->states.count;
 }
 
-static void lower_families(struct expansion *expansion, enum definition_kind kind) {
+static void lower_families(struct expander *expansion, enum definition_kind kind) {
     struct system *system = expansion->system;
     struct arena *arena = expansion->graph->arena;
     for (int s = 0; s < system->checked->symbols.count; s++) {
         const struct symbol *symbol = &expansion->symbols[s];
-        const struct family *family = &expansion->families[s];
+        const struct symbol_family *family = &expansion->families[s];
         if (symbol->kind != kind || symbol->is_function || family->failed)
             continue;
         for (int k = 0; k < family->elements.count; k++) {
@@ -106,7 +107,7 @@ static void lower_families(struct expansion *expansion, enum definition_kind kin
 }
 
 /* A number that is positive where a condition holds, and passes through zero as it turns. */
-static struct node *margin_of(struct expansion *expansion, struct node *condition, struct span span,
+static struct node *margin_of(struct expander *expansion, struct node *condition, struct span span,
                               int depth, bool *inclusive) {
     struct graph *graph = expansion->graph;
     struct node *a = condition->operands[0], *b = condition->operands[1];
@@ -145,7 +146,7 @@ static struct node *margin_of(struct expansion *expansion, struct node *conditio
     return graph_binary(graph, op == OP_AND ? OP_MIN : OP_MAX, first, second);
 }
 
-static struct node *lower_condition(struct expansion *expansion, const struct ast *ast,
+static struct node *lower_condition(struct expander *expansion, const struct ast *ast,
                                     struct locals *locals, bool *inclusive) {
     struct node *condition = lower_expression(expansion, ast, locals);
     if (node_is_constant(condition) ||
@@ -161,7 +162,7 @@ static struct node *lower_condition(struct expansion *expansion, const struct as
     return expansion->graph->none;
 }
 
-static struct node *lower_time(struct expansion *expansion, const struct ast *ast,
+static struct node *lower_time(struct expander *expansion, const struct ast *ast,
                                struct locals *locals) {
     struct node *time = lower_restrict(expansion, lower_expression(expansion, ast, locals),
                                        HAS_VARYING, ast->span, "the time of an event");
@@ -170,7 +171,7 @@ static struct node *lower_time(struct expansion *expansion, const struct ast *as
     return time;
 }
 
-static void lower_trigger(struct expansion *expansion, const struct trigger *trigger,
+static void lower_trigger(struct expander *expansion, const struct trigger *trigger,
                           struct locals *locals) {
     struct system_event event = {.trigger = trigger};
     event.value = trigger->kind == TRIGGER_WHEN
@@ -184,7 +185,7 @@ static void lower_trigger(struct expansion *expansion, const struct trigger *tri
     LIST_PUSH(expansion->graph->arena, expansion->system->events, event);
 }
 
-static bool assign(struct expansion *expansion, const struct definition *definition,
+static bool assign(struct expander *expansion, const struct definition *definition,
                    struct element *element, struct node *value) {
     struct system *system = expansion->system;
     struct system_state *state = &system->states.items[element->state];
@@ -218,7 +219,7 @@ static bool assign(struct expansion *expansion, const struct definition *definit
     return graph_spend(expansion->graph, 4);
 }
 
-static bool lower_assignment(struct expansion *expansion, const struct definition *definition,
+static bool lower_assignment(struct expander *expansion, const struct definition *definition,
                              struct locals *locals) {
     const struct span span = definition->value->span;
     struct node *value = lower_expression(expansion, definition->value, locals);
@@ -232,7 +233,7 @@ static bool lower_assignment(struct expansion *expansion, const struct definitio
             diagnostics_error(expansion->diagnostics, span, "this is not a finite number");
         return false;
     }
-    const struct family *family = &expansion->families[definition->target->index];
+    const struct symbol_family *family = &expansion->families[definition->target->index];
     if (definition->target->indices.count) {
         struct element *element = lower_reference(expansion, definition->target, locals);
         return element && assign(expansion, definition, element, value);
@@ -243,7 +244,7 @@ static bool lower_assignment(struct expansion *expansion, const struct definitio
     return true;
 }
 
-static void lower_over_ranges(struct expansion *expansion, const struct definition *definition,
+static void lower_over_ranges(struct expander *expansion, const struct definition *definition,
                               struct locals *locals) {
     struct loop loop = {.ranges = definition->ranges.first};
     while (loop_next(expansion, &loop, locals) && lower_assignment(expansion, definition, locals))
@@ -251,7 +252,7 @@ static void lower_over_ranges(struct expansion *expansion, const struct definiti
 }
 
 /* From its first jump; returns the definition after its last. */
-static int lower_event(struct expansion *expansion, const struct syntax *syntax, int first) {
+static int lower_event(struct expander *expansion, const struct syntax *syntax, int first) {
     const struct definition *jumps = syntax->definitions.items;
     const struct trigger *trigger = &syntax->events.items[jumps[first].event];
     const int error_count = expansion->diagnostics->error_count;
@@ -270,7 +271,7 @@ static int lower_event(struct expansion *expansion, const struct syntax *syntax,
     return end;
 }
 
-static void lower_assignments(struct expansion *expansion, const struct syntax *syntax) {
+static void lower_assignments(struct expander *expansion, const struct syntax *syntax) {
     for (int k = 0; k < syntax->definitions.count;) {
         const struct definition *definition = &syntax->definitions.items[k];
         k = definition->kind == DEFINE_JUMP ? lower_event(expansion, syntax, k) : k + 1;
@@ -283,14 +284,14 @@ bool system_expand(struct arena *arena, const struct checked_model *checked,
                    struct system *system) {
     struct diagnostics *diagnostics = checked->diagnostics;
     const int error_count = diagnostics->error_count;
-    struct expansion *expansion = ARENA_NEW(arena, struct expansion, 1);
+    struct expander *expansion = ARENA_NEW(arena, struct expander, 1);
     *system = (struct system){graph_create(arena), diagnostics, checked, .expansion = expansion};
-    *expansion = (struct expansion){system,
-                                    system->graph,
-                                    diagnostics,
-                                    checked->symbols.items,
-                                    .element_numbers.arena = arena,
-                                    .call_numbers.arena = arena};
+    *expansion = (struct expander){system,
+                                   system->graph,
+                                   diagnostics,
+                                   checked->symbols.items,
+                                   .element_numbers.arena = arena,
+                                   .call_numbers.arena = arena};
     gather_families(expansion, checked);
     for (int k = 0; k < checked->symbols.count; k++)
         expansion_open_family(expansion, k, checked->symbols.items[k].span);

@@ -6,7 +6,7 @@
 #include "parser/check.h"
 
 /* One member of a symbol's family. */
-struct member {
+struct family_member {
     const char *name; /* "x[3]" */
     int symbol;       /* -1 for a helper state */
     const int *indices;
@@ -14,7 +14,7 @@ struct member {
 };
 
 struct system_state {
-    struct member member;
+    struct family_member member;
     struct node *rate;
     struct node *history, *init, *guess; /* NULL where none is given */
     struct node *start_integral;         /* a helper state's exact initial value */
@@ -22,7 +22,7 @@ struct system_state {
 
 /* A parameter's leaf, or an output's value. */
 struct system_value {
-    struct member member;
+    struct family_member member;
     struct node *node;
 };
 
@@ -49,7 +49,7 @@ struct system {
     LIST(struct system_event) events;
     node_list integrals; /* integral k has variable k + 1 */
     bool distributed;
-    struct expansion *expansion;
+    struct expander *expansion;
 };
 
 /* These return false or NULL after an error. The system keeps `checked`. */
@@ -67,5 +67,11 @@ typedef LIST(struct node **) root_list;
 root_list system_roots(struct system *system);
 /* Reports the limit that an exhausted graph has passed. Returns whether there is none. */
 bool system_is_within_limits(struct system *system);
+
+/* A node as syntax again, for printing. NULL if it would have more than `size_limit` parts. */
+struct ast *express_node(struct arena *arena, const struct system *system, const struct node *node,
+                         int size_limit);
+/* "x[1,2]" as a name with indices. */
+struct ast *express_name(struct arena *arena, const char *name);
 
 #endif

@@ -57,7 +57,7 @@ struct tape tape_record(struct graph *graph, struct node *const *roots, int root
     }
     graph_spend(graph, 2L * order->count);
 
-    struct step *steps = ARENA_NEW(graph->arena, struct step, order->count);
+    struct tape_step *steps = ARENA_NEW(graph->arena, struct tape_step, order->count);
     for (int i = 0; i < order->count; i++) {
         struct node *node = steps[i].node = order->items[i];
         const bool followed = follows(node, reach, traits);
@@ -79,7 +79,7 @@ void tape_rewrite(struct rewriter *rewriter, struct node **roots, int root_count
         tape_record(graph, roots, root_count, rewriter->reach, rewriter->traits);
     struct node **images = ARENA_NEW(graph->arena, struct node *, tape.count);
     for (int i = 0; i < tape.count; i++) {
-        const struct step *step = &tape.steps[i];
+        const struct tape_step *step = &tape.steps[i];
         struct node *operands[MAX_OPERANDS];
         step_gather(step, images, operands);
         graph->place = step->node->operands[0] ? step->node->place : place;

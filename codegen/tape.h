@@ -13,14 +13,14 @@ enum reach {
     REACH_ALL = 7,
 };
 
-struct step {
+struct tape_step {
     struct node *node;
     int operands[MAX_OPERANDS]; /* earlier steps; -1 beyond those that the tape follows */
     int uses;                   /* as an operand or a root */
 };
 
 struct tape {
-    struct step *steps;
+    struct tape_step *steps;
     int count;
     int *roots; /* the step of each root */
 };
@@ -29,12 +29,12 @@ struct tape {
 struct tape tape_record(struct graph *graph, struct node *const *roots, int root_count,
                         unsigned reach, unsigned traits);
 
-static inline bool step_is_end(const struct step *step) {
+static inline bool step_is_end(const struct tape_step *step) {
     return step->operands[0] < 0;
 }
 
 /* Picks out a step's operands from an array with a node for each step; NULL for those it lacks. */
-static inline void step_gather(const struct step *step, struct node *const *images,
+static inline void step_gather(const struct tape_step *step, struct node *const *images,
                                struct node *operands[MAX_OPERANDS]) {
     for (int k = 0; k < MAX_OPERANDS; k++)
         operands[k] = step->operands[k] < 0 ? NULL : images[step->operands[k]];

@@ -62,4 +62,11 @@ static inline struct span span_join(struct span first, struct span last) {
     return (struct span){first.source, first.start, length > first.length ? length : first.length};
 }
 
+/* These read a file as people save it into UTF-8 with \n line ends, and return the index of the new
+ * source, or -1 after an error. "-" is standard input. A file that cannot be read is blamed on
+ * `named_at`, if that is given. */
+int source_read(struct diagnostics *diagnostics, const char *path, const struct span *named_at);
+int source_decode(struct diagnostics *diagnostics, const char *name, const char *bytes,
+                  size_t length, bool is_option);
+
 #endif

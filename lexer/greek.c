@@ -1,6 +1,7 @@
-#include "lexer/greek.h"
-
+/* The Greek alphabet. */
 #include <string.h>
+
+#include "lexer/unicode.h"
 
 static const struct greek alphabet[] = {
     {"alpha", "α"},   {"beta", "β"},    {"gamma", "γ"},  {"delta", "δ"},    {"epsilon", "ε"},

@@ -1,6 +1,6 @@
 /* The limits on a model. dde(5) lists them. */
-#ifndef DDEC_LIMITS_H
-#define DDEC_LIMITS_H
+#ifndef DDEC_INPUT_LIMITS_H
+#define DDEC_INPUT_LIMITS_H
 
 enum {
     LIMIT_FILE_BYTES = 32 << 20,

@@ -1,10 +1,10 @@
 libddec_a_SOURCES += \
 	lexer/diagnostics.c lexer/diagnostics.h \
 	lexer/dictionary.c lexer/dictionary.h \
-	lexer/greek.c lexer/greek.h \
+	lexer/greek.c \
 	lexer/limits.h \
 	lexer/scanner.l lexer/statements.c lexer/tokens.h \
-	lexer/source.c lexer/source.h \
-	lexer/suggest.c lexer/suggest.h \
+	lexer/source.c \
+	lexer/suggest.c \
 	lexer/text.c lexer/text.h \
 	lexer/unicode.c lexer/unicode.h

@@ -1,25 +1,25 @@
-#include "lexer/source.h"
-
+/* Files in any usual encoding, read into UTF-8. */
 #include <errno.h>
 #include <fcntl.h>
 #include <iconv.h>
 #include <string.h>
 #include <unistd.h>
 
+#include "lexer/diagnostics.h"
 #include "lexer/limits.h"
 #include "lexer/unicode.h"
 
-struct bytes {
+struct file_bytes {
     const char *start;
     size_t length;
 };
 
-static bool starts_with(struct bytes bytes, const char *mark, size_t length) {
+static bool starts_with(struct file_bytes bytes, const char *mark, size_t length) {
     return bytes.length >= length && !memcmp(bytes.start, mark, length);
 }
 
 /* Without a mark, UTF-16 shows in the zero half of each ASCII character. */
-static const char *unmarked_wide_encoding(struct bytes bytes) {
+static const char *unmarked_wide_encoding(struct file_bytes bytes) {
     size_t zeros[2] = {0, 0};
     for (size_t i = 0; i < bytes.length; i++)
         zeros[i % 2] += !bytes.start[i];
@@ -29,7 +29,7 @@ static const char *unmarked_wide_encoding(struct bytes bytes) {
 }
 
 /* NULL for UTF-8. */
-static const char *detect_encoding(struct bytes bytes) {
+static const char *detect_encoding(struct file_bytes bytes) {
     if (starts_with(bytes, "\xFF\xFE\0\0", 4) || starts_with(bytes, "\0\0\xFE\xFF", 4))
         return "UTF-32";
     if (starts_with(bytes, "\xFF\xFE", 2) || starts_with(bytes, "\xFE\xFF", 2))
@@ -37,7 +37,7 @@ static const char *detect_encoding(struct bytes bytes) {
     return memchr(bytes.start, 0, bytes.length) ? unmarked_wide_encoding(bytes) : NULL;
 }
 
-static bool convert(struct arena *arena, const char *encoding, struct bytes bytes,
+static bool convert(struct arena *arena, const char *encoding, struct file_bytes bytes,
                     struct text *out) {
     iconv_t converter = iconv_open("UTF-8", encoding);
     if ((long)converter == -1)
@@ -52,20 +52,20 @@ static bool convert(struct arena *arena, const char *encoding, struct bytes byte
 }
 
 /* Text from two editors may be mixed, so each byte that is no part of UTF-8 is taken alone. */
-static void convert_stray_bytes(struct bytes bytes, struct text *out) {
+static void convert_stray_bytes(struct file_bytes bytes, struct text *out) {
     const char *spellings[128] = {0};
     while (bytes.length) {
         size_t taken = unicode_valid_length(bytes.start, bytes.length);
         text_append(out, bytes.start, taken);
         if (taken < bytes.length) {
-            const struct bytes stray = {bytes.start + taken++, 1};
+            const struct file_bytes stray = {bytes.start + taken++, 1};
             const char **spelling = &spellings[*stray.start & 0x7F];
             struct text one = {.arena = out->arena};
             if (!*spelling)
                 *spelling = convert(out->arena, "WINDOWS-1252", stray, &one) ? one.bytes : "\uFFFD";
             text_add(out, *spelling);
         }
-        bytes = (struct bytes){bytes.start + taken, bytes.length - taken};
+        bytes = (struct file_bytes){bytes.start + taken, bytes.length - taken};
     }
 }
 
@@ -94,7 +94,7 @@ static size_t normalise_lines(char *text, size_t length) {
     return kept;
 }
 
-static const char *foreign_format(struct bytes bytes) {
+static const char *foreign_format(struct file_bytes bytes) {
     if (starts_with(bytes, "PK\3\4", 4) || starts_with(bytes, "\xD0\xCF\x11\xE0", 4))
         return "a word processor's or spreadsheet's own format";
     if (starts_with(bytes, "{\\rtf", 5))
@@ -111,7 +111,7 @@ static struct span whole_file(struct diagnostics *diagnostics, const char *name,
 
 int source_decode(struct diagnostics *diagnostics, const char *name, const char *bytes,
                   size_t length, bool is_option) {
-    const struct bytes raw = {bytes, length};
+    const struct file_bytes raw = {bytes, length};
     const char *encoding = detect_encoding(raw), *format = foreign_format(raw);
     struct text text = {.arena = diagnostics->arena};
     text_add(&text, "");

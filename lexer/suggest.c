@@ -1,5 +1,4 @@
-#include "lexer/suggest.h"
-
+/* "Did you mean ...?" */
 #include <stdlib.h>
 #include <string.h>
 

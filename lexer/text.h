@@ -62,4 +62,7 @@ static inline bool text_is_continuation(char c) {
     return (c & 0xC0) == 0x80;
 }
 
+/* The candidate that `word` is most likely a slip for, or NULL if none is close. */
+const char *suggest_nearest(const char *word, const char *const *candidates, int count);
+
 #endif

@@ -31,4 +31,12 @@ int unicode_split_accent(int code, int *accent);
 /* The character at *text, which moves past it. A malformed byte gives U+FFFD. */
 int unicode_next(const char **text);
 
+/* A Greek letter, which people write both as a letter and as a word. */
+struct greek {
+    const char *word, *letter;
+};
+
+/* By either spelling; NULL for anything else. Capitals that look Latin are left out. */
+const struct greek *greek_find(const char *text, size_t length);
+
 #endif

@@ -63,10 +63,10 @@ struct definition {
     enum definition_kind kind;
     struct ast *target, *value;
     struct ast_list ranges;
-    int statement;             /* definitions that were written together share it */
-    int event;                 /* of a jump */
-    bool overrides;            /* it comes from the command line */
-    const struct table *table; /* if the value is table("...") */
+    int statement;                  /* definitions that were written together share it */
+    int event;                      /* of a jump */
+    bool overrides;                 /* it comes from the command line */
+    const struct data_table *table; /* if the value is table("...") */
 };
 
 struct trigger {

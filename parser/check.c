@@ -4,7 +4,6 @@
 #include <string.h>
 
 #include "lexer/limits.h"
-#include "lexer/suggest.h"
 #include "lexer/text.h"
 #include "parser/table.h"
 

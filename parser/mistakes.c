@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "lexer/limits.h"
-#include "lexer/suggest.h"
+#include "lexer/text.h"
 #include "parser/parser.h"
 
 void parser_refuse_nesting(struct diagnostics *diagnostics, struct span span) {

@@ -1,9 +1,9 @@
 /* Expressions: what each name in them means, and whether it is used as that. */
 #include <string.h>
 
-#include "lexer/greek.h"
 #include "lexer/limits.h"
-#include "lexer/suggest.h"
+#include "lexer/text.h"
+#include "lexer/unicode.h"
 #include "parser/check.h"
 #include "parser/parser.h"
 

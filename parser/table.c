@@ -3,8 +3,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "lexer/diagnostics.h"
 #include "lexer/limits.h"
-#include "lexer/source.h"
 #include "lexer/unicode.h"
 
 struct cell {
@@ -20,7 +20,7 @@ struct row {
     int numbers, words;
 };
 
-struct reader {
+struct table_reader {
     struct diagnostics *diagnostics;
     int source;
     const char *text;
@@ -38,7 +38,7 @@ struct reader {
     struct cell point, comma, clear_comma; /* the first with each kind of decimal mark */
 };
 
-static struct span span_of(const struct reader *reader, struct cell cell) {
+static struct span span_of(const struct table_reader *reader, struct cell cell) {
     return (struct span){reader->source, cell.start, cell.length};
 }
 
@@ -85,7 +85,7 @@ static bool is_missing_value(const char *text) {
     return false;
 }
 
-static char *clean_text(struct reader *reader, struct cell cell) {
+static char *clean_text(struct table_reader *reader, struct cell cell) {
     struct text *scratch = &reader->scratch;
     scratch->length = 0;
     text_append(scratch, reader->text + cell.start, (size_t)cell.length);
@@ -97,7 +97,7 @@ static char *clean_text(struct reader *reader, struct cell cell) {
     return text;
 }
 
-static void classify(struct reader *reader, struct cell *cell) {
+static void classify(struct table_reader *reader, struct cell *cell) {
     char *text = clean_text(reader, *cell), *end = NULL;
     if (!*text)
         return;
@@ -122,7 +122,7 @@ static void classify(struct reader *reader, struct cell *cell) {
 }
 
 /* Reads the cell at `at`, and returns where it ends. */
-static int read_cell(struct reader *reader, int at, struct cell *cell) {
+static int read_cell(struct table_reader *reader, int at, struct cell *cell) {
     const char *text = reader->text;
     const char stops[] = {'\n', reader->separator, reader->separator == ' ' ? '\t' : '\n', '\0'};
     while (is_blank(text[at]) && (text[at] != reader->separator || text[at] == ' '))
@@ -140,7 +140,7 @@ static int read_cell(struct reader *reader, int at, struct cell *cell) {
 }
 
 /* Reads the line at `at` into reader->row, and returns where the next starts. */
-static int read_row(struct reader *reader, int at) {
+static int read_row(struct table_reader *reader, int at) {
     const char *text = reader->text;
     struct row *row = &reader->row;
     row->cells.count = row->numbers = row->words = 0;
@@ -167,13 +167,13 @@ static bool counts_up(const struct cell *cells, int count) {
     return count > 0;
 }
 
-static bool is_header(struct reader *reader, int next) {
+static bool is_header(struct table_reader *reader, int next) {
     const struct row *row = &reader->row;
     const struct cell *cells = row->cells.items;
     const bool is_named = row->words && !row->numbers;
     if (!is_named && !(cells[0].kind == CELL_EMPTY && counts_up(cells + 1, row->cells.count - 1)))
         return false;
-    struct reader ahead = *reader;
+    struct table_reader ahead = *reader;
     ahead.row = (struct row){0};
     while (!ahead.row.cells.count && ahead.text[next])
         next = read_row(&ahead, next);
@@ -186,7 +186,7 @@ static bool is_header(struct reader *reader, int next) {
     return is_named || reader->has_corner;
 }
 
-static bool refuse_cell(struct reader *reader, struct cell cell) {
+static bool refuse_cell(struct table_reader *reader, struct cell cell) {
     const struct span span = span_of(reader, cell);
     if (cell.kind == CELL_EMPTY) {
         diagnostics_error(reader->diagnostics, span, "this cell is empty");
@@ -201,7 +201,7 @@ static bool refuse_cell(struct reader *reader, struct cell cell) {
     return false;
 }
 
-static bool take_number(struct reader *reader, struct cell cell) {
+static bool take_number(struct table_reader *reader, struct cell cell) {
     if (cell.kind != CELL_NUMBER)
         return refuse_cell(reader, cell);
     struct cell *first = cell.mark == '.' ? &reader->point : &reader->comma;
@@ -218,7 +218,7 @@ static bool take_number(struct reader *reader, struct cell cell) {
     return true;
 }
 
-static bool take_row(struct reader *reader) {
+static bool take_row(struct table_reader *reader) {
     const struct cell *cells = reader->row.cells.items;
     const int count = reader->row.cells.count;
     if (!reader->row_count) {
@@ -253,7 +253,7 @@ static bool take_row(struct reader *reader) {
     return true;
 }
 
-static bool check_decimal_marks(const struct reader *reader) {
+static bool check_decimal_marks(const struct table_reader *reader) {
     const bool is_unclear =
         reader->point.mark || (!reader->clear_comma.mark && reader->separator != ';');
     if (!reader->comma.mark || !is_unclear)
@@ -267,7 +267,7 @@ static bool check_decimal_marks(const struct reader *reader) {
     return false;
 }
 
-static bool first_column_counts_up(const struct reader *reader) {
+static bool first_column_counts_up(const struct table_reader *reader) {
     const double *values = reader->values.items;
     for (int k = 0; k < reader->row_count; k++)
         if (values[(long)k * reader->column_count] != k + (values[0] == 1))
@@ -277,7 +277,7 @@ static bool first_column_counts_up(const struct reader *reader) {
 
 /* R's write.table numbers the rows, and gives that column no header. With a header, or in a table
  * that is not otherwise square, such a column may well be data. */
-static void consider_row_numbers(struct reader *reader) {
+static void consider_row_numbers(struct table_reader *reader) {
     if (!first_column_counts_up(reader))
         return;
     const int width = reader->column_count;
@@ -293,7 +293,7 @@ static void consider_row_numbers(struct reader *reader) {
     }
 }
 
-static bool read_rows(struct reader *reader) {
+static bool read_rows(struct table_reader *reader) {
     for (int at = 0; reader->text[at];) {
         at = read_row(reader, at);
         if (reader->row.cells.count && (reader->row_count || !is_header(reader, at)) &&
@@ -313,16 +313,17 @@ static bool read_rows(struct reader *reader) {
     return check_decimal_marks(reader);
 }
 
-const struct table *table_read(struct diagnostics *diagnostics, const char *path,
-                               struct span named_at) {
+const struct data_table *table_read(struct diagnostics *diagnostics, const char *path,
+                                    struct span named_at) {
     const int source = source_read(diagnostics, path, &named_at);
     if (source < 0)
         return NULL;
     const char *text = diagnostics->sources.items[source].text;
-    struct reader reader = {diagnostics, source, text, find_separator(text),
-                            .scratch.arena = arena_scratch(diagnostics->arena)};
+    struct table_reader reader = {diagnostics, source, text, find_separator(text),
+                                  .scratch.arena = arena_scratch(diagnostics->arena)};
     const bool is_read = read_rows(&reader);
     arena_destroy(reader.scratch.arena);
-    const struct table table = {path, reader.row_count, reader.column_count, reader.values.items};
-    return is_read ? ARENA_COPY(diagnostics->arena, struct table, &table, 1) : NULL;
+    const struct data_table table = {path, reader.row_count, reader.column_count,
+                                     reader.values.items};
+    return is_read ? ARENA_COPY(diagnostics->arena, struct data_table, &table, 1) : NULL;
 }

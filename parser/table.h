@@ -4,14 +4,14 @@
 
 #include "lexer/diagnostics.h"
 
-struct table {
+struct data_table {
     const char *path;
     int row_count, column_count;
     const double *values; /* row by row */
 };
 
 /* NULL after an error. */
-const struct table *table_read(struct diagnostics *diagnostics, const char *path,
-                               struct span named_at);
+const struct data_table *table_read(struct diagnostics *diagnostics, const char *path,
+                                    struct span named_at);
 
 #endif

@@ -2,8 +2,8 @@
 
 #include "cli/emit/latex.h"
 #include "cli/session.h"
-#include "codegen/c_listing.h"
 #include "codegen/formula.h"
+#include "codegen/program.h"
 
 /* The model has loaded by now. Compiling its rates shows that nothing later can refuse it. */
 static enum exit_status run_check(struct session *session, const char *argument,

@@ -16,7 +16,7 @@ struct root_list {
     LIST(struct root) list;
 };
 
-struct hunt {
+struct root_search {
     struct arena *arena;
     const struct linearisation *block;
     struct refiner refiner;
@@ -30,13 +30,13 @@ struct hunt {
     int short_count;
 };
 
-static bool is_large(const struct hunt *hunt) {
-    return hunt->block->size > LARGEST_SMALL_MATRIX;
+static bool is_large(const struct root_search *search) {
+    return search->block->size > LARGEST_SMALL_MATRIX;
 }
 
-static bool is_known(const struct hunt *hunt, double complex value, double reach) {
-    for (int i = 0; i < hunt->found.count; i++) {
-        const struct root *known = &hunt->found.items[i];
+static bool is_known(const struct root_search *search, double complex value, double reach) {
+    for (int i = 0; i < search->found.count; i++) {
+        const struct root *known = &search->found.items[i];
         const double slack = larger(reach, known->reach);
         if (squared_modulus(known->value - CMPLX(creal(value), fabs(cimag(value)))) <=
             slack * slack)
@@ -46,36 +46,37 @@ static bool is_known(const struct hunt *hunt, double complex value, double reach
 }
 
 /* Returns the root that the estimate leads to, new or not; NaN if none. */
-static double complex try_estimate(struct hunt *hunt, double complex estimate) {
+static double complex try_estimate(struct root_search *search, double complex estimate) {
     struct root root;
-    if (!refine_root(&hunt->refiner, estimate, &root))
+    if (!refine_root(&search->refiner, estimate, &root))
         return NAN;
-    if (is_known(hunt, root.value, 0))
+    if (is_known(search, root.value, 0))
         return root.value;
-    if (!refine_multiplicity(&hunt->refiner, &root))
+    if (!refine_multiplicity(&search->refiner, &root))
         return NAN;
     const double height = fabs(cimag(root.value));
     root.value = CMPLX(creal(root.value), height <= root.reach / 2 ? 0 : height);
-    if (is_known(hunt, root.value, root.reach))
+    if (is_known(search, root.value, root.reach))
         return root.value;
-    LIST_PUSH(hunt->arena, hunt->found, root);
-    int place = hunt->found.count - 1;
-    for (; place > 0 && estimates_order(&root.value, &hunt->found.items[place - 1].value) < 0;
+    LIST_PUSH(search->arena, search->found, root);
+    int place = search->found.count - 1;
+    for (; place > 0 && estimates_order(&root.value, &search->found.items[place - 1].value) < 0;
          place--)
-        hunt->found.items[place] = hunt->found.items[place - 1];
-    hunt->found.items[place] = root;
+        search->found.items[place] = search->found.items[place - 1];
+    search->found.items[place] = root;
     return root.value;
 }
 
-struct tally {
+struct root_tally {
     int roots;  /* as the argument principle counts them */
     int listed; /* one of each conjugate pair */
 };
 
-static struct tally found_right_of(const struct hunt *hunt, double abscissa) {
-    struct tally tally = {0, 0};
-    for (int i = 0; i < hunt->found.count && creal(hunt->found.items[i].value) > abscissa; i++) {
-        const struct root *root = &hunt->found.items[i];
+static struct root_tally found_right_of(const struct root_search *search, double abscissa) {
+    struct root_tally tally = {0, 0};
+    for (int i = 0; i < search->found.count && creal(search->found.items[i].value) > abscissa;
+         i++) {
+        const struct root *root = &search->found.items[i];
         tally.listed += root->multiplicity;
         tally.roots += root->multiplicity * (cimag(root->value) == 0 ? 1 : 2);
     }
@@ -84,13 +85,13 @@ static struct tally found_right_of(const struct hunt *hunt, double abscissa) {
 
 /* The roots of a large model crowd along curves. The root nearest a shift far to the right is
  * near the tip of such a curve, so shifts close in on the tip from the right. */
-static void climb(struct hunt *hunt, double complex from, double distance) {
-    const int wanted = hunt->wanted + 3;
+static void approach_rightmost(struct root_search *search, double complex from, double distance) {
+    const int wanted = search->wanted + 3;
     struct estimates near = {0};
     for (int shifts = 0; shifts < 12; shifts++) {
-        near =
-            estimates_near(hunt->arena, hunt->block, hunt->refiner.delta, from + distance, wanted);
-        const double complex tip = try_estimate(hunt, near.count ? near.values[0] : from);
+        near = estimates_near(search->arena, search->block, search->refiner.delta, from + distance,
+                              wanted);
+        const double complex tip = try_estimate(search, near.count ? near.values[0] : from);
         if (near.count < 2 || isnan(creal(tip)))
             break;
         const double spread = modulus(near.values[near.count / 2] - near.values[0]);
@@ -101,8 +102,8 @@ static void climb(struct hunt *hunt, double complex from, double distance) {
         distance = larger(smaller(distance, spread) / 16, 1e-13 * modulus(tip));
     }
     for (int i = 1; i < near.count; i++)
-        if (!is_known(hunt, near.values[i], 1e-6 * modulus(near.values[i] - near.values[0])))
-            try_estimate(hunt, near.values[i]);
+        if (!is_known(search, near.values[i], 1e-6 * modulus(near.values[i] - near.values[0])))
+            try_estimate(search, near.values[i]);
 }
 
 static int by_distance(const void *left, const void *right) {
@@ -111,123 +112,123 @@ static int by_distance(const void *left, const void *right) {
 }
 
 /* So many more than are wanted that the line should move before more are looked for. */
-static bool is_crowded(const struct hunt *hunt, int roots) {
-    return roots < 0 || roots > 4 * hunt->wanted + 40;
+static bool is_crowded(const struct root_search *search, int roots) {
+    return roots < 0 || roots > 4 * search->wanted + 40;
 }
 
-static bool is_short(const struct hunt *hunt, double abscissa, const struct count *count) {
-    return count->outcome != COUNT_DONE || found_right_of(hunt, abscissa).roots < count->roots;
+static bool is_short(const struct root_search *search, double abscissa, const struct count *count) {
+    return count->outcome != COUNT_DONE || found_right_of(search, abscissa).roots < count->roots;
 }
 
-static void harvest(struct hunt *hunt, double abscissa, struct count *count) {
+static void refine_near_misses(struct root_search *search, double abscissa, struct count *count) {
     if (count->near_misses.count > 1)
         qsort(count->near_misses.items, (size_t)count->near_misses.count,
               sizeof *count->near_misses.items, by_distance);
-    const bool crowded = count->outcome != COUNT_DONE || is_crowded(hunt, count->roots);
+    const bool crowded = count->outcome != COUNT_DONE || is_crowded(search, count->roots);
     const struct near_miss *misses = count->near_misses.items;
-    const int most = crowded ? 4 : (is_large(hunt) ? 3 : 20) * (hunt->wanted + 10);
-    for (int i = 0; i < count->near_misses.count && i < most && is_short(hunt, abscissa, count);
+    const int most = crowded ? 4 : (is_large(search) ? 3 : 20) * (search->wanted + 10);
+    for (int i = 0; i < count->near_misses.count && i < most && is_short(search, abscissa, count);
          i++) {
-        try_estimate(hunt, misses[i].lambda + misses[i].distance * CMPLX(0.1, 0.1));
-        if (!is_large(hunt))
-            try_estimate(hunt, misses[i].lambda + misses[i].distance * CMPLX(1.5, 0.5));
+        try_estimate(search, misses[i].lambda + misses[i].distance * CMPLX(0.1, 0.1));
+        if (!is_large(search))
+            try_estimate(search, misses[i].lambda + misses[i].distance * CMPLX(1.5, 0.5));
     }
-    for (int i = 0; is_large(hunt) && i < count->near_misses.count && i < (crowded ? 2 : 6) &&
-                    is_short(hunt, abscissa, count);
+    for (int i = 0; is_large(search) && i < count->near_misses.count && i < (crowded ? 2 : 6) &&
+                    is_short(search, abscissa, count);
          i++)
-        climb(hunt, misses[i].lambda, 4 * misses[i].distance);
+        approach_rightmost(search, misses[i].lambda, 4 * misses[i].distance);
     /* The best root so far is nearer the tip than the line is. */
-    if (is_large(hunt) && hunt->found.count > 0 && is_short(hunt, abscissa, count))
-        climb(hunt, hunt->found.items[0].value,
-              4 * fabs(creal(hunt->found.items[0].value) - abscissa));
+    if (is_large(search) && search->found.count > 0 && is_short(search, abscissa, count))
+        approach_rightmost(search, search->found.items[0].value,
+                           4 * fabs(creal(search->found.items[0].value) - abscissa));
 }
 
 /* In the first gap to the left of the wanted roots; minus infinity while there are too few. */
-static double line_below_wanted(const struct hunt *hunt) {
+static double line_below_wanted(const struct root_search *search) {
     int listed = 0;
-    for (int i = 0; i < hunt->found.count; i++) {
-        const struct root *root = &hunt->found.items[i], *next = root + 1;
+    for (int i = 0; i < search->found.count; i++) {
+        const struct root *root = &search->found.items[i], *next = root + 1;
         listed += root->multiplicity;
-        if (listed < hunt->wanted)
+        if (listed < search->wanted)
             continue;
-        double gap = hunt->longest_delay > 0 ? 0.2 / hunt->longest_delay : INFINITY;
+        double gap = search->longest_delay > 0 ? 0.2 / search->longest_delay : INFINITY;
         gap = smaller(gap, larger(0.2 * modulus(root->value), 1000 * root->reach));
-        if (i + 1 < hunt->found.count)
+        if (i + 1 < search->found.count)
             gap = smaller(gap, creal(root->value - next->value));
-        if (i + 1 == hunt->found.count || gap > 4 * (root->reach + next->reach))
+        if (i + 1 == search->found.count || gap > 4 * (root->reach + next->reach))
             return creal(root->value) - gap / 2;
     }
     return -INFINITY;
 }
 
-static double next_line(const struct hunt *hunt, double *stride) {
-    double line = line_below_wanted(hunt);
+static double next_line(const struct root_search *search, double *stride) {
+    double line = line_below_wanted(search);
     /* Lines grow dearer to the left, and the last roots found may be strays from far out. */
-    const int known = hunt->found.count;
-    const bool careful = is_large(hunt) && hunt->longest_delay > 0;
+    const int known = search->found.count;
+    const bool careful = is_large(search) && search->longest_delay > 0;
     if (line == -INFINITY || careful) {
-        const double last = known ? creal(hunt->found.items[careful ? 0 : known - 1].value) : 0;
-        const double furthest = smaller(last, hunt->confirmed) - *stride;
-        if (furthest > line && furthest > hunt->short_line)
+        const double last = known ? creal(search->found.items[careful ? 0 : known - 1].value) : 0;
+        const double furthest = smaller(last, search->confirmed) - *stride;
+        if (furthest > line && furthest > search->short_line)
             *stride *= careful ? 1.1 : 1.5;
         line = larger(line, furthest);
     }
-    line = larger(line, hunt->floor);
-    if (hunt->short_line == -INFINITY ||
-        (line > hunt->short_line && !is_crowded(hunt, hunt->short_count)))
+    line = larger(line, search->floor);
+    if (search->short_line == -INFINITY ||
+        (line > search->short_line && !is_crowded(search, search->short_count)))
         return line;
     /* The first bound can be very loose, so the best root so far is tried before the middle. */
-    const double best = hunt->found.count ? creal(hunt->found.items[0].value) : -INFINITY;
-    if (best > hunt->short_line && best < hunt->confirmed)
-        return larger(line, (hunt->short_line + best) / 2);
-    return smaller((hunt->short_line + hunt->confirmed) / 2,
-                   hunt->short_line + *stride + fabs(hunt->short_line));
+    const double best = search->found.count ? creal(search->found.items[0].value) : -INFINITY;
+    if (best > search->short_line && best < search->confirmed)
+        return larger(line, (search->short_line + best) / 2);
+    return smaller((search->short_line + search->confirmed) / 2,
+                   search->short_line + *stride + fabs(search->short_line));
 }
 
-static struct count count_near(struct hunt *hunt, double *line) {
+static struct count count_near(struct root_search *search, double *line) {
     const long most_steps =
-        400L * hunt->wanted + (is_large(hunt) ? 5000 : 500000 / hunt->block->size);
-    struct count count = counter_count(hunt->counter, *line, 0, most_steps, hunt->arena);
+        400L * search->wanted + (is_large(search) ? 5000 : 500000 / search->block->size);
+    struct count count = counter_count(search->counter, *line, 0, most_steps, search->arena);
     for (int tries = 0; count.outcome == COUNT_ROOT_ON_LINE && tries < 4; tries++) {
-        try_estimate(hunt, CMPLX(*line, sqrt(larger(0, pow(count.stuck_at, 2) - pow(*line, 2)))));
-        *line -= pow(100, tries - 6) * larger(count.stuck_at, fabs(hunt->confirmed));
-        count = counter_count(hunt->counter, *line, 0, most_steps, hunt->arena);
+        try_estimate(search, CMPLX(*line, sqrt(larger(0, pow(count.stuck_at, 2) - pow(*line, 2)))));
+        *line -= pow(100, tries - 6) * larger(count.stuck_at, fabs(search->confirmed));
+        count = counter_count(search->counter, *line, 0, most_steps, search->arena);
     }
     return count;
 }
 
-static bool is_finished(const struct hunt *hunt) {
-    const struct tally tally = found_right_of(hunt, hunt->confirmed);
-    return tally.listed >= hunt->wanted || hunt->confirmed <= hunt->floor ||
-           (hunt->longest_delay == 0 && tally.roots == hunt->block->size);
+static bool is_finished(const struct root_search *search) {
+    const struct root_tally tally = found_right_of(search, search->confirmed);
+    return tally.listed >= search->wanted || search->confirmed <= search->floor ||
+           (search->longest_delay == 0 && tally.roots == search->block->size);
 }
 
-static bool confirm(struct hunt *hunt, double radius) {
-    double stride = hunt->longest_delay > 0 ? 0.5 / hunt->longest_delay : radius / 16;
+static bool confirm(struct root_search *search, double radius) {
+    double stride = search->longest_delay > 0 ? 0.5 / search->longest_delay : radius / 16;
     int overlong = 0;
-    for (int lines = 0; lines < 300 && overlong < 12 && !is_finished(hunt); lines++) {
-        double line = next_line(hunt, &stride);
-        struct count count = count_near(hunt, &line);
+    for (int lines = 0; lines < 300 && overlong < 12 && !is_finished(search); lines++) {
+        double line = next_line(search, &stride);
+        struct count count = count_near(search, &line);
         overlong += count.outcome != COUNT_DONE;
-        harvest(hunt, line, &count);
-        const int found = found_right_of(hunt, line).roots;
+        refine_near_misses(search, line, &count);
+        const int found = found_right_of(search, line).roots;
         if (count.outcome == COUNT_DONE && found > count.roots)
             return false;
         if (count.outcome == COUNT_DONE && found == count.roots) {
-            hunt->confirmed = smaller(hunt->confirmed, line);
+            search->confirmed = smaller(search->confirmed, line);
         } else {
-            hunt->short_line = line;
-            hunt->short_count = count.outcome == COUNT_DONE ? count.roots : -1;
+            search->short_line = line;
+            search->short_count = count.outcome == COUNT_DONE ? count.roots : -1;
         }
-        if (found_right_of(hunt, hunt->short_line).roots == hunt->short_count) {
-            hunt->confirmed = smaller(hunt->confirmed, hunt->short_line);
-            hunt->short_line = -INFINITY;
-            hunt->short_count = -1;
+        if (found_right_of(search, search->short_line).roots == search->short_count) {
+            search->confirmed = smaller(search->confirmed, search->short_line);
+            search->short_line = -INFINITY;
+            search->short_count = -1;
         }
-        if (hunt->confirmed - hunt->short_line < 1e-14 * fabs(hunt->confirmed))
+        if (search->confirmed - search->short_line < 1e-14 * fabs(search->confirmed))
             break;
     }
-    return is_finished(hunt);
+    return is_finished(search);
 }
 
 /* Whether the determinant is the same with the delayed terms as without, however strong they are.
@@ -257,54 +258,54 @@ static bool delays_cancel(struct arena *arena, const struct linearisation *block
     return modulus(cexp(logarithms[1] - logarithms[0]) - 1) < 1e-14;
 }
 
-static bool hunt_block(struct hunt *hunt, struct linearisation *block) {
-    const double radius = bounds_of_terms(hunt->arena, block, 0).rate;
-    if (block->size > 1 && block->size <= 4 && block->delay_count > 1 && hunt->floor == -INFINITY &&
-        delays_cancel(hunt->arena, block, radius))
+static bool search_block(struct root_search *search, struct linearisation *block) {
+    const double radius = bounds_of_terms(search->arena, block, 0).rate;
+    if (block->size > 1 && block->size <= 4 && block->delay_count > 1 &&
+        search->floor == -INFINITY && delays_cancel(search->arena, block, radius))
         vector_zero(block->delay_count, block->delays);
-    hunt->block = block;
-    hunt->longest_delay = bounds_longest_delay(block);
-    hunt->refiner = refiner_create(hunt->arena, block);
-    hunt->counter = counter_create(hunt->arena, block, hunt->refiner.delta);
-    hunt->short_line = -INFINITY;
-    hunt->short_count = -1;
+    search->block = block;
+    search->longest_delay = bounds_longest_delay(block);
+    search->refiner = refiner_create(search->arena, block);
+    search->counter = counter_create(search->arena, block, search->refiner.delta);
+    search->short_line = -INFINITY;
+    search->short_count = -1;
     const double start =
-        larger(0, hunt->floor + (hunt->longest_delay > 0 ? 1 / hunt->longest_delay : 0));
-    hunt->confirmed = larger(start, 1.01 * spectrum_radius(hunt->arena, block, start));
+        larger(0, search->floor + (search->longest_delay > 0 ? 1 / search->longest_delay : 0));
+    search->confirmed = larger(start, 1.01 * spectrum_radius(search->arena, block, start));
     if (block->term_count == 0) {
-        LIST_PUSH(hunt->arena, hunt->found, {.value = 0, .multiplicity = 1});
-        hunt->confirmed = -INFINITY;
+        LIST_PUSH(search->arena, search->found, {.value = 0, .multiplicity = 1});
+        search->confirmed = -INFINITY;
         return true;
     }
-    if (is_large(hunt)) {
-        const double reach = smaller(radius / 4, 0.5 / hunt->longest_delay);
-        for (int k = 0; k < (hunt->longest_delay > 0 ? 2 : 1); k++)
-            climb(hunt, CMPLX(0, 3 * k * reach), reach);
+    if (is_large(search)) {
+        const double reach = smaller(radius / 4, 0.5 / search->longest_delay);
+        for (int k = 0; k < (search->longest_delay > 0 ? 2 : 1); k++)
+            approach_rightmost(search, CMPLX(0, 3 * k * reach), reach);
     } else {
         const struct estimates estimates = estimates_by_collocation(
-            hunt->arena, block, hunt->longest_delay > 0 ? hunt->wanted : 0);
+            search->arena, block, search->longest_delay > 0 ? search->wanted : 0);
         for (int i = 0; i < estimates.count; i++)
-            if (i < hunt->wanted + 3 || hunt->longest_delay == 0)
-                try_estimate(hunt, estimates.values[i]);
+            if (i < search->wanted + 3 || search->longest_delay == 0)
+                try_estimate(search, estimates.values[i]);
     }
-    return confirm(hunt, radius);
+    return confirm(search, radius);
 }
 
-static void collect(struct arena *arena, const struct hunt *hunt, struct root_list *all) {
+static void collect(struct arena *arena, const struct root_search *search, struct root_list *all) {
     int listed = 0;
-    for (int i = 0; i < hunt->found.count && listed < hunt->wanted; i++) {
-        struct root root = hunt->found.items[i];
-        if (creal(root.value) <= larger(hunt->confirmed, hunt->floor))
+    for (int i = 0; i < search->found.count && listed < search->wanted; i++) {
+        struct root root = search->found.items[i];
+        if (creal(root.value) <= larger(search->confirmed, search->floor))
             break;
-        if (fabs(creal(root.value)) <= larger(2 * root.error, hunt->block->noise))
+        if (fabs(creal(root.value)) <= larger(2 * root.error, search->block->noise))
             root.value = CMPLX(0, cimag(root.value));
-        for (int k = 0; k < root.multiplicity && listed < hunt->wanted; k++, listed++)
+        for (int k = 0; k < root.multiplicity && listed < search->wanted; k++, listed++)
             LIST_PUSH(arena, all->list, root);
     }
 }
 
-static bool hunt_all(struct arena *arena, const struct linearisation *linear, int wanted,
-                     struct roots *roots, struct root_list *all, struct failure *failure) {
+static bool search_blocks(struct arena *arena, const struct linearisation *linear, int wanted,
+                          struct roots *roots, struct root_list *all, struct failure *failure) {
     struct blocks blocks;
     if (!blocks_split(arena, linear, &blocks, failure))
         return false;
@@ -316,16 +317,17 @@ static bool hunt_all(struct arena *arena, const struct linearisation *linear, in
             floor = larger(floor, essential + 1e-3 / bounds_longest_delay(&blocks.items[b]));
     }
     for (int b = 0; b < blocks.count; b++) {
-        struct hunt hunt = {.arena = arena_scratch(arena), .wanted = wanted, .floor = floor};
-        const bool confirmed = hunt_block(&hunt, &blocks.items[b]);
+        struct root_search search = {
+            .arena = arena_scratch(arena), .wanted = wanted, .floor = floor};
+        const bool confirmed = search_block(&search, &blocks.items[b]);
         if (confirmed)
-            collect(arena, &hunt, all);
+            collect(arena, &search, all);
         else
             failure_set(failure, FAILURE_NOT_CONVERGED,
                         "the roots that were found could not be confirmed as the rightmost: only "
                         "%d are certain, those with a real part above %.6g",
-                        found_right_of(&hunt, hunt.confirmed).listed, hunt.confirmed);
-        arena_destroy(hunt.arena);
+                        found_right_of(&search, search.confirmed).listed, search.confirmed);
+        arena_destroy(search.arena);
         if (!confirmed)
             return false;
     }
@@ -337,7 +339,7 @@ bool spectrum_roots(struct arena *arena, const struct linearisation *linear, int
     struct arena *scratch = arena_scratch(arena);
     struct root_list all = {0};
     *roots = (struct roots){.essential = -INFINITY};
-    const bool found = hunt_all(scratch, linear, wanted, roots, &all, failure);
+    const bool found = search_blocks(scratch, linear, wanted, roots, &all, failure);
     if (found && all.list.count > 0) {
         qsort(all.list.items, (size_t)all.list.count, sizeof *all.list.items, estimates_order);
         roots->count = all.list.count < wanted ? all.list.count : wanted;

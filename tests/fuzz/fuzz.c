@@ -5,7 +5,6 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "codegen/c_listing.h"
 #include "codegen/formula.h"
 #include "codegen/program.h"
 
