@@ -1,28 +1,13 @@
 #include <math.h>
 
 #include "codegen/native.h"
-#include "codegen/program.h"
 #include "runtime/base/numbers.h"
 #include "runtime/integrator/lanes.h"
 #include "runtime/integrator/stages.h"
-#include "tests/unit/unit.h"
-
-struct loaded {
-    struct cleanup cleanup;
-    struct program *program;
-};
-
-static void unload(struct cleanup *cleanup) {
-    program_destroy(((struct loaded *)cleanup)->program);
-}
+#include "tests/unit/unit_model.h"
 
 static const struct model *load(struct arena *arena, const char *text) {
-    struct loaded *loaded = ARENA_NEW(arena, struct loaded, 1);
-    const struct program_request request = {.path = "test.dde", .text = text, .messages = stderr};
-    CHECK(program_load(arena, &request, &loaded->program) == PROGRAM_LOADED);
-    loaded->cleanup.run = unload;
-    arena_defer(arena, &loaded->cleanup);
-    return program_model(loaded->program);
+    return program_model(unit_program(arena, text));
 }
 
 /* Nonlinear, with the solution 2 + sin(t). */

@@ -3,29 +3,10 @@
 #include <pthread.h>
 #include <string.h>
 
-#include "codegen/program.h"
-#include "tests/unit/unit.h"
-
-struct owner {
-    struct cleanup cleanup;
-    struct program *program;
-};
-
-static void release(struct cleanup *cleanup) {
-    program_destroy(((struct owner *)cleanup)->program);
-}
-
-static struct program *load(struct arena *arena, const char *text) {
-    struct owner *owner = ARENA_NEW(arena, struct owner, 1);
-    const struct program_request request = {"test.dde", text, .messages = stderr};
-    CHECK(program_load(arena, &request, &owner->program) == PROGRAM_LOADED);
-    owner->cleanup.run = release;
-    arena_defer(arena, &owner->cleanup);
-    return owner->program;
-}
+#include "tests/unit/unit_model.h"
 
 static const struct model *model_of(struct arena *arena, const char *text) {
-    return program_model(load(arena, text));
+    return program_model(unit_program(arena, text));
 }
 
 static double *run(struct arena *arena, const struct model *model, enum kernel kernel,
@@ -96,7 +77,7 @@ TEST(kernels_kinds_of_lag) {
 }
 
 TEST(kernels_roles) {
-    struct program *program = load(
+    struct program *program = unit_program(
         arena, "param a = 1, b = 1, c = 1, d = 1, f = 1, N = 2, g = 1, M = N + 1\n"
                "x[i]' = a*x[i](t - 2*b - c) + exp(-c)*x[i](t - d^2) + x[i](t - f*b) for i in 1..M");
     const enum parameter_role roles[] = {ROLE_COEFFICIENT, ROLE_PURE_DELAY, ROLE_DELAY,
@@ -143,7 +124,7 @@ TEST(kernels_conditions) {
 
 TEST(kernels_quadrature_sums) {
     struct program *program =
-        load(arena, "param tau = 2\nx' = integral(s in 1..tau, cos(s)*x(t - s))");
+        unit_program(arena, "param tau = 2\nx' = integral(s in 1..tau, cos(s)*x(t - s))");
     for (int nodes = 16; nodes <= 1024; nodes *= 8) {
         const struct model *model = program_variant(program, NULL, nodes);
         CHECK(model->lag_count == nodes && !model->integral_count && model->distributed);
@@ -156,11 +137,11 @@ TEST(kernels_quadrature_sums) {
 }
 
 TEST(kernels_mean_over_a_closed_window) {
-    const struct model *model =
-        program_variant(load(arena, "param tau = 0\nx' = 3*integral(s in 0..tau, x(t - s))/tau\n"
-                                    "y' = 3/tau*integral(s in 0..tau, x(t - s))\nz' = integral(s "
-                                    "in 0..tau, 3*x(t - s)/tau)"),
-                        NULL, 2);
+    const struct model *model = program_variant(
+        unit_program(arena, "param tau = 0\nx' = 3*integral(s in 0..tau, x(t - s))/tau\n"
+                            "y' = 3/tau*integral(s in 0..tau, x(t - s))\nz' = integral(s "
+                            "in 0..tau, 3*x(t - s)/tau)"),
+        NULL, 2);
     const double *rates = run(arena, model, KERNEL_RATES, (double[]){0, 0, 0, 2, 2});
     for (int k = 0; k < 3; k++)
         CHECK_NEAR(rates[k], 6, 1e-14);
