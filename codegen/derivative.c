@@ -202,7 +202,7 @@ static struct node *size_rule(struct rewriter *rewriter, struct node *node, stru
     case OP_SUBTRACT:
         return graph_add(graph, sizes[0], sizes[1]);
     case OP_MULTIPLY:
-        /* The product of the sizes would count a late t twice in (t - a)*(t - b). */
+        /* Where both factors hold t, the product of their sizes grows as t^2 and the error as t. */
         return node->operands[0]->traits & b->traits & HAS_TIME
                    ? function_size(graph, node, sizes)
                    : graph_multiply(graph, sizes[0], sizes[1]);

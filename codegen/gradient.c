@@ -14,8 +14,8 @@ struct gradient_pass {
     struct graph *graph;
     struct tape tape;
     enum gradient_detail detail;
-    partial_list
-        *lists; /* for each step; an input may come more than once, and its slopes add up */
+    /* For each step. An input may come more than once, and its slopes add up. */
+    partial_list *lists;
     LIST(struct operand_slopes) pending;
     int *where; /* for each input: one more than its place among the pending, or 0 */
 };

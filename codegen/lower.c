@@ -7,6 +7,9 @@
 #include "lexer/text.h"
 #include "parser/table.h"
 
+/* Relative to an index: how far rounding may leave it from a whole number. */
+static const double INDEX_ROUNDING = 1e-13;
+
 enum { LARGEST_INDEX = 1000000000 };
 
 struct node *lower_restrict(struct expander *expansion, struct node *node, unsigned forbidden,
@@ -30,7 +33,7 @@ static bool lower_integer(struct expander *expansion, const struct ast *ast, str
         return false;
     const double whole = round(node->value);
     const bool too_large = fabs(whole) > LARGEST_INDEX;
-    if (too_large || !(fabs(node->value - whole) <= 1e-13 * fabs(whole))) {
+    if (too_large || !(fabs(node->value - whole) <= INDEX_ROUNDING * fabs(whole))) {
         diagnostics_error(expansion->diagnostics, ast->span,
                           too_large ? "%s is %s, beyond the limit of 1e9"
                                     : "%s must be a whole number, and this is %s",

@@ -21,12 +21,12 @@ libddec_a_SOURCES += \
 	runtime/spectrum/kernel_survey.c runtime/spectrum/kernel_survey.h \
 	runtime/equilibria/steady.c runtime/equilibria/steady.h \
 	runtime/equilibria/solver.c runtime/equilibria/solver.h \
-	runtime/equilibria/continuum.c runtime/equilibria/continuum.h \
-	runtime/equilibria/balance.c runtime/equilibria/balance.h \
-	runtime/equilibria/representative.c runtime/equilibria/representative.h \
-	runtime/equilibria/angles.c runtime/equilibria/angles.h \
-	runtime/equilibria/conservation.c runtime/equilibria/conservation.h \
-	runtime/equilibria/equilibria.h runtime/equilibria/search.c runtime/equilibria/choose.c
+	runtime/equilibria/continuum.c \
+	runtime/equilibria/balance.c \
+	runtime/equilibria/representative.c \
+	runtime/equilibria/angles.c \
+	runtime/equilibria/conservation.c \
+	runtime/equilibria/equilibria.h runtime/equilibria/search.h runtime/equilibria/search.c runtime/equilibria/choose.c
 
 include runtime/numerics/local.mk
 include runtime/integrator/local.mk

@@ -1,8 +1,8 @@
 /* A compiled model: all that the runtime knows of it.
  *
  * The equations are x' = f(t, u, p). The inputs u are the states now (the first state_count),
- * then the delayed values, then the integrals. The constants p are the parameters (the
- * first parameter_count), then whatever follows from them alone: constant delays, event times,
+ * then the delayed values, then the integrals. The constants p are the parameters (the first
+ * parameter_count), then whatever follows from them alone: constant delays, event times,
  * hoisted subexpressions. A model never changes once its kernels are prepared, so threads share
  * it; each keeps its own constants. */
 #ifndef DDEC_MODEL_H
@@ -71,9 +71,8 @@ enum lag_kind { LAG_CONSTANT, LAG_TIME_DEPENDENT, LAG_STATE_DEPENDENT };
 /* One distinct delay. Its delayed values are consecutive. */
 struct model_lag {
     enum lag_kind kind;
-    int slot;  /* the delay is p[slot] if constant, else out[slot] of the lag kernel */
-    int depth; /* 0 if it reads no delayed value; else one more than the deepest lag whose delayed
-                  values it reads */
+    int slot;     /* the delay is p[slot] if constant, else out[slot] of the lag kernel */
+    int depth;    /* 0 if it reads no delayed value; else one more than the deepest lag it reads */
     int integral; /* the integral whose variable it depends on, or -1 */
     int first_delayed, delayed_count;
     bool in_equations; /* false if only outputs and events read it */

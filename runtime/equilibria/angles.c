@@ -1,17 +1,17 @@
-#include "runtime/equilibria/angles.h"
-
+/* States that are angles. Their equilibria repeat without end, so the search keeps to one turn. */
 #include "runtime/base/numbers.h"
+#include "runtime/equilibria/search.h"
 
 enum { LARGEST_MODEL = 256 };
 
-struct trial {
+struct angle_probe {
     struct steady *steady;
     int size;
     double *state, *rates, *moved_rates;
 };
 
 /* The largest relative change of a rate when one state moves; NaN if one is then undefined. */
-static double response(const struct trial *trial, int index, double move) {
+static double response(const struct angle_probe *trial, int index, double move) {
     const double before = trial->state[index];
     trial->state[index] += move;
     steady_set_state(trial->steady, trial->state);
@@ -26,7 +26,7 @@ static double response(const struct trial *trial, int index, double move) {
     return most;
 }
 
-static bool repeats(const struct trial *trial, int index, double period) {
+static bool repeats(const struct angle_probe *trial, int index, double period) {
     const double turn = response(trial, index, period);
     if (!(turn < 1e-9))
         return false;
@@ -40,7 +40,7 @@ double *angles_find(struct arena *arena, struct steady *steady, const double *sc
     if (n > LARGEST_MODEL)
         return NULL;
     double *room = ARENA_NEW(arena, double, 4L * n), *periods = room + 3L * n;
-    const struct trial trial = {steady, n, room, room + n, room + 2L * n};
+    const struct angle_probe trial = {steady, n, room, room + n, room + 2L * n};
     for (int i = 0; i < n; i++)
         trial.state[i] = scales[i] * (0.57 + fmod(0.618034 * i, 1));
     steady_set_state(steady, trial.state);

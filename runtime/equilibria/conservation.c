@@ -1,71 +1,17 @@
-#include "runtime/equilibria/conservation.h"
-
-#include <stdlib.h>
-
-#include "runtime/algebra/dense.h"
+/* Weighted sums of states whose rates cancel, such as S + I + R. */
 #include "runtime/base/numbers.h"
-#include "runtime/continuation/newton.h"
+#include "runtime/equilibria/search.h"
 
 enum { LARGEST_MODEL = 64, SPARE_SAMPLES = 4 };
-
-struct conservation {
-    struct equations equations;
-    struct steady *steady;
-    struct newton newton;
-    const double *scales;
-    /* Row i is not NULL if the rate of state i follows from those of earlier states. */
-    double **weights;
-    double *matrix;
-    int *pivots;
-    enum conservation_aim aim;
-};
-
-static bool residual(struct equations *self, const double *x, double *rates) {
-    const struct conservation *laws = (struct conservation *)self;
-    steady_set_state(laws->steady, x);
-    const bool is_finite = steady_rates(laws->steady, rates);
-    for (int i = 0; i < self->size; i++)
-        rates[i] = laws->weights[i] ? 0 : laws->aim == AIM_INTERIOR ? rates[i] / x[i] : rates[i];
-    return is_finite && vector_is_finite(self->size, rates);
-}
-
-static bool factor(struct equations *self, const double *x) {
-    const struct conservation *laws = (struct conservation *)self;
-    const int n = self->size;
-    if (!steady_linearise(laws->steady))
-        return false;
-    steady_dense_jacobian(laws->steady, n, laws->matrix);
-    for (int i = 0; i < n; i++) {
-        double *row = laws->matrix + (long)i * n;
-        if (laws->weights[i])
-            vector_copy(n, row, laws->weights[i]);
-        for (int j = 0; !laws->weights[i] && laws->aim == AIM_INTERIOR && j < n; j++)
-            row[j] = (row[j] - (i == j ? laws->newton.residual[i] : 0)) / x[i];
-    }
-    return dense_factor(n, laws->matrix, laws->pivots);
-}
-
-static void solve(struct equations *self, double *vector) {
-    const struct conservation *laws = (struct conservation *)self;
-    dense_solve(self->size, laws->matrix, laws->pivots, vector);
-}
-
-static double norm(struct equations *self, const double *x, const double *change) {
-    const double *scales = ((struct conservation *)self)->scales;
-    double most = 0;
-    for (int i = 0; i < self->size; i++)
-        most = larger(most, fabs(change[i]) / larger(fabs(x[i]), 1e-3 * scales[i]));
-    return most;
-}
 
 /* Row i gets the rate of state i at states that are nothing special, then the i-th unit vector. */
 static bool sample_rates(struct steady *steady, const double *scales, int samples, double *rows,
                          double *work) {
     const int n = steady->model->state_count, width = samples + n;
-    unsigned short seed[3] = {1927, 1932, 1933};
+    struct random random = {0x078D078C0787};
     for (int k = 0; k < samples; k++) {
         for (int i = 0; i < n; i++)
-            work[i] = scales[i] * exp(3 * erand48(seed) - 2);
+            work[i] = scales[i] * exp(random_uniform(&random, -2, 1));
         steady_set_state(steady, work);
         if (!steady_rates(steady, work))
             return false;
@@ -78,9 +24,9 @@ static bool sample_rates(struct steady *steady, const double *scales, int sample
 }
 
 /* Gram and Schmidt, twice over. What is left of a dependent rate is its weights. */
-static bool find_weights(int n, int samples, double *rows, double **weights) {
+static int find_weights(int n, int samples, double *rows, double **weights) {
     const int width = samples + n;
-    bool found = false;
+    int found = 0;
     for (int i = 0; i < n; i++) {
         double *row = rows + (long)i * width;
         const double square = vector_dot(samples, row, row);
@@ -94,7 +40,7 @@ static bool find_weights(int n, int samples, double *rows, double **weights) {
         }
         if (vector_dot(samples, row, row) <= 1e-24 * square) {
             weights[i] = row + samples;
-            found = true;
+            found++;
         }
     }
     return found;
@@ -107,31 +53,16 @@ struct conservation *conservation_find(struct arena *arena, struct steady *stead
         return NULL;
     double *rows = ARENA_NEW(arena, double, (long)n *(samples + n));
     double **weights = ARENA_NEW(arena, double *, n);
-    if (!sample_rates(steady, scales, samples, rows, ARENA_NEW(arena, double, n)) ||
-        !find_weights(n, samples, rows, weights))
+    if (!sample_rates(steady, scales, samples, rows, ARENA_NEW(arena, double, n)))
         return NULL;
-    struct conservation *laws = ARENA_NEW(arena, struct conservation, 1);
-    *laws = (struct conservation){.equations = {n, residual, factor, solve, norm},
-                                  .steady = steady,
-                                  .newton = newton_create(arena, n, 1e-10),
-                                  .scales = scales,
-                                  .weights = weights,
-                                  .matrix = ARENA_NEW(arena, double, (long)n *n),
-                                  .pivots = ARENA_NEW(arena, int, n)};
-    laws->newton.max_iterations = 50;
-    laws->newton.max_halvings = 6;
-    return laws;
-}
-
-bool conservation_solve(struct conservation *laws, enum conservation_aim aim, double *state) {
-    laws->aim = aim;
-    return newton_solve(&laws->newton, &laws->equations, state);
+    const struct conservation laws = {n, find_weights(n, samples, rows, weights), weights};
+    return laws.count ? ARENA_COPY(arena, struct conservation, &laws, 1) : NULL;
 }
 
 /* Each sum in turn is put right by scaling the states in it, which changes no sign. */
 void conservation_restore(const struct conservation *laws, const double *reference,
                           const bool *varies, double *state) {
-    const int n = laws->equations.size;
+    const int n = laws->size;
     for (int step = 0; step < 20 * n; step++) {
         const double *weights = laws->weights[step % n];
         if (!weights)

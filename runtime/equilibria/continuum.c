@@ -1,11 +1,20 @@
-#include "runtime/equilibria/continuum.h"
-
+/* Equilibria that are not isolated. One that is pushed aside and solved for again, with steps that
+ * do not move along the null space of the Jacobian, keeps the part of the push along the continuum.
+ */
 #include "runtime/base/numbers.h"
+#include "runtime/equilibria/search.h"
+#include "runtime/numerics/orthogonal.h"
 
 enum { MOST_AXES = 16 };
+/* Relative to each state. */
 static const double PUSH = 1e-3;
+/* Relative to the push: what must be kept of it, along a new direction, and in a state that varies.
+ */
+static const double LEAST_KEPT = 0.02, LEAST_NEW = 0.03, LEAST_VARIATION = 1e-7;
+/* Relative to a state, or to an angle's period: what sets two continua apart. */
+static const double OFF_LINE = 1e-3, OFF_TURN = 1e-5, OFF_VALUE = 1e-6;
 
-struct probe {
+struct continuum_probe {
     struct equilibrium_solver *solver;
     int size;
     const double *state, *sizes;
@@ -14,7 +23,7 @@ struct probe {
 
 /* Pushes by `offset` (in units of PUSH times the sizes), which becomes the offset at which the
  * state settles. Returns its length, or NaN if it does not settle. */
-static double push(const struct probe *probe, double *offset) {
+static double push(const struct continuum_probe *probe, double *offset) {
     for (int i = 0; i < probe->size; i++)
         probe->moved[i] = probe->state[i] + PUSH * probe->sizes[i] * offset[i];
     if (equilibrium_approach(probe->solver, SOLVE_SHIFTED, probe->moved) != SOLVER_FOUND)
@@ -27,14 +36,14 @@ static double push(const struct probe *probe, double *offset) {
     return sqrt(square);
 }
 
-enum response { PUSH_KEPT, PUSH_UNDONE, PUSH_UNSETTLED };
+enum push_response { PUSH_KEPT, PUSH_UNDONE, PUSH_UNSETTLED };
 
 /* A neighbouring isolated equilibrium also keeps a push, but not two different parts of it. */
-static enum response respond(const struct probe *probe, double *offset) {
+static enum push_response respond(const struct continuum_probe *probe, double *offset) {
     double length = push(probe, offset);
     if (isnan(length))
         return PUSH_UNSETTLED;
-    bool keeps = length >= 0.02;
+    bool keeps = length >= LEAST_KEPT;
     for (int part = 1; part <= 2 && keeps; part++) {
         const double wanted = 0.3 * part;
         for (int i = 0; i < probe->size; i++)
@@ -45,25 +54,9 @@ static enum response respond(const struct probe *probe, double *offset) {
     return keeps ? PUSH_KEPT : PUSH_UNDONE;
 }
 
-/* Gram and Schmidt. False if little is left. */
-static bool is_new_direction(int size, double *offset, double *const *basis, int count) {
-    for (int k = 0; k < count; k++) {
-        double overlap = 0;
-        for (int i = 0; i < size; i++)
-            overlap += offset[i] * basis[k][i];
-        for (int i = 0; i < size; i++)
-            offset[i] -= overlap * basis[k][i];
-    }
-    double square = 0;
-    for (int i = 0; i < size; i++)
-        square += offset[i] * offset[i];
-    for (int i = 0; i < size; i++)
-        offset[i] /= sqrt(square);
-    return square > 1e-3;
-}
-
 /* NULL if the curve bends. */
-static double *straight_direction(struct arena *arena, const struct probe *probe, double *offset) {
+static double *straight_direction(struct arena *arena, const struct continuum_probe *probe,
+                                  double *offset) {
     double *line = ARENA_NEW(arena, double, probe->size);
     if (!(push(probe, offset) > 0) ||
         !continuum_joins(probe->solver, probe->size, probe->state, probe->moved, line))
@@ -75,15 +68,15 @@ static double *straight_direction(struct arena *arena, const struct probe *probe
 
 void continuum_explore(struct arena *arena, struct equilibrium_solver *solver, int size,
                        const double *sizes, struct equilibrium *equilibrium) {
-    const struct probe probe = {solver, size, equilibrium->state, sizes,
-                                ARENA_NEW(arena, double, size)};
+    const struct continuum_probe probe = {solver, size, equilibrium->state, sizes,
+                                          ARENA_NEW(arena, double, size)};
     double **basis = ARENA_NEW(arena, double *, MOST_AXES + 1);
     /* A push in no special direction settles the common case; then each axis in turn. */
     for (int axis = -1; axis < size && axis < MOST_AXES; axis++) {
         double *offset = ARENA_NEW(arena, double, size);
         for (int i = 0; i < size; i++)
             offset[i] = axis < 0 ? 0.5 + fmod(0.618 * i, 1) : i == axis;
-        const enum response response = respond(&probe, offset);
+        const enum push_response response = respond(&probe, offset);
         if (response == PUSH_UNDONE && axis < 0)
             return;
         if (response != PUSH_KEPT)
@@ -91,8 +84,8 @@ void continuum_explore(struct arena *arena, struct equilibrium_solver *solver, i
         if (!equilibrium->varies)
             equilibrium->varies = ARENA_NEW(arena, bool, size);
         for (int i = 0; i < size; i++)
-            equilibrium->varies[i] |= fabs(offset[i]) > (probe.state[i] != 0 ? 1e-7 : 0);
-        if (is_new_direction(size, offset, basis, equilibrium->dimension))
+            equilibrium->varies[i] |= fabs(offset[i]) > (probe.state[i] != 0 ? LEAST_VARIATION : 0);
+        if (orthonormalise(size, basis, equilibrium->dimension, offset, NULL) > LEAST_NEW)
             basis[equilibrium->dimension++] = offset;
     }
     if (equilibrium->dimension == 1)
@@ -122,8 +115,8 @@ static bool is_off_line(int size, const double *periods, const struct equilibriu
     for (int i = 0; i < size; i++) {
         const double gap = b[i] - a->state[i] - along * a->line[i];
         const bool is_off = periods && periods[i] > 0
-                                ? fabs(remainder(gap, periods[i])) > 1e-5 * periods[i]
-                                : fabs(gap) > 1e-3 * (fabs(b[i]) + fabs(a->state[i]));
+                                ? fabs(remainder(gap, periods[i])) > OFF_TURN * periods[i]
+                                : fabs(gap) > OFF_LINE * (fabs(b[i]) + fabs(a->state[i]));
         if (a->varies[i] && is_off)
             return true;
     }
@@ -138,7 +131,7 @@ bool continuum_is_shared(int size, const double *periods, const struct equilibri
     for (int i = 0; i < size; i++) {
         const bool fixed = !a->varies[i] && !b->varies[i];
         if ((a->state[i] == 0 && !a->varies[i]) != (b->state[i] == 0 && !b->varies[i]) ||
-            (fixed && fabs(a->state[i] - b->state[i]) > 1e-6 * fabs(a->state[i])))
+            (fixed && fabs(a->state[i] - b->state[i]) > OFF_VALUE * fabs(a->state[i])))
             return false;
     }
     return true;

@@ -1,6 +1,6 @@
-#include "runtime/equilibria/representative.h"
-
+/* Which point stands for a continuum: the one that the user's own values lead to. */
 #include "runtime/base/numbers.h"
+#include "runtime/equilibria/search.h"
 
 /* Moves along a continuum towards the user's own values. Shifted steps keep conserved totals, so
  * this ends at the point whose totals are the history's, or where a state would turn negative. */
@@ -31,7 +31,7 @@ static void slide_towards(const struct anchor *anchor, struct equilibrium *equil
 }
 
 /* The point of a continuum that has the conserved totals of the user's values, in one step. */
-static bool jump_to_totals(const struct anchor *anchor, struct equilibrium *equilibrium) {
+static bool jump_to_level(const struct anchor *anchor, struct equilibrium *equilibrium) {
     const double *reference = anchor->reference;
     const int n = anchor->size;
     if (!anchor->laws || !vector_is_finite(n, reference))
@@ -62,6 +62,6 @@ static bool jump_to_totals(const struct anchor *anchor, struct equilibrium *equi
 }
 
 void representative_choose(const struct anchor *anchor, struct equilibrium *equilibrium) {
-    if (!jump_to_totals(anchor, equilibrium))
+    if (!jump_to_level(anchor, equilibrium))
         slide_towards(anchor, equilibrium);
 }

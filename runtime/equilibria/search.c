@@ -4,13 +4,11 @@
 #include <stdlib.h>
 
 #include "runtime/base/numbers.h"
-#include "runtime/equilibria/angles.h"
-#include "runtime/equilibria/balance.h"
-#include "runtime/equilibria/representative.h"
+#include "runtime/equilibria/search.h"
 
 enum { MOST_KEPT = 1000, MOST_SINGULAR = 16, LARGEST_EXHAUSTIVE = 10 };
 
-struct search {
+struct equilibrium_search {
     struct arena *arena;
     struct steady *steady;
     struct equilibrium_solver *solver;
@@ -18,13 +16,13 @@ struct search {
     int size;
     double *reference, *start, *work, *rounded;
     struct equilibria result;
-    unsigned short seed[3];
+    struct random random;
     int starts, latest_success;
     bool any_magnitude; /* some starts are balanced first */
 };
 
 /* A continuum is best shown by a point with no negative state, so that may take its place. */
-static bool is_listed(struct search *search, const double *state) {
+static bool is_listed(struct equilibrium_search *search, const double *state) {
     for (int k = 0; k < search->result.found.count; k++) {
         const struct equilibrium *known = &search->result.found.items[k];
         if (states_agree(search->size, known->state, state, 1e-10))
@@ -42,7 +40,7 @@ static bool is_listed(struct search *search, const double *state) {
 }
 
 /* Beside a double equilibrium at zero, rounding hides the rates of all tiny states. */
-static void round_to_zero(struct search *search, double *state) {
+static void round_to_zero(struct equilibrium_search *search, double *state) {
     bool changed = false;
     for (int i = 0; i < search->size; i++) {
         search->rounded[i] = fabs(state[i]) < 1e-13 * search->result.scales[i] ? 0 : state[i];
@@ -55,7 +53,7 @@ static void round_to_zero(struct search *search, double *state) {
 
 /* A conserved total implies a continuum. If that does not show, the pushes in the small states were
  * lost in the rounding of the large ones. */
-static void explore(struct search *search, struct equilibrium *found) {
+static void explore(struct equilibrium_search *search, struct equilibrium *found) {
     double *sizes = search->rounded, largest = 0;
     for (int i = 0; i < search->size; i++) {
         sizes[i] = found->state[i] != 0 ? fabs(found->state[i]) : search->result.scales[i];
@@ -72,14 +70,14 @@ static void explore(struct search *search, struct equilibrium *found) {
 }
 
 /* Many turns out, rounding has lost the angle, so it is solved for again. */
-static bool bring_into_turn(struct search *search, double *state) {
+static bool bring_into_turn(struct equilibrium_search *search, double *state) {
     const double *periods = search->result.periods;
     return !angles_wrap(search->size, periods, search->reference, state) ||
            (equilibrium_approach(search->solver, SOLVE_SHIFTED, state) == SOLVER_FOUND &&
             !angles_wrap(search->size, periods, search->reference, state));
 }
 
-static void record(struct search *search, double *state) {
+static void record(struct equilibrium_search *search, double *state) {
     if (!bring_into_turn(search, state))
         return;
     round_to_zero(search, state);
@@ -102,8 +100,8 @@ static void record(struct search *search, double *state) {
     search->latest_success = search->starts;
 }
 
-static bool rates_beside(struct search *search, const double *state, int ray, double distance,
-                         double *rates) {
+static bool rates_beside(struct equilibrium_search *search, const double *state, int ray,
+                         double distance, double *rates) {
     for (int i = 0; i < search->size; i++)
         search->work[i] =
             state[i] != 0 ? state[i] : distance * search->result.scales[i] * pow(7, (i + ray) % 3);
@@ -112,7 +110,7 @@ static bool rates_beside(struct search *search, const double *state, int ray, do
 }
 
 /* Where the rates are undefined: keeps the point if they tend to zero along positive rays. */
-static void record_singular(struct search *search, const double *state) {
+static void record_singular(struct equilibrium_search *search, const double *state) {
     const int n = search->size;
     if (search->result.singular.count == MOST_SINGULAR)
         return;
@@ -134,7 +132,7 @@ static void record_singular(struct search *search, const double *state) {
                   ARENA_COPY(search->arena, double, state, n));
 }
 
-static void try_start(struct search *search, enum solver_mode mode) {
+static void try_start(struct equilibrium_search *search, enum solver_mode mode) {
     search->starts++;
     const enum solver_outcome outcome = equilibrium_approach(search->solver, mode, search->start);
     if (outcome == SOLVER_FOUND)
@@ -143,12 +141,12 @@ static void try_start(struct search *search, enum solver_mode mode) {
         record_singular(search, search->start);
 }
 
-static double random_factor(struct search *search, double decades) {
-    return exp(M_LN10 * decades * (2 * erand48(search->seed) - 1));
+static double random_factor(struct equilibrium_search *search, double decades) {
+    return exp(M_LN10 * decades * (random_uniform(&search->random, -1, 1)));
 }
 
 /* Near the scales, or near what has been found, or anywhere; alike in a large model's states. */
-static void choose_sizes(struct search *search, int index) {
+static void choose_sizes(struct equilibrium_search *search, int index) {
     const struct equilibria *result = &search->result;
     const int style = index / 4 % 4;
     const double *centre = style == 1 && result->found.count > 0
@@ -163,27 +161,27 @@ static void choose_sizes(struct search *search, int index) {
                            random_factor(search, spread);
 }
 
-static void try_random_start(struct search *search, int index) {
+static void try_random_start(struct equilibrium_search *search, int index) {
     const int n = search->size;
     choose_sizes(search, index);
     /* Faces are taken in turn while there are few of them. */
     const long face = n <= LARGEST_EXHAUSTIVE ? 1 + index / 4 % ((1L << n) - 1 - (n > 1)) : 0;
     for (int i = 0; i < n && index % 2 == 1; i++) {
-        const double chance = erand48(search->seed);
+        const double chance = random_uniform(&search->random, 0, 1);
         if (index % 4 == 1 && n > 1 && (face ? face >> i & 1 : chance < 0.3))
             search->start[i] = 0;
         else if (chance > (index % 4 == 1 ? 0.7 : n > 1 ? 0.4 : 0))
             search->start[i] = -search->start[i];
     }
     if (search->any_magnitude && index % 16 < 3 && (n <= 24 || index % 16 == 0))
-        balance_start(search->steady, search->seed, search->start, search->work);
+        balance_start(search->steady, &search->random, search->start, search->work);
     try_start(search, index % 5 == 4   ? SOLVE_SHIFTED
                       : index % 5 == 2 ? SOLVE_PER_CAPITA
                                        : SOLVE_PLAIN);
 }
 
 /* Between two stable equilibria there is a saddle, often with a narrow basin. */
-static void try_gaps(struct search *search, int most) {
+static void try_gaps(struct equilibrium_search *search, int most) {
     static const double fractions[] = {0.5, 0.15, 0.85};
     for (int a = 1; a < search->result.found.count; a++)
         for (int b = 0; b < a; b++)
@@ -196,18 +194,19 @@ static void try_gaps(struct search *search, int most) {
             }
 }
 
-static void study_rates(struct search *search) {
+static void study_rates(struct equilibrium_search *search) {
     double *scales = search->result.scales;
     for (int i = 0; i < search->size; i++)
         scales[i] = isnormal(search->reference[i]) ? fabs(search->reference[i]) : 1;
     search->result.periods = angles_find(search->arena, search->steady, scales);
     search->laws = conservation_find(search->arena, search->steady, scales);
-    equilibrium_use_conservation(search->solver, search->laws);
+    search->solver =
+        equilibrium_solver_with_laws(search->arena, search->steady, scales, search->laws);
 }
 
-/* These come first. Ten infected among millions is all but the point where two continua meet, so
- * a continuum that is first seen there is misjudged. */
-static void try_shares_of_totals(struct search *search) {
+/* These come first, since a continuum is misjudged if it is first seen close to where it meets
+ * another, and the history is often there. */
+static void try_conserved_level(struct equilibrium_search *search) {
     const int n = search->size;
     if (!search->laws || !vector_is_finite(n, search->reference))
         return;
@@ -218,13 +217,13 @@ static void try_shares_of_totals(struct search *search) {
         for (int i = 0; i < n; i++)
             search->start[i] = largest * random_factor(search, 1);
         conservation_restore(search->laws, search->reference, NULL, search->start);
-        if (conservation_solve(search->laws, attempt % 4 ? AIM_INTERIOR : AIM_ANYWHERE,
-                               search->start))
+        if (equilibrium_approach_conserving(
+                search->solver, attempt % 4 ? SOLVE_PER_CAPITA : SOLVE_PLAIN, search->start))
             try_start(search, SOLVE_SHIFTED);
     }
 }
 
-static void try_given_values(struct search *search) {
+static void try_given_values(struct equilibrium_search *search) {
     const int n = search->size;
     const double *given = search->reference;
     static const enum solver_mode modes[] = {SOLVE_SHIFTED, SOLVE_PLAIN, SOLVE_PER_CAPITA};
@@ -235,7 +234,7 @@ static void try_given_values(struct search *search) {
     }
 }
 
-static void try_origin(struct search *search) {
+static void try_origin(struct equilibrium_search *search) {
     vector_zero(search->size, search->start);
     steady_set_state(search->steady, search->start);
     if (steady_rates(search->steady, search->work))
@@ -244,7 +243,7 @@ static void try_origin(struct search *search) {
         record_singular(search, search->start);
 }
 
-static bool has_positive(const struct search *search) {
+static bool has_positive(const struct equilibrium_search *search) {
     for (int k = 0; k < search->result.found.count; k++)
         if (equilibrium_is_positive(search->steady->model, search->result.found.items[k].state))
             return true;
@@ -252,13 +251,13 @@ static bool has_positive(const struct search *search) {
 }
 
 /* Fewer starts as they get dearer, so that the cost stays in proportion to the model. */
-static int affordable(const struct search *search, int starts) {
+static int affordable(const struct equilibrium_search *search, int starts) {
     const double cost =
         20 + search->steady->model->entry_count + pow(smaller(search->size, 24), 3) / 30;
     return (int)larger(6, smaller(starts, starts * (search->size > 24 ? 16 : 300) / cost));
 }
 
-static void scatter(struct search *search, int fewest, int *index) {
+static void scatter(struct equilibrium_search *search, int fewest, int *index) {
     const int most = 4 * fewest;
     while (*index < most && (*index < fewest || search->starts < 2 * search->latest_success))
         try_random_start(search, (*index)++);
@@ -284,7 +283,7 @@ static int by_state(const void *left, const void *right, void *size) {
 }
 
 /* A point where continua meet, or a corner of one, may have been found before the continuum. */
-static void drop_members(struct search *search) {
+static void drop_members(struct equilibrium_search *search) {
     struct equilibrium *found = search->result.found.items;
     for (int k = 0; k < search->result.found.count; k++)
         for (int other = k + 1; other < search->result.found.count; other++)
@@ -300,7 +299,7 @@ static void drop_members(struct search *search) {
 
 /* Far out, the zeros of a sine lie closer together than any push. Slid inwards, such a continuum
  * is an isolated point that is on the list already. */
-static void drop_false_continua(struct search *search) {
+static void drop_false_continua(struct equilibrium_search *search) {
     struct equilibrium *found = search->result.found.items;
     for (int k = search->result.found.count - 1; k >= 0; k--)
         for (int other = 0; found[k].dimension > 0 && other < search->result.found.count; other++)
@@ -313,7 +312,7 @@ static void drop_false_continua(struct search *search) {
 
 /* With a conserved total no point is isolated. One that seems so is a badly conditioned member of a
  * continuum, and of no use if it is negative. */
-static void drop_false_points(struct search *search) {
+static void drop_false_points(struct equilibrium_search *search) {
     struct equilibrium *found = search->result.found.items;
     bool has_continuum = false;
     for (int k = 0; k < search->result.found.count; k++)
@@ -324,7 +323,7 @@ static void drop_false_points(struct search *search) {
 }
 
 /* Where the user has given no size, what was found tells it. */
-static void complete_scales(struct search *search) {
+static void complete_scales(struct equilibrium_search *search) {
     for (int i = 0; i < search->size && !search->result.truncated; i++) {
         double largest = 0;
         for (int k = 0; k < search->result.found.count; k++) {
@@ -341,19 +340,19 @@ enum effort { EFFORT_AS_NEEDED, EFFORT_THOROUGH };
 
 static struct equilibria find(struct arena *arena, struct steady *steady, enum effort effort) {
     const int n = steady->model->state_count;
-    struct search search = {.arena = arena,
-                            .steady = steady,
-                            .size = n,
-                            .reference = ARENA_NEW(arena, double, n),
-                            .start = ARENA_NEW(arena, double, n),
-                            .work = ARENA_NEW(arena, double, n),
-                            .rounded = ARENA_NEW(arena, double, n),
-                            .result.scales = ARENA_NEW(arena, double, n),
-                            .seed = {1948, 1977, 1981}};
-    search.solver = equilibrium_solver_create(arena, steady, search.result.scales);
+    struct equilibrium_search search = {.arena = arena,
+                                        .steady = steady,
+                                        .size = n,
+                                        .reference = ARENA_NEW(arena, double, n),
+                                        .start = ARENA_NEW(arena, double, n),
+                                        .work = ARENA_NEW(arena, double, n),
+                                        .rounded = ARENA_NEW(arena, double, n),
+                                        .result.scales = ARENA_NEW(arena, double, n),
+                                        .random = {0x07BD07B9079C}};
+
     const bool has_guess = equilibria_reference(steady, search.reference);
     study_rates(&search);
-    try_shares_of_totals(&search);
+    try_conserved_level(&search);
     try_given_values(&search);
     int index = 0;
     scatter(&search, affordable(&search, 16 + 16 * (int)smaller(n, 8)), &index);

@@ -1,4 +1,4 @@
-#include "runtime/equilibria/solver.h"
+/* Newton's method on f(x, x, ..., x) = 0, and the tests that tell an equilibrium from rounding. */
 
 #include <fenv.h>
 #include <float.h>
@@ -6,8 +6,18 @@
 #include "runtime/algebra/sparse.h"
 #include "runtime/base/numbers.h"
 #include "runtime/continuation/newton.h"
+#include "runtime/equilibria/search.h"
 
-static const double BALANCE = 8 * DBL_EPSILON, SHIFT = 1e-7;
+/* A rate vanishes if it is below this part of the size of its terms. */
+static const double BALANCE = 8 * DBL_EPSILON;
+/* On Newton's step, relative to each state. The undamped steps of `settle` go on from there. */
+static const double STEP_TOLERANCE = 1e-8;
+/* Of SOLVE_SHIFTED, relative to the fastest rate. */
+static const double SHIFT = 1e-7;
+/* A double root is located to about the square root of epsilon, relative to the state. */
+static const double DOUBLE_ROOT_ERROR = 1e-7;
+/* Below this a product of two states underflows. */
+static const double SMALLEST_STATE = 1e-150;
 
 struct equilibrium_solver {
     struct equations equations;
@@ -17,24 +27,29 @@ struct equilibrium_solver {
     enum solver_mode mode;
     const double *scales;
     double *values, *sizes; /* sizes: what the norm measures each state against */
-    double *rates, *rounding, *step, *doubt, *trial;
+    double *rates, *rounding, *step, *error, *trial;
     double *start;
-    double *divisors; /* SOLVE_PER_CAPITA: the states where the Jacobian was taken */
-    struct conservation *laws;
+    double *divisors;                /* SOLVE_PER_CAPITA: the states where the Jacobian was taken */
+    const struct conservation *laws; /* or NULL */
+    bool conserves; /* the rate that each law makes redundant gives way to the law itself */
 };
 
+static bool is_replaced(const struct equilibrium_solver *solver, int i) {
+    return solver->conserves && solver->laws->weights[i];
+}
+
 static bool is_divided(const struct equilibrium_solver *solver, int i) {
-    return solver->mode == SOLVE_PER_CAPITA && solver->start[i] != 0;
+    return solver->mode == SOLVE_PER_CAPITA && solver->start[i] != 0 && !is_replaced(solver, i);
 }
 
 static bool residual(struct equations *self, const double *x, double *rates) {
     const struct equilibrium_solver *solver = (struct equilibrium_solver *)self;
     steady_set_state(solver->steady, x);
     const bool is_finite = steady_rates(solver->steady, rates);
-    if (solver->mode != SOLVE_PER_CAPITA)
+    if (solver->mode != SOLVE_PER_CAPITA && !solver->conserves)
         return is_finite;
     for (int i = 0; i < self->size; i++)
-        rates[i] /= is_divided(solver, i) ? x[i] : 1;
+        rates[i] = is_replaced(solver, i) ? 0 : rates[i] / (is_divided(solver, i) ? x[i] : 1);
     return vector_is_finite(self->size, rates);
 }
 
@@ -59,12 +74,20 @@ static bool factor(struct equations *self, const double *x) {
     for (int i = 0; i < self->size; i++)
         solver->sizes[i] = larger(fabs(x[i]), solver->sizes[i] / 8);
     for (int k = 0; k < linear->term_count; k++)
-        solver->values[k] = linear->terms[k].neutral ? 0 : linear->coefficients[k];
+        solver->values[k] = linear->terms[k].neutral || is_replaced(solver, linear->terms[k].row)
+                                ? 0
+                                : linear->coefficients[k];
     double *diagonal = solver->values + linear->term_count;
     for (int i = 0; i < self->size; i++) {
         diagonal[i] = is_divided(solver, i) ? -solver->newton.residual[i] : 0;
         solver->divisors[i] = is_divided(solver, i) ? x[i] : 1;
     }
+    double *entry = diagonal + self->size;
+    for (int i = 0; solver->laws && i < self->size; i++)
+        for (int j = 0; solver->laws->weights[i] && j < self->size; j++)
+            *entry++ = solver->conserves ? solver->laws->weights[i][j] : 0;
+    if (solver->conserves)
+        return sparse_factor(solver->jacobian, solver->values);
     if (solver->mode != SOLVE_SHIFTED && sparse_factor(solver->jacobian, solver->values))
         return true;
     const double shift = SHIFT * fastest_rate(solver);
@@ -89,30 +112,35 @@ static double norm(struct equations *self, const double *x, const double *change
     return sqrt(square / self->size);
 }
 
-struct equilibrium_solver *equilibrium_solver_create(struct arena *arena, struct steady *steady,
-                                                     const double *scales) {
+struct equilibrium_solver *equilibrium_solver_with_laws(struct arena *arena, struct steady *steady,
+                                                        const double *scales,
+                                                        const struct conservation *laws) {
     const struct linearisation *linear = &steady->linear;
     const long n = linear->size;
-    const int count = linear->term_count + linear->size;
-    struct position *positions = ARENA_NEW(arena, struct position, count);
+    const int count = linear->term_count + linear->size * (1 + (laws ? laws->count : 0));
+    struct position *positions = ARENA_NEW(arena, struct position, count), *next = positions;
     for (int k = 0; k < linear->term_count; k++)
-        positions[k] = (struct position){linear->terms[k].row, linear->terms[k].column};
+        *next++ = (struct position){linear->terms[k].row, linear->terms[k].column};
     for (int i = 0; i < n; i++)
-        positions[linear->term_count + i] = (struct position){i, i};
+        *next++ = (struct position){i, i};
+    for (int i = 0; laws && i < n; i++)
+        for (int j = 0; laws->weights[i] && j < n; j++)
+            *next++ = (struct position){i, j};
     double *room = ARENA_NEW(arena, double, 8 * n);
     struct equilibrium_solver *solver = ARENA_NEW(arena, struct equilibrium_solver, 1);
     *solver = (struct equilibrium_solver){
         .equations = {linear->size, residual, factor, solve, norm},
         .steady = steady,
-        .newton = newton_create(arena, linear->size, 1e-8),
+        .newton = newton_create(arena, linear->size, STEP_TOLERANCE),
         .jacobian = sparse_create(arena, FIELD_REAL, linear->size, count, positions),
         .scales = scales,
+        .laws = laws,
         .values = ARENA_NEW(arena, double, count),
         .sizes = room,
         .rates = room + n,
         .rounding = room + 2 * n,
         .step = room + 3 * n,
-        .doubt = room + 4 * n,
+        .error = room + 4 * n,
         .trial = room + 5 * n,
         .start = room + 6 * n,
         .divisors = room + 7 * n};
@@ -121,9 +149,14 @@ struct equilibrium_solver *equilibrium_solver_create(struct arena *arena, struct
     return solver;
 }
 
+struct equilibrium_solver *equilibrium_solver_create(struct arena *arena, struct steady *steady,
+                                                     const double *scales) {
+    return equilibrium_solver_with_laws(arena, steady, scales, NULL);
+}
+
 enum balance { RATES_UNDEFINED, RATES_REMAIN, RATES_VANISH };
 
-static enum balance weigh(struct equilibrium_solver *solver, const double *state) {
+static enum balance measure_rates(struct equilibrium_solver *solver, const double *state) {
     struct steady *steady = solver->steady;
     if (!residual(&solver->equations, state, solver->rates))
         return RATES_UNDEFINED;
@@ -139,23 +172,24 @@ static enum balance weigh(struct equilibrium_solver *solver, const double *state
 }
 
 bool equilibrium_is_balanced(struct equilibrium_solver *solver, const double *state) {
-    return weigh(solver, state) == RATES_VANISH;
+    return measure_rates(solver, state) == RATES_VANISH;
 }
 
-/* After weigh: Newton's step, and how far from the true equilibrium each state may still be. */
-static bool assess(struct equilibrium_solver *solver, const double *state) {
+/* After measure_rates: Newton's step, and how far from the true equilibrium each state may still
+ * be. */
+static bool estimate_error(struct equilibrium_solver *solver, const double *state) {
     const int n = solver->equations.size;
     if (!factor(&solver->equations, state))
         return false;
     for (int i = 0; i < n; i++) {
         solver->step[i] = solver->rates[i];
-        solver->doubt[i] = DBL_EPSILON * solver->rounding[i] * (i % 3 == 1 ? -0.7 : 1);
+        solver->error[i] = DBL_EPSILON * solver->rounding[i] * (i % 3 == 1 ? -0.7 : 1);
     }
     solve(&solver->equations, solver->step);
-    solve(&solver->equations, solver->doubt);
+    solve(&solver->equations, solver->error);
     for (int i = 0; i < n; i++)
-        solver->doubt[i] = fabs(solver->doubt[i]) + fabs(solver->step[i]);
-    return vector_is_finite(n, solver->doubt);
+        solver->error[i] = fabs(solver->error[i]) + fabs(solver->step[i]);
+    return vector_is_finite(n, solver->error);
 }
 
 /* A state that cannot be told from zero becomes zero; so boundary equilibria are exact, and
@@ -163,21 +197,23 @@ static bool assess(struct equilibrium_solver *solver, const double *state) {
 static bool snap_to_zero(const struct equilibrium_solver *solver, double *state) {
     bool snapped = false;
     for (int i = 0; i < solver->equations.size; i++)
-        if (state[i] != 0 && (fabs(state[i]) <= 8 * solver->doubt[i] || fabs(state[i]) < 1e-150)) {
+        if (state[i] != 0 &&
+            (fabs(state[i]) <= 8 * solver->error[i] || fabs(state[i]) < SMALLEST_STATE)) {
             state[i] = 0;
             snapped = true;
         }
     return snapped;
 }
 
+/* Undamped steps, until the rates vanish to within rounding. */
 static enum solver_outcome settle(struct equilibrium_solver *solver, double *state, int rounds) {
     const int n = solver->equations.size;
     bool snapped = false;
     for (int round = 0; round < rounds; round++) {
-        const enum balance balance = weigh(solver, state);
+        const enum balance balance = measure_rates(solver, state);
         if (balance == RATES_UNDEFINED)
             return snapped ? SOLVER_UNDEFINED : SOLVER_FAILED;
-        if (!assess(solver, state))
+        if (!estimate_error(solver, state))
             return balance == RATES_VANISH ? SOLVER_FOUND : SOLVER_FAILED;
         snapped = snap_to_zero(solver, state);
         if (snapped)
@@ -199,26 +235,35 @@ static void reset_sizes(struct equilibrium_solver *solver, const double *state) 
         solver->sizes[i] = state[i] != 0 ? fabs(state[i]) : solver->scales[i];
 }
 
-enum solver_outcome equilibrium_approach(struct equilibrium_solver *solver, enum solver_mode mode,
-                                         double *state) {
+static bool iterate(struct equilibrium_solver *solver, enum solver_mode mode, double *state) {
     solver->mode = mode;
     reset_sizes(solver, state);
     vector_copy(solver->equations.size, solver->start, state);
     const bool converged = newton_solve(&solver->newton, &solver->equations, state);
     solver->mode = mode == SOLVE_PER_CAPITA ? SOLVE_PLAIN : mode;
+    return converged;
+}
+
+bool equilibrium_approach_conserving(struct equilibrium_solver *solver, enum solver_mode mode,
+                                     double *state) {
+    solver->conserves = true;
+    const bool converged = iterate(solver, mode, state);
+    solver->conserves = false;
+    return converged;
+}
+
+enum solver_outcome equilibrium_approach(struct equilibrium_solver *solver, enum solver_mode mode,
+                                         double *state) {
+    const bool converged = iterate(solver, mode, state);
     const enum solver_outcome outcome = settle(solver, state, converged ? 8 : 3);
     if (outcome != SOLVER_FAILED || mode != SOLVE_SHIFTED || !solver->laws)
         return outcome;
     /* A root that is slower than the shift all but stops the shifted steps. */
     vector_copy(solver->equations.size, state, solver->start);
-    if (!conservation_solve(solver->laws, AIM_ANYWHERE, state))
+    if (!equilibrium_approach_conserving(solver, mode, state))
         return SOLVER_FAILED;
     reset_sizes(solver, state);
     return settle(solver, state, 3);
-}
-
-void equilibrium_use_conservation(struct equilibrium_solver *solver, struct conservation *laws) {
-    solver->laws = laws;
 }
 
 bool equilibrium_solve(struct equilibrium_solver *solver, double *state) {
@@ -288,7 +333,7 @@ bool equilibrium_is_illusory(struct equilibrium_solver *solver, const double *st
     const int n = model->state_count;
     if (is_at_infinity(solver, state))
         return true;
-    weigh(solver, state);
+    measure_rates(solver, state);
     if (!steady_linearise(solver->steady))
         return leaves_range(solver, state);
     if (is_beyond_resolution(solver, state))
@@ -313,12 +358,12 @@ bool equilibrium_is_illusory(struct equilibrium_solver *solver, const double *st
         return true;
     if (!flat)
         return false;
-    vector_copy(n, solver->doubt, solver->rounding);
+    vector_copy(n, solver->error, solver->rounding);
     for (int i = 0; i < n; i++)
         solver->trial[i] = 1.7 * state[i];
-    weigh(solver, solver->trial);
+    measure_rates(solver, solver->trial);
     for (int i = 0; i < n; i++)
-        if (response[i] >= 0 && response[i] < 1e-10 * solver->doubt[i] &&
+        if (response[i] >= 0 && response[i] < 1e-10 * solver->error[i] &&
             fabs(solver->rates[i]) <= 1e-10 * solver->rounding[i])
             return true;
     return false;
@@ -329,12 +374,13 @@ double equilibrium_noise(struct equilibrium_solver *solver, const double *state)
     const int n = linear->size;
     solver->mode = SOLVE_PLAIN;
     reset_sizes(solver, state);
-    if (weigh(solver, state) == RATES_UNDEFINED || !assess(solver, state))
+    if (measure_rates(solver, state) == RATES_UNDEFINED || !estimate_error(solver, state))
         return 0;
     reset_sizes(solver, state);
-    /* At a double equilibrium the first-order doubt is unbounded, but the true one is 1e-8. */
+
     for (int i = 0; i < n; i++)
-        solver->trial[i] = state[i] + smaller(solver->doubt[i], 1e-7 * fabs(state[i])) +
+        solver->trial[i] = state[i] +
+                           smaller(solver->error[i], DOUBLE_ROOT_ERROR * fabs(state[i])) +
                            4 * DBL_EPSILON * state[i];
     steady_set_state(solver->steady, solver->trial);
     if (!steady_linearise(solver->steady))

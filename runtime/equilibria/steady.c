@@ -123,21 +123,29 @@ void steady_dense_jacobian(const struct steady *steady, int stride, double *matr
                 linear->coefficients[k];
 }
 
-struct side {
+/* Relative to an input: how far either side of it a switch is looked for. Beside zero, TINY_MOVE.
+ */
+static const double SWITCH_MOVE = 1e-11, TINY_MOVE = 1e-100;
+/* A jump is more than this part of the value, and more than TINY_JUMP. */
+static const double LEAST_JUMP = 1e-6, TINY_JUMP = 1e-50;
+
+struct switch_side {
     double *switches, *coefficients, *rates;
 };
 
 /* Just beside the state, with every input moved by its own amount. */
-static struct side look_beside(struct arena *arena, const struct steady *steady, double sign) {
+static struct switch_side look_beside(struct arena *arena, const struct steady *steady,
+                                      double sign) {
     const struct model *model = steady->model;
     double *inputs = ARENA_NEW(arena, double, model->input_count + model->extra_count);
     for (int i = 0; i < model->input_count; i++) {
-        const double size = steady->inputs[i] != 0 ? 1e-11 * fabs(steady->inputs[i]) : 1e-100;
+        const double size =
+            steady->inputs[i] != 0 ? SWITCH_MOVE * fabs(steady->inputs[i]) : TINY_MOVE;
         inputs[i] = steady->inputs[i] + sign * size * (1 + fmod(0.618 * i, 1));
     }
-    const struct side side = {ARENA_NEW(arena, double, model->switch_count),
-                              ARENA_NEW(arena, double, model->entry_count),
-                              ARENA_NEW(arena, double, model->state_count)};
+    const struct switch_side side = {ARENA_NEW(arena, double, model->switch_count),
+                                     ARENA_NEW(arena, double, model->entry_count),
+                                     ARENA_NEW(arena, double, model->state_count)};
     model->kernels[KERNEL_SWITCHES](0, inputs, steady->constants, side.switches);
     model->kernels[KERNEL_JACOBIAN](0, inputs, steady->constants, side.coefficients);
     model->kernels[KERNEL_RATES](0, inputs, steady->constants, side.rates);
@@ -147,7 +155,8 @@ static struct side look_beside(struct arena *arena, const struct steady *steady,
 /* Differences that shrink with the distance are no jump. */
 static bool differ(int count, const double *a, const double *b, const double *further) {
     for (int k = 0; k < count; k++)
-        if (!(fabs(a[k] - b[k]) <= 1e-6 * fabs(a[k]) + 0.1 * fabs(further[k] - a[k]) + 1e-50))
+        if (!(fabs(a[k] - b[k]) <=
+              LEAST_JUMP * fabs(a[k]) + 0.1 * fabs(further[k] - a[k]) + TINY_JUMP))
             return true;
     return false;
 }
@@ -159,21 +168,23 @@ enum smoothness steady_smoothness(const struct arena *like, struct steady *stead
     if (model->switch_count == 0)
         return SMOOTH;
     struct arena *arena = arena_scratch(like);
-    const struct side above = look_beside(arena, steady, 1), below = look_beside(arena, steady, -1);
+    const struct switch_side above = look_beside(arena, steady, 1),
+                             below = look_beside(arena, steady, -1);
     bool on_switch = false;
     for (int k = 0; k < model->switch_count; k++)
         on_switch |= model->switches[k].kind == SWITCH_FLOOR
                          ? floor(above.switches[k]) != floor(below.switches[k])
-                         : above.switches[k] * 1e100 * below.switches[k] < 0;
+                         : above.switches[k] / TINY_MOVE * below.switches[k] < 0;
     /* Without a jump, the rates differ by no more than the derivatives explain. */
     double *explained = ARENA_NEW(arena, double, model->state_count);
     for (int k = 0; k < model->entry_count; k++)
         explained[model->entries[k].row] +=
-            fabs(above.coefficients[k] * steady->inputs[model->entries[k].input]) * 1e-9;
+            fabs(above.coefficients[k] * steady->inputs[model->entries[k].input]) * 100 *
+            SWITCH_MOVE;
     bool jumps = differ(model->entry_count, above.coefficients, below.coefficients,
                         look_beside(arena, steady, 100).coefficients);
     for (int i = 0; i < model->state_count; i++)
-        jumps |= fabs(above.rates[i] - below.rates[i]) > explained[i] + 1e-50;
+        jumps |= fabs(above.rates[i] - below.rates[i]) > explained[i] + TINY_JUMP;
     arena_destroy(arena);
     return !on_switch ? SMOOTH : jumps ? NOT_DIFFERENTIABLE : SMOOTH_TO_FIRST_ORDER;
 }

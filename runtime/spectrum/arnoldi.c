@@ -1,3 +1,6 @@
+/* Near a shift s, Delta(lambda) is about Delta(s) + (lambda - s) Delta'(s). So each large
+ * eigenvalue mu of Delta(s)^-1 Delta'(s) gives a root near s - 1/mu, and Arnoldi's method finds
+ * those first. */
 #include <arpack/arpack.h>
 #include <dlfcn.h>
 #include <pthread.h>
@@ -8,6 +11,8 @@
 #include "runtime/spectrum/estimates.h"
 
 enum { MOST_AT_ONE_SHIFT = 24, RESTARTS = 1 };
+/* Relative to a Ritz value. It can be loose, as Newton's method follows. */
+static const double RITZ_TOLERANCE = 1e-3;
 
 /* ARPACK keeps its state in static variables. */
 static pthread_mutex_t arpack_lock = PTHREAD_MUTEX_INITIALIZER;
@@ -36,8 +41,8 @@ struct estimates estimates_near(struct arena *arena, const struct linearisation 
     a_int settings[11] = {[0] = 1 /* exact shifts */, [2] = RESTARTS, [3] = 1, [6] = 1};
     pthread_mutex_lock(&arpack_lock);
     for (;;) {
-        iterate(&request, "I", n, "LM", count, 1e-3, start, basis, vectors, n, settings, pointers,
-                exchange, work, room, real_work, &status);
+        iterate(&request, "I", n, "LM", count, RITZ_TOLERANCE, start, basis, vectors, n, settings,
+                pointers, exchange, work, room, real_work, &status);
         if (request != 1 && request != -1)
             break;
         double complex *image = exchange + pointers[1] - 1;

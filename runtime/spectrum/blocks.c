@@ -5,6 +5,9 @@
 
 #include "runtime/base/numbers.h"
 
+/* Relative to the longest delay: a negative delay this small is a rounded zero. */
+static const double DELAY_ROUNDING = 1e-14;
+
 struct link {
     struct term term;
     double delay, coefficient;
@@ -113,7 +116,7 @@ static bool is_usable(const struct linearisation *linear, struct failure *failur
         longest = larger(longest, linear->delays[k]);
     for (int k = 0; k < linear->term_count; k++) {
         const double delay = linear->delays[linear->terms[k].delay];
-        if (delay < -1e-14 * longest && linear->coefficients[k] != 0)
+        if (delay < -DELAY_ROUNDING * longest && linear->coefficients[k] != 0)
             return failure_set(failure, FAILURE_NOT_APPLICABLE,
                                "a delay is negative (%g) at this equilibrium, so the model would "
                                "read the future",

@@ -1,10 +1,21 @@
 #include "runtime/spectrum/bounds.h"
 
+#include <float.h>
 #include <stdlib.h>
 
 #include "runtime/base/numbers.h"
+#include "runtime/numerics/bracket.h"
 #include "runtime/spectrum/spectrum.h"
 
+/* The Perron vector, scaled to a largest component of 1, must stay positive. No component falls
+ * below SMALLEST_COMPONENT, or gets an image below SMALLEST_IMAGE times itself. */
+static const double SMALLEST_COMPONENT = 1e-150, SMALLEST_IMAGE = 1e-3;
+/* The iteration ends when a pass lowers the radius by less than this part of it. */
+static const double RADIUS_TOLERANCE = 1e-13;
+/* Relative to the radius: keeps the contour off the real axis where all roots are real. */
+static const double LEAST_HEIGHT = 1e-9;
+
+/* The non-negative matrix of the terms' sizes |A| exp(-abscissa delay). */
 struct majorant {
     const struct linearisation *linear;
     double *sizes; /* of the terms */
@@ -29,7 +40,8 @@ static struct majorant majorant_create(struct arena *arena, const struct lineari
     return m;
 }
 
-/* Any positive vector gives a bound (Collatz and Wielandt). */
+/* For M >= 0 and any v > 0, the spectral radius is at most max (M v)_i / v_i (Collatz and
+ * Wielandt). */
 static struct term_bound majorant_apply(struct majorant *m) {
     const struct linearisation *linear = m->linear;
     vector_zero(linear->size, m->retarded);
@@ -52,11 +64,11 @@ static void majorant_improve(struct majorant *m, double retarded_weight, double 
     double largest = 0;
     for (int i = 0; i < m->linear->size; i++) {
         const double image = retarded_weight * m->retarded[i] + neutral_weight * m->neutral[i];
-        m->vector[i] = sqrt(m->vector[i]) * sqrt(larger(image, 1e-3 * m->vector[i]));
+        m->vector[i] = sqrt(m->vector[i]) * sqrt(larger(image, SMALLEST_IMAGE * m->vector[i]));
         largest = larger(largest, m->vector[i]);
     }
     for (int i = 0; i < m->linear->size; i++)
-        m->vector[i] = larger(1e-150, m->vector[i] / largest);
+        m->vector[i] = larger(SMALLEST_COMPONENT, m->vector[i] / largest);
 }
 
 static double neutral_radius(struct majorant *m) {
@@ -64,7 +76,7 @@ static double neutral_radius(struct majorant *m) {
     for (int pass = 0; pass < 200 && radius > 0; pass++) {
         majorant_improve(m, 0, 1 / radius);
         const double next = majorant_apply(m).neutral;
-        if (pass > 2 && next > radius * (1 - 1e-13))
+        if (pass > 2 && next > radius * (1 - RADIUS_TOLERANCE))
             break;
         radius = next;
     }
@@ -78,7 +90,7 @@ static double radius_of(struct term_bound bound) {
 /* Weights the two parts as they stand at the radius, which grows until the neutral part fits. */
 static struct term_bound tighten_neutral(struct majorant *m) {
     struct term_bound best = majorant_apply(m);
-    double radius = larger(best.rate, 1e-300);
+    double radius = larger(best.rate, DBL_MIN);
     for (int pass = 0; pass < 200; pass++) {
         majorant_improve(m, 1 / radius, 1);
         const struct term_bound latest = majorant_apply(m);
@@ -86,7 +98,7 @@ static struct term_bound tighten_neutral(struct majorant *m) {
             best = latest;
         else if (pass > 12)
             break;
-        radius = latest.neutral < 1 ? larger(radius_of(latest), 1e-300) : 1.2 * radius;
+        radius = latest.neutral < 1 ? larger(radius_of(latest), DBL_MIN) : 1.2 * radius;
     }
     return best;
 }
@@ -166,7 +178,7 @@ double bounds_height(const struct arena *like, const struct linearisation *linea
     struct arena *arena = arena_scratch(like);
     const double height = 1.5 * skew_bound(arena, linear, abscissa);
     arena_destroy(arena);
-    return smaller(larger(height, 1e-9 * radius), radius);
+    return smaller(larger(height, LEAST_HEIGHT * radius), radius);
 }
 
 double bounds_longest_delay(const struct linearisation *linear) {
@@ -202,11 +214,10 @@ double bounds_essential_abscissa(const struct arena *like, const struct linearis
     for (int doubling = 0; doubling < 60 && bounds_neutral_gain(like, linear, upper) >= 1;
          doubling++)
         upper *= 2;
-    for (int halving = 0; halving < 64; halving++) {
-        const double middle = (lower + upper) / 2;
-        *(bounds_neutral_gain(like, linear, middle) >= 1 ? &lower : &upper) = middle;
-    }
-    return upper;
+    struct bracket bracket = bracket_create(lower, 1, upper, -1, DBL_EPSILON / 16 / longest);
+    while (bracket_is_open(&bracket))
+        bracket_narrow(&bracket, bounds_neutral_gain(like, linear, bracket.next) >= 1 ? 1 : -1);
+    return bracket.ends[1];
 }
 
 /* The spectral radius of the neutral terms, from the growth of a vector. */

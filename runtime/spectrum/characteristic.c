@@ -4,6 +4,7 @@
 
 #include "runtime/algebra/sparse.h"
 #include "runtime/base/numbers.h"
+#include "runtime/numerics/random.h"
 
 struct characteristic {
     const struct linearisation *linear;
@@ -187,7 +188,7 @@ bool characteristic_factor(struct characteristic *delta) {
 bool characteristic_factor_near(struct characteristic *delta) {
     if (characteristic_factor(delta))
         return true;
-    double largest = larger(1e-30, modulus(delta->lambda));
+    double largest = larger(SMALLEST_RATE, modulus(delta->lambda));
     for (int k = 0; k < delta->linear->term_count; k++)
         largest = larger(largest, modulus(delta->values[k]));
     return factor_shifted(delta, DBL_EPSILON * largest) ||
@@ -216,11 +217,10 @@ double complex characteristic_log_determinant(struct characteristic *delta) {
 
 void characteristic_generic_vector(struct characteristic *delta, double complex *vector) {
     const double *scales = characteristic_scales(delta);
-    unsigned state = 1;
+    struct random random = {0x9E3779B97F4A};
     for (int i = 0; i < delta->linear->size; i++) {
-        state = state * 1664525U + 1013904223U;
-        vector[i] =
-            scales[i] * CMPLX((state >> 20) / 1500.0 - 1.3, (state >> 8 & 4095) / 1500.0 - 1.37);
+        const double real = random_uniform(&random, -1.4, 1.4);
+        vector[i] = scales[i] * CMPLX(real, random_uniform(&random, -1.4, 1.4));
     }
 }
 
@@ -249,7 +249,8 @@ bool characteristic_null_vectors(struct characteristic *delta, double complex *q
     characteristic_generic_vector(delta, q);
     for (int i = 0; i < n; i++)
         p[i] = conj(q[i]) / (delta->scales[i] * delta->scales[i]);
-    /* Each null vector's conjugate is the right-hand side that best brings out the other. */
+    /* Inverse iteration. Near a root Delta^-1 is about q p / (lambda - root), so conj(p) is the
+     * right-hand side that gives the most of q, and conj(q) of p. */
     for (int pass = 0; pass < 2; pass++) {
         characteristic_solve(delta, q);
         characteristic_solve_transposed(delta, p);

@@ -1,51 +1,17 @@
+/* The roots are the eigenvalues of the generator A phi = phi', whose domain is the histories that
+ * satisfy the equation at 0. On polynomials through Chebyshev points it is a matrix: the equation
+ * in the rows of the node 0, and differentiation in the others (Breda, Maset and Vermiglio 2005).
+ */
 #include <stdlib.h>
 
 #include "runtime/algebra/dense.h"
 #include "runtime/base/numbers.h"
+#include "runtime/numerics/lagrange.h"
 #include "runtime/spectrum/bounds.h"
 #include "runtime/spectrum/estimates.h"
 
 /* Past this the eigenvalues cost more than finding the remaining roots from the count. */
 enum { LARGEST_GENERATOR = 100 };
-
-struct mesh {
-    int degree;
-    double *nodes, *weights; /* from 0 back to the longest delay; barycentric weights */
-    double *derivative;      /* the differentiation matrix */
-};
-
-static struct mesh chebyshev_mesh(struct arena *arena, int degree, double length) {
-    const int count = degree + 1;
-    struct mesh mesh = {degree, ARENA_NEW(arena, double, count), ARENA_NEW(arena, double, count),
-                        ARENA_NEW(arena, double, count *count)};
-    for (int j = 0; j < count && degree > 0; j++) {
-        mesh.nodes[j] = length * (cos(M_PI * j / degree) - 1) / 2;
-        mesh.weights[j] = (j % 2 ? -1 : 1) * (j % degree ? 1 : 0.5);
-    }
-    for (int i = 0; i < count; i++)
-        for (int j = 0; j < count; j++)
-            if (j != i) {
-                const double entry =
-                    mesh.weights[j] / mesh.weights[i] / (mesh.nodes[i] - mesh.nodes[j]);
-                mesh.derivative[i * count + j] = entry;
-                mesh.derivative[i * count + i] -= entry;
-            }
-    return mesh;
-}
-
-static void lagrange_values(const struct mesh *mesh, double theta, double *values) {
-    double sum = 0;
-    for (int j = 0; j <= mesh->degree; j++) {
-        if (theta == mesh->nodes[j] || mesh->degree == 0) {
-            vector_zero(mesh->degree + 1, values);
-            values[j] = 1;
-            return;
-        }
-        sum += values[j] = mesh->weights[j] / (theta - mesh->nodes[j]);
-    }
-    for (int j = 0; j <= mesh->degree; j++)
-        values[j] /= sum;
-}
 
 /* The unknowns are the states now, then the past of each state that is read with a delay. */
 static int unknown(const int *past, int state, int node) {
@@ -53,16 +19,17 @@ static int unknown(const int *past, int state, int node) {
 }
 
 static void fill_generator(struct arena *arena, const struct linearisation *block,
-                           const struct mesh *mesh, const int *past, int size, double *matrix) {
-    const int count = mesh->degree + 1;
+                           const struct lagrange_basis *basis, const int *past, int size,
+                           double *matrix) {
+    const int count = basis->count;
     double *values = ARENA_NEW(arena, double, count);
     for (int k = 0; k < block->term_count; k++) {
         const struct term *term = &block->terms[k];
-        lagrange_values(mesh, -block->delays[term->delay], values);
+        lagrange_values(basis, -block->delays[term->delay], values);
         for (int j = 0; j < (past[term->column] ? count : 1); j++) {
             double weight = term->neutral ? 0 : values[j];
             for (int i = 0; i < count && term->neutral; i++)
-                weight += values[i] * mesh->derivative[i * count + j];
+                weight += values[i] * basis->slopes[i * count + j];
             matrix[term->row * size + unknown(past, term->column, j)] +=
                 block->coefficients[k] * weight;
         }
@@ -71,7 +38,7 @@ static void fill_generator(struct arena *arena, const struct linearisation *bloc
         for (int i = 1; i < count && past[state]; i++)
             for (int j = 0; j < count; j++)
                 matrix[unknown(past, state, i) * size + unknown(past, state, j)] =
-                    mesh->derivative[i * count + j];
+                    basis->slopes[i * count + j];
 }
 
 int estimates_order(const void *left, const void *right) {
@@ -96,9 +63,10 @@ struct estimates estimates_by_collocation(struct arena *arena, const struct line
             size += degree;
         }
 
-    const struct mesh mesh = chebyshev_mesh(arena, degree, bounds_longest_delay(block));
+    const struct lagrange_basis basis =
+        lagrange_chebyshev(arena, degree, 0, -bounds_longest_delay(block));
     double *matrix = ARENA_NEW(arena, double, size *size);
-    fill_generator(arena, block, &mesh, past, size, matrix);
+    fill_generator(arena, block, &basis, past, size, matrix);
     struct estimates estimates = {ARENA_NEW(arena, double complex, size), 0};
     if (!dense_eigenvalues(size, matrix, estimates.values))
         return estimates;

@@ -1,5 +1,7 @@
-/* The argument of det Delta is followed up the line until no root can lie higher, then to the right
- * until lambda^n dominates. By symmetry that is half of a contour round all the roots. */
+/* The argument principle. By conjugate symmetry, the number of roots right of Re lambda = a is
+ *     (arg det Delta(a) - arg det(Delta(lambda)/lambda) at infinity) / pi,
+ * with the argument followed continuously: up the line until no root can lie higher, then to the
+ * right until lambda^n dominates. The perturbation bound limits each step. */
 #include "runtime/spectrum/count.h"
 
 #include <float.h>
@@ -10,7 +12,11 @@
 
 /* Below pi, so that the change of argument in a step is the principal one. */
 static const double LARGEST_TURN = 3;
+/* Relative to each coefficient, and to lambda. */
 static const double COEFFICIENT_ERROR = 16 * DBL_EPSILON;
+/* Changes of log det: one too small to count as progress, and the error that an extrapolated step
+ * aims at and may have. */
+static const double IDLE_CHANGE = 0.01, AIMED_ERROR = 0.12, LARGEST_ERROR = 0.4;
 enum { EXTRAPOLATION_POINTS = 7, MOST_IDLE_STEPS = 100 };
 
 struct counter {
@@ -100,7 +106,8 @@ static bool step_safely(struct counter *counter, double complex direction) {
         return false;
     const double complex before = counter->logarithm;
     counter->logarithm = nearest_logarithm(counter, before);
-    counter->idle_steps = modulus(counter->logarithm - before) < 0.01 ? counter->idle_steps + 1 : 0;
+    counter->idle_steps =
+        modulus(counter->logarithm - before) < IDLE_CHANGE ? counter->idle_steps + 1 : 0;
     return true;
 }
 
@@ -187,7 +194,7 @@ static bool step_by_extrapolation(struct counter *counter, double complex direct
         const bool regular = characteristic_factor(counter->delta);
         const double complex found = regular ? nearest_logarithm(counter, expected) : INFINITY;
         const double error = modulus(found - expected);
-        if (!(error <= 0.4)) {
+        if (!(error <= LARGEST_ERROR)) {
             counter->step /= 2;
             continue;
         }
@@ -195,7 +202,7 @@ static bool step_by_extrapolation(struct counter *counter, double complex direct
         counter->logarithm = found;
         counter->free_run -= counter->step;
         remember_point(counter);
-        counter->step *= smaller(1.7, pow(0.12 / (error + 1e-9), 0.16));
+        counter->step *= smaller(1.7, pow(AIMED_ERROR / (error + DBL_MIN), 0.16));
         return true;
     }
 }

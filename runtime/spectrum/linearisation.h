@@ -7,6 +7,8 @@
 
 /* Above this size, methods that form an inverse give way to sparse ones. */
 enum { LARGEST_SMALL_MATRIX = 24 };
+/* Stands in for the size of a root at zero, where the equation gives no rate to compare with. */
+static const double SMALLEST_RATE = 1e-30;
 
 struct term {
     int row, column;

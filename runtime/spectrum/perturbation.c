@@ -2,9 +2,12 @@
 
 #include "runtime/base/numbers.h"
 
+/* Power iteration approaches a norm from below. */
+static const double NORM_MARGIN = 1.5;
+
 /* The terms of one column that share a delay. They change together, so what cancels between
  * them (as in a transfer from one state to another) also cancels in the bound. */
-struct group {
+struct term_group {
     int column, kind; /* kind: the index into variation.relative */
     int first_term;
     double *response, *slope_response; /* |Delta^-1 terms| */
@@ -17,7 +20,7 @@ struct perturbation {
     double complex *work;
 
     /* Small matrices. */
-    LIST(struct group) groups;
+    LIST(struct term_group) groups;
     int *next_term;
     double complex *inverse; /* by columns */
     double *inverse_size, *bound;
@@ -68,8 +71,8 @@ struct perturbation *perturbation_create(struct arena *arena, const struct linea
     return c;
 }
 
-static void respond(struct perturbation *c, const struct group *group, const double *coefficients,
-                    double *response) {
+static void respond(struct perturbation *c, const struct term_group *group,
+                    const double *coefficients, double *response) {
     const int n = c->linear->size, first = group->first_term;
     if (c->next_term[first] < 0) {
         for (int i = 0; i < n; i++)
@@ -100,7 +103,7 @@ bool perturbation_factor(struct perturbation *c, double complex lambda) {
         for (int i = 0; i < n; i++)
             c->inverse_size[j * n + i] = modulus(column[i]);
     }
-    for (const struct group *g = c->groups.items; g < c->groups.items + c->groups.count; g++) {
+    for (const struct term_group *g = c->groups.items; g < c->groups.items + c->groups.count; g++) {
         respond(c, g, c->linear->coefficients, g->response);
         if (c->slopes)
             respond(c, g, c->slopes, g->slope_response);
@@ -118,7 +121,7 @@ static void form_bound(struct perturbation *c, const struct variation *variation
     const int n = linear->size;
     for (int i = 0; i < n * n; i++)
         c->bound[i] = variation->diagonal * c->inverse_size[i];
-    for (const struct group *g = c->groups.items; g < c->groups.items + c->groups.count; g++) {
+    for (const struct term_group *g = c->groups.items; g < c->groups.items + c->groups.count; g++) {
         add_multiple(n, c->bound + g->column * n, variation->relative[g->kind], g->response);
         if (c->slopes)
             add_multiple(n, c->bound + g->column * n, g->kind % 2 ? 0 : variation->along_slope,
@@ -200,7 +203,7 @@ double perturbation_bound(struct perturbation *c, const struct variation *variat
     const int n = c->linear->size;
     if (!c->inverse) {
         form_weights(c, variation);
-        const double norm = 1.5 * estimate_norm(c, 4);
+        const double norm = NORM_MARGIN * estimate_norm(c, 4);
         return norm < 1 ? -n * log1p(-norm) : INFINITY;
     }
     /* The spectral radius is below 1 just when elimination on I - E meets only positive pivots. */

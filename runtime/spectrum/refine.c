@@ -5,6 +5,10 @@
 #include "runtime/base/numbers.h"
 #include "runtime/spectrum/bounds.h"
 
+/* Both relative to the root's modulus: the move off a point where Newton's step is undefined, and
+ * the least distance at which det Delta is more than rounding. */
+static const double NUDGE = 1e-7, RESOLUTION = 1e-13;
+
 struct refiner refiner_create(struct arena *arena, const struct linearisation *linear) {
     const long n = linear->size;
     double complex *room = ARENA_NEW(arena, double complex, 4 * n);
@@ -19,7 +23,8 @@ static void start_vectors(struct refiner *r) {
         r->p[i] = conj(r->q[i]) / (scales[i] * scales[i]);
 }
 
-/* One inverse iteration on each side. Gives Newton's correction to lambda, and scales p. */
+/* One inverse iteration on each side, with p scaled to p Delta' q = 1. Newton's correction to
+ * lambda is then p Delta q. */
 static bool improve_vectors(struct refiner *r, double complex *correction) {
     const int n = r->linear->size;
     characteristic_apply(r->delta, 1, r->q, r->work);
@@ -52,7 +57,7 @@ bool refine_root(struct refiner *r, double complex estimate, struct root *root) 
         if (!defined && iteration > 0)
             return false;
         if (!defined) { /* exactly on a multiple root, or on a saddle of det */
-            lambda += CMPLX(1e-7, 1e-7) * larger(modulus(lambda), 1e-30);
+            lambda += CMPLX(NUDGE, NUDGE) * larger(modulus(lambda), SMALLEST_RATE);
             start_vectors(r);
             continue;
         }
@@ -119,9 +124,9 @@ bool refine_multiplicity(struct refiner *r, struct root *root) {
     const double longest = bounds_longest_delay(r->linear);
     double size = modulus(root->value);
     if (size < 1000 * root->error)
-        size = larger(1000 * root->error, longest > 0 ? 1 / longest : 1e-30);
+        size = larger(1000 * root->error, longest > 0 ? 1 / longest : SMALLEST_RATE);
     /* Near a root of multiplicity m, |det| grows 2^m times when the distance doubles. */
-    double distance = smaller(larger(root->reach, 1e-13 * size), size / 16);
+    double distance = smaller(larger(root->reach, RESOLUTION * size), size / 16);
     for (int tries = 0; tries < 10; tries++, distance *= 3) {
         const double complex offset = distance * CMPLX(0.8, 0.6);
         double complex inner = 0, outer = 0;
@@ -133,7 +138,7 @@ bool refine_multiplicity(struct refiner *r, struct root *root) {
             continue;
         root->multiplicity = (int)lrint(power);
         root->reach = distance;
-        if (root->multiplicity > 1 && root->error > 1e-13 * size)
+        if (root->multiplicity > 1 && root->error > RESOLUTION * size)
             centre_cluster(r, root, size);
         return true;
     }

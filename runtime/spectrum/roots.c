@@ -8,13 +8,19 @@
 #include "runtime/spectrum/bounds.h"
 #include "runtime/spectrum/count.h"
 #include "runtime/spectrum/estimates.h"
-#include "runtime/spectrum/perturbation.h"
+
 #include "runtime/spectrum/refine.h"
 #include "runtime/spectrum/spectrum.h"
 
-struct root_list {
-    LIST(struct root) list;
-};
+/* Relative to |lambda|: the least distance of a shift from a root, and between two lines. */
+static const double CLOSEST_SHIFT = 1e-13, CLOSEST_LINES = 1e-14;
+/* Relative to its distance from the first of them, an estimate this near a known root is that root.
+ */
+static const double SAME_ESTIMATE = 1e-6;
+/* Times 1/delay: how far lines stay from the essential spectrum, where roots crowd without end. */
+static const double ESSENTIAL_MARGIN = 1e-3;
+
+typedef LIST(struct root) characteristic_roots;
 
 struct root_search {
     struct arena *arena;
@@ -99,10 +105,11 @@ static void approach_rightmost(struct root_search *search, double complex from, 
         from = tip;
         if (settled)
             break;
-        distance = larger(smaller(distance, spread) / 16, 1e-13 * modulus(tip));
+        distance = larger(smaller(distance, spread) / 16, CLOSEST_SHIFT * modulus(tip));
     }
     for (int i = 1; i < near.count; i++)
-        if (!is_known(search, near.values[i], 1e-6 * modulus(near.values[i] - near.values[0])))
+        if (!is_known(search, near.values[i],
+                      SAME_ESTIMATE * modulus(near.values[i] - near.values[0])))
             try_estimate(search, near.values[i]);
 }
 
@@ -163,7 +170,8 @@ static double line_below_wanted(const struct root_search *search) {
 
 static double next_line(const struct root_search *search, double *stride) {
     double line = line_below_wanted(search);
-    /* Lines grow dearer to the left, and the last roots found may be strays from far out. */
+    /* A count costs more the further left its line is, and the leftmost roots found so far may lie
+     * far beyond the wanted ones. So a line moves left by at most the stride. */
     const int known = search->found.count;
     const bool careful = is_large(search) && search->longest_delay > 0;
     if (line == -INFINITY || careful) {
@@ -225,15 +233,16 @@ static bool confirm(struct root_search *search, double radius) {
             search->short_line = -INFINITY;
             search->short_count = -1;
         }
-        if (search->confirmed - search->short_line < 1e-14 * fabs(search->confirmed))
+        if (search->confirmed - search->short_line < CLOSEST_LINES * fabs(search->confirmed))
             break;
     }
     return is_finished(search);
 }
 
-/* Whether the determinant is the same with the delayed terms as without, however strong they are.
- */
+/* Whether the delayed terms drop out of det Delta, which then has finitely many roots. They are
+ * scaled up to the size of the others, and the determinant is compared with and without them. */
 static bool delays_cancel(struct arena *arena, const struct linearisation *block, double radius) {
+    const double weakest = 1e-6 * radius, rounding = 1e-14;
     struct linearisation probe = *block;
     probe.coefficients = ARENA_NEW(arena, double, block->term_count);
     probe.delays = ARENA_NEW(arena, double, block->delay_count);
@@ -242,7 +251,7 @@ static bool delays_cancel(struct arena *arena, const struct linearisation *block
     for (int k = 0; k < block->term_count; k++)
         probe.coefficients[k] = block->terms[k].delay ? block->coefficients[k] : 0;
     const double delayed_radius = bounds_of_terms(arena, &probe, 0).rate;
-    if (delayed_radius < 1e-6 * radius)
+    if (delayed_radius < weakest)
         return false;
     struct characteristic *delta = characteristic_create(arena, &probe);
     double complex logarithms[2];
@@ -255,7 +264,7 @@ static bool delays_cancel(struct arena *arena, const struct linearisation *block
             return false;
         logarithms[with] = characteristic_log_determinant(delta);
     }
-    return modulus(cexp(logarithms[1] - logarithms[0]) - 1) < 1e-14;
+    return modulus(cexp(logarithms[1] - logarithms[0]) - 1) < rounding;
 }
 
 static bool search_block(struct root_search *search, struct linearisation *block) {
@@ -291,7 +300,8 @@ static bool search_block(struct root_search *search, struct linearisation *block
     return confirm(search, radius);
 }
 
-static void collect(struct arena *arena, const struct root_search *search, struct root_list *all) {
+static void collect(struct arena *arena, const struct root_search *search,
+                    characteristic_roots *all) {
     int listed = 0;
     for (int i = 0; i < search->found.count && listed < search->wanted; i++) {
         struct root root = search->found.items[i];
@@ -300,12 +310,12 @@ static void collect(struct arena *arena, const struct root_search *search, struc
         if (fabs(creal(root.value)) <= larger(2 * root.error, search->block->noise))
             root.value = CMPLX(0, cimag(root.value));
         for (int k = 0; k < root.multiplicity && listed < search->wanted; k++, listed++)
-            LIST_PUSH(arena, all->list, root);
+            LIST_PUSH(arena, *all, root);
     }
 }
 
 static bool search_blocks(struct arena *arena, const struct linearisation *linear, int wanted,
-                          struct roots *roots, struct root_list *all, struct failure *failure) {
+                          struct roots *roots, characteristic_roots *all, struct failure *failure) {
     struct blocks blocks;
     if (!blocks_split(arena, linear, &blocks, failure))
         return false;
@@ -314,7 +324,8 @@ static bool search_blocks(struct arena *arena, const struct linearisation *linea
         const double essential = bounds_essential_abscissa(arena, &blocks.items[b]);
         roots->essential = larger(roots->essential, essential);
         if (essential > -INFINITY)
-            floor = larger(floor, essential + 1e-3 / bounds_longest_delay(&blocks.items[b]));
+            floor = larger(floor,
+                           essential + ESSENTIAL_MARGIN / bounds_longest_delay(&blocks.items[b]));
     }
     for (int b = 0; b < blocks.count; b++) {
         struct root_search search = {
@@ -337,15 +348,15 @@ static bool search_blocks(struct arena *arena, const struct linearisation *linea
 bool spectrum_roots(struct arena *arena, const struct linearisation *linear, int wanted,
                     struct roots *roots, struct failure *failure) {
     struct arena *scratch = arena_scratch(arena);
-    struct root_list all = {0};
+    characteristic_roots all = {0};
     *roots = (struct roots){.essential = -INFINITY};
     const bool found = search_blocks(scratch, linear, wanted, roots, &all, failure);
-    if (found && all.list.count > 0) {
-        qsort(all.list.items, (size_t)all.list.count, sizeof *all.list.items, estimates_order);
-        roots->count = all.list.count < wanted ? all.list.count : wanted;
+    if (found && all.count > 0) {
+        qsort(all.items, (size_t)all.count, sizeof *all.items, estimates_order);
+        roots->count = all.count < wanted ? all.count : wanted;
         roots->values = ARENA_NEW(arena, double complex, roots->count);
         for (int i = 0; i < roots->count; i++) {
-            const struct root *root = &all.list.items[i];
+            const struct root *root = &all.items[i];
             roots->values[i] = root->value;
             if (root->value != 0)
                 roots->error = larger(roots->error, root->error / modulus(root->value));

@@ -4,6 +4,9 @@
 #include "runtime/spectrum/count.h"
 #include "runtime/spectrum/spectrum.h"
 
+/* Relative to the modulus of a root on the axis: the first distance of the lines beside it. */
+static const double LEAST_OFFSET = 1e-13;
+
 /* About a second's work, whatever the size. */
 static long step_allowance(const struct linearisation *block) {
     return 20000 + 30000000L / (4 + (long)block->size * block->size + block->term_count);
@@ -12,7 +15,7 @@ static long step_allowance(const struct linearisation *block) {
 /* With a root on the axis, counts on either side of it, as close as rounding allows. */
 static bool count_beside_axis(struct counter *counter, const struct linearisation *block,
                               double size, struct stability *stability) {
-    double offset = larger(4 * block->noise, 1e-13 * size);
+    double offset = larger(4 * block->noise, LEAST_OFFSET * size);
     for (int tries = 0; tries < 12; tries++, offset *= 10) {
         const struct count right = counter_count(counter, offset, 0, step_allowance(block), NULL);
         if (right.outcome == COUNT_ROOT_ON_LINE)
