@@ -30,83 +30,84 @@ struct perturbation {
     double complex *probe;
 };
 
-static void make_groups(struct arena *arena, struct perturbation *c) {
-    const struct linearisation *linear = c->linear;
+static void make_groups(struct arena *arena, struct perturbation *self) {
+    const struct linearisation *linear = self->linear;
     const int n = linear->size;
     int *found = ARENA_NEW(arena, int, 2L * linear->delay_count * n); /* a group's index + 1 */
-    c->next_term = ARENA_NEW(arena, int, linear->term_count);
+    self->next_term = ARENA_NEW(arena, int, linear->term_count);
     for (int k = 0; k < linear->term_count; k++) {
         const struct term *term = &linear->terms[k];
         const int kind = 2 * term->delay + term->neutral;
         int *index = &found[(long)kind * n + term->column];
         if (!*index) {
-            LIST_PUSH(arena, c->groups,
+            LIST_PUSH(arena, self->groups,
                       {term->column, kind, -1, ARENA_NEW(arena, double, n),
-                       c->slopes ? ARENA_NEW(arena, double, n) : NULL});
-            *index = c->groups.count;
+                       self->slopes ? ARENA_NEW(arena, double, n) : NULL});
+            *index = self->groups.count;
         }
-        c->next_term[k] = c->groups.items[*index - 1].first_term;
-        c->groups.items[*index - 1].first_term = k;
+        self->next_term[k] = self->groups.items[*index - 1].first_term;
+        self->groups.items[*index - 1].first_term = k;
     }
 }
 
 struct perturbation *perturbation_create(struct arena *arena, const struct linearisation *linear,
                                          const double *slopes, struct characteristic *delta) {
     const int n = linear->size;
-    struct perturbation *c = ARENA_NEW(arena, struct perturbation, 1);
-    *c = (struct perturbation){.linear = linear,
-                               .slopes = slopes,
-                               .delta = delta,
-                               .work = ARENA_NEW(arena, double complex, n)};
+    struct perturbation *self = ARENA_NEW(arena, struct perturbation, 1);
+    *self = (struct perturbation){.linear = linear,
+                                  .slopes = slopes,
+                                  .delta = delta,
+                                  .work = ARENA_NEW(arena, double complex, n)};
     if (n <= LARGEST_SMALL_MATRIX) {
-        make_groups(arena, c);
-        c->inverse = ARENA_NEW(arena, double complex, n *n);
-        c->inverse_size = ARENA_NEW(arena, double, n *n);
-        c->bound = ARENA_NEW(arena, double, n *n);
+        make_groups(arena, self);
+        self->inverse = ARENA_NEW(arena, double complex, n *n);
+        self->inverse_size = ARENA_NEW(arena, double, n *n);
+        self->bound = ARENA_NEW(arena, double, n *n);
     } else {
-        c->row_weights = ARENA_NEW(arena, double, n);
-        c->column_weights = ARENA_NEW(arena, double, n);
-        c->probe = ARENA_NEW(arena, double complex, n);
+        self->row_weights = ARENA_NEW(arena, double, n);
+        self->column_weights = ARENA_NEW(arena, double, n);
+        self->probe = ARENA_NEW(arena, double complex, n);
     }
-    return c;
+    return self;
 }
 
-static void respond(struct perturbation *c, const struct term_group *group,
+static void respond(struct perturbation *self, const struct term_group *group,
                     const double *coefficients, double *response) {
-    const int n = c->linear->size, first = group->first_term;
-    if (c->next_term[first] < 0) {
+    const int n = self->linear->size, first = group->first_term;
+    if (self->next_term[first] < 0) {
         for (int i = 0; i < n; i++)
-            response[i] =
-                c->inverse_size[c->linear->terms[first].row * n + i] * fabs(coefficients[first]);
+            response[i] = self->inverse_size[self->linear->terms[first].row * n + i] *
+                          fabs(coefficients[first]);
         return;
     }
     for (int i = 0; i < n; i++) {
         double complex sum = 0;
-        for (int k = first; k >= 0; k = c->next_term[k])
-            sum += c->inverse[c->linear->terms[k].row * n + i] * coefficients[k];
+        for (int k = first; k >= 0; k = self->next_term[k])
+            sum += self->inverse[self->linear->terms[k].row * n + i] * coefficients[k];
         response[i] = modulus(sum);
     }
 }
 
-bool perturbation_factor(struct perturbation *c, double complex lambda) {
-    const int n = c->linear->size;
-    characteristic_at(c->delta, lambda);
-    if (!characteristic_factor(c->delta))
+bool perturbation_factor(struct perturbation *self, double complex lambda) {
+    const int n = self->linear->size;
+    characteristic_at(self->delta, lambda);
+    if (!characteristic_factor(self->delta))
         return false;
-    if (!c->inverse)
+    if (!self->inverse)
         return true;
     for (int j = 0; j < n; j++) {
-        double complex *column = c->inverse + j * n;
+        double complex *column = self->inverse + j * n;
         for (int i = 0; i < n; i++)
             column[i] = i == j;
-        characteristic_solve(c->delta, column);
+        characteristic_solve(self->delta, column);
         for (int i = 0; i < n; i++)
-            c->inverse_size[j * n + i] = modulus(column[i]);
+            self->inverse_size[j * n + i] = modulus(column[i]);
     }
-    for (const struct term_group *g = c->groups.items; g < c->groups.items + c->groups.count; g++) {
-        respond(c, g, c->linear->coefficients, g->response);
-        if (c->slopes)
-            respond(c, g, c->slopes, g->slope_response);
+    for (const struct term_group *g = self->groups.items;
+         g < self->groups.items + self->groups.count; g++) {
+        respond(self, g, self->linear->coefficients, g->response);
+        if (self->slopes)
+            respond(self, g, self->slopes, g->slope_response);
     }
     return true;
 }
@@ -116,41 +117,42 @@ static void add_multiple(int size, double *to, double factor, const double *from
         to[i] += factor * from[i];
 }
 
-static void form_bound(struct perturbation *c, const struct variation *variation) {
-    const struct linearisation *linear = c->linear;
+static void form_bound(struct perturbation *self, const struct variation *variation) {
+    const struct linearisation *linear = self->linear;
     const int n = linear->size;
     for (int i = 0; i < n * n; i++)
-        c->bound[i] = variation->diagonal * c->inverse_size[i];
-    for (const struct term_group *g = c->groups.items; g < c->groups.items + c->groups.count; g++) {
-        add_multiple(n, c->bound + g->column * n, variation->relative[g->kind], g->response);
-        if (c->slopes)
-            add_multiple(n, c->bound + g->column * n, g->kind % 2 ? 0 : variation->along_slope,
+        self->bound[i] = variation->diagonal * self->inverse_size[i];
+    for (const struct term_group *g = self->groups.items;
+         g < self->groups.items + self->groups.count; g++) {
+        add_multiple(n, self->bound + g->column * n, variation->relative[g->kind], g->response);
+        if (self->slopes)
+            add_multiple(n, self->bound + g->column * n, g->kind % 2 ? 0 : variation->along_slope,
                          g->slope_response);
     }
     for (int k = 0; variation->absolute && k < linear->term_count; k++)
-        add_multiple(n, c->bound + linear->terms[k].column * n, variation->absolute[k],
-                     c->inverse_size + linear->terms[k].row * n);
+        add_multiple(n, self->bound + linear->terms[k].column * n, variation->absolute[k],
+                     self->inverse_size + linear->terms[k].row * n);
 }
 
 /* By Schur's test the change is sqrt(row sums) K sqrt(column sums) with a norm of K below 1. */
-static void form_weights(struct perturbation *c, const struct variation *variation) {
-    const struct linearisation *linear = c->linear;
-    const double *scales = characteristic_scales(c->delta);
+static void form_weights(struct perturbation *self, const struct variation *variation) {
+    const struct linearisation *linear = self->linear;
+    const double *scales = characteristic_scales(self->delta);
     for (int i = 0; i < linear->size; i++)
-        c->row_weights[i] = c->column_weights[i] = variation->diagonal;
+        self->row_weights[i] = self->column_weights[i] = variation->diagonal;
     for (int k = 0; k < linear->term_count; k++) {
         const struct term *term = &linear->terms[k];
         double size =
             fabs(linear->coefficients[k]) * variation->relative[2 * term->delay + term->neutral];
-        size += c->slopes && !term->neutral ? fabs(c->slopes[k]) * variation->along_slope : 0;
+        size += self->slopes && !term->neutral ? fabs(self->slopes[k]) * variation->along_slope : 0;
         size += variation->absolute ? variation->absolute[k] : 0;
         size *= scales[term->column] / scales[term->row];
-        c->row_weights[term->row] += size;
-        c->column_weights[term->column] += size;
+        self->row_weights[term->row] += size;
+        self->column_weights[term->column] += size;
     }
     for (int i = 0; i < linear->size; i++) {
-        c->row_weights[i] = sqrt(c->row_weights[i]) * scales[i];
-        c->column_weights[i] = sqrt(c->column_weights[i]) / scales[i];
+        self->row_weights[i] = sqrt(self->row_weights[i]) * scales[i];
+        self->column_weights[i] = sqrt(self->column_weights[i]) / scales[i];
     }
 }
 
@@ -164,33 +166,33 @@ static double make_unit(int size, double complex *vector) {
     return length;
 }
 
-static double estimate_norm(struct perturbation *c, int passes) {
-    const int n = c->linear->size;
-    const double *scales = characteristic_scales(c->delta);
+static double estimate_norm(struct perturbation *self, int passes) {
+    const int n = self->linear->size;
+    const double *scales = characteristic_scales(self->delta);
     /* The last direction is a good start, and the generic part lets a new one take over. */
-    characteristic_generic_vector(c->delta, c->work);
+    characteristic_generic_vector(self->delta, self->work);
     for (int i = 0; i < n; i++)
-        c->work[i] /= scales[i];
-    make_unit(n, c->work);
+        self->work[i] /= scales[i];
+    make_unit(n, self->work);
     for (int i = 0; i < n; i++)
-        c->probe[i] += c->work[i];
+        self->probe[i] += self->work[i];
     double norm = 0;
     for (int pass = 0; pass < passes; pass++) {
-        make_unit(n, c->probe);
+        make_unit(n, self->probe);
         for (int i = 0; i < n; i++)
-            c->probe[i] *= c->row_weights[i];
-        characteristic_solve(c->delta, c->probe);
+            self->probe[i] *= self->row_weights[i];
+        characteristic_solve(self->delta, self->probe);
         for (int i = 0; i < n; i++)
-            c->probe[i] *= c->column_weights[i];
-        make_unit(n, c->probe);
+            self->probe[i] *= self->column_weights[i];
+        make_unit(n, self->probe);
         for (int i = 0; i < n; i++)
-            c->probe[i] = conj(c->probe[i]) * c->column_weights[i];
-        characteristic_solve_transposed(c->delta, c->probe);
+            self->probe[i] = conj(self->probe[i]) * self->column_weights[i];
+        characteristic_solve_transposed(self->delta, self->probe);
         for (int i = 0; i < n; i++)
-            c->probe[i] = conj(c->probe[i]) * c->row_weights[i];
-        norm = make_unit(n, c->probe);
+            self->probe[i] = conj(self->probe[i]) * self->row_weights[i];
+        norm = make_unit(n, self->probe);
         if (!isfinite(norm)) {
-            memset(c->probe, 0, (size_t)n * sizeof *c->probe);
+            memset(self->probe, 0, (size_t)n * sizeof *self->probe);
             return INFINITY;
         }
         if (norm > 1)
@@ -199,16 +201,16 @@ static double estimate_norm(struct perturbation *c, int passes) {
     return norm;
 }
 
-double perturbation_bound(struct perturbation *c, const struct variation *variation) {
-    const int n = c->linear->size;
-    if (!c->inverse) {
-        form_weights(c, variation);
-        const double norm = NORM_MARGIN * estimate_norm(c, 4);
+double perturbation_bound(struct perturbation *self, const struct variation *variation) {
+    const int n = self->linear->size;
+    if (!self->inverse) {
+        form_weights(self, variation);
+        const double norm = NORM_MARGIN * estimate_norm(self, 4);
         return norm < 1 ? -n * log1p(-norm) : INFINITY;
     }
     /* The spectral radius is below 1 just when elimination on I - E meets only positive pivots. */
-    form_bound(c, variation);
-    double *e = c->bound, determinant = 1;
+    form_bound(self, variation);
+    double *e = self->bound, determinant = 1;
     for (int k = 0; k < n; k++) {
         const double pivot = 1 - e[k * n + k];
         if (!(pivot > 0))
@@ -220,16 +222,16 @@ double perturbation_bound(struct perturbation *c, const struct variation *variat
     return -log(determinant);
 }
 
-double perturbation_gain(struct perturbation *c, const struct variation *variation) {
-    const int n = c->linear->size;
-    if (!c->inverse) {
-        form_weights(c, variation);
-        return estimate_norm(c, 1);
+double perturbation_gain(struct perturbation *self, const struct variation *variation) {
+    const int n = self->linear->size;
+    if (!self->inverse) {
+        form_weights(self, variation);
+        return estimate_norm(self, 1);
     }
-    form_bound(c, variation);
+    form_bound(self, variation);
     double trace_of_square = 0;
     for (int i = 0; i < n; i++)
         for (int j = 0; j < n; j++)
-            trace_of_square += c->bound[i * n + j] * c->bound[j * n + i];
+            trace_of_square += self->bound[i * n + j] * self->bound[j * n + i];
     return sqrt(trace_of_square);
 }

@@ -26,10 +26,10 @@ struct perturbation;
 struct perturbation *perturbation_create(struct arena *arena, const struct linearisation *linear,
                                          const double *slopes, struct characteristic *delta);
 /* Factors Delta at lambda. False if it is singular. */
-bool perturbation_factor(struct perturbation *perturbation, double complex lambda);
+bool perturbation_factor(struct perturbation *self, double complex lambda);
 /* A bound on the change of log det; infinite if Delta may become singular. */
-double perturbation_bound(struct perturbation *perturbation, const struct variation *variation);
+double perturbation_bound(struct perturbation *self, const struct variation *variation);
 /* Roughly the spectral radius of E, to tell which of two variations matters more. */
-double perturbation_gain(struct perturbation *perturbation, const struct variation *variation);
+double perturbation_gain(struct perturbation *self, const struct variation *variation);
 
 #endif
