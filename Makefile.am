@@ -25,6 +25,7 @@ include lexer/local.mk
 include parser/local.mk
 include codegen/local.mk
 include runtime/local.mk
+include driver/local.mk
 include cli/local.mk
 include tests/local.mk
 include bench/local.mk

@@ -9,3 +9,4 @@ PHONY_TARGETS += bench
 # `make bench ONLY=word` runs the suites whose names contain the word.
 bench: all bench/empty$(EXEEXT) bench/stopwatch$(EXEEXT)
 	@$(PYTHON) -B $(srcdir)/bench/run.py $(builddir) $(ONLY)
+EXTRA_DIST += bench/desolve.py

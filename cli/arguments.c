@@ -1,4 +1,4 @@
-#include "cli/arguments.h"
+#include "cli/session.h"
 
 #include <math.h>
 #include <string.h>
@@ -43,6 +43,18 @@ bool argument_positive(struct session *session, const char *flag, double *value)
 bool argument_count(struct session *session, const char *flag, int most, int *value) {
     const char *text = command_argument(session->command, flag);
     return !text || evaluate_count(session, flag, text, most, value);
+}
+
+bool argument_choice(struct session *session, const char *flag, const char *const *names,
+                     int *index) {
+    const char *text = command_argument(session->command, flag), *list = NULL;
+    for (*index = 0; names[*index]; ++*index) {
+        if (!text || strcmp(text, names[*index]) == 0)
+            return true;
+        list =
+            document_join(session->arena, list, names[*index + 1] ? ", " : " or ", names[*index]);
+    }
+    return !session_error(EXIT_USAGE, "--%s is %s, not '%s'", flag, list, text);
 }
 
 /* Cuts the next piece off *text at a separator outside brackets; *text is NULL after the last. */

@@ -5,32 +5,6 @@
 #include "cli/session.h"
 #include "lexer/text.h"
 
-const struct flag general_flags[] = {
-    {"set", "a=2,b=a", "redefine parameters", .repeatable = true},
-    {"at", "x=1,y=2", "work at the equilibrium nearest this state", .repeatable = true},
-    {"history", "x=1,y=2", "replace the model's history", .repeatable = true},
-    {.name = "json", .help = "write JSON"},
-    {.name = "csv", .help = "write CSV"},
-    {.name = "output", .argument = "FILE", .help = "write to FILE, not standard output (also -o)"},
-    {.name = "plot", .argument = "FILE", .help = "draw the result as .svg, .png or .pdf"},
-    {.name = "help", .help = "show this summary (also -h)"},
-    {.name = "version", .help = "show the version"},
-    {0}};
-
-const struct flag *flag_after(const struct flag *flag) {
-    static const struct flag *const topics[] = {emit_flags,   analysis_flags, simulate_flags,
-                                                orbits_flags, chart_flags,    sweep_flags,
-                                                report_flags, general_flags};
-    bool passed = !flag;
-    for (size_t topic = 0; topic < sizeof topics / sizeof *topics; topic++)
-        for (const struct flag *next = topics[topic]; next->name; next++) {
-            if (passed)
-                return next;
-            passed = next == flag;
-        }
-    return NULL;
-}
-
 bool flag_list_has(const char *list, const char *name) {
     while (list && *list) {
         const size_t length = strcspn(list, " ");
@@ -48,17 +22,10 @@ const char *command_argument(const struct command *command, const char *name) {
     return NULL;
 }
 
-static const struct flag *find_flag(const char *name) {
-    const struct flag *flag = flag_after(NULL);
-    while (flag && strcmp(flag->name, name) != 0)
-        flag = flag_after(flag);
-    return flag;
-}
-
 static void report_unknown(struct arena *arena, const char *word, const char *name) {
     LIST(const char *) names = {0};
     const char *likely = NULL;
-    for (const struct flag *flag = flag_after(NULL); flag; flag = flag_after(flag)) {
+    for (const struct flag *flag = flags; flag->name; flag++) {
         LIST_PUSH(arena, names, flag->name);
         if (!likely && strlen(name) > 1 && strncmp(flag->name, name, strlen(name)) == 0)
             likely = flag->name;
@@ -79,9 +46,9 @@ static bool parse_flag(struct arena *arena, struct command *command, int *at) {
     const char *argument = equals ? equals + 1 : NULL;
     if (equals)
         name = arena_format(arena, "%.*s", (int)(equals - name), name);
-    const struct flag *flag = is_long                  ? find_flag(name)
-                              : strcmp(name, "o") == 0 ? find_flag("output")
-                              : strcmp(name, "h") == 0 ? find_flag("help")
+    const struct flag *flag = is_long                  ? flag_find(name)
+                              : strcmp(name, "o") == 0 ? flag_find("output")
+                              : strcmp(name, "h") == 0 ? flag_find("help")
                                                        : NULL;
     if (!flag) {
         report_unknown(arena, word, name);
@@ -107,7 +74,7 @@ static bool take_model(struct arena *arena, struct command *command, const char 
         return true;
     }
     const char *hint = "";
-    if (find_flag(word))
+    if (flag_find(word))
         hint = arena_format(arena, "; did you mean '--%s'?", word);
     else if (strpbrk(word, "=,:") || strpbrk(command->model_path, "=,:"))
         hint = "; an option's argument has no spaces, and commas between its parts: a=1,b=2";
@@ -120,7 +87,7 @@ static bool take_model(struct arena *arena, struct command *command, const char 
 static bool needs_are_met(struct arena *arena, const struct command *command,
                           const struct flag *flag) {
     const char *others = NULL;
-    for (const struct flag *other = flag_after(NULL); other; other = flag_after(other)) {
+    for (const struct flag *other = flags; other->name; other++) {
         if (!flag_list_has(flag->needs, other->name))
             continue;
         if (command_argument(command, other->name))

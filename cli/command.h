@@ -1,8 +1,9 @@
-/* The command line. Each topic declares its own flags; parsing, --help and dispatch read them. */
+/* The command line. Parsing, --help, completion and dispatch all read one table of flags. */
 #ifndef DDEC_COMMAND_H
 #define DDEC_COMMAND_H
 
 #include <stdbool.h>
+#include <stdio.h>
 
 #include "runtime/base/arena.h"
 
@@ -10,8 +11,10 @@ enum exit_status { EXIT_ANSWER, EXIT_BAD_FILE, EXIT_USAGE, EXIT_NO_RESULT };
 
 struct session;
 struct result;
-typedef enum exit_status action(struct session *session, const char *argument,
-                                struct result *result);
+typedef enum exit_status action(struct session *session, struct result *result);
+
+action check_run, emit_run, overview_run, equilibria_run, roots_run, hopf_run, verify_run,
+    simulate_run, lyapunov_run, orbit_run, branch_run, chart_run, sweep_action, report_run;
 
 /* Lists of flags are names separated by spaces: "simulate orbit". */
 struct flag {
@@ -22,20 +25,18 @@ struct flag {
 
     /* For actions only. */
     action *run;
-    const char *absorbs; /* actions that it carries out itself */
-    bool plots;          /* it can give --plot a figure */
-    bool opens_output;   /* it sets session->out itself, where -o is given */
-    bool no_table;       /* it gives --csv nothing, so it can stand beside an action that does */
-    /* It works on discrete delays. A model's integrals become quadrature sums, and the action is
-     * run again with twice the nodes until result->fingerprint settles. */
-    bool needs_discrete_delays;
+    const char *absorbs;  /* actions that it carries out itself */
+    const char *title;    /* of its section in a report; NULL if it has none */
+    const char *activity; /* the label of its progress bar, if that is not its name */
+    bool plots;           /* it can give --plot a figure */
+    bool opens_output;    /* it sets session->out itself, where -o is given */
+    bool no_table;        /* it gives --csv nothing, so it can stand beside an action that does */
 
     bool repeatable; /* for options only */
 };
 
-/* Each ends with an entry that has no name. Actions run in this order. */
-extern const struct flag emit_flags[], analysis_flags[], simulate_flags[], orbits_flags[],
-    chart_flags[], sweep_flags[], report_flags[], general_flags[];
+/* It ends with an entry that has no name. Actions run in this order. */
+extern const struct flag flags[];
 
 struct given_flag {
     const struct flag *flag;
@@ -49,8 +50,9 @@ struct command {
     LIST(struct given_flag) given;
 };
 
-/* Every flag in turn, from NULL to NULL. */
-const struct flag *flag_after(const struct flag *flag);
+/* NULL if there is none of that name. */
+const struct flag *flag_find(const char *name);
+void flags_write_help(FILE *out);
 bool flag_list_has(const char *list, const char *name);
 
 /* Reports wrong usage itself. */

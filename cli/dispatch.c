@@ -1,15 +1,16 @@
-#include "cli/dispatch.h"
+#include "cli/session.h"
 
 #include <string.h>
 #include <sys/stat.h>
 
-#include "cli/output/csv.h"
 #include "cli/output/file.h"
-#include "cli/output/json.h"
+#include "cli/output/value.h"
 #include "cli/plot/figure.h"
-#include "cli/quadrature.h"
 
-struct plan {
+/* What runs when no action is named. */
+static const struct flag overview_flag = {.name = "equilibria", .run = overview_run};
+
+struct action_plan {
     LIST(const struct flag *) actions;
     const char *plot_path, *output_path;
 };
@@ -21,11 +22,11 @@ static bool is_absorbed(const struct command *command, const struct flag *flag) 
     return false;
 }
 
-static struct plan make_plan(struct session *session) {
+static struct action_plan make_plan(struct session *session) {
     const struct command *command = session->command;
-    struct plan plan = {.plot_path = command_argument(command, "plot"),
-                        .output_path = command_argument(command, "output")};
-    for (const struct flag *flag = flag_after(NULL); flag; flag = flag_after(flag))
+    struct action_plan plan = {.plot_path = command_argument(command, "plot"),
+                               .output_path = command_argument(command, "output")};
+    for (const struct flag *flag = flags; flag->name; flag++)
         if (flag->run && command_argument(command, flag->name) && !is_absorbed(command, flag))
             LIST_PUSH(session->arena, plan.actions, flag);
     if (plan.actions.count == 0)
@@ -59,7 +60,7 @@ static enum exit_status check_destinations(const struct command *command) {
     return EXIT_ANSWER;
 }
 
-static enum exit_status check_plan(const struct session *session, const struct plan *plan) {
+static enum exit_status check_plan(const struct session *session, const struct action_plan *plan) {
     int tables = 0, figures = 0;
     for (int i = 0; i < plan->actions.count; i++) {
         tables += !plan->actions.items[i]->no_table;
@@ -101,43 +102,40 @@ static void write_result(struct session *session, const struct result *result) {
     }
 }
 
-/* Scripts must not miss what the text would have stressed. */
-static void repeat_cautions(const struct session *session, const struct result *result) {
-    for (int i = 0; i < result->prose->blocks.count; i++)
-        if (result->prose->blocks.items[i].kind == BLOCK_CAUTION)
-            session_warn(session, "%s", result->prose->blocks.items[i].text);
-}
-
-static void write_json(struct session *session) {
+static void write_json(struct session *session, const struct value *cautions) {
     struct value *all = value_object(session->arena);
     for (int i = 0; i < session->results.count; i++) {
         const struct result *result = session->results.items[i];
         if (result->streamed)
             return;
         for (int k = 0; k < result->data->members.count; k++) {
-            const struct member *member = &result->data->members.items[k];
+            const struct value_member *member = &result->data->members.items[k];
             if (!value_get(all, member->key))
                 value_put(all, member->key, member->value);
         }
     }
+    if (cautions->members.count)
+        value_put(all, "cautions", cautions);
     json_write(session->out, all, 0);
     fputc('\n', session->out);
 }
 
-static enum exit_status run_actions(struct session *session, const struct plan *plan) {
+static enum exit_status run_actions(struct session *session, const struct action_plan *plan) {
     enum exit_status status = EXIT_ANSWER;
+    struct value *cautions = value_array(session->arena);
     for (int i = 0; i < plan->actions.count && !status; i++) {
-        const struct flag *flag = plan->actions.items[i];
-        const char *argument = command_argument(session->command, flag->name);
-        struct result *result = session_new_result(session, flag);
-        status = quadrature_run(session, argument, result);
+        struct result *result = session_new_result(session, plan->actions.items[i]);
+        status = result->flag->run(session, result);
+        progress_bar_clear();
+        result_tell_cautions(result, CAUTION_INACCURATE);
         write_result(session, result);
-        if (session->format != FORMAT_TEXT && !result->streamed)
-            repeat_cautions(session, result);
+        const enum exit_status settled = result_settle_cautions(
+            result, session->format == FORMAT_TEXT && !result->streamed, cautions);
+        status = status ? status : settled;
         LIST_PUSH(session->arena, session->results, result);
     }
     if (session->format == FORMAT_JSON && (!status || any_content(session)))
-        write_json(session);
+        write_json(session, cautions);
     return status;
 }
 
@@ -153,12 +151,12 @@ static enum exit_status save_plot(struct session *session, const char *path) {
     }
     if (all)
         return figure_save(all, path);
-    session_warn(session, "there is nothing to draw, so '%s' was not written", path);
+    session_warn("there is nothing to draw, so '%s' was not written", path);
     return EXIT_ANSWER;
 }
 
-enum exit_status dispatch_actions(struct session *session) {
-    const struct plan plan = make_plan(session);
+enum exit_status session_dispatch(struct session *session) {
+    const struct action_plan plan = make_plan(session);
     enum exit_status status = check_plan(session, &plan);
     if (status)
         return status;

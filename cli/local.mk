@@ -1,25 +1,34 @@
 ddec_SOURCES += \
-	cli/main.c cli/command.c cli/command.h cli/help.c cli/help.h \
-	cli/clock.h cli/session.c cli/session.h cli/arguments.c cli/arguments.h \
-	cli/dispatch.c cli/dispatch.h cli/quadrature.c cli/quadrature.h \
-	cli/output/value.c cli/output/value.h cli/output/json.c cli/output/json.h \
-	cli/output/csv.c cli/output/csv.h  \
-	cli/output/document.c cli/output/document.h cli/output/text.c \
-	cli/output/file.c cli/output/file.h \
-	cli/output/progress_bar.c cli/output/progress_bar.h \
-	cli/analysis/flags.c cli/analysis/actions.h cli/analysis/overview.c \
-	cli/analysis/choice.c cli/analysis/choice.h \
-	cli/analysis/equilibria.c cli/analysis/equilibria.h cli/analysis/roots.c \
-	cli/analysis/hopf.c cli/analysis/hopf.h cli/analysis/hopf_parts.h \
-	cli/analysis/hopf_words.c cli/analysis/hopf_figure.c
+	cli/arguments.c cli/cautions.c cli/command.c cli/command.h cli/dispatch.c cli/emit.c \
+	cli/flags.c cli/main.c cli/session.c cli/session.h
+ddec_SOURCES += \
+	cli/analysis/analysis.h cli/analysis/choice.c cli/analysis/equilibria.c \
+	cli/analysis/hopf.c cli/analysis/hopf_figure.c cli/analysis/hopf_prose.c \
+	cli/analysis/overview.c cli/analysis/roots.c cli/analysis/verify.c
+ddec_SOURCES += \
+	cli/chart/chart.c cli/chart/data.c cli/chart/describe.h cli/chart/picture.c \
+	cli/chart/prose.c
+ddec_SOURCES += \
+	cli/orbits/branch.c cli/orbits/branch_data.c cli/orbits/branch_figure.c \
+	cli/orbits/branch_prose.c cli/orbits/orbit.c cli/orbits/orbit_output.c \
+	cli/orbits/orbits.h
+ddec_SOURCES += \
+	cli/output/csv.c cli/output/document.c cli/output/document.h cli/output/file.c \
+	cli/output/file.h cli/output/json.c cli/output/progress_bar.c cli/output/text.c \
+	cli/output/value.c cli/output/value.h
+ddec_SOURCES += \
+	cli/plot/figure.c cli/plot/figure.h cli/plot/gnuplot.c cli/plot/labels.c \
+	cli/plot/layout.c cli/plot/layout.h cli/plot/save.c cli/plot/thin.c
+ddec_SOURCES += \
+	cli/report/article.c cli/report/article.h cli/report/cases.c cli/report/compose.c \
+	cli/report/escape.c cli/report/html.c cli/report/latex.c cli/report/linear.c \
+	cli/report/markup.c cli/report/quasi_polynomial.c cli/report/reduction.c \
+	cli/report/report.c cli/report/report.h cli/report/symbols.c cli/report/tikz.c
+ddec_SOURCES += \
+	cli/simulate/lyapunov.c cli/simulate/portrait.c cli/simulate/rows.c \
+	cli/simulate/settings.c cli/simulate/simulate.c cli/simulate/simulate.h
 
-include cli/emit/local.mk
-include cli/simulate/local.mk
-include cli/orbits/local.mk
-include cli/chart/local.mk
 include cli/sweep/local.mk
-include cli/plot/local.mk
-include cli/report/local.mk
 
 completiondir = $(datadir)/bash-completion/completions
 nodist_completion_DATA = completion/ddec

@@ -8,8 +8,7 @@
 #include <strings.h>
 #include <sys/mman.h>
 
-#include "cli/dispatch.h"
-#include "cli/help.h"
+#include "cli/session.h"
 #include "config.h"
 
 static void out_of_memory(void) {
@@ -54,7 +53,7 @@ static enum format choose_format(const struct command *command) {
 
 static enum exit_status run(struct arena *arena, const struct command *command) {
     if (command_argument(command, "help")) {
-        help_write(stdout);
+        flags_write_help(stdout);
         return EXIT_ANSWER;
     }
     if (command_argument(command, "version")) {
@@ -73,7 +72,7 @@ static enum exit_status run(struct arena *arena, const struct command *command) 
     if (loaded != PROGRAM_LOADED)
         return loaded == PROGRAM_BAD_OVERRIDE ? EXIT_USAGE : EXIT_BAD_FILE;
     session.model = program_model(session.program);
-    const enum exit_status status = dispatch_actions(&session);
+    const enum exit_status status = session_dispatch(&session);
     program_destroy(session.program);
     return status;
 }

@@ -2,12 +2,9 @@
 #ifndef DDEC_SESSION_H
 #define DDEC_SESSION_H
 
-#include <stdio.h>
-
 #include "cli/command.h"
 #include "cli/output/document.h"
-#include "cli/output/value.h"
-#include "codegen/program.h"
+#include "driver/job.h"
 
 enum format { FORMAT_TEXT, FORMAT_JSON, FORMAT_CSV };
 
@@ -15,15 +12,17 @@ enum format { FORMAT_TEXT, FORMAT_JSON, FORMAT_CSV };
  * then fails, so partial results are kept. */
 struct result {
     const struct flag *flag;
-    const struct model *model;
+    struct job job;         /* to hand to the driver */
     struct value *data;     /* an object, ready to fill: its members go to the top of the JSON */
     struct document *prose; /* ready to fill: the text output, and the action's part of a report */
-    const struct value *rows;        /* the CSV: an array of records (see csv.h) */
-    const char *empty_header;        /* its first line where there may be no rows */
-    bool streamed;                   /* the action wrote to session->out itself */
-    struct figure *figure;           /* only if session->wants_figures */
-    const struct value *fingerprint; /* the numbers that quadrature must not change; else `data` */
-    const struct hopf_result *hopf;  /* for a report to go into detail */
+    const struct value *rows;         /* the CSV: an array of records (see value.h) */
+    const char *empty_header;         /* its first line where there may be no rows */
+    bool streamed;                    /* the action wrote to session->out itself */
+    struct figure *figure;            /* only if session->wants_figures */
+    const struct hopf_analysis *hopf; /* for a check or a report to go into detail */
+    caution_list cautions;
+    enum caution_kind untold; /* the prose has the cautions of the kinds before this one */
+    bool is_quiet;            /* cautions about the model are not printed, as they have been */
 };
 
 struct session {
@@ -31,27 +30,59 @@ struct session {
     const struct command *command;
     struct program *program;
     const struct model *model;
-    int quadrature_nodes; /* that the model was made with; 0 if its integrals are inputs */
     enum format format;
     FILE *out;
     bool wants_figures; /* --plot or --report */
-    bool quiet;         /* drop warnings: this run only checks another */
     LIST(struct result *) results;
 };
 
+/* Runs the actions that the command names, and writes out what they found. */
+enum exit_status session_dispatch(struct session *session);
 struct result *session_new_result(struct session *session, const struct flag *flag);
-bool stream_takes_colour(FILE *stream);
+/* That of an action which has run; else NULL. */
+const struct result *session_find_result(const struct session *session, const char *flag);
 
+/* Takes over the driver's new cautions, prints those about the model, and reports any failure. */
+enum exit_status result_accept(struct result *result, bool succeeded,
+                               const struct outcome *outcome);
+/* Adds to the prose the cautions that it lacks, up to this kind. Those left go at its end. */
+void result_tell_cautions(struct result *result, enum caution_kind last);
+/* The rest of their way: to standard error and the JSON. Returns the status that they call for. */
+enum exit_status result_settle_cautions(struct result *result, bool shows_prose,
+                                        struct value *records);
+bool result_is_complete(const struct result *result);
+
+bool stream_takes_colour(FILE *stream);
 /* "ddec: error: ..." on standard error. Returns `status`. */
 enum exit_status session_error(enum exit_status status, const char *format, ...)
     __attribute__((format(printf, 2, 3)));
-void session_warn(const struct session *session, const char *format, ...)
-    __attribute__((format(printf, 2, 3)));
-/* Reports a failure of the runtime. Returns EXIT_NO_RESULT. */
-enum exit_status session_fail(const struct failure *failure);
-/* model_prepare, reporting its failure. */
-enum exit_status session_prepare(struct session *session, kernel_set kernels);
-/* Refuses a model that depends on t, and warns that events play no part. */
-enum exit_status session_require_autonomous(struct session *session, const char *flag);
+void session_warn(const char *format, ...) __attribute__((format(printf, 1, 2)));
+
+/* A bar with the time left, on standard error, once a run has proved to be long. Returns what to
+ * hand to the driver: NULL unless that is a terminal. */
+struct progress *progress_bar_start(const char *label);
+void progress_bar_clear(void);
+
+/* Reading the arguments of flags. Numbers may be expressions in the model's parameters. Each
+ * function reports wrong usage itself and then returns false. */
+/* These three leave *value alone if the flag was not given. */
+bool argument_number(struct session *session, const char *flag, double *value);
+bool argument_positive(struct session *session, const char *flag, double *value);
+bool argument_count(struct session *session, const char *flag, int most, int *value);
+
+/* One of `names`, which ends with NULL; the first is the default. */
+bool argument_choice(struct session *session, const char *flag, const char *const *names,
+                     int *index);
+
+enum range_form {
+    RANGE_OPTIONAL, /* P or P=A:B */
+    RANGE_REQUIRED, /* P=A:B */
+    RANGE_GRID,     /* P=A:B:N; A may exceed B */
+};
+
+/* From `fewest` to `most` ranges of different parameters, separated by commas. Returns how many
+ * there are, or 0. */
+int argument_ranges(struct session *session, const char *flag, enum range_form form, int fewest,
+                    int most, struct parameter_range *ranges);
 
 #endif

@@ -17,3 +17,4 @@ libddec_a_SOURCES += \
 	codegen/system.c codegen/system.h \
 	codegen/tape.c codegen/tape.h
 unit_tests_SOURCES += tests/unit/test_derivatives.c tests/unit/test_kernels.c
+libddec_a_SOURCES += codegen/native.c codegen/native.h

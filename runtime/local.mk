@@ -38,3 +38,5 @@ include runtime/periodic/local.mk
 include runtime/diagram/local.mk
 include runtime/chart/local.mk
 include runtime/sweep/local.mk
+
+unit_tests_SOURCES += tests/unit/test_decimal.c

@@ -1,13 +1,6 @@
 /* --hopf: the action, its data and its tables. */
-#include "cli/analysis/actions.h"
-#include "cli/analysis/hopf_parts.h"
-#include "runtime/base/numbers.h"
-#include "runtime/spectrum/spectrum.h"
+#include "cli/analysis/analysis.h"
 
-static const char *const CRITICALITIES[] = {[SUPERCRITICAL] = "supercritical",
-                                            [SUBCRITICAL] = "subcritical",
-                                            [DEGENERATE] = "degenerate",
-                                            [CRITICALITY_UNDEFINED] = NULL};
 static const char *const OBSTACLES[] = {[OBSTACLE_NONE] = NULL,
                                         [OBSTACLE_MULTIPLE_PAIR] = "multiple-pair",
                                         [OBSTACLE_ZERO_ROOT] = "zero-root",
@@ -25,8 +18,8 @@ static const char *const BIFURCATION_KEYS[] = {[BIFURCATION_FOLD] = "fold",
                                                [BIFURCATION_SIGN_CHANGE] = "sign-change",
                                                [BIFURCATION_KINK] = "kink"};
 
-struct value *hopf_point_record(struct arena *arena, const struct model *model,
-                                const struct hopf_point *point) {
+static struct value *point_record(struct arena *arena, const struct model *model,
+                                  const struct hopf_point *point) {
     const struct normal_form *form = &point->form;
     struct value *record = value_object(arena), *eigenvector = value_object(arena);
     for (int i = 0; i < model->visible_count; i++)
@@ -36,13 +29,13 @@ struct value *hopf_point_record(struct arena *arena, const struct model *model,
     value_put_number(record, "value", point->value);
     value_put_number(record, "omega", form->omega);
     value_put_number(record, "period", 2 * M_PI / form->omega);
-    value_put(record, "state", value_state(arena, model, point->state));
+    value_put_state(record, "state", model, point->state);
     value_put(record, "eigenvector", eigenvector);
     value_put_complex(record, "crossing", point->crossing);
     value_put_count(record, "unstable_before", point->unstable_before);
     value_put_count(record, "unstable_after", point->unstable_after);
     value_put_number(record, "l1", form->l1);
-    value_put_string(record, "criticality", CRITICALITIES[form->criticality]);
+    value_put_string(record, "criticality", criticality_name(form->criticality));
     value_put_string(record, "orbit_side", side);
     value_put(record, "orbit_stable",
               side ? value_boolean(hopf_orbit_is_stable(point)) : value_null());
@@ -59,51 +52,30 @@ struct value *hopf_point_record(struct arena *arena, const struct model *model,
     return record;
 }
 
-static const struct value *interval_value(struct arena *arena, struct interval interval) {
-    struct value *pair = value_array(arena);
-    value_append(pair, value_number(arena, interval.lower));
-    value_append(pair, value_number(arena, interval.upper));
-    return pair;
-}
-
-static struct value *hopf_record(struct arena *arena, const struct model *model,
-                                 const struct hopf_result *hopf) {
-    struct value *record = value_object(arena), *stable = value_array(arena);
-    struct value *points = value_array(arena), *events = value_array(arena);
-    for (int k = 0; k < hopf->stable.count; k++)
-        value_append(stable, interval_value(arena, hopf->stable.items[k]));
-    for (int k = 0; k < hopf->points.count; k++)
-        value_append(points, hopf_point_record(arena, model, &hopf->points.items[k]));
-    for (int k = 0; k < hopf->others.count; k++) {
-        struct value *event = value_object(arena);
-        value_put_string(event, "type", BIFURCATION_KEYS[hopf->others.items[k].kind]);
-        value_put_number(event, "value", hopf->others.items[k].value);
-        value_put(event, "state", value_state(arena, model, hopf->others.items[k].state));
-        value_append(events, event);
-    }
+static void put_data(const struct model *model, const struct hopf_result *hopf,
+                     struct result *result) {
+    struct arena *arena = result->job.arena;
+    struct value *record = value_add_object(result->data, "hopf");
     value_put_string(record, "parameter", model->parameters[hopf->parameter].name);
-    value_put(record, "range", interval_value(arena, hopf->range));
-    value_put(record, "followed", interval_value(arena, hopf->followed));
-    value_put(record, "complete", value_boolean(hopf->complete));
-    value_put(record, "stable_intervals", stable);
-    value_put(record, "points", points);
-    value_put(record, "other_points", events);
-    return record;
-}
-
-/* Values at the ends of an equilibrium's life are found less sharply, and are left out. */
-static const struct value *fingerprint(struct arena *arena, const struct hopf_result *hopf) {
-    struct value *numbers = value_array(arena);
-    value_append(numbers, value_number(arena, hopf->stable.count));
-    value_append(numbers, value_number(arena, hopf->others.count));
-    for (int k = 0; k < hopf->points.count; k++) {
-        const struct hopf_point *point = &hopf->points.items[k];
-        value_append(numbers, value_number(arena, point->value));
-        value_append(numbers, value_number(arena, point->form.omega));
-        value_append(numbers, value_complex(arena, point->crossing));
-        value_append(numbers, value_complex(arena, point->form.c1));
+    value_put(record, "range", value_pair(arena, hopf->range.lower, hopf->range.upper));
+    value_put(record, "followed", value_pair(arena, hopf->followed.lower, hopf->followed.upper));
+    value_put_boolean(record, "complete", result_is_complete(result));
+    struct value *stable = value_add_array(record, "stable_intervals");
+    for (int k = 0; k < hopf->stable.count; k++)
+        value_append(stable,
+                     value_pair(arena, hopf->stable.items[k].lower, hopf->stable.items[k].upper));
+    struct value *points = value_add_array(record, "points");
+    for (int k = 0; k < hopf->points.count; k++)
+        value_append(points, point_record(arena, model, &hopf->points.items[k]));
+    struct value *others = value_add_array(record, "other_points");
+    for (int k = 0; k < hopf->others.count; k++) {
+        struct value *other = value_add_object(others, NULL);
+        value_put_string(other, "type", BIFURCATION_KEYS[hopf->others.items[k].kind]);
+        value_put_number(other, "value", hopf->others.items[k].value);
+        value_put_state(other, "state", model, hopf->others.items[k].state);
     }
-    return numbers;
+    result->rows = points;
+    result->empty_header = "value,omega,period";
 }
 
 static const char *cycle_text(struct arena *arena, const struct hopf_point *point) {
@@ -128,18 +100,15 @@ static void add_summary_table(struct document *prose, const char *name,
     for (int k = 0; k < hopf->points.count; k++) {
         const struct hopf_point *point = &hopf->points.items[k];
         const struct normal_form *form = &point->form;
-        struct value *row = value_object(arena);
+        struct value *row = value_add_object(rows, NULL);
         value_put_number(row, "value", point->value);
         value_put_number(row, "period", 2 * M_PI / form->omega);
-        value_put_string(
-            row, "roots",
-            arena_format(arena, "%d to %d", point->unstable_before, point->unstable_after));
+        value_put_format(row, "roots", "%d to %d", point->unstable_before, point->unstable_after);
         value_put_number(row, "l1", form->l1);
         value_put_string(row, "type",
                          form->obstacle ? OBSTACLES[form->obstacle]
-                                        : CRITICALITIES[form->criticality]);
+                                        : criticality_name(form->criticality));
         value_put_string(row, "cycle", cycle_text(arena, point));
-        value_append(rows, row);
     }
     document_add_table(prose, rows, columns, RECORDS_AS_ROWS, 7);
 }
@@ -169,9 +138,8 @@ static void add_detail_tables(struct document *prose, const char *name,
         simple += hopf->points.items[k].form.criticality != CRITICALITY_UNDEFINED;
     for (int k = 0; k < hopf->points.count && shown < MOST_DETAILED; k++) {
         const struct hopf_point *point = &hopf->points.items[k];
-        const bool borders_stable = point->unstable_before == 0 || point->unstable_after == 0;
         if (point->form.criticality == CRITICALITY_UNDEFINED ||
-            (simple > ACROSS && shown > 0 && !borders_stable))
+            (simple > ACROSS && shown > 0 && !hopf_borders_stability(point)))
             continue;
         group = group ? group : value_array(prose->arena);
         value_append(group, records->members.items[k].value);
@@ -188,72 +156,46 @@ static void add_detail_tables(struct document *prose, const char *name,
     document_advise(prose, "--json and --csv give the normal form of every point.");
 }
 
-void hopf_describe(struct session *session, const struct steady *steady, const double *state,
-                   const double *scales, const struct hopf_result *hopf, struct result *result) {
-    const struct model *model = steady->model;
-    const char *name = model->parameters[hopf->parameter].name;
-    const struct value *record = hopf_record(session->arena, model, hopf);
-    value_put(result->data, "hopf", record);
-    result->hopf = hopf;
-    result->fingerprint = fingerprint(session->arena, hopf);
-    result->rows = value_get(record, "points");
-    result->empty_header = "value,omega,period";
-    hopf_give_answer(result->prose, model, choice_subject(session->arena, steady, state), hopf);
-    add_summary_table(result->prose, name, hopf);
-    add_detail_tables(result->prose, name, hopf, result->rows);
-    hopf_add_remarks(result->prose, model, hopf);
-    if (session->wants_figures)
-        result->figure = hopf_draw(session->arena, steady, state, scales, hopf);
-}
-
-static enum exit_status check_applies(struct session *session, const struct choice *choice,
-                                      int parameter) {
-    const struct model_parameter *varied = &session->model->parameters[parameter];
-    if (varied->role == ROLE_UNUSED)
-        session_warn(session, "the equations do not depend on %s", varied->name);
-    if (choice->all.found.items[choice->index].dimension == 0 || varied->role == ROLE_PURE_DELAY)
-        return EXIT_ANSWER;
-    return session_error(
-        EXIT_NO_RESULT,
-        "the equilibrium %s is one of a continuum, so there is no telling where it "
-        "moves as %s changes; if a total is conserved, remove one state with it, "
-        "as in 'let R = N - S - I'",
-        model_state_text(session->arena, session->model, choice->state), varied->name);
-}
-
-static bool analyse(struct arena *arena, const struct choice *choice,
-                    const struct parameter_range *range, struct hopf_result *hopf,
-                    struct failure *failure) {
-    const struct hopf_request request = {
-        range->parameter, range->bounded, {range->lower, range->upper}};
-    struct steady *moving = steady_create(arena, choice->steady->model, choice->steady->constants);
-    moving->linear.noise = choice->steady->linear.noise;
-    return hopf_analyse(arena, moving, choice->state, choice->all.scales, &request, hopf, failure);
-}
-
-enum exit_status hopf_run(struct session *session, const char *argument, struct result *result) {
-    (void)argument;
-    struct parameter_range range;
-    if (!argument_ranges(session, "hopf", RANGE_OPTIONAL, 1, 1, &range))
-        return EXIT_USAGE;
-    struct choice choice;
-    enum exit_status status = choice_make(session, "hopf", HOPF_KERNELS, &range, 1, &choice);
-    if (status || (status = check_applies(session, &choice, range.parameter)))
-        return status;
-    struct hopf_result *hopf = ARENA_NEW(session->arena, struct hopf_result, 1);
-    struct failure failure;
-    if (!analyse(session->arena, &choice, &range, hopf, &failure) &&
-        !(hopf->out_of_reach && choice_within(session, &range, 1, &choice) &&
-          analyse(session->arena, &choice, &range, hopf, &failure)))
-        return session_fail(&failure);
-    hopf_describe(session, choice.steady, choice.state, choice.all.scales, hopf, result);
-    const char *name = session->model->parameters[range.parameter].name;
-    if (!range.bounded && isfinite(hopf->range.upper) && !hopf->unstable_after) {
-        document_add(result->prose, BLOCK_PARAGRAPH,
-                     "No range was given, so %s was taken from %g to %g.", name, hopf->range.lower,
-                     hopf->range.upper);
-        document_advise(result->prose, "--hopf %s=FROM:TO looks elsewhere.", name);
+static void remark_on_range(struct document *prose, const char *name,
+                            const struct hopf_analysis *hopf) {
+    const struct hopf_result *found = &hopf->found;
+    if (found->every_delay && found->unstable_after) {
+        document_add(
+            prose, BLOCK_PARAGRAPH,
+            "Each Hopf point recurs whenever the delay grows by its period. The list stops at "
+            "%s = %g, since no later one can bring stability back.",
+            name, found->range.upper);
+        document_advise(prose, "--hopf %s=FROM:TO lists more.", name);
+    } else if (!hopf->asked.bounded && isfinite(found->range.upper) && !found->unstable_after) {
+        document_add(prose, BLOCK_PARAGRAPH, "No range was given, so %s was taken from %g to %g.",
+                     name, found->range.lower, found->range.upper);
+        document_advise(prose, "--hopf %s=FROM:TO looks elsewhere.", name);
     }
-    choice_describe(session, &choice, result);
+}
+
+enum exit_status hopf_present(const struct session *session, struct parameter_range range,
+                              struct result *result) {
+    struct hopf_analysis *hopf = ARENA_NEW(session->arena, struct hopf_analysis, 1);
+    const enum exit_status status =
+        result_accept(result, driver_hopf(&result->job, range, hopf), &hopf->outcome);
+    if (status)
+        return status;
+    const char *name = session->model->parameters[range.parameter].name;
+    result->hopf = hopf;
+    put_data(hopf->outcome.model, &hopf->found, result);
+    hopf_write_answer(hopf, result);
+    add_summary_table(result->prose, name, &hopf->found);
+    add_detail_tables(result->prose, name, &hopf->found, result->rows);
+    result_tell_cautions(result, CAUTION_INACCURATE);
+    remark_on_range(result->prose, name, hopf);
+    choice_describe(&hopf->choice, result);
+    result->figure = session->wants_figures ? hopf_draw(&result->job, hopf) : NULL;
     return EXIT_ANSWER;
+}
+
+enum exit_status hopf_run(struct session *session, struct result *result) {
+    struct parameter_range range;
+    return argument_ranges(session, "hopf", RANGE_OPTIONAL, 1, 1, &range)
+               ? hopf_present(session, range, result)
+               : EXIT_USAGE;
 }

@@ -1,8 +1,7 @@
 /* What ddec prints when it is given no action: the model as understood, and its equilibria. */
+#include "cli/session.h"
+#include <math.h>
 #include <string.h>
-
-#include "cli/analysis/actions.h"
-#include "cli/quadrature.h"
 
 enum { MOST_LISTED = 24 };
 
@@ -19,10 +18,11 @@ static void finish_list(struct document *prose, int count) {
 
 static void describe_names(struct session *session, struct document *prose, struct value *data) {
     const struct model *model = session->model;
-    struct value *states = value_array(session->arena), *parameters = value_object(session->arena);
+    struct value *states = value_add_array(data, "states");
+    struct value *parameters = value_add_object(data, "parameters");
     document_add(prose, BLOCK_PARAGRAPH, "States:");
     for (int i = 0; i < model->visible_count; i++) {
-        value_append(states, value_string(session->arena, model->state_names[i]));
+        value_put_string(states, NULL, model->state_names[i]);
         if (i < MOST_LISTED)
             document_extend(prose, "%s%s", separator(i), model->state_names[i]);
     }
@@ -35,27 +35,22 @@ static void describe_names(struct session *session, struct document *prose, stru
                             model->constants[k]);
     }
     finish_list(prose, model->parameter_count);
-    value_put(data, "states", states);
-    value_put(data, "parameters", parameters);
 }
 
 static void describe_delays(struct session *session, struct document *prose, struct value *data) {
     static const char *const kinds[] = {"constant", "time-dependent", "state-dependent"};
     const struct model *model = session->model;
-    struct value *delays = value_array(session->arena);
+    struct value *delays = value_add_array(data, "delays");
     document_extend(prose, "\nDelays:");
     for (int k = 0; k < model->lag_count; k++) {
         const struct model_lag *lag = &model->lags[k];
         const char *text = program_lag_text(model, k);
         const char *kind = lag->integral >= 0 ? "distributed" : kinds[lag->kind];
         const bool constant = lag->kind == LAG_CONSTANT && lag->integral < 0;
-        struct value *delay = value_object(session->arena);
+        struct value *delay = value_add_object(delays, NULL);
         value_put_string(delay, "delay", text);
         value_put_string(delay, "kind", kind);
-        value_put(delay, "value",
-                  constant ? value_number(session->arena, model->constants[lag->slot])
-                           : value_null());
-        value_append(delays, delay);
+        value_put_number(delay, "value", constant ? model->constants[lag->slot] : NAN);
         if (k >= MOST_LISTED)
             continue;
         document_extend(prose, "%s%s", separator(k), text);
@@ -69,28 +64,17 @@ static void describe_delays(struct session *session, struct document *prose, str
     finish_list(prose, model->lag_count);
     if (model->event_count > 0)
         document_extend(prose, "\nEvents: %d", model->event_count);
-    value_put(data, "delays", delays);
 }
 
-enum exit_status overview_run(struct session *session, const char *argument,
-                              struct result *result) {
-    struct value *model = value_object(session->arena);
+enum exit_status overview_run(struct session *session, struct result *result) {
+    struct value *model = value_add_object(result->data, "model");
     describe_names(session, result->prose, model);
     describe_delays(session, result->prose, model);
-    value_put(result->data, "model", model);
     if (!session->model->autonomous) {
         document_add(result->prose, BLOCK_PARAGRAPH,
                      "The equations depend on time, so equilibria are not looked for. "
                      "--simulate T gives the solution.");
         return EXIT_ANSWER;
     }
-    struct result *found = session_new_result(session, &analysis_flags[0]);
-    const enum exit_status status = quadrature_run(session, argument, found);
-    for (int k = 0; k < found->prose->blocks.count; k++)
-        LIST_PUSH(session->arena, result->prose->blocks, found->prose->blocks.items[k]);
-    for (int k = 0; k < found->data->members.count; k++)
-        LIST_PUSH(session->arena, result->data->members, found->data->members.items[k]);
-    result->rows = found->rows;
-    result->empty_header = found->empty_header;
-    return status;
+    return equilibria_run(session, result);
 }

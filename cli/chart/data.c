@@ -48,17 +48,14 @@ const char *chart_region_label(struct arena *arena, const struct chart_region *r
 static void put_double_hopf(struct value *record, const struct codim2_point *special) {
     value_put_number(record, "omega1", special->omega[0]);
     value_put_number(record, "omega2", special->omega[1]);
-    value_put(record, "resonance",
-              special->resonance ? value_string(record->arena, arena_format(record->arena, "1:%d",
-                                                                            special->resonance))
-                                 : value_null());
+    value_put_string(record, "resonance",
+                     special->resonance ? arena_format(record->arena, "1:%d", special->resonance)
+                                        : NULL);
     const double complex terms[] = {special->cubic.g2100, special->cubic.g1011,
                                     special->cubic.g1110, special->cubic.g0021};
     static const char *const keys[] = {"g2100", "g1011", "g1110", "g0021"};
     for (int k = 0; k < 4; k++)
-        value_put(record, keys[k],
-                  isfinite(creal(terms[k])) ? value_complex(record->arena, terms[k])
-                                            : value_null());
+        value_put_complex(record, keys[k], terms[k]);
     value_put_number(record, "theta", special->cubic.theta);
     value_put_number(record, "delta", special->cubic.delta);
 }
@@ -68,8 +65,8 @@ static const struct value *special_record(const struct chart_view *view,
     struct value *record = value_object(view->arena);
     value_put_string(record, "type", chart_special_terms[special->kind].key);
     value_put(record, "at", chart_at(view, special->at));
-    value_put(record, "state", value_state(view->arena, view->model, special->state));
-    value_put(record, "multiple", value_boolean(special->multiple));
+    value_put_state(record, "state", view->model, special->state);
+    value_put_boolean(record, "multiple", special->multiple);
     if (special->kind == CODIM2_DOUBLE_HOPF)
         put_double_hopf(record, special);
     else if (!isnan(special->omega[0]))
@@ -81,18 +78,12 @@ static const struct value *special_record(const struct chart_view *view,
 
 static void put_point(const struct chart_view *view, struct value *record,
                       const struct chart_point *point) {
-    static const char *const words[] = {[SUPERCRITICAL] = "supercritical",
-                                        [SUBCRITICAL] = "subcritical",
-                                        [DEGENERATE] = "degenerate"};
     value_put(record, "at", chart_at(view, point->at));
     value_put_number(record, "omega", point->omega);
     value_put_number(record, "l1", point->l1);
-    value_put(record, "criticality",
-              point->criticality == CRITICALITY_UNDEFINED
-                  ? value_null()
-                  : value_string(view->arena, words[point->criticality]));
+    value_put_string(record, "criticality", criticality_name(point->criticality));
     if (point->state)
-        value_put(record, "state", value_state(view->arena, view->model, point->state));
+        value_put_state(record, "state", view->model, point->state);
 }
 
 static const struct value *curve_record(const struct chart_view *view,
@@ -100,12 +91,9 @@ static const struct value *curve_record(const struct chart_view *view,
     struct value *record = value_object(view->arena), *points = value_array(view->arena);
     value_put_string(record, "type", chart_curve_terms[curve->kind].key);
     value_put_number(record, "multiplicity", curve->multiplicity);
-    value_put(record, "closed", value_boolean(curve->closed));
-    for (int k = 0; k < curve->points.count; k++) {
-        struct value *point = value_object(view->arena);
-        put_point(view, point, &curve->points.items[k]);
-        value_append(points, point);
-    }
+    value_put_boolean(record, "closed", curve->closed);
+    for (int k = 0; k < curve->points.count; k++)
+        put_point(view, value_add_object(points, NULL), &curve->points.items[k]);
     value_put(record, "points", points);
     return record;
 }
@@ -128,51 +116,44 @@ static const struct value *region_record(const struct chart_view *view,
     struct value *record = value_object(view->arena), *equilibria = value_array(view->arena);
     value_put(record, "at", chart_at(view, region->at));
     value_put_number(record, "area", region->area);
-    value_put(record, "stable", value_boolean(chart_region_is_stable(region)));
+    value_put_boolean(record, "stable", chart_region_is_stable(region));
     value_put_count(record, "unstable_roots",
                     region->equilibria.count ? region->equilibria.items[0].stability.unstable
                                              : INFINITELY_MANY);
-    value_put(record, "confirmed", value_boolean(region->confirmed));
+    value_put_boolean(record, "confirmed", region->confirmed);
     for (int k = 0; k < region->equilibria.count; k++) {
         const struct region_equilibrium *equilibrium = &region->equilibria.items[k];
-        struct value *item = value_object(view->arena);
-        value_put(item, "state", value_state(view->arena, view->model, equilibrium->state));
-        value_put(item, "stable", value_boolean(stability_is_stable(equilibrium->stability)));
-        value_put(item, "negative", value_boolean(equilibrium->negative));
+        struct value *item = value_add_object(equilibria, NULL);
+        value_put_state(item, "state", view->model, equilibrium->state);
+        value_put_boolean(item, "stable", stability_is_stable(equilibrium->stability));
+        value_put_boolean(item, "negative", equilibrium->negative);
         value_put_count(item, "unstable_roots", equilibrium->stability.unstable);
-        value_append(equilibria, item);
     }
     value_put(record, "equilibria", equilibria);
     value_put(record, "outline", outline_of(view->arena, region));
     return record;
 }
 
-const struct value *chart_data(const struct chart_view *view, bool with_points) {
-    struct arena *arena = view->arena;
+void chart_put_data(const struct chart_view *view, bool with_points, struct result *result) {
     const struct chart *chart = view->chart;
-    struct value *data = value_object(arena), *names = value_array(arena);
-    struct value *ranges = value_array(arena), *special = value_array(arena);
-    struct value *curves = value_array(arena), *regions = value_array(arena);
+    struct value *data = value_add_object(result->data, "chart");
+    struct value *names = value_add_array(data, "parameters"),
+                 *ranges = value_add_array(data, "ranges");
     for (int axis = 0; axis < 2; axis++) {
-        struct value *range = value_array(arena);
-        value_append(range, value_number(arena, view->request->ranges[axis].lower));
-        value_append(range, value_number(arena, view->request->ranges[axis].upper));
-        value_append(ranges, range);
-        value_append(names, value_string(arena, view->names[axis]));
+        const struct interval range = view->request->ranges[axis];
+        value_put_string(names, NULL, view->names[axis]);
+        value_append(ranges, value_pair(view->arena, range.lower, range.upper));
     }
+    value_put_boolean(data, "complete", result_is_complete(result));
+    struct value *special = value_add_array(data, "special"),
+                 *curves = value_add_array(data, "curves");
+    struct value *regions = value_add_array(data, "regions");
     for (int k = 0; k < chart->special.count; k++)
         value_append(special, special_record(view, &chart->special.items[k]));
     for (int k = 0; k < chart->curves.count && with_points; k++)
         value_append(curves, curve_record(view, &chart->curves.items[k]));
     for (int k = 0; k < chart->regions.count && with_points; k++)
         value_append(regions, region_record(view, &chart->regions.items[k]));
-    value_put(data, "parameters", names);
-    value_put(data, "ranges", ranges);
-    value_put(data, "complete", value_boolean(!chart->doubts));
-    value_put(data, "special", special);
-    value_put(data, "curves", curves);
-    value_put(data, "regions", regions);
-    return data;
 }
 
 const struct value *chart_rows(const struct chart_view *view) {
@@ -180,12 +161,11 @@ const struct value *chart_rows(const struct chart_view *view) {
     for (int k = 0; k < view->chart->curves.count; k++) {
         const struct chart_curve *curve = &view->chart->curves.items[k];
         for (int i = 0; i < curve->points.count; i++) {
-            struct value *row = value_object(view->arena);
+            struct value *row = value_add_object(rows, NULL);
             value_put_number(row, "curve", k + 1);
             value_put_string(row, "type", chart_curve_terms[curve->kind].key);
             value_put_number(row, "multiplicity", curve->multiplicity);
             put_point(view, row, &curve->points.items[i]);
-            value_append(rows, row);
         }
     }
     return rows;

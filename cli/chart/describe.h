@@ -2,8 +2,8 @@
 #ifndef DDEC_CHART_DESCRIBE_H
 #define DDEC_CHART_DESCRIBE_H
 
-#include "cli/session.h"
-#include "runtime/chart/chart.h"
+#include "cli/analysis/analysis.h"
+#include "driver/chart.h"
 
 struct chart_view {
     struct arena *arena;
@@ -20,8 +20,9 @@ struct chart_term {
 };
 extern const struct chart_term chart_curve_terms[], chart_special_terms[];
 
-/* The object under the key `chart`. The curves' points are bulky, and text has no use for them. */
-const struct value *chart_data(const struct chart_view *view, bool with_points);
+/* Fills the object under the key `chart`. The curves' points are bulky, and text has no use for
+ * them. */
+void chart_put_data(const struct chart_view *view, bool with_points, struct result *result);
 /* A row for each point of each curve. */
 const struct value *chart_rows(const struct chart_view *view);
 const struct value *chart_at(const struct chart_view *view, const double at[2]);
@@ -30,8 +31,10 @@ const struct value *chart_at(const struct chart_view *view, const double at[2]);
 const char *chart_region_label(struct arena *arena, const struct chart_region *region);
 bool chart_region_is_stable(const struct chart_region *region);
 
-void chart_write_prose(const struct chart_view *view, const struct value *data,
-                       struct document *prose);
+void chart_write_prose(const struct chart_view *view, struct result *result);
 struct figure *chart_draw(const struct chart_view *view);
+/* Asks the driver, with result->job, and describes what it finds. */
+enum exit_status chart_present(const struct session *session,
+                               const struct parameter_range ranges[2], struct result *result);
 
 #endif

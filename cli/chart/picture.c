@@ -37,50 +37,49 @@ static enum pen pen_of(const struct chart_curve *curve, const struct chart_point
     return PEN_HOPF;
 }
 
-static void draw_curve(struct figure *figure, struct trace *const traces[PEN_COUNT],
-                       const struct chart_curve *curve) {
+static void draw_curve(struct trace *const traces[PEN_COUNT], const struct chart_curve *curve) {
     const struct trace *latest = NULL;
     for (int k = 0; k + 1 < curve->points.count; k++) {
         const struct chart_point *point = &curve->points.items[k];
         struct trace *trace = traces[pen_of(curve, point)];
         if (trace != latest) {
-            figure_add_point(figure, trace, NAN, NAN, 0);
-            figure_add_point(figure, trace, point->at[0], point->at[1], 0);
+            trace_break(trace);
+            trace_add(trace, point->at[0], point->at[1]);
         }
-        figure_add_point(figure, trace, point[1].at[0], point[1].at[1], 0);
+        trace_add(trace, point[1].at[0], point[1].at[1]);
         latest = trace;
     }
 }
 
 /* One polygon: each hole is reached from the first corner, and left the same way. */
-static void shade(struct figure *figure, struct trace *trace, const struct chart_region *region) {
+static void shade(struct trace *trace, const struct chart_region *region) {
     const double *outline = region->outline.items;
     for (int k = 0, ring = 0; k < region->outline.count; k += 2) {
         if (!isnan(outline[k])) {
-            figure_add_point(figure, trace, outline[k], outline[k + 1], 0);
+            trace_add(trace, outline[k], outline[k + 1]);
             continue;
         }
-        figure_add_point(figure, trace, outline[ring], outline[ring + 1], 0);
-        figure_add_point(figure, trace, outline[0], outline[1], 0);
+        trace_add(trace, outline[ring], outline[ring + 1]);
+        trace_add(trace, outline[0], outline[1]);
         ring = k + 2;
     }
-    figure_add_point(figure, trace, NAN, NAN, 0);
+    trace_break(trace);
 }
 
-static void draw_special(const struct chart *chart, struct figure *figure, struct panel *panel) {
+static void draw_special(const struct chart *chart, struct plot_panel *panel) {
     int double_hopf = 0;
     for (int k = 0; k < chart->special.count; k++)
         double_hopf += chart->special.items[k].kind == CODIM2_DOUBLE_HOPF;
     /* Too many names would hide the curves. */
     const bool crowded = double_hopf > MOST_NAMED_POINTS;
-    struct trace *named = figure_add_trace(figure, panel, TRACE_FILLED_MARKS, COLOUR_BLACK, NULL);
+    struct trace *named = panel_add_trace(panel, TRACE_FILLED_MARKS, COLOUR_BLACK, NULL);
     for (int k = 0; k < chart->special.count; k++) {
         const struct codim2_point *special = &chart->special.items[k];
         if (crowded && special->kind == CODIM2_DOUBLE_HOPF)
             continue;
-        figure_add_point(figure, named, special->at[0], special->at[1], 0);
-        figure_add_label(figure, panel, special->at[0], special->at[1],
-                         chart_special_terms[special->kind].symbol);
+        trace_add(named, special->at[0], special->at[1]);
+        panel_add_label(panel, special->at[0], special->at[1],
+                        chart_special_terms[special->kind].symbol);
     }
 }
 
@@ -91,26 +90,26 @@ struct figure *chart_draw(const struct chart_view *view) {
                                   "Stability in %s and %s. Each region shows its number of "
                                   "unstable roots, and stable ones are shaded.",
                                   view->names[0], view->names[1]));
-    struct panel *panel = figure_add_panel(figure, NULL, NULL);
+    struct plot_panel *panel = figure_add_panel(figure, view->names[0], view->names[1]);
     const struct interval *ranges = view->request->ranges;
-    panel->x = (struct axis){view->names[0], .fixed = true, ranges[0].lower, ranges[0].upper};
-    panel->y = (struct axis){view->names[1], .fixed = true, ranges[1].lower, ranges[1].upper};
-    struct trace *stable = figure_add_trace(figure, panel, TRACE_POLYGONS, COLOUR_GREEN, "stable");
+    axis_fix(&panel->x, ranges[0].lower, ranges[0].upper);
+    axis_fix(&panel->y, ranges[1].lower, ranges[1].upper);
+    struct trace *stable = panel_add_trace(panel, TRACE_POLYGONS, COLOUR_GREEN, "stable");
     struct trace *traces[PEN_COUNT];
     for (int k = 0; k < PEN_COUNT; k++)
-        traces[k] = figure_add_trace(figure, panel, pens[k].style, pens[k].colour, pens[k].title);
+        traces[k] = panel_add_trace(panel, pens[k].style, pens[k].colour, pens[k].title);
     for (int k = 0; k < chart->curves.count; k++)
-        draw_curve(figure, traces, &chart->curves.items[k]);
-    draw_special(chart, figure, panel);
+        draw_curve(traces, &chart->curves.items[k]);
+    draw_special(chart, panel);
     for (int k = 0; k < chart->regions.count; k++) {
         const struct chart_region *region = &chart->regions.items[k];
         if (chart_region_is_stable(region))
-            shade(figure, stable, region);
+            shade(stable, region);
         if (region->depth > 0.012 || chart->regions.count < 12)
-            figure_add_label(figure, panel, region->at[0], region->at[1],
-                             arena_format(view->arena, "%s%s",
-                                          chart_region_label(view->arena, region),
-                                          region->confirmed ? "" : "?"));
+            panel_add_label(panel, region->at[0], region->at[1],
+                            arena_format(view->arena, "%s%s",
+                                         chart_region_label(view->arena, region),
+                                         region->confirmed ? "" : "?"));
     }
     return figure;
 }

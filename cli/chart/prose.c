@@ -80,39 +80,14 @@ static void write_answer(const struct chart_view *view, struct document *prose) 
     document_extend(prose, ".");
 }
 
-static void write_doubts(unsigned doubts, struct document *prose) {
-    static const struct {
-        enum chart_doubt doubt;
-        const char *reason;
-    } reasons[] = {
-        {DOUBT_TOO_MANY, "the box holds more curves than a chart takes"},
-        {DOUBT_LINE, "on a line through the box, not every crossing could be resolved"},
-        {DOUBT_CURVE, "a curve could not be followed to its end"},
-        {DOUBT_COUNTS, "in some regions the direct counts do not fit the curves"},
-        {DOUBT_ISLANDS, "the search for small closed curves could not be made fine enough"},
-        {DOUBT_SPECIAL, "a point where two curves meet could not be located"},
-    };
-    if (!doubts)
-        return;
-    const char *separator = ": ";
-    document_add(prose, BLOCK_CAUTION, "The chart may be incomplete");
-    for (size_t k = 0; k < sizeof reasons / sizeof *reasons; k++)
-        if (doubts & reasons[k].doubt) {
-            document_extend(prose, "%s%s", separator, reasons[k].reason);
-            separator = "; ";
-        }
-    document_extend(prose, ". A smaller box often helps.");
-}
-
 static const char *criticality_text(const struct chart_curve *curve) {
     bool seen[CRITICALITY_UNDEFINED + 1] = {false};
     for (int k = 0; k < curve->points.count; k++)
         seen[curve->points.items[k].criticality] = true;
-    return seen[SUPERCRITICAL] && seen[SUBCRITICAL] ? "both"
-           : seen[SUPERCRITICAL]                    ? "supercritical"
-           : seen[SUBCRITICAL]                      ? "subcritical"
-           : seen[DEGENERATE]                       ? "degenerate"
-                                                    : "-";
+    enum criticality first = 0;
+    while (first < CRITICALITY_UNDEFINED && !seen[first])
+        first++;
+    return seen[SUPERCRITICAL] && seen[SUBCRITICAL] ? "both" : criticality_name(first);
 }
 
 static const char *place_text(struct arena *arena, const double at[2]) {
@@ -213,12 +188,11 @@ static void write_regions(const struct chart_view *view, struct document *prose)
             const struct chart_region *region = &view->chart->regions.items[k];
             if (chart_region_is_stable(region) == (pass == 1))
                 continue;
-            struct value *record = value_object(view->arena);
+            struct value *record = value_add_object(records, NULL);
             value_put_string(record, "label", chart_region_label(view->arena, region));
             value_put(record, "at", chart_at(view, region->at));
             value_put_number(record, "share", round(region->area * 1e5) / 1e3);
             value_put_string(record, "remark", region_remark(view->arena, region));
-            value_append(records, record);
             checks += region->checks;
             negative |= region->equilibria.count &&
                         region->equilibria.items[region->equilibria.count - 1].negative;
@@ -275,12 +249,12 @@ static void write_special(const struct chart_view *view, const struct value *spe
     add_table(prose, records, columns[kind], 8);
 }
 
-void chart_write_prose(const struct chart_view *view, const struct value *data,
-                       struct document *prose) {
-    write_answer(view, prose);
-    write_doubts(view->chart->doubts, prose);
-    write_regions(view, prose);
-    write_curves(view, prose);
+void chart_write_prose(const struct chart_view *view, struct result *result) {
+    const struct value *special = value_get(value_get(result->data, "chart"), "special");
+    write_answer(view, result->prose);
+    result_tell_cautions(result, CAUTION_INCOMPLETE);
+    write_regions(view, result->prose);
+    write_curves(view, result->prose);
     for (enum codim2_kind kind = 0; kind <= CODIM2_CUSP; kind++)
-        write_special(view, value_get(data, "special"), kind, prose);
+        write_special(view, special, kind, result->prose);
 }

@@ -1,11 +1,10 @@
 /* The diagram as a picture: a panel for each of the first states, and one for the period. */
-#include "cli/orbits/branch.h"
-#include "cli/plot/figure.h"
+#include "cli/orbits/orbits.h"
 
 enum { MOST_STATE_PANELS = 3, MOST_LABELS = 30, PERIOD = -1 };
 
 /* In the order of drawing. */
-enum line {
+enum diagram_line {
     OUT_OF_REACH,
     UNSTABLE_EQUILIBRIUM,
     STABLE_EQUILIBRIUM,
@@ -25,22 +24,22 @@ static const struct trace looks[LINE_COUNT] = {
     [UNSTABLE_CYCLE] = {.style = TRACE_DASHED, .colour = COLOUR_RED, .title = "unstable cycle"},
     [STABLE_CYCLE] = {.style = TRACE_SOLID, .colour = COLOUR_BLUE, .title = "stable cycle"}};
 
-struct canvas {
+struct diagram_panel {
     struct figure *figure;
-    struct panel *panel;
+    struct plot_panel *panel;
     const struct diagram *diagram;
     int state; /* or PERIOD */
     struct trace *traces[LINE_COUNT];
 };
 
-static double height(const struct canvas *canvas, const struct solution *at, bool top) {
+static double height(const struct diagram_panel *canvas, const struct solution *at, bool top) {
     if (canvas->state == PERIOD)
         return isfinite(at->period) ? at->period : NAN;
     return (top ? at->max : at->min)[canvas->state];
 }
 
-static enum line line_of(const struct diagram *diagram, const struct diagram_branch *branch,
-                         int point) {
+static enum diagram_line line_of(const struct diagram *diagram, const struct diagram_branch *branch,
+                                 int point) {
     if (diagram->stays_positive && diagram_is_negative(branch, point))
         return OUT_OF_REACH;
     if (diagram_verdict(branch, point) == VERDICT_STABLE)
@@ -49,8 +48,8 @@ static enum line line_of(const struct diagram *diagram, const struct diagram_bra
 }
 
 /* Two dashed lines on top of each other would look like a solid one. */
-static bool is_drawn_already(const struct canvas *canvas, const struct diagram_branch *branch,
-                             int point) {
+static bool is_drawn_already(const struct diagram_panel *canvas,
+                             const struct diagram_branch *branch, int point) {
     const struct solution *from = &branch->points.items[point].at,
                           *to = &branch->points.items[point + 1].at;
     const double level = height(canvas, from, true), middle = (from->value + to->value) / 2;
@@ -72,30 +71,30 @@ static bool is_drawn_already(const struct canvas *canvas, const struct diagram_b
 }
 
 /* The first panel has the legend for equilibria, and the second that for cycles. */
-static void draw_line(struct canvas *canvas, const struct diagram_branch *branch, enum line line,
-                      bool top) {
+static void draw_line(struct diagram_panel *canvas, const struct diagram_branch *branch,
+                      enum diagram_line line, bool top) {
     struct trace **trace = &canvas->traces[line];
     const bool has_legend = canvas->figure->panels.count == (branch->cycles ? 2 : 1);
     for (int k = 0, joined = -1; k + 1 < branch->points.count; k++) {
         if (line_of(canvas->diagram, branch, k) != line || is_drawn_already(canvas, branch, k))
             continue;
         if (!*trace)
-            *trace = figure_add_trace(canvas->figure, canvas->panel, looks[line].style,
-                                      looks[line].colour, has_legend ? looks[line].title : NULL);
+            *trace = panel_add_trace(canvas->panel, looks[line].style, looks[line].colour,
+                                     has_legend ? looks[line].title : NULL);
         const struct solution *from = &branch->points.items[k].at,
                               *to = &branch->points.items[k + 1].at;
         if (k != joined) {
-            figure_add_point(canvas->figure, *trace, NAN, NAN, 0);
-            figure_add_point(canvas->figure, *trace, from->value, height(canvas, from, top), 0);
+            trace_break(*trace);
+            trace_add(*trace, from->value, height(canvas, from, top));
         }
-        figure_add_point(canvas->figure, *trace, to->value, height(canvas, to, top), 0);
+        trace_add(*trace, to->value, height(canvas, to, top));
         joined = k + 1;
     }
 }
 
 /* One label serves points of a kind that all but coincide, as they do in a cascade. */
-static void add_label(struct canvas *canvas, double x, double y, const char *text) {
-    const struct panel *panel = canvas->panel;
+static void add_label(struct diagram_panel *canvas, double x, double y, const char *text) {
+    const struct plot_panel *panel = canvas->panel;
     for (int l = 0; l < panel->labels.count; l++) {
         const struct plot_label *label = &panel->labels.items[l];
         if (label->text == text &&
@@ -103,7 +102,7 @@ static void add_label(struct canvas *canvas, double x, double y, const char *tex
             fabs(label->at.y - y) <= 0.03 * (panel->y.upper - panel->y.lower))
             return;
     }
-    figure_add_label(canvas->figure, canvas->panel, x, y, text);
+    panel_add_label(canvas->panel, x, y, text);
 }
 
 static bool is_next_to_stable(const struct diagram_branch *branch, int point) {
@@ -112,10 +111,9 @@ static bool is_next_to_stable(const struct diagram_branch *branch, int point) {
 }
 
 /* In a crowded diagram only the points where an attractor changes get a label. */
-static void draw_specials(struct canvas *canvas) {
+static void draw_specials(struct diagram_panel *canvas) {
     const struct diagram *diagram = canvas->diagram;
-    struct trace *marks =
-        figure_add_trace(canvas->figure, canvas->panel, TRACE_FILLED_MARKS, COLOUR_BLACK, NULL);
+    struct trace *marks = panel_add_trace(canvas->panel, TRACE_FILLED_MARKS, COLOUR_BLACK, NULL);
     for (int s = 0; s < diagram->branches.count; s++) {
         const struct diagram_branch *branch = &diagram->branches.items[s];
         for (int k = 0; k < branch->points.count; k++) {
@@ -125,9 +123,8 @@ static void draw_specials(struct canvas *canvas) {
             const double top = height(canvas, &bifurcation->at, true);
             if (isnan(top))
                 continue;
-            figure_add_point(canvas->figure, marks, bifurcation->at.value, top, 0);
-            figure_add_point(canvas->figure, marks, bifurcation->at.value,
-                             height(canvas, &bifurcation->at, false), 0);
+            trace_add(marks, bifurcation->at.value, top);
+            trace_add(marks, bifurcation->at.value, height(canvas, &bifurcation->at, false));
             if (diagram->bifurcations.count <= MOST_LABELS || is_next_to_stable(branch, k))
                 add_label(canvas, bifurcation->at.value, top,
                           branch_special_names[bifurcation->kind].mark);
@@ -136,7 +133,7 @@ static void draw_specials(struct canvas *canvas) {
 }
 
 /* What runs off to infinity or is out of reach must not flatten the rest. */
-static void choose_heights(struct canvas *canvas) {
+static void choose_heights(struct diagram_panel *canvas) {
     const struct diagram *diagram = canvas->diagram;
     struct interval all = {INFINITY, -INFINITY}, tame = all;
     for (int s = 0; s < diagram->branches.count; s++) {
@@ -159,20 +156,18 @@ static void choose_heights(struct canvas *canvas) {
         all = (struct interval){larger(all.lower, -room), smaller(all.upper, room)};
     const double margin = 0.06 * (all.upper - all.lower);
     if (margin > 1e-9 * fabs(all.upper))
-        canvas->panel->y = (struct axis){canvas->panel->y.label, .fixed = true, all.lower - margin,
-                                         all.upper + margin};
+        axis_fix(&canvas->panel->y, all.lower - margin, all.upper + margin);
 }
 
 static void draw_panel(struct figure *figure, const struct model *model,
                        const struct diagram *diagram, int state) {
-    struct canvas canvas = {.figure = figure, .diagram = diagram, .state = state};
+    struct diagram_panel canvas = {.figure = figure, .diagram = diagram, .state = state};
     const char *parameter = model->parameters[diagram->parameter].name;
     canvas.panel =
         figure_add_panel(figure, parameter, state == PERIOD ? "period" : model->state_names[state]);
-    canvas.panel->x =
-        (struct axis){parameter, .fixed = true, diagram->range.lower, diagram->range.upper};
+    axis_fix(&canvas.panel->x, diagram->range.lower, diagram->range.upper);
     choose_heights(&canvas);
-    for (enum line line = 0; line < LINE_COUNT; line++)
+    for (enum diagram_line line = 0; line < LINE_COUNT; line++)
         for (int s = 0; s < diagram->branches.count; s++) {
             const struct diagram_branch *branch = &diagram->branches.items[s];
             if (state != PERIOD)

@@ -1,25 +1,7 @@
 /* The diagram in words and tables. */
-#include "cli/orbits/branch.h"
+#include "cli/orbits/orbits.h"
 
 enum { MOST_SENTENCES = 5, MOST_SPECIALS = 24, MOST_NAMED_STATES = 3 };
-
-struct writer {
-    struct arena *arena;
-    struct document *prose;
-    const struct model *model;
-    const struct diagram *diagram;
-    const char *parameter;
-};
-
-static const char *branch_name(const struct writer *writer, int branch) {
-    return arena_format(writer->arena, "%c%d",
-                        writer->diagram->branches.items[branch].cycles ? 'C' : 'E',
-                        branch_number(writer->diagram, branch));
-}
-
-static const char *join(struct arena *arena, const char *list, const char *item, bool last) {
-    return list ? arena_format(arena, "%s%s%s", list, last ? " and " : ", ", item) : item;
-}
 
 /* A state of an equilibrium or the period of a cycle, between the points of a stretch. */
 static double quantity_at(const struct diagram_branch *branch, struct stable_stretch stretch,
@@ -38,9 +20,9 @@ static double quantity_at(const struct diagram_branch *branch, struct stable_str
                           : (1 - share) * a->min[state] + share * b->min[state];
 }
 
-static const char *change_text(const struct writer *writer, struct stable_stretch stretch,
+static const char *change_text(const struct diagram_view *view, struct stable_stretch stretch,
                                int state, struct interval range) {
-    const struct diagram_branch *branch = &writer->diagram->branches.items[stretch.branch];
+    const struct diagram_branch *branch = &view->diagram->branches.items[stretch.branch];
     double ends[2] = {quantity_at(branch, stretch, state, range.lower),
                       quantity_at(branch, stretch, state, range.upper)};
     const char *texts[2];
@@ -48,7 +30,7 @@ static const char *change_text(const struct writer *writer, struct stable_stretc
         texts[k] =
             isinf(ends[k])
                 ? "infinity"
-                : arena_format(writer->arena, "%.3g",
+                : arena_format(view->arena, "%.3g",
                                fabs(ends[k]) <= 1e-4 * fabs(ends[!k]) && !branch->cycles ? 0
                                                                                          : ends[k]);
     for (int k = stretch.first; k <= stretch.last; k += stretch.last - stretch.first) {
@@ -57,57 +39,55 @@ static const char *change_text(const struct writer *writer, struct stable_stretc
             (bifurcation->at.value == range.lower || bifurcation->at.value == range.upper))
             texts[bifurcation->at.value == range.upper] = "that of a canard";
     }
-    return strcmp(texts[0], texts[1]) ? arena_format(writer->arena, "%s to %s", texts[0], texts[1])
+    return strcmp(texts[0], texts[1]) ? arena_format(view->arena, "%s to %s", texts[0], texts[1])
                                       : texts[0];
 }
 
 /* " without y", where a solution lacks some of a few populations. */
-static const char *absence(const struct writer *writer, struct stable_stretch stretch) {
-    const struct diagram_point *points =
-        writer->diagram->branches.items[stretch.branch].points.items;
+static const char *absence(const struct diagram_view *view, struct stable_stretch stretch) {
+    const struct diagram_point *points = view->diagram->branches.items[stretch.branch].points.items;
     const struct solution *at = &points[(stretch.first + stretch.last) / 2].at;
-    if (!writer->diagram->populations)
+    if (!view->diagram->populations)
         return "";
     return at->negative ? " with a negative state"
-                        : document_absence_text(writer->arena, writer->model, at->max);
+                        : document_absence_text(view->arena, view->model, at->max);
 }
 
-static const char *attractor_details(const struct writer *writer, struct stable_stretch stretch,
+static const char *attractor_details(const struct diagram_view *view, struct stable_stretch stretch,
                                      struct interval range) {
-    struct arena *arena = writer->arena;
-    if (writer->diagram->branches.items[stretch.branch].cycles)
-        return arena_format(arena, "period %s%s", change_text(writer, stretch, 0, range),
-                            absence(writer, stretch));
+    struct arena *arena = view->arena;
+    if (view->diagram->branches.items[stretch.branch].cycles)
+        return arena_format(arena, "period %s%s", change_text(view, stretch, 0, range),
+                            absence(view, stretch));
     const char *text = NULL;
-    for (int i = 0; i < writer->model->visible_count && i < MOST_NAMED_STATES; i++)
-        text = join(arena, text,
-                    arena_format(arena, "%s = %s", writer->model->state_names[i],
-                                 change_text(writer, stretch, i, range)),
-                    false);
-    return writer->model->visible_count > MOST_NAMED_STATES ? arena_format(arena, "%s, ...", text)
-                                                            : text;
+    for (int i = 0; i < view->model->visible_count && i < MOST_NAMED_STATES; i++)
+        text = document_join(arena, text, ", ",
+                             arena_format(arena, "%s = %s", view->model->state_names[i],
+                                          change_text(view, stretch, i, range)));
+    return view->model->visible_count > MOST_NAMED_STATES ? arena_format(arena, "%s, ...", text)
+                                                          : text;
 }
 
 /* "a stable equilibrium and 2 stable cycles" */
-static const char *attractor_summary(const struct writer *writer, const struct regime *regime) {
+static const char *attractor_summary(const struct diagram_view *view, const struct regime *regime) {
     static const char *const nouns[2][2] = {{"equilibrium", "equilibria"}, {"cycle", "cycles"}};
-    struct arena *arena = writer->arena;
+    struct arena *arena = view->arena;
     const char *text = NULL;
     for (int cycles = 0; cycles < 2; cycles++) {
         const struct stable_stretch *last = NULL;
         int count = 0;
         for (int a = 0; a < regime->attractors.count; a++)
-            if (writer->diagram->branches.items[regime->attractors.items[a].branch].cycles ==
+            if (view->diagram->branches.items[regime->attractors.items[a].branch].cycles ==
                 cycles) {
                 last = &regime->attractors.items[a];
                 count++;
             }
         if (last)
-            text = join(arena, text,
-                        count > 1 ? arena_format(arena, "%d stable %s", count, nouns[cycles][1])
-                                  : arena_format(arena, "a stable %s%s", nouns[cycles][0],
-                                                 absence(writer, *last)),
-                        true);
+            text = document_join(
+                arena, text, " and ",
+                count > 1
+                    ? arena_format(arena, "%d stable %s", count, nouns[cycles][1])
+                    : arena_format(arena, "a stable %s%s", nouns[cycles][0], absence(view, *last)));
     }
     return text ? text : "no stable equilibrium or cycle that could be found";
 }
@@ -117,90 +97,87 @@ static const char *coexistence(const struct regime *regime) {
 }
 
 /* Neighbouring ranges that read the same are told as one; the table has the difference. */
-static void write_answer(const struct writer *writer) {
-    const struct diagram *diagram = writer->diagram;
-    document_add(writer->prose, BLOCK_ANSWER, "For %s from", writer->parameter);
+static void write_answer(const struct diagram_view *view) {
+    const struct diagram *diagram = view->diagram;
+    document_add(view->prose, BLOCK_ANSWER, "For %s from", view->parameter);
     bool coexist = false;
     for (int r = 0, written = 0; r < diagram->regimes.count; r++) {
         const struct regime *regime = &diagram->regimes.items[r];
-        const char *summary = attractor_summary(writer, regime);
+        const char *summary = attractor_summary(view, regime);
         const bool several = regime->attractors.count > 1;
         while (r + 1 < diagram->regimes.count &&
-               strcmp(summary, attractor_summary(writer, &diagram->regimes.items[r + 1])) == 0)
+               strcmp(summary, attractor_summary(view, &diagram->regimes.items[r + 1])) == 0)
             r++;
         if (written++ == MOST_SENTENCES)
-            document_extend(writer->prose, " The table has the rest.");
+            document_extend(view->prose, " The table has the rest.");
         if (written > MOST_SENTENCES && (!several || coexist))
             continue;
-        document_extend(writer->prose, "%s %.6g to %.6g there %s %s", written > 1 ? " From" : "",
+        document_extend(view->prose, "%s %.6g to %.6g there %s %s", written > 1 ? " From" : "",
                         regime->range.lower, diagram->regimes.items[r].range.upper,
                         several ? "are" : "is", summary);
         if (several)
-            document_extend(writer->prose, " (%s%s)", coexistence(regime),
+            document_extend(view->prose, " (%s%s)", coexistence(regime),
                             coexist ? "" : ": the history decides which is reached");
-        document_extend(writer->prose, ".");
+        document_extend(view->prose, ".");
         coexist |= several;
     }
 }
 
-static const char *gap_details(const struct writer *writer, struct interval range) {
-    for (int t = 0; t < writer->diagram->trials.count; t++) {
-        const struct trial *trial = &writer->diagram->trials.items[t];
+static const char *gap_details(const struct diagram_view *view, struct interval range) {
+    for (int t = 0; t < view->diagram->trials.count; t++) {
+        const struct trial *trial = &view->diagram->trials.items[t];
         if (trial->value <= range.lower || trial->value >= range.upper || trial->failure)
             continue;
         if (trial->state)
-            return arena_format(writer->arena, "a simulation at %.6g ends at %s", trial->value,
-                                model_state_text(writer->arena, writer->model, trial->state));
+            return arena_format(view->arena, "a simulation at %.6g ends at %s", trial->value,
+                                model_state_text(view->arena, view->model, trial->state));
         if (trial->outcome == ATTRACTOR_CYCLE)
-            return arena_format(writer->arena, "a simulation at %.6g finds a cycle", trial->value);
+            return arena_format(view->arena, "a simulation at %.6g finds a cycle", trial->value);
         if (trial->outcome == ATTRACTOR_APERIODIC)
-            return arena_format(writer->arena, "a simulation at %.6g is aperiodic", trial->value);
+            return arena_format(view->arena, "a simulation at %.6g is aperiodic", trial->value);
     }
     return "";
 }
 
-static void write_regimes(const struct writer *writer) {
+static void write_regimes(const struct diagram_view *view) {
     const struct column columns[] = {
-        {"from", arena_format(writer->arena, "%s from", writer->parameter)},
+        {"from", arena_format(view->arena, "%s from", view->parameter)},
         {"to", "to"},
         {"name", "attracts"},
         {"details", ""},
         {0}};
-    struct value *records = value_array(writer->arena);
-    for (int r = 0; r < writer->diagram->regimes.count; r++) {
-        const struct regime *regime = &writer->diagram->regimes.items[r];
+    struct value *records = value_array(view->arena);
+    for (int r = 0; r < view->diagram->regimes.count; r++) {
+        const struct regime *regime = &view->diagram->regimes.items[r];
         for (int a = 0; a < regime->attractors.count || !a; a++) {
-            struct value *record = value_object(writer->arena);
+            struct value *record = value_add_object(records, NULL);
             value_put_number(record, "from", regime->range.lower);
             value_put_number(record, "to", regime->range.upper);
-            value_append(records, record);
             if (!regime->attractors.count) {
                 value_put_string(record, "name", "none found");
-                value_put_string(record, "details", gap_details(writer, regime->range));
+                value_put_string(record, "details", gap_details(view, regime->range));
                 break;
             }
             const struct stable_stretch stretch = regime->attractors.items[a];
-            value_put_string(record, "name",
-                             arena_format(writer->arena, "%s%s %s", a ? "and " : "",
-                                          writer->diagram->branches.items[stretch.branch].cycles
-                                              ? "cycle"
-                                              : "equilibrium",
-                                          branch_name(writer, stretch.branch)));
-            value_put_string(record, "details", attractor_details(writer, stretch, regime->range));
+            value_put_format(record, "name", "%s%s %s", a ? "and " : "",
+                             view->diagram->branches.items[stretch.branch].cycles ? "cycle"
+                                                                                  : "equilibrium",
+                             branch_name(view->arena, view->diagram, stretch.branch));
+            value_put_string(record, "details", attractor_details(view, stretch, regime->range));
         }
     }
-    document_add_table(writer->prose, records, columns, RECORDS_AS_ROWS, 7);
+    document_add_table(view->prose, records, columns, RECORDS_AS_ROWS, 7);
 }
 
-static const char *special_details(const struct writer *writer,
+static const char *special_details(const struct diagram_view *view,
                                    const struct diagram_bifurcation *bifurcation) {
     static const char *const criticalities[] = {"supercritical, ", "subcritical, ", "degenerate, ",
                                                 ""};
-    struct arena *arena = writer->arena;
+    struct arena *arena = view->arena;
     if (bifurcation->blurred)
         return "in a canard explosion";
     if (isnan(bifurcation->at.period))
-        return model_state_text(arena, writer->model, bifurcation->at.min);
+        return model_state_text(arena, view->model, bifurcation->at.min);
     const char *kind =
         !bifurcation->hopf ? ""
         : bifurcation->hopf->multiplicity > 1
@@ -227,49 +204,44 @@ static int count_specials_of_cycles(const struct diagram *diagram) {
     return count;
 }
 
-static void write_specials(const struct writer *writer) {
-    const struct column columns[] = {{"type", "special point"},
-                                     {"value", writer->parameter},
-                                     {"on", "on"},
-                                     {"details", ""},
-                                     {0}};
-    struct value *records = value_array(writer->arena);
-    const bool crowded = count_specials_of_cycles(writer->diagram) > MOST_SPECIALS;
+static void write_specials(const struct diagram_view *view) {
+    const struct column columns[] = {
+        {"type", "special point"}, {"value", view->parameter}, {"on", "on"}, {"details", ""}, {0}};
+    struct value *records = value_array(view->arena);
+    const bool crowded = count_specials_of_cycles(view->diagram) > MOST_SPECIALS;
     int omitted = 0;
-    for (int s = 0; s < writer->diagram->bifurcations.count; s++) {
-        const struct diagram_bifurcation *bifurcation = writer->diagram->bifurcations.items[s];
+    for (int s = 0; s < view->diagram->bifurcations.count; s++) {
+        const struct diagram_bifurcation *bifurcation = view->diagram->bifurcations.items[s];
         if (bifurcation->out_of_reach)
             continue;
         if (crowded && bifurcation->kind >= BIFURCATION_CYCLE_FOLD &&
-            !bounds_a_regime(writer->diagram, bifurcation)) {
+            !bounds_a_regime(view->diagram, bifurcation)) {
             omitted++;
             continue;
         }
         const struct special_names *names = &branch_special_names[bifurcation->kind];
 
-        struct value *record = value_object(writer->arena);
-        value_put_string(record, "type",
-                         arena_format(writer->arena, "%s (%s)", names->words, names->mark));
+        struct value *record = value_add_object(records, NULL);
+        value_put_format(record, "type", "%s (%s)", names->words, names->mark);
         value_put_number(record, "value", bifurcation->at.value);
-        value_put_string(record, "on", branch_name(writer, bifurcation->branch));
-        value_put_string(record, "details",
-                         arena_format(writer->arena, "%s%s", special_details(writer, bifurcation),
-                                      writer->diagram->populations && bifurcation->at.negative &&
-                                              !isnan(bifurcation->at.period)
-                                          ? "; a state is negative"
-                                          : ""));
-        value_append(records, record);
+        value_put_string(record, "on",
+                         branch_name(view->arena, view->diagram, bifurcation->branch));
+        value_put_format(record, "details", "%s%s", special_details(view, bifurcation),
+                         view->diagram->populations && bifurcation->at.negative &&
+                                 !isnan(bifurcation->at.period)
+                             ? "; a state is negative"
+                             : "");
     }
     if (records->members.count)
-        document_add_table(writer->prose, records, columns, RECORDS_AS_ROWS, 8);
+        document_add_table(view->prose, records, columns, RECORDS_AS_ROWS, 8);
     else if (!omitted)
-        document_add(writer->prose, BLOCK_PARAGRAPH, "There is no special point in this range.");
+        document_add(view->prose, BLOCK_PARAGRAPH, "There is no special point in this range.");
     if (omitted)
-        document_add(writer->prose, BLOCK_PARAGRAPH,
+        document_add(view->prose, BLOCK_PARAGRAPH,
                      "Another %d lie among unstable cycles; --json and --csv have them.", omitted);
 }
 
-static const char *end_text(const struct writer *writer, enum branch_end end,
+static const char *end_text(const struct diagram_view *view, enum branch_end end,
                             const struct solution *at, bool is_start) {
     static const char *const texts[][2] = {
         [END_LEFT_RANGE] = {"leaves the range at", "enters the range at"},
@@ -286,124 +258,64 @@ static const char *end_text(const struct writer *writer, enum branch_end end,
         [END_STALLED] = {"could not be followed past"},
         [END_WORK_LIMIT] = {"work limit reached at"},
     };
-    return arena_format(writer->arena, "%s %.6g", texts[end][is_start && texts[end][1]], at->value);
+    return arena_format(view->arena, "%s %.6g", texts[end][is_start && texts[end][1]], at->value);
 }
 
-static void write_families(const struct writer *writer) {
+static void write_families(const struct diagram_view *view) {
     static const struct column columns[] = {
         {"name", "cycles"}, {"start", "start"}, {"end", "end"}, {0}};
-    struct value *records = value_array(writer->arena);
-    for (int s = 0; s < writer->diagram->branches.count; s++) {
-        const struct diagram_branch *branch = &writer->diagram->branches.items[s];
-        if (!branch->cycles || !branch_is_shown(writer->diagram, branch))
+    struct value *records = value_array(view->arena);
+    for (int s = 0; s < view->diagram->branches.count; s++) {
+        const struct diagram_branch *branch = &view->diagram->branches.items[s];
+        if (!branch->cycles || !branch_is_shown(view->diagram, branch))
             continue;
         const struct diagram_point *points = branch->points.items;
-        struct value *record = value_object(writer->arena);
-        value_put_string(record, "name", branch_name(writer, s));
-        value_put_string(record, "start", end_text(writer, branch->start, &points[0].at, true));
-        value_put_string(
-            record, "end",
-            end_text(writer, branch->end, &points[branch->points.count - 1].at, false));
-        value_append(records, record);
+        struct value *record = value_add_object(records, NULL);
+        value_put_string(record, "name", branch_name(view->arena, view->diagram, s));
+        value_put_string(record, "start", end_text(view, branch->start, &points[0].at, true));
+        value_put_string(record, "end",
+                         end_text(view, branch->end, &points[branch->points.count - 1].at, false));
     }
     if (records->members.count)
-        document_add_table(writer->prose, records, columns, RECORDS_AS_ROWS, 6);
+        document_add_table(view->prose, records, columns, RECORDS_AS_ROWS, 6);
 }
 
-static void caution_about_branch(const struct writer *writer, int index) {
-    const struct diagram_branch *branch = &writer->diagram->branches.items[index];
-    const struct diagram_point *points = branch->points.items;
-    for (int side = 0; side < 2; side++) {
-        const struct solution *at = &points[side ? branch->points.count - 1 : 0].at;
-        if (branch_gave_up(branch, side ? branch->end : branch->start) &&
-            !branch_is_out_of_reach(writer->diagram, at))
-            document_add(writer->prose, BLOCK_CAUTION,
-                         "%s was not followed past %s = %.6g, so the diagram may lack a part.",
-                         branch_name(writer, index), writer->parameter, at->value);
-    }
-    bool neutral = false;
-    for (int k = 0; k + 1 < branch->points.count; k++) {
-        neutral |= branch->cycles && diagram_verdict(branch, k) == VERDICT_NEUTRAL;
-        if (branch_misses_change(branch, k))
-            document_add(writer->prose, BLOCK_CAUTION,
-                         "%s changes stability between %s = %.8g and %.8g, at a point that could "
-                         "not be located.",
-                         branch_name(writer, index), writer->parameter, points[k].at.value,
-                         points[k + 1].at.value);
-    }
-    if (neutral)
-        document_add(writer->prose, BLOCK_CAUTION,
-                     "On %s a multiplier stays too near the unit circle to tell whether the cycles "
-                     "are stable.",
-                     branch_name(writer, index));
-}
-
-static void write_cautions(const struct writer *writer) {
-    const struct diagram *diagram = writer->diagram;
+static void write_remarks(const struct diagram_view *view) {
+    const struct diagram *diagram = view->diagram;
     bool hidden = diagram->omits_negative;
-    for (int s = 0; s < diagram->branches.count; s++) {
-        const struct diagram_branch *branch = &diagram->branches.items[s];
-        if (branch_is_shown(diagram, branch))
-            caution_about_branch(writer, s);
-        for (int k = 0; k < branch->points.count; k++)
-            hidden |= branch_is_out_of_reach(diagram, &branch->points.items[k].at);
-    }
-    const char *pending = NULL;
-    for (int s = 0, count = 0; s < diagram->bifurcations.count; s++) {
-        const struct diagram_bifurcation *bifurcation = diagram->bifurcations.items[s];
-        hidden |= bifurcation->out_of_reach;
-        if (bifurcation->pending && !bifurcation->out_of_reach && ++count <= 7)
-            pending = join(writer->arena, pending,
-                           count == 7 ? "and more"
-                                      : arena_format(writer->arena, "%s %.7g",
-                                                     branch_special_names[bifurcation->kind].mark,
-                                                     bifurcation->at.value),
-                           false);
-    }
-    if (pending)
-        document_add(writer->prose, BLOCK_CAUTION,
-                     "Further cycles start at these points and were not followed: %s.", pending);
+    for (int s = 0; s < diagram->branches.count; s++)
+        for (int k = 0; k < diagram->branches.items[s].points.count; k++)
+            hidden |=
+                branch_is_out_of_reach(diagram, &diagram->branches.items[s].points.items[k].at);
+    for (int s = 0; s < diagram->bifurcations.count; s++)
+        hidden |= diagram->bifurcations.items[s]->out_of_reach;
     for (int t = 0; t < diagram->trials.count; t++)
         if (diagram->trials.items[t].failure) {
-            document_add(writer->prose, BLOCK_PARAGRAPH, "In a simulation at %s = %.6g, %s.",
-                         writer->parameter, diagram->trials.items[t].value,
+            document_add(view->prose, BLOCK_PARAGRAPH, "In a simulation at %s = %.6g, %s.",
+                         view->parameter, diagram->trials.items[t].value,
                          diagram->trials.items[t].failure);
             break;
         }
-    if (diagram->roots_missed)
-        document_add(writer->prose, BLOCK_CAUTION,
-                     "Near %s = %.6g the special points do not account for the number of unstable "
-                     "roots, so the list may be incomplete; --equilibria checks any one value.",
-                     writer->parameter, diagram->missed_near);
     if (diagram->singular)
-        document_add(writer->prose, BLOCK_PARAGRAPH,
+        document_add(view->prose, BLOCK_PARAGRAPH,
                      "At %s the equations are not defined, so that point is not among the "
                      "attractors above. Yet solutions may tend to it, even where something else "
                      "attracts too; --simulate shows which do.",
-                     model_state_text(writer->arena, writer->model, diagram->singular));
-    if (diagram->has_more)
-        document_add(writer->prose, BLOCK_CAUTION,
-                     "The model has very many equilibria. The diagram and its counts cover only "
-                     "those nearest zero.");
-    if (diagram->has_continuum)
-        document_add(writer->prose, BLOCK_CAUTION,
-                     "The model also has a continuum of equilibria, which the diagram leaves out.");
+                     model_state_text(view->arena, view->model, diagram->singular));
     if (hidden && !diagram->stays_positive)
-        document_add(writer->prose, BLOCK_PARAGRAPH,
+        document_add(view->prose, BLOCK_PARAGRAPH,
                      "Equilibria that are negative and unstable throughout are left out.");
     else if (hidden)
-        document_add(writer->prose, BLOCK_PARAGRAPH,
+        document_add(view->prose, BLOCK_PARAGRAPH,
                      "No state can turn negative from this history, so solutions with negative "
                      "states are left out here.");
 }
 
-void branch_write_prose(struct document *prose, const struct model *model,
-                        const struct diagram *diagram) {
-    const struct writer writer = {prose->arena, prose, model, diagram,
-                                  model->parameters[diagram->parameter].name};
-    write_answer(&writer);
-    write_regimes(&writer);
-    write_specials(&writer);
-    write_families(&writer);
-    write_cautions(&writer);
+void branch_write_prose(const struct diagram_view *view, struct result *result) {
+    write_answer(view);
+    write_regimes(view);
+    write_specials(view);
+    write_families(view);
+    result_tell_cautions(result, CAUTION_UNDECIDED);
+    write_remarks(view);
 }

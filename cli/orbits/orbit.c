@@ -1,23 +1,14 @@
 /* --orbit: what the history tends to. */
-#include "cli/arguments.h"
-#include "cli/orbits/actions.h"
-#include "cli/output/progress_bar.h"
-#include "cli/simulate/portrait.h"
-#include "cli/simulate/settings.h"
-#include "runtime/periodic/attractor.h"
+#include "cli/orbits/orbits.h"
 
-enum exit_status orbit_read_options(struct session *session, const char *flag,
-                                    struct orbit_options *options) {
-    const struct model *model = session->model;
-    *options = (struct orbit_options){.simulation = {.model = model}};
-    struct failure failure;
-    if (!orbit_model_supported(model, &failure))
-        return session_fail(&failure);
-    if (!settings_read(session, &options->simulation) ||
-        !argument_count(session, "mesh", orbit_interval_limit(model), &options->intervals) ||
-        !argument_positive(session, "step", &options->step))
-        return EXIT_USAGE;
-    return strcmp(flag, "orbit") == 0 ? session_require_autonomous(session, flag) : EXIT_ANSWER;
+bool orbit_read_options(struct session *session, struct orbit_request *request, double *step) {
+    struct simulation_request settings;
+    if (!settings_read(session, &settings))
+        return false;
+    *request = (struct orbit_request){.simulation = settings.problem};
+    request->simulation.tangent_count = 0;
+    return argument_count(session, "mesh", ORBIT_MAX_INTERVALS, &request->intervals) &&
+           argument_positive(session, "step", step);
 }
 
 static void describe_cycle(struct document *prose, const struct periodic_orbit *orbit) {
@@ -38,7 +29,7 @@ static void describe_other(struct session *session, const struct attractor *foun
     struct arena *arena = session->arena;
     const struct model *model = session->model;
     if (found->kind == ATTRACTOR_EQUILIBRIUM) {
-        value_put(summary, "state", value_state(arena, model, found->state));
+        value_put_state(summary, "state", model, found->state);
         document_add(result->prose, BLOCK_ANSWER,
                      found->singular
                          ? "No periodic orbit: the solution tends to %s, where the equations are "
@@ -55,8 +46,8 @@ static void describe_other(struct session *session, const struct attractor *foun
                          "Other histories may still lead to a cycle; --branch looks for those.");
         return;
     }
-    value_put(summary, "min", value_state(arena, model, found->min));
-    value_put(summary, "max", value_state(arena, model, found->max));
+    value_put_state(summary, "min", model, found->min);
+    value_put_state(summary, "max", model, found->max);
     document_add(
         result->prose, BLOCK_ANSWER,
         found->kind == ATTRACTOR_APERIODIC
@@ -70,68 +61,33 @@ static void describe_other(struct session *session, const struct attractor *foun
                  model_state_text(arena, model, found->max));
 }
 
-/* With no orbit to show, the picture is of the solution's start. */
-static void draw_solution(struct session *session, struct problem simulation,
-                          const struct attractor *found, struct result *result) {
-    struct failure ignored;
-    simulation.end = found->early_time;
-    result->figure = figure_create(session->arena, "The solution from the history.");
-    portrait_draw(result->figure, &simulation, found->state, NULL, &ignored);
-}
-
-static const struct value *fingerprint(struct session *session, const struct attractor *found,
-                                       const struct periodic_orbit *orbit) {
-    struct value *numbers = value_array(session->arena);
-    value_append(numbers, value_number(session->arena, found->kind));
-    if (found->kind == ATTRACTOR_CYCLE) {
-        value_append(numbers, value_number(session->arena, orbit_period(&orbit->orbit)));
-        value_append(numbers, value_state(session->arena, session->model, orbit->max));
-    }
-    return numbers;
-}
-
-enum exit_status orbit_run(struct session *session, const char *argument, struct result *result) {
-    (void)argument;
+enum exit_status orbit_run(struct session *session, struct result *result) {
     static const char *const kinds[] = {"cycle", "equilibrium", "aperiodic", "unsettled"};
-    struct arena *arena = session->arena;
-    struct orbit_options options;
-    const enum exit_status status = orbit_read_options(session, "orbit", &options);
-    if (status != EXIT_ANSWER)
+    struct orbit_request request;
+    struct orbit_result found;
+    double step = 0;
+    if (!orbit_read_options(session, &request, &step))
+        return EXIT_USAGE;
+    const enum exit_status status =
+        result_accept(result, driver_orbit(&result->job, request, &found), &found.outcome);
+    if (status)
         return status;
-    struct progress_bar bar;
-    const struct attractor_search search = {options.simulation, 0,
-                                            progress_bar_start(&bar, "orbit")};
-    struct attractor found;
-    struct periodic_orbit orbit = {0};
-    struct failure failure;
-    bool done = attractor_find(arena, &search, &found, &failure);
-    const bool cycle = done && found.kind == ATTRACTOR_CYCLE;
-    if (cycle) {
-        const struct orbit_problem problem = {
-            session->model, session->model->constants, -1, 1, found.scales, NULL};
-        done =
-            orbit_polish(arena, &problem, &found.orbit,
-                         (struct polish_request){options.intervals, found.slack}, &orbit, &failure);
-    }
-    progress_bar_clear(&bar);
-    if (!done)
-        return found.trouble ? settings_report_trouble(session, session->model, found.trouble)
-                             : session_fail(&failure);
-    struct value *summary = value_object(arena);
-    value_put_string(summary, "kind", kinds[found.kind]);
-    value_put_number(summary, "time", found.time);
-    if (cycle)
-        describe_cycle(result->prose, &orbit);
+    struct value *summary = value_object(session->arena);
+    value_put_string(summary, "kind", kinds[found.attractor.kind]);
+    value_put_number(summary, "time", found.attractor.time);
+    if (found.orbits.count)
+        describe_cycle(result->prose, found.orbits.items);
     else
-        describe_other(session, &found, result, summary);
-    orbits_describe(session, &orbit, cycle, options.step, result);
+        describe_other(session, &found.attractor, result, summary);
+    orbits_describe(session, found.orbits, step, result);
     value_put(result->data, "attractor", summary);
-    result->fingerprint = fingerprint(session, &found, &orbit);
-    if (session->wants_figures && cycle) {
-        result->figure = figure_create(arena, "The periodic orbit.");
-        orbits_draw(result->figure, session->model, &orbit, 1);
+    if (session->wants_figures && found.orbits.count) {
+        result->figure = figure_create(session->arena, "The periodic orbit.");
+        orbits_draw(result->figure, found.outcome.model, found.orbits);
     } else if (session->wants_figures) {
-        draw_solution(session, options.simulation, &found, result);
+        request.simulation.end = found.attractor.early_time;
+        result->figure = portrait_draw(session->arena, "The solution from the history.",
+                                       &request.simulation, found.attractor.state);
     }
     return EXIT_ANSWER;
 }

@@ -1,6 +1,5 @@
 /* Periodic orbits as data, tables and pictures. */
-#include "cli/orbits/actions.h"
-#include "cli/plot/figure.h"
+#include "cli/orbits/orbits.h"
 
 enum { LEAST_ROWS = 200, MOST_ROWS = 100000, MOST_DRAWN_STATES = 12 };
 
@@ -10,6 +9,7 @@ struct profile {
     double *times, *states;
 };
 
+/* Where the first state is highest: a climb from its highest node, with halving steps. */
 static double peak_phase(struct arena *arena, const struct orbit *orbit) {
     const int n = orbit->state_count;
     int best = 0;
@@ -81,14 +81,11 @@ static const struct value *profile_value(struct arena *arena, const struct model
     return object;
 }
 
-static void add_rows(struct arena *arena, const struct model *model, const struct profile *profile,
-                     struct value *rows) {
+static void add_rows(const struct model *model, const struct profile *profile, struct value *rows) {
     for (long row = 0; row < profile->count; row++) {
-        struct value *record = value_object(arena);
+        struct value *record = value_add_object(rows, NULL);
         value_put_number(record, "t", profile->times[row]);
-        value_put(record, "state",
-                  value_state(arena, model, profile->states + row * model->state_count));
-        value_append(rows, record);
+        value_put_state(record, "state", model, profile->states + row * model->state_count);
     }
 }
 
@@ -99,27 +96,25 @@ static void add_tables(struct document *prose, const struct model *model,
     static const struct column multiplier_columns[] = {
         {"value", "Floquet multiplier"}, {"modulus", "modulus"}, {0}};
     struct arena *arena = prose->arena;
-    const int digits = (int)larger(2, smaller(9, floor(-log10(orbit->error))));
+    const int digits = orbit_correct_digits(orbit);
     struct value *states = value_array(arena), *multipliers = value_array(arena);
     for (int i = 0; i < model->visible_count; i++) {
-        struct value *record = value_object(arena);
+        struct value *record = value_add_object(states, NULL);
         value_put_string(record, "name", model->state_names[i]);
         value_put_number(record, "min", orbit->min[i]);
         const bool vanishes = fabs(means[i]) < orbit->error * (orbit->max[i] - orbit->min[i]);
         value_put_number(record, "mean", vanishes ? 0 : means[i]);
         value_put_number(record, "max", orbit->max[i]);
-        value_append(states, record);
     }
     document_add_table(prose, states, state_columns, RECORDS_AS_ROWS, digits);
     for (int i = 0; i < orbit->multipliers.count; i++) {
         const double complex value = orbit->multipliers.values[i];
-        struct value *record = value_object(arena);
+        struct value *record = value_add_object(multipliers, NULL);
         value_put_string(record, "value",
                          cimag(value) != 0
                              ? arena_format(arena, "%.6g ± %.6gi", creal(value), cimag(value))
                              : arena_format(arena, "%.6g", creal(value)));
         value_put_number(record, "modulus", modulus(value));
-        value_append(multipliers, record);
     }
     document_add_table(prose, multipliers, multiplier_columns, RECORDS_AS_ROWS, 6);
     document_add(
@@ -127,23 +122,17 @@ static void add_tables(struct document *prose, const struct model *model,
         "A disturbance is multiplied by these once a period; the trivial 1 is left out. On "
         "%d mesh intervals, the relative error of the period and the extremes is below %.0e.",
         orbit->orbit.intervals, 1.5 * orbit->error);
-    if (orbit->error > 1e-8)
-        document_add(prose, BLOCK_CAUTION, "Only about %d digits of this orbit are confirmed.",
-                     digits);
-    if (!(orbit->multipliers.error < 1e-4))
-        document_add(prose, BLOCK_CAUTION, "Its multipliers are uncertain by about %.1g.",
-                     orbit->multipliers.error);
 }
 
 static struct value *orbit_value(struct arena *arena, const struct model *model,
                                  const struct periodic_orbit *orbit, const double *means) {
     struct value *record = value_object(arena);
     value_put_number(record, "period", orbit_period(&orbit->orbit));
-    value_put(record, "min", value_state(arena, model, orbit->min));
-    value_put(record, "max", value_state(arena, model, orbit->max));
-    value_put(record, "mean", value_state(arena, model, means));
+    value_put_state(record, "min", model, orbit->min);
+    value_put_state(record, "max", model, orbit->max);
+    value_put_state(record, "mean", model, means);
     value_put(record, "multipliers", orbit_multipliers_value(arena, &orbit->multipliers));
-    value_put(record, "stable", value_boolean(multipliers_stable(&orbit->multipliers)));
+    value_put_boolean(record, "stable", multipliers_stable(&orbit->multipliers));
     value_put_number(record, "unstable_multipliers", multipliers_unstable(&orbit->multipliers));
     value_put_number(record, "error", orbit->error);
     value_put_number(record, "multiplier_error", orbit->multipliers.error);
@@ -151,13 +140,13 @@ static struct value *orbit_value(struct arena *arena, const struct model *model,
     return record;
 }
 
-void orbits_describe(struct session *session, const struct periodic_orbit *orbits, int count,
-                     double step, struct result *result) {
+void orbits_describe(const struct session *session, periodic_orbit_list orbits, double step,
+                     struct result *result) {
     struct arena *arena = session->arena;
     const struct model *model = session->model;
     struct value *list = value_array(arena), *rows = value_array(arena);
-    for (int k = 0; k < count; k++) {
-        const struct periodic_orbit *orbit = &orbits[k];
+    for (int k = 0; k < orbits.count; k++) {
+        const struct periodic_orbit *orbit = &orbits.items[k];
         double *means = ARENA_NEW(arena, double, model->state_count);
         for (int i = 0; i < model->visible_count; i++)
             means[i] = creal(orbit_harmonic(&orbit->orbit, i, 0));
@@ -166,7 +155,7 @@ void orbits_describe(struct session *session, const struct periodic_orbit *orbit
             const struct profile profile = sample(arena, &orbit->orbit, step);
             value_put(record, "profile", profile_value(arena, model, &profile));
             if (session->format == FORMAT_CSV && !result->rows)
-                add_rows(arena, model, &profile, rows);
+                add_rows(model, &profile, rows);
         }
         value_append(list, record);
         if (result->rows)
@@ -186,15 +175,15 @@ static enum trace_style style_of(const struct periodic_orbit *orbit) {
 }
 
 /* A single state is drawn against itself one delay earlier. */
-static void draw_portrait(struct figure *figure, struct panel *panel, const struct model *model,
-                          const struct periodic_orbit *orbit, const struct profile *profile) {
+static void draw_portrait(struct figure *figure, struct plot_panel *panel,
+                          const struct model *model, const struct periodic_orbit *orbit,
+                          const struct profile *profile) {
     const double period = orbit_period(&orbit->orbit);
     const double delay = orbit_longest_delay(model, model->constants);
     const double start = peak_phase(figure->arena, &orbit->orbit);
     const char *title = arena_format(figure->arena, "%s, period %.5g",
                                      orbit_stability_word(&orbit->multipliers), period);
-    struct trace *trace =
-        figure_add_trace(figure, panel, style_of(orbit), panel->traces.count, title);
+    struct trace *trace = panel_add_trace(panel, style_of(orbit), panel->traces.count, title);
     double *earlier = ARENA_NEW(figure->arena, double, model->state_count);
     if (model->visible_count == 1)
         panel->y.label = arena_format(figure->arena, "%s(t − %.4g)", model->state_names[0],
@@ -204,30 +193,29 @@ static void draw_portrait(struct figure *figure, struct panel *panel, const stru
         orbit_states(&orbit->orbit,
                      start + (profile->times[row] - (delay > 0 ? delay : period / 4)) / period,
                      earlier);
-        figure_add_point(figure, trace, x[0], model->visible_count > 1 ? x[1] : earlier[0],
-                         model->visible_count > 2 ? x[2] : 0);
+        trace_add_point(trace,
+                        (struct plot_point){x[0], model->visible_count > 1 ? x[1] : earlier[0],
+                                            model->visible_count > 2 ? x[2] : 0});
     }
 }
 
-void orbits_draw(struct figure *figure, const struct model *model,
-                 const struct periodic_orbit *orbits, int count) {
+void orbits_draw(struct figure *figure, const struct model *model, periodic_orbit_list orbits) {
     const int shown = (int)smaller(model->visible_count, MOST_DRAWN_STATES);
     const char *const *names = model->state_names;
-    struct panel *series = figure_add_panel(figure, "t", shown == 1 ? names[0] : "");
-    struct panel *portrait = figure_add_panel(figure, names[0], names[shown > 1]);
+    struct plot_panel *series = figure_add_panel(figure, "t", shown == 1 ? names[0] : "");
+    struct plot_panel *portrait = figure_add_panel(figure, names[0], names[shown > 1]);
     if (shown > 2)
         portrait->z.label = names[2];
-    for (int k = 0; k < count; k++) {
-        const struct orbit *orbit = &orbits[k].orbit;
+    for (int k = 0; k < orbits.count; k++) {
+        const struct orbit *orbit = &orbits.items[k].orbit;
         const struct profile profile = sample(figure->arena, orbit, 0);
         for (int i = 0; i < shown; i++) {
             struct trace *trace =
-                figure_add_trace(figure, series, style_of(&orbits[k]), shown > 1 ? i : k,
-                                 shown > 1 && !k ? names[i] : NULL);
+                panel_add_trace(series, style_of(&orbits.items[k]), shown > 1 ? i : k,
+                                shown > 1 && !k ? names[i] : NULL);
             for (long row = 0; row < profile.count; row++)
-                figure_add_point(figure, trace, profile.times[row],
-                                 profile.states[row * model->state_count + i], 0);
+                trace_add(trace, profile.times[row], profile.states[row * model->state_count + i]);
         }
-        draw_portrait(figure, portrait, model, &orbits[k], &profile);
+        draw_portrait(figure, portrait, model, &orbits.items[k], &profile);
     }
 }

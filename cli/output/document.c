@@ -24,7 +24,7 @@ void document_extend(struct document *document, const char *format, ...) {
     va_start(arguments, format);
     const char *more = arena_vformat(document->arena, format, arguments);
     va_end(arguments);
-    struct block *latest = &document->blocks.items[document->blocks.count - 1];
+    struct text_block *latest = &document->blocks.items[document->blocks.count - 1];
     latest->text = arena_format(document->arena, "%s%s", latest->text, more);
 }
 
@@ -93,12 +93,12 @@ static struct shown_fields choose_fields(struct arena *arena, const struct value
     return fields;
 }
 
-static struct table make_table(struct arena *arena, const struct member *records, int count,
-                               const struct shown_fields *fields, enum table_layout layout,
-                               int digits) {
+static struct text_table make_table(struct arena *arena, const struct value_member *records,
+                                    int count, const struct shown_fields *fields,
+                                    enum table_layout layout, int digits) {
     const bool by_rows = layout == RECORDS_AS_ROWS;
-    struct table table = {.row_count = by_rows ? count + 1 : fields->list.count,
-                          .column_count = by_rows ? fields->list.count : count + 1};
+    struct text_table table = {.row_count = by_rows ? count + 1 : fields->list.count,
+                               .column_count = by_rows ? fields->list.count : count + 1};
     table.cells = ARENA_NEW(arena, const char *, table.row_count *table.column_count);
     table.numeric = ARENA_NEW(arena, bool, table.column_count);
     const int record_stride = by_rows ? table.column_count : 1;
@@ -139,6 +139,11 @@ void document_add_table(struct document *document, const struct value *records,
                      MOST_MEMBERS);
 }
 
+const char *document_join(struct arena *arena, const char *list, const char *separator,
+                          const char *item) {
+    return list ? arena_format(arena, "%s%s%s", list, separator, item) : item;
+}
+
 const char *document_absence_text(struct arena *arena, const struct model *model,
                                   const double *state) {
     enum { MOST_NAMED = 3 };
@@ -146,8 +151,7 @@ const char *document_absence_text(struct arena *arena, const struct model *model
     int count = 0;
     for (int i = 0; i < model->visible_count; i++)
         if (state[i] == 0 && ++count <= MOST_NAMED)
-            names = names ? arena_format(arena, "%s or %s", names, model->state_names[i])
-                          : model->state_names[i];
+            names = document_join(arena, names, " or ", model->state_names[i]);
     return count == model->visible_count ? " at zero"
            : count > MOST_NAMED          ? arena_format(arena, " with %d states at zero", count)
            : count                       ? arena_format(arena, " without %s", names)

@@ -16,7 +16,7 @@ struct column {
 enum table_layout { RECORDS_AS_ROWS, RECORDS_AS_COLUMNS };
 
 /* Cells ready to print, row by row. The first row is the heading. */
-struct table {
+struct text_table {
     int row_count, column_count;
     const char **cells;
     bool *numeric; /* for each column: it is aligned on the right */
@@ -24,16 +24,16 @@ struct table {
 
 enum block_kind { BLOCK_HEADING, BLOCK_ANSWER, BLOCK_PARAGRAPH, BLOCK_CAUTION, BLOCK_TABLE };
 
-struct block {
+struct text_block {
     enum block_kind kind;
     const char *text;
-    struct table table;
+    struct text_table table;
     const char *advice; /* on flags, for a terminal to add; a report leaves it out */
 };
 
 struct document {
     struct arena *arena;
-    LIST(struct block) blocks;
+    LIST(struct text_block) blocks;
 };
 
 struct document *document_create(struct arena *arena);
@@ -50,6 +50,9 @@ void document_advise(struct document *document, const char *format, ...)
 void document_add_table(struct document *document, const struct value *records,
                         const struct column *columns, enum table_layout layout, int digits);
 
+/* The item alone if the list is NULL. */
+const char *document_join(struct arena *arena, const char *list, const char *separator,
+                          const char *item);
 /* " without y or z", " at zero" or "", by the states that are exactly zero. */
 const char *document_absence_text(struct arena *arena, const struct model *model,
                                   const double *state);

@@ -1,4 +1,4 @@
-#include "cli/output/json.h"
+#include "cli/output/value.h"
 
 #include <math.h>
 

@@ -46,7 +46,8 @@ static void write_wrapped(FILE *out, const char *text) {
     }
 }
 
-static void write_table(FILE *out, struct arena *arena, const struct table *table, bool colour) {
+static void write_table(FILE *out, struct arena *arena, const struct text_table *table,
+                        bool colour) {
     const int columns = table->column_count;
     int *widths = ARENA_NEW(arena, int, columns);
     for (int k = 0; k < table->row_count * columns; k++) {
@@ -72,7 +73,7 @@ void document_write_text(FILE *out, const struct document *document, bool colour
     static const char *const styles[] = {
         [BLOCK_HEADING] = "1;4", [BLOCK_ANSWER] = "1", [BLOCK_CAUTION] = "33"};
     for (int i = 0; i < document->blocks.count; i++) {
-        const struct block *block = &document->blocks.items[i];
+        const struct text_block *block = &document->blocks.items[i];
         if (i > 0)
             fputc('\n', out);
         if (block->kind == BLOCK_TABLE) {

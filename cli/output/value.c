@@ -46,6 +46,13 @@ const struct value *value_state(struct arena *arena, const struct model *model,
     return object;
 }
 
+const struct value *value_pair(struct arena *arena, double first, double second) {
+    struct value *pair = value_array(arena);
+    value_put_number(pair, NULL, first);
+    value_put_number(pair, NULL, second);
+    return pair;
+}
+
 struct value *value_array(struct arena *arena) {
     return stored(arena, (struct value){.kind = VALUE_ARRAY, .arena = arena});
 }
@@ -76,6 +83,34 @@ void value_put_complex(struct value *object, const char *key, double complex pai
 
 void value_put_string(struct value *object, const char *key, const char *string) {
     value_put(object, key, value_string(object->arena, string));
+}
+
+void value_put_format(struct value *object, const char *key, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    value_put_string(object, key, arena_vformat(object->arena, format, arguments));
+    va_end(arguments);
+}
+
+void value_put_boolean(struct value *object, const char *key, bool boolean) {
+    value_put(object, key, value_boolean(boolean));
+}
+
+void value_put_state(struct value *object, const char *key, const struct model *model,
+                     const double *state) {
+    value_put(object, key, value_state(object->arena, model, state));
+}
+
+struct value *value_add_array(struct value *container, const char *key) {
+    struct value *array = value_array(container->arena);
+    value_put(container, key, array);
+    return array;
+}
+
+struct value *value_add_object(struct value *container, const char *key) {
+    struct value *object = value_object(container->arena);
+    value_put(container, key, object);
+    return object;
 }
 
 const struct value *value_get(const struct value *object, const char *key) {

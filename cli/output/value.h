@@ -4,6 +4,7 @@
 
 #include <complex.h>
 #include <stdbool.h>
+#include <stdio.h>
 
 #include "runtime/model.h"
 
@@ -18,7 +19,7 @@ enum value_kind {
     VALUE_OBJECT,
 };
 
-struct member {
+struct value_member {
     const char *key; /* NULL in an array */
     const struct value *value;
 };
@@ -36,7 +37,7 @@ struct value {
         } numbers;
         struct {
             struct arena *arena;
-            LIST(struct member) members;
+            LIST(struct value_member) members;
         };
     };
 };
@@ -52,6 +53,7 @@ const struct value *value_numbers(struct arena *arena, const double *items, long
 /* An object of the user's states by name. */
 const struct value *value_state(struct arena *arena, const struct model *model,
                                 const double *state);
+const struct value *value_pair(struct arena *arena, double first, double second);
 struct value *value_array(struct arena *arena);
 struct value *value_object(struct arena *arena);
 
@@ -62,7 +64,29 @@ void value_put_number(struct value *object, const char *key, double number);
 void value_put_count(struct value *object, const char *key, int count);
 void value_put_complex(struct value *object, const char *key, double complex pair);
 void value_put_string(struct value *object, const char *key, const char *string);
+void value_put_format(struct value *object, const char *key, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
+void value_put_boolean(struct value *object, const char *key, bool boolean);
+void value_put_state(struct value *object, const char *key, const struct model *model,
+                     const double *state);
+/* A new, empty member; in an array it has no key. */
+struct value *value_add_array(struct value *container, const char *key);
+struct value *value_add_object(struct value *container, const char *key);
 /* NULL if there is no such member. */
 const struct value *value_get(const struct value *object, const char *key);
+
+/* JSON, laid out as if nested `depth` deep, with no newline at the end. */
+void json_write(FILE *out, const struct value *value, int depth);
+
+/* CSV. Text is quoted where needed, and never left for a spreadsheet to take as a formula. */
+/* One field, without its separator. A number that is not finite is an empty field. */
+void csv_write_text(FILE *out, const char *text);
+void csv_write_number(FILE *out, double number);
+
+/* An array of objects, a row each. A nested object gives columns "key.member" (under "state" and
+ * "at", just "member"), an array "key.1", "key.2", and a complex number "key.re", "key.im". The
+ * columns are those of the records together, in order of appearance. `records` may be empty if
+ * `empty_header` is set. */
+void csv_write_records(FILE *out, const struct value *records, const char *empty_header);
 
 #endif

@@ -34,6 +34,7 @@ struct plot_point {
 };
 
 struct trace {
+    struct arena *arena;
     enum trace_style style;
     int colour;        /* an index into the palette, or COLOUR_BLACK */
     const char *title; /* in the legend; NULL for none */
@@ -53,8 +54,8 @@ struct axis {
     bool counts; /* its ticks are whole numbers */
 };
 
-struct panel {
-    const char *title;
+struct plot_panel {
+    struct arena *arena;
     struct axis x, y, z; /* a label on z makes it 3-D, or names the colours of a heat map */
     LIST(struct trace *) traces;
     LIST(struct plot_label) labels;
@@ -64,16 +65,24 @@ struct panel {
 struct figure {
     struct arena *arena;
     const char *caption; /* for a report */
-    LIST(struct panel *) panels;
+    LIST(struct plot_panel *) panels;
 };
 
 struct figure *figure_create(struct arena *arena, const char *caption);
-struct panel *figure_add_panel(struct figure *figure, const char *x_label, const char *y_label);
-struct trace *figure_add_trace(struct figure *figure, struct panel *panel, enum trace_style style,
-                               int colour, const char *title);
-void figure_add_point(struct figure *figure, struct trace *trace, double x, double y, double z);
-void figure_add_label(struct figure *figure, struct panel *panel, double x, double y,
-                      const char *text);
+struct plot_panel *figure_add_panel(struct figure *figure, const char *x_label,
+                                    const char *y_label);
+struct trace *panel_add_trace(struct plot_panel *panel, enum trace_style style, int colour,
+                              const char *title);
+void panel_add_label(struct plot_panel *panel, double x, double y, const char *text);
+/* A thin grey line. */
+void panel_add_guide(struct plot_panel *panel, double x0, double y0, double x1, double y1);
+void axis_fix(struct axis *axis, double lower, double upper);
+
+void trace_add_point(struct trace *trace, struct plot_point point);
+void trace_add(struct trace *trace, double x, double y);
+/* Ends a line or a polygon. */
+void trace_break(struct trace *trace);
+void trace_add_segment(struct trace *trace, double x0, double y0, double x1, double y1);
 
 /* Whether --plot can write this file: its ending is known and gnuplot is there. Reports why not. */
 enum exit_status figure_check_path(const char *path);

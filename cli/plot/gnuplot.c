@@ -1,6 +1,5 @@
-#include "cli/plot/gnuplot.h"
-
 #include "cli/plot/layout.h"
+
 #include "runtime/base/numbers.h"
 
 struct script {
@@ -191,7 +190,7 @@ static void write_terminal(struct script *script, enum picture_format format, co
 void gnuplot_write_script(FILE *out, const struct figure *figure, enum picture_format format,
                           const char *name) {
     struct arena *scratch = arena_scratch(figure->arena);
-    const struct layout layout = layout_figure(scratch, figure, 0.05);
+    const struct page_layout layout = layout_figure(scratch, figure, 0.05);
     struct script script = {.out = out, .page = layout.size};
     write_terminal(&script, format, name);
     fputs("set multiplot\n", out);

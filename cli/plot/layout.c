@@ -112,7 +112,7 @@ static void pad(struct axis *axis, double fraction) {
 }
 
 /* Graphs of functions fill the width of a panel; anything else gets a margin. */
-static bool shows_graphs(const struct panel *panel) {
+static bool shows_graphs(const struct plot_panel *panel) {
     bool any = false;
     for (int k = 0; k < panel->traces.count; k++) {
         const struct trace *trace = panel->traces.items[k];
@@ -140,7 +140,7 @@ static void cover_cells(struct panel_layout *layout, const struct trace *trace) 
 }
 
 static void fit_ranges(struct panel_layout *layout) {
-    const struct panel *panel = layout->panel;
+    const struct plot_panel *panel = layout->panel;
     layout->x = empty_range(panel->x);
     layout->y = empty_range(panel->y);
     layout->z = empty_range(panel->z);
@@ -212,9 +212,6 @@ static void name_axes(struct arena *arena, struct panel_layout *layout) {
         layout->spatial ? 5 : size.x / larger(40, tick_width(&layout->x, 7) + 14);
     layout->most_ticks[1] = layout->spatial ? 5 : size.y / 28;
     layout->most_ticks[2] = layout->spatial ? 5 : 7;
-    if (layout->panel->title)
-        LIST_PUSH(arena, layout->labels,
-                  {.text = layout->panel->title, .centre = layout->title_at});
     if (layout->spatial) {
         add_name(arena, layout, layout->x.label, 0.1 * size.x, -26, false);
         add_name(arena, layout, layout->y.label, 0.94 * size.x, -20, false);
@@ -260,16 +257,16 @@ static double place_row(struct arena *arena, struct panel_layout *row, int count
             layout->legend.items[i].at.x += layout->corner.x;
             layout->legend.items[i].at.y += y;
         }
-        layout->title_at = (struct spot){layout->corner.x + layout->size.x / 2, y + 10};
-        top = larger(top, y + (layout->panel->title ? LINE_HEIGHT : 0) + MARGIN_TOP);
+        top = larger(top, y + MARGIN_TOP);
     }
     return top;
 }
 
-struct layout layout_figure(struct arena *arena, const struct figure *figure, double resolution) {
+struct page_layout layout_figure(struct arena *arena, const struct figure *figure,
+                                 double resolution) {
     const int count = figure->panels.count;
     const struct spot cell = count > 1 ? (struct spot){360, 210} : (struct spot){500, 290};
-    struct layout layout = {
+    struct page_layout layout = {
         {count > 1 ? 2 * cell.x : cell.x, 0}, count, ARENA_NEW(arena, struct panel_layout, count)};
     for (int k = 0; k < count; k++) {
         struct panel_layout *panel = &layout.panels[k];

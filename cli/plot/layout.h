@@ -1,7 +1,9 @@
 /* Where everything in a figure goes, whichever program draws it. Lengths are in points, from the
  * lower left corner of the page. */
-#ifndef DDEC_LAYOUT_H
-#define DDEC_LAYOUT_H
+#ifndef DDEC_PLOT_LAYOUT_H
+#define DDEC_PLOT_LAYOUT_H
+
+#include <stdio.h>
 
 #include "cli/plot/figure.h"
 
@@ -25,26 +27,27 @@ struct legend_entry {
 };
 
 struct panel_layout {
-    const struct panel *panel;
+    const struct plot_panel *panel;
     bool spatial, heat;
     struct axis x, y, z; /* with their ranges filled in */
-    struct spot corner, size, title_at;
+    struct spot corner, size;
     double most_ticks[3];
     /* Shading first and marks last. Bands have become polygons, and points that make no visible
      * difference are gone. */
     LIST(struct trace *) traces;
     LIST(struct legend_entry) legend;
-    LIST(struct placed_label) labels; /* with the title and the names of the axes */
+    LIST(struct placed_label) labels; /* with the names of the axes */
 };
 
-struct layout {
+struct page_layout {
     struct spot size;
     int panel_count;
     struct panel_layout *panels;
 };
 
 /* Detail finer than `resolution` may be left out. */
-struct layout layout_figure(struct arena *arena, const struct figure *figure, double resolution);
+struct page_layout layout_figure(struct arena *arena, const struct figure *figure,
+                                 double resolution);
 
 /* The steps of layout_figure that have files of their own. */
 struct trace *layout_thin(struct arena *arena, const struct panel_layout *panel,
@@ -80,5 +83,12 @@ static inline int trace_heat_rows(const struct trace *trace) {
         rows++;
     return rows;
 }
+
+/* A figure as a gnuplot script that draws to standard output. It names no file and runs nothing. */
+enum picture_format { PICTURE_SVG, PICTURE_PNG, PICTURE_PDF, PICTURE_FORMAT_COUNT };
+
+/* `name`, of letters and digits, starts the ids in an SVG. */
+void gnuplot_write_script(FILE *out, const struct figure *figure, enum picture_format format,
+                          const char *name);
 
 #endif

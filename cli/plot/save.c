@@ -8,13 +8,13 @@
 #include <unistd.h>
 
 #include "cli/output/file.h"
-#include "cli/plot/gnuplot.h"
+#include "cli/plot/layout.h"
 #include "cli/session.h"
 
 static const char missing[] = "gnuplot is not installed (on Debian or Ubuntu: sudo apt install "
                               "gnuplot-nox)";
 
-struct bytes {
+struct file_bytes {
     char *data; /* followed by a NUL */
     size_t size;
 };
@@ -42,9 +42,9 @@ static bool gnuplot_is_installed(void) {
     }
 }
 
-static struct bytes read_back(struct arena *arena, FILE *file) {
+static struct file_bytes read_back(struct arena *arena, FILE *file) {
     const off_t size = lseek(fileno(file), 0, SEEK_END);
-    struct bytes bytes = {ARENA_NEW(arena, char, (size > 0 ? size : 0) + 1), 0};
+    struct file_bytes bytes = {ARENA_NEW(arena, char, (size > 0 ? size : 0) + 1), 0};
     if (size > 0 && pread(fileno(file), bytes.data, (size_t)size, 0) == size)
         bytes.size = (size_t)size;
     return bytes;
@@ -70,7 +70,7 @@ static const char *run_gnuplot(struct arena *arena, FILE *const streams[3]) {
         continue;
     if (WIFEXITED(status) && WEXITSTATUS(status) == 0)
         return NULL;
-    struct bytes said = read_back(arena, streams[2]);
+    struct file_bytes said = read_back(arena, streams[2]);
     while (said.size && strchr(" \n", said.data[said.size - 1]))
         said.data[--said.size] = '\0';
     const char *last_line = strrchr(said.data, '\n');
@@ -80,18 +80,18 @@ static const char *run_gnuplot(struct arena *arena, FILE *const streams[3]) {
 }
 
 /* Viewers would blur the cells of a heat map into one another. */
-static struct bytes keep_cells_sharp(struct arena *arena, struct bytes svg) {
+static struct file_bytes keep_cells_sharp(struct arena *arena, struct file_bytes svg) {
     const char *element = strstr(svg.data, "<svg");
     if (!element)
         return svg;
     char *text = arena_format(arena, "%.*s<svg style=\"image-rendering:pixelated\"%s",
                               (int)(element - svg.data), svg.data, element + strlen("<svg"));
-    return (struct bytes){text, strlen(text)};
+    return (struct file_bytes){text, strlen(text)};
 }
 
 /* Files stand in for pipes, so neither side can block the other. */
 static const char *draw(const struct figure *figure, enum picture_format format, const char *name,
-                        struct bytes *picture) {
+                        struct file_bytes *picture) {
     FILE *const streams[3] = {tmpfile(), tmpfile(), tmpfile()};
     bool ready = streams[0] && streams[1] && streams[2];
     if (ready) {
@@ -129,7 +129,7 @@ enum exit_status figure_save(const struct figure *figure, const char *path) {
     const enum picture_format format = format_of(path);
     if (format == PICTURE_FORMAT_COUNT)
         return figure_check_path(path);
-    struct bytes picture = {0};
+    struct file_bytes picture = {0};
     const char *reason = draw(figure, format, "figure", &picture);
     if (reason)
         return session_error(EXIT_NO_RESULT, "cannot draw '%s': %s", path, reason);
@@ -141,7 +141,7 @@ enum exit_status figure_save(const struct figure *figure, const char *path) {
 }
 
 const char *figure_svg(const struct figure *figure, const char *name, const char **reason) {
-    struct bytes picture = {0};
+    struct file_bytes picture = {0};
     *reason = draw(figure, PICTURE_SVG, name, &picture);
     return *reason ? NULL : strstr(picture.data, "<svg");
 }

@@ -2,8 +2,6 @@
 #include "cli/plot/layout.h"
 #include "runtime/base/numbers.h"
 
-static const struct plot_point gap = {NAN, NAN, NAN};
-
 static bool is_drawable(const struct panel_layout *panel, struct plot_point point) {
     return isfinite(point.x) && isfinite(point.y) && (!panel->spatial || isfinite(point.z));
 }
@@ -35,10 +33,9 @@ static bool is_straight(const struct panel_layout *panel, const struct plot_poin
     return true;
 }
 
-static void thin_run(struct arena *arena, const struct panel_layout *panel,
-                     const struct plot_point *points, int count, double resolution,
-                     struct trace *kept) {
-    LIST_PUSH(arena, kept->points, points[0]);
+static void thin_run(const struct panel_layout *panel, const struct plot_point *points, int count,
+                     double resolution, struct trace *kept) {
+    trace_add_point(kept, points[0]);
     for (int at = 0; at < count - 1;) {
         int reach = 1;
         while (at + reach < count - 1) {
@@ -48,19 +45,19 @@ static void thin_run(struct arena *arena, const struct panel_layout *panel,
             reach = further;
         }
         at += reach;
-        LIST_PUSH(arena, kept->points, points[at]);
+        trace_add_point(kept, points[at]);
     }
-    LIST_PUSH(arena, kept->points, gap);
+    trace_break(kept);
 }
 
-static void thin_lines(struct arena *arena, const struct panel_layout *panel,
-                       const struct trace *trace, double resolution, struct trace *kept) {
+static void thin_lines(const struct panel_layout *panel, const struct trace *trace,
+                       double resolution, struct trace *kept) {
     const struct plot_point *points = trace->points.items;
     for (int first = 0, end = 0; first < trace->points.count; first = ++end) {
         while (end < trace->points.count && is_drawable(panel, points[end]))
             end++;
         if (end - first > 1)
-            thin_run(arena, panel, points + first, end - first, resolution, kept);
+            thin_run(panel, points + first, end - first, resolution, kept);
     }
 }
 
@@ -85,12 +82,12 @@ static void thin_points(struct arena *arena, const struct panel_layout *panel,
                 continue;
             *square = true;
         }
-        LIST_PUSH(arena, kept->points, point);
+        trace_add_point(kept, point);
     }
 }
 
-static void outline_bands(struct arena *arena, const struct panel_layout *panel,
-                          const struct trace *trace, struct trace *kept) {
+static void outline_bands(const struct panel_layout *panel, const struct trace *trace,
+                          struct trace *kept) {
     kept->style = TRACE_POLYGONS;
     for (int i = 0; i + 1 < trace->points.count; i += 2) {
         const double left = larger(panel->x.lower, trace->points.items[i].x);
@@ -98,23 +95,24 @@ static void outline_bands(struct arena *arena, const struct panel_layout *panel,
         if (!(left < right))
             continue;
         for (int corner = 0; corner < 4; corner++)
-            LIST_PUSH(arena, kept->points,
-                      (struct plot_point){corner == 1 || corner == 2 ? right : left,
-                                          corner < 2 ? panel->y.lower : panel->y.upper, 0});
-        LIST_PUSH(arena, kept->points, gap);
+            trace_add_point(kept,
+                            (struct plot_point){corner == 1 || corner == 2 ? right : left,
+                                                corner < 2 ? panel->y.lower : panel->y.upper, 0});
+        trace_break(kept);
     }
 }
 
 struct trace *layout_thin(struct arena *arena, const struct panel_layout *panel,
                           const struct trace *trace, double resolution) {
     struct trace *kept = ARENA_NEW(arena, struct trace, 1);
-    *kept = (struct trace){.style = trace->style, .colour = trace->colour, .title = trace->title};
+    *kept = (struct trace){arena, .style = trace->style, .colour = trace->colour,
+                           .title = trace->title};
     if (trace->style == TRACE_HEAT)
         kept->points = trace->points;
     else if (trace->style == TRACE_BANDS)
-        outline_bands(arena, panel, trace, kept);
+        outline_bands(panel, trace, kept);
     else if (trace_is_line(trace) || trace->style == TRACE_POLYGONS)
-        thin_lines(arena, panel, trace, resolution, kept);
+        thin_lines(panel, trace, resolution, kept);
     else
         thin_points(arena, panel, trace, larger(0.4, 4 * resolution), kept);
     return kept;

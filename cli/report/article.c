@@ -9,13 +9,13 @@ void article_add_section(struct article *article, const char *title) {
 void article_add(struct article *article, enum block_kind kind, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
-    const struct block block = {.kind = kind,
-                                .text = arena_vformat(article->arena, format, arguments)};
+    const struct text_block block = {.kind = kind,
+                                     .text = arena_vformat(article->arena, format, arguments)};
     va_end(arguments);
     LIST_PUSH(article->arena, article->passages, {.kind = PASSAGE_BLOCK, .block = block});
 }
 
-static bool has_said(const struct article *article, const struct block *block) {
+static bool has_said(const struct article *article, const struct text_block *block) {
     for (int k = 0; k < article->passages.count && block->kind == BLOCK_PARAGRAPH; k++) {
         const struct passage *passage = &article->passages.items[k];
         if (passage->kind == PASSAGE_BLOCK && passage->block.kind == BLOCK_PARAGRAPH &&
@@ -25,7 +25,7 @@ static bool has_said(const struct article *article, const struct block *block) {
     return false;
 }
 
-static bool is_advice_alone(const struct block *block) {
+static bool is_advice_alone(const struct text_block *block) {
     return block->advice && !*block->text;
 }
 

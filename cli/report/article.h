@@ -2,11 +2,23 @@
 #ifndef DDEC_ARTICLE_H
 #define DDEC_ARTICLE_H
 
-#include <stdio.h>
-
 #include "cli/output/document.h"
 #include "cli/plot/figure.h"
-#include "cli/report/markup.h"
+
+/* Mathematics in both of a report's notations. */
+struct markup {
+    const char *latex, *mathml;
+};
+
+/* `pattern` is LaTeX, of the few commands that markup.c lists. Each % stands for one more
+ * argument, a struct markup. */
+struct markup markup_format(struct arena *arena, const char *pattern, ...);
+struct markup markup_number(struct arena *arena, double number);
+/* The same, but as a fraction where the number is a simple one. */
+struct markup markup_fraction(struct arena *arena, double number);
+struct markup markup_complex(struct arena *arena, double complex number);
+struct markup markup_matrix(struct arena *arena, int rows, int columns,
+                            const struct markup *entries);
 
 /* The right side starts with its relation, if it has one; such lines align there. */
 struct markup_line {
@@ -23,7 +35,7 @@ enum passage_kind {
 
 struct passage {
     enum passage_kind kind;
-    struct block block; /* its text also serves a section's title, and code */
+    struct text_block block; /* its text also serves a section's title, and code */
     LIST(struct markup_line) lines;
     const struct figure *figure;
 };
@@ -50,5 +62,15 @@ void article_add_code(struct article *article, const char *code);
 /* Returns why figures were left out, or NULL. */
 const char *article_write_html(FILE *out, const struct article *article);
 void article_write_latex(FILE *out, const struct article *article);
+
+/* Any UTF-8 text as LaTeX that prints it and does nothing else. */
+/* A character that TeX's own fonts lack is written as its number: [U+4E2D]. */
+const char *latex_escape(struct arena *arena, const char *text);
+/* The same in typewriter type, with every space kept. */
+const char *latex_escape_code(struct arena *arena, const char *text);
+
+/* A figure drawn by TeX itself, so that a report is one file and needs no other program. */
+extern const char tikz_preamble[];
+void tikz_write_figure(FILE *out, const struct figure *figure);
 
 #endif

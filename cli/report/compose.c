@@ -1,15 +1,6 @@
-#include "cli/report/compose.h"
-
-#include <string.h>
-
-#include "cli/analysis/choice.h"
-#include "cli/quadrature.h"
-#include "cli/report/linear.h"
-#include "cli/report/programme.h"
-#include "cli/report/reduction.h"
-#include "cli/report/symbols.h"
+#include "cli/report/report.h"
 #include "config.h"
-#include "runtime/hopf/hopf.h"
+#include <string.h>
 
 enum { MOST_PARAMETERS = 40, PARAMETERS_ON_A_LINE = 5, MOST_SOURCE_BYTES = 12000 };
 
@@ -48,80 +39,52 @@ static void write_model(struct session *session, struct article *article) {
     article_add_code(article, arena_format(session->arena, "%.*s", (int)length, source));
 }
 
-static const struct result *given_result(const struct session *session, const char *flag) {
-    for (int k = 0; k < session->results.count; k++)
-        if (strcmp(session->results.items[k]->flag->name, flag) == 0)
-            return session->results.items[k];
-    return NULL;
-}
-
 static void write_failure(struct article *article) {
     article_add(
         article, BLOCK_CAUTION,
         "This part of the analysis failed. The command at the end of the report prints why.");
 }
 
-/* Returns the steady at the equilibrium that the analysis works at, or NULL if there is none. */
-static struct steady *write_equilibria(struct session *session, struct article *article) {
-    const struct result *equilibria = given_result(session, "equilibria");
-    if (!equilibria)
-        equilibria = programme_run(session, "equilibria", "", NULL);
+/* Returns whether there is an equilibrium for the analysis to work at. */
+static bool write_equilibria(struct session *session, struct article *article,
+                             struct choice *choice) {
+    const struct result *equilibria = session_find_result(session, "equilibria");
+    struct result *own = report_new_result(session, "equilibria", NULL);
     article_add_section(article, "Equilibria");
-    if (!equilibria) {
+    if (!equilibria && equilibria_run(session, own) != EXIT_ANSWER) {
         write_failure(article);
-        return NULL;
+        return false;
     }
-    article_add_document(article, equilibria->prose);
-    struct session own = *session;
-    struct choice choice;
-    own.quiet = true;
-    own.model = quadrature_rough_model(session);
-    if (!own.model || !value_get(equilibria->data, "equilibria")->members.count ||
-        choice_make(&own, "report", SLOPE_KERNELS, NULL, 0, &choice))
-        return NULL;
-    if (linear_can_show(own.model)) {
-        struct result *words = session_new_result(&own, NULL);
-        choice_describe(&own, &choice, words);
+    result_tell_cautions(own, CAUTION_INACCURATE);
+    article_add_document(article, (equilibria ? equilibria : own)->prose);
+    if (!driver_choose_roughly(&own->job, SLOPE_KERNELS, choice))
+        return false;
+    if (linear_can_show(choice->steady->model)) {
+        own->prose = document_create(session->arena);
+        choice_describe(choice, own);
         article_add_section(article, "The linearisation");
-        article_add_document(article, words->prose);
-        linear_write(article, choice.steady);
+        article_add_document(article, own->prose);
+        linear_write(article, choice->steady);
     } else {
         article_add(article, BLOCK_PARAGRAPH,
                     "The Jacobian and the characteristic equation are written out only for small "
                     "models with discrete delays.");
     }
-    return choice.steady;
-}
-
-static const char *title_of(struct session *session, const struct result *result) {
-    static const char *const titles[][2] = {
-        {"roots", "Characteristic roots"}, {"verify", "The check against true orbits"},
-        {"simulate", "Simulation"},        {"lyapunov", "Lyapunov exponents"},
-        {"orbit", "Periodic orbits"},      {"branch", "The bifurcation diagram"},
-        {"chart", "The stability chart"},  {"sweep", "The sweep"},
-    };
-    if (strcmp(result->flag->name, "hopf") == 0 && result->hopf)
-        return arena_format(session->arena, "Hopf bifurcations in %s",
-                            result->model->parameters[result->hopf->parameter].name);
-    for (size_t k = 0; k < sizeof titles / sizeof *titles; k++)
-        if (strcmp(result->flag->name, titles[k][0]) == 0)
-            return titles[k][1];
-    return NULL;
+    return true;
 }
 
 static chapter_list given_chapters(struct session *session) {
     chapter_list chapters = {0};
     for (int k = 0; k < session->results.count; k++) {
         const struct result *result = session->results.items[k];
-        const char *title = title_of(session, result);
+        const char *title = result->flag->title;
+        if (result->hopf)
+            title = arena_format(session->arena, "%s in %s", title,
+                                 session->model->parameters[result->hopf->asked.parameter].name);
         if (title && (result->prose->blocks.count || result->figure))
             LIST_PUSH(session->arena, chapters, {title, result});
     }
     return chapters;
-}
-
-static bool is_hopf(const struct result *result) {
-    return result && result->hopf && strcmp(result->flag->name, "hopf") == 0;
 }
 
 static void write_chapters(struct session *session, struct article *article,
@@ -129,7 +92,7 @@ static void write_chapters(struct session *session, struct article *article,
     bool conventions_given = false;
     for (int k = 0; k < chapters.count; k++) {
         const struct result *result = chapters.items[k].result;
-        if (is_hopf(result) && result->hopf->points.count && !conventions_given) {
+        if (result && result->hopf && result->hopf->found.points.count && !conventions_given) {
             article_add_section(article, "The normal form at a Hopf point");
             reduction_write_conventions(article);
             conventions_given = true;
@@ -139,12 +102,12 @@ static void write_chapters(struct session *session, struct article *article,
             write_failure(article);
             continue;
         }
-        if (is_hopf(result))
-            reduction_write_equation(article, result);
+        if (result->hopf)
+            reduction_write_equation(article, result->hopf);
         article_add_document(article, result->prose);
         article_add_figure(article, result->figure);
-        if (is_hopf(result))
-            reduction_write(article, session, result, !given_result(session, "verify"));
+        if (result->hopf)
+            reduction_write(article, session, result->hopf);
     }
 }
 
@@ -155,7 +118,7 @@ static void write_conclusion(struct article *article, chapter_list chapters) {
          chapter++) {
         bool answered = false;
         for (int k = 0; chapter->result && k < chapter->result->prose->blocks.count; k++) {
-            const struct block *block = &chapter->result->prose->blocks.items[k];
+            const struct text_block *block = &chapter->result->prose->blocks.items[k];
             if (block->kind == BLOCK_ANSWER ? answered : block->kind != BLOCK_CAUTION || !answered)
                 continue;
             if (!started)
@@ -200,22 +163,25 @@ static const char *model_name(const struct command *command) {
 }
 
 enum exit_status compose_article(struct session *session, struct article *article) {
-    const bool by_programme = session->results.count == 0;
+    const bool is_standard = session->results.count == 0;
     article->title = arena_format(session->arena, "Analysis of %s", model_name(session->command));
     write_model(session, article);
-    struct steady *steady = session->model->autonomous ? write_equilibria(session, article) : NULL;
-    const chapter_list chapters =
-        by_programme && steady ? programme_of_papers(session, steady) : given_chapters(session);
-    if (by_programme && !chapters.count) {
+    struct choice choice;
+    const bool has_equilibrium =
+        session->model->autonomous && write_equilibria(session, article, &choice);
+    const chapter_list chapters = is_standard && has_equilibrium
+                                      ? report_standard_cases(session, &choice)
+                                      : given_chapters(session);
+    if (is_standard && !chapters.count) {
         const char *advice =
             !session->model->autonomous
                 ? "the model depends on time, so it has no equilibria to analyse; add --simulate T"
-            : steady
+            : has_equilibrium
                 ? "no parameter is a delay; add --hopf P or --chart P=A:B,Q=C:D to analyse others"
                 : "there is no equilibrium to analyse at these values; try --hopf P=A:B or "
                   "--simulate T";
         article_add(article, BLOCK_CAUTION, "The report ends here: %s.", advice);
-        session_warn(session, "the report is short: %s", advice);
+        session_warn("the report is short: %s", advice);
     }
     write_chapters(session, article, chapters);
     write_conclusion(article, chapters);

@@ -1,4 +1,4 @@
-#include "cli/report/escape.h"
+#include "cli/report/article.h"
 
 #include <stdbool.h>
 #include <string.h>

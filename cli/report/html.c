@@ -41,7 +41,7 @@ static void write_element(FILE *out, const char *tag, const char *attributes, co
     fprintf(out, "</%s>\n", tag);
 }
 
-static void write_table(FILE *out, const struct table *table) {
+static void write_table(FILE *out, const struct text_table *table) {
     fputs("<div class=\"wide\"><table>\n", out);
     for (int row = 0; row < table->row_count; row++) {
         fputs("<tr>", out);
@@ -53,7 +53,7 @@ static void write_table(FILE *out, const struct table *table) {
     fputs("</table></div>\n", out);
 }
 
-static void write_block(FILE *out, const struct block *block) {
+static void write_block(FILE *out, const struct text_block *block) {
     if (block->kind == BLOCK_TABLE)
         write_table(out, &block->table);
     else

@@ -2,8 +2,6 @@
 #include <string.h>
 
 #include "cli/report/article.h"
-#include "cli/report/escape.h"
-#include "cli/report/tikz.h"
 
 /* Longer displays and tables are cut into pieces, between which a page can break. */
 enum { LINES_TOGETHER = 8, ROWS_TOGETHER = 40 };
@@ -45,14 +43,14 @@ static void write_cell(FILE *out, struct arena *arena, const char *text) {
     fputc('$', out);
 }
 
-static void write_row(FILE *out, struct arena *arena, const struct table *table, int row) {
+static void write_row(FILE *out, struct arena *arena, const struct text_table *table, int row) {
     for (int column = 0; column < table->column_count; column++) {
         write_cell(out, arena, table->cells[row * table->column_count + column]);
         fputs(column + 1 < table->column_count ? " & " : " \\\\\n", out);
     }
 }
 
-static void write_table(FILE *out, struct arena *arena, const struct table *table) {
+static void write_table(FILE *out, struct arena *arena, const struct text_table *table) {
     for (int first = 1; first < table->row_count; first += ROWS_TOGETHER) {
         fputs("\\begin{center}\\small\\fit{\\begin{tabular}{", out);
         for (int column = 0; column < table->column_count; column++)
@@ -66,7 +64,7 @@ static void write_table(FILE *out, struct arena *arena, const struct table *tabl
     }
 }
 
-static void write_block(FILE *out, struct arena *arena, const struct block *block) {
+static void write_block(FILE *out, struct arena *arena, const struct text_block *block) {
     if (block->kind == BLOCK_TABLE) {
         write_table(out, arena, &block->table);
         return;

@@ -1,7 +1,5 @@
-#include "cli/report/linear.h"
+#include "cli/report/report.h"
 
-#include "cli/report/quasi_polynomial.h"
-#include "cli/report/symbols.h"
 #include "runtime/base/numbers.h"
 
 enum { MOST_STATES = 6, MOST_BLOCKS = 10, TERMS_ON_A_LINE = 5, WIDEST_ROW = 140 };

@@ -1,4 +1,4 @@
-#include "cli/report/markup.h"
+#include "cli/report/article.h"
 
 #include <ctype.h>
 #include <stdio.h>
@@ -31,21 +31,21 @@ static const struct markup commands[] = {
     {"|", "<mo stretchy=\"false\" lspace=\"0\" rspace=\"0\">|</mo>"},
 };
 
-struct reader {
+struct pattern_reader {
     struct arena *arena;
     const char *at;
     va_list arguments;
 };
 
-static bool take(struct reader *reader, const char *word) {
+static bool take(struct pattern_reader *reader, const char *word) {
     const bool there = strncmp(reader->at, word, strlen(word)) == 0;
     reader->at += there ? strlen(word) : 0;
     return there;
 }
 
-static const char *read_row(struct reader *reader);
+static const char *read_row(struct pattern_reader *reader);
 
-static const char *read_atom(struct reader *reader) {
+static const char *read_atom(struct pattern_reader *reader) {
     struct arena *arena = reader->arena;
     if (take(reader, "%"))
         return arena_format(arena, "<mrow>%s</mrow>",
@@ -71,7 +71,7 @@ static const char *read_atom(struct reader *reader) {
 }
 
 /* Up to the closing brace, or the end. */
-static const char *read_row(struct reader *reader) {
+static const char *read_row(struct pattern_reader *reader) {
     const char *row = "";
     while (*reader->at && !take(reader, "}")) {
         if (take(reader, " "))
@@ -87,7 +87,7 @@ static const char *read_row(struct reader *reader) {
 }
 
 struct markup markup_format(struct arena *arena, const char *pattern, ...) {
-    struct reader reader = {.arena = arena, .at = pattern};
+    struct pattern_reader reader = {.arena = arena, .at = pattern};
     va_start(reader.arguments, pattern);
     struct markup formula = {"", read_row(&reader)};
     va_end(reader.arguments);

@@ -1,4 +1,4 @@
-#include "cli/report/quasi_polynomial.h"
+#include "cli/report/report.h"
 
 #include <stdlib.h>
 

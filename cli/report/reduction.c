@@ -1,12 +1,5 @@
-#include "cli/report/reduction.h"
-
-#include "cli/orbits/verify.h"
-#include "cli/report/linear.h"
-#include "cli/report/symbols.h"
-#include "cli/simulate/portrait.h"
-#include "runtime/base/numbers.h"
-#include "runtime/equilibria/equilibria.h"
-#include "runtime/hopf/hopf.h"
+#include "cli/report/report.h"
+#include "cli/simulate/simulate.h"
 
 enum { MOST_POINTS = 2, LONGEST_VECTOR = 8 };
 
@@ -94,7 +87,7 @@ static void write_verdict(struct article *article, const char *name,
         return;
     }
     const bool super = point->form.criticality == SUPERCRITICAL;
-    const bool alone = smaller(point->unstable_before, point->unstable_after) == 0;
+    const bool alone = hopf_borders_stability(point);
     article_add(
         article, BLOCK_PARAGRAPH,
         "Since β₂ %s 0, the bifurcation is %scritical, and the cycles are %s. Since μ₂ %s 0, "
@@ -110,12 +103,12 @@ static void write_verdict(struct article *article, const char *name,
                                                                          : "shortens");
 }
 
-static void write_point(struct article *article, const struct result *result,
+static void write_point(struct article *article, const struct hopf_analysis *hopf,
                         const struct hopf_point *point) {
     struct arena *arena = article->arena;
-    const struct model *model = result->model;
+    const struct model *model = hopf->outcome.model;
     const struct normal_form *form = &point->form;
-    const char *name = model->parameters[result->hopf->parameter].name;
+    const char *name = model->parameters[hopf->asked.parameter].name;
     const bool small = model->visible_count <= LONGEST_VECTOR;
     article_add(article, BLOCK_HEADING, "The normal form at %s = %.7g", name, point->value);
     article_add(article, BLOCK_PARAGRAPH,
@@ -124,7 +117,7 @@ static void write_point(struct article *article, const struct result *result,
     article_add_value(article, "\\omega",
                       markup_format(arena, "%, \\qquad\\lambda' = \\frac{d\\lambda}{d%} = %",
                                     markup_number(arena, form->omega),
-                                    symbols_parameter(arena, model, result->hopf->parameter),
+                                    symbols_parameter(arena, model, hopf->asked.parameter),
                                     markup_complex(arena, point->crossing)));
     if (small)
         add_pair(article, "q", column(arena, model, form->q), "p^T", column(arena, model, form->p));
@@ -145,151 +138,65 @@ static void write_point(struct article *article, const struct result *result,
     write_verdict(article, name, point);
 }
 
-/* The equilibrium plus a small oscillation in the critical mode. */
-struct disturbance {
-    struct history history;
-    int size;
-    const double *state;
-    const struct normal_form *form;
-    double amplitude;
-};
-
-static void evaluate_disturbance(const struct history *self, double t, double *state) {
-    const struct disturbance *own = (const struct disturbance *)self;
-    for (int i = 0; i < own->size; i++)
-        state[i] =
-            own->state[i] +
-            2 * own->amplitude * creal(own->form->q[i] * cexp(CMPLX(0, own->form->omega * t)));
-}
-
-/* Far enough for the difference to show within tens of periods, but short of any other change. */
-static double distance_to_show(const struct hopf_result *hopf, const struct hopf_point *point) {
-    double distance = 0.015 * point->form.omega / fabs(creal(point->crossing));
-    if (point->value != 0)
-        distance = smaller(distance, 0.15 * fabs(point->value));
-    for (int k = 0; k < hopf->points.count; k++)
-        if (hopf->points.items[k].value != point->value)
-            distance = smaller(distance, 0.4 * fabs(hopf->points.items[k].value - point->value));
-    for (int k = 0; k < hopf->others.count; k++)
-        distance = smaller(distance, 0.4 * fabs(hopf->others.items[k].value - point->value));
-    const double unit = pow(10, floor(log10(distance)));
-    return unit * floor(distance / unit);
-}
-
-/* A solution that blows up is drawn only for as long as the figure can show its start too. Returns
- * what to add to the caption. */
-static const char *stop_before_trouble(struct arena *arena, struct problem *problem,
-                                       const double *state, const double *scales) {
-    struct integrator *run = integrator_create(arena, problem);
-    double last_near = 0;
-    while (integrator_step(run)) {
-        bool near = true;
-        for (int i = 0; i < problem->model->visible_count; i++)
-            near &= fabs(integrator_state(run)[i] - state[i]) < 4 * scales[i];
-        last_near = near ? integrator_time(run) : last_near;
-    }
-    const struct trouble *trouble = integrator_trouble(run);
-    const char *remark =
-        trouble ? arena_format(arena, " The run ends early: %s.", trouble->failure.message) : "";
-    if (trouble && last_near > 0)
-        problem->end = last_near;
-    integrator_destroy(run);
-    return remark;
-}
-
-static void draw_side(struct article *article, const struct result *result,
-                      const struct hopf_point *point, double offset) {
+static void draw_side(struct article *article, const struct job *job,
+                      const struct hopf_analysis *hopf, const struct hopf_point *point, int side) {
     struct arena *arena = article->arena;
-    const struct model *model = result->model;
-    const int parameter = result->hopf->parameter;
-    const double unit = pow(10, floor(log10(fabs(offset))) - 1);
-    const double value = unit * round((point->value + offset) / unit);
-    struct steady *steady = steady_create(arena, model, model->constants);
-    double *state = ARENA_COPY(arena, double, point->state, model->state_count);
-    double *scales = ARENA_NEW(arena, double, model->state_count);
-    /* Well inside the cycle, whether it attracts or repels. */
-    double amplitude = sqrt(fabs(offset / point->mu2));
-    for (int i = 0; i < model->state_count; i++) {
-        scales[i] = state[i] != 0 ? fabs(state[i]) : 1;
-        if (i < model->visible_count)
-            amplitude = smaller(amplitude, 0.25 * scales[i] / modulus(point->form.q[i]));
-    }
-    steady_set_parameter(steady, parameter, value);
-    if (model->parameters[parameter].role != ROLE_PURE_DELAY &&
-        !equilibrium_solve(equilibrium_solver_create(arena, steady, scales), state))
+    const struct disturbed_run *run = driver_disturb(job, hopf, point, side);
+    if (!run)
         return;
-    const double growth = offset * creal(point->crossing), period = 2 * M_PI / point->form.omega;
-    const struct disturbance disturbance = {{evaluate_disturbance},
-                                            model->state_count,
-                                            state,
-                                            &point->form,
-                                            (growth < 0 ? 0.5 : 0.2) * amplitude};
-    struct problem problem = {.model = model,
-                              .constants = steady->constants,
-                              .history = &disturbance.history,
-                              .end =
-                                  smaller(100 * period, larger(20 * period, 4.5 / fabs(growth)))};
-    struct figure *figure = figure_create(arena, NULL);
-    struct failure failure;
-    const char *remark = stop_before_trouble(arena, &problem, state, scales);
-    portrait_draw(figure, &problem, state, NULL, &failure);
-    const int unstable = offset < 0 ? point->unstable_before : point->unstable_after;
-    figure->caption =
-        arena_format(arena,
-                     "A small disturbance at %s = %.10g, %s the critical value, where the "
-                     "equilibrium is %s.%s",
-                     model->parameters[parameter].name, value, offset < 0 ? "below" : "above",
-                     unstable ? "unstable" : "stable", remark);
-    article_add_figure(article, figure);
+    const int unstable = side < 0 ? point->unstable_before : point->unstable_after;
+    const char *caption = arena_format(
+        arena,
+        "A small disturbance at %s = %.10g, %s the critical value, where the "
+        "equilibrium is %s.%s",
+        run->problem.model->parameters[hopf->asked.parameter].name, run->value,
+        side < 0 ? "below" : "above", unstable ? "unstable" : "stable",
+        run->trouble ? arena_format(arena, " The run ends early: %s.", run->trouble) : "");
+    article_add_figure(article, portrait_draw(arena, caption, &run->problem, run->equilibrium));
 }
 
-static bool has_normal_form(const struct hopf_point *point) {
-    return point->form.criticality != CRITICALITY_UNDEFINED && isfinite(point->mu2);
-}
-
-/* Those at which stability is lost or regained; failing that, the first. */
-static struct hopf_result choose_points(struct arena *arena, const struct hopf_result *hopf) {
-    struct hopf_result chosen = *hopf;
-    chosen.points.count = chosen.points.capacity = 0;
-    chosen.points.items = NULL;
-    for (int pass = 0; pass < 2 && !chosen.points.count; pass++)
-        for (int k = 0; k < hopf->points.count && chosen.points.count < (pass ? 1 : MOST_POINTS);
-             k++) {
+/* Those at which stability is lost or regained; failing that, the first. Returns their number. */
+static int choose_points(const struct hopf_result *hopf, struct hopf_point chosen[MOST_POINTS]) {
+    int count = 0;
+    for (int pass = 0; pass < 2 && !count; pass++)
+        for (int k = 0; k < hopf->points.count && count < (pass ? 1 : MOST_POINTS); k++) {
             const struct hopf_point *point = &hopf->points.items[k];
-            if (has_normal_form(point) &&
-                (pass || !point->unstable_before || !point->unstable_after))
-                LIST_PUSH(arena, chosen.points, *point);
+            if (hopf_has_normal_form(point) && (pass || hopf_borders_stability(point)))
+                chosen[count++] = *point;
         }
-    return chosen;
+    return count;
 }
 
-void reduction_write_equation(struct article *article, const struct result *result) {
-    const struct model *model = result->model;
-    const int parameter = result->hopf->parameter;
-    if (!result->hopf->points.count || model->parameters[parameter].role != ROLE_PURE_DELAY)
+void reduction_write_equation(struct article *article, const struct hopf_analysis *hopf) {
+    const struct model *model = hopf->outcome.model;
+    const int parameter = hopf->asked.parameter;
+    if (!hopf->found.points.count || model->parameters[parameter].role != ROLE_PURE_DELAY)
         return;
-    const struct hopf_point *point = &result->hopf->points.items[0];
+    const struct hopf_point *point = &hopf->found.points.items[0];
     struct steady *steady = steady_create(article->arena, model, model->constants);
     if (steady_linearise_at(steady, parameter, point->value, point->state))
         linear_write_case(article, steady, parameter);
 }
 
-void reduction_write(struct article *article, struct session *session, const struct result *result,
-                     bool verify) {
-    const struct hopf_result chosen = choose_points(article->arena, result->hopf);
-    if (!chosen.points.count)
-        return;
-    for (int k = 0; k < chosen.points.count; k++)
-        write_point(article, result, &chosen.points.items[k]);
-    if (verify) {
-        struct result shortened = *result, *check = session_new_result(session, result->flag);
-        shortened.hopf = &chosen;
-        verify_describe(session, &shortened, check);
-        article_add(article, BLOCK_HEADING, "The check against true orbits");
+void reduction_write(struct article *article, struct session *session,
+                     const struct hopf_analysis *hopf) {
+    struct hopf_point chosen[MOST_POINTS];
+    const int count = choose_points(&hopf->found, chosen);
+    for (int k = 0; k < count; k++)
+        write_point(article, hopf, &chosen[k]);
+    struct result *check = report_new_result(session, "verify", NULL);
+    if (count && !session_find_result(session, "verify")) {
+        struct verification verification;
+        if (driver_verify(&check->job, hopf, chosen, count, &verification))
+            verification_describe(&verification,
+                                  session->model->parameters[hopf->asked.parameter].name, check);
+        else
+            document_add(check->prose, BLOCK_PARAGRAPH,
+                         "The normal form was not checked against true orbits: %s.",
+                         verification.outcome.failure.message);
+        article_add(article, BLOCK_HEADING, "%s", check->flag->title);
         article_add_document(article, check->prose);
     }
-    const struct hopf_point *first = &chosen.points.items[0];
-    const double distance = distance_to_show(result->hopf, first);
-    for (int side = -1; side <= 1 && distance > 0; side += 2)
-        draw_side(article, result, first, side * distance);
+    for (int side = -1; side <= 1 && count; side += 2)
+        draw_side(article, &check->job, hopf, chosen, side);
 }

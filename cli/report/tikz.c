@@ -1,7 +1,6 @@
-#include "cli/report/tikz.h"
+#include "cli/report/article.h"
 
 #include "cli/plot/layout.h"
-#include "cli/report/escape.h"
 #include "runtime/base/numbers.h"
 
 /* TeX's memory holds a page at a time. */
@@ -18,7 +17,7 @@ const char tikz_preamble[] = "% Figures: move, line, stroke, fill, and a filled 
                              "  \\pgfsys@rect{#1pt}{#2pt}{#3pt}{#4pt}\\pgfsys@fill}\n"
                              "\\makeatother\n";
 
-struct canvas {
+struct tikz_canvas {
     FILE *out;
     struct arena *arena;
     const struct panel_layout *panel;
@@ -44,7 +43,7 @@ static struct spot on_page(const struct panel_layout *panel, struct plot_point p
     return (struct spot){smaller(9000, larger(-9000, at.x)), smaller(9000, larger(-9000, at.y))};
 }
 
-static void write_text(const struct canvas *canvas, const char *options, struct spot at,
+static void write_text(const struct tikz_canvas *canvas, const char *options, struct spot at,
                        const char *text) {
     if (text)
         fprintf(canvas->out, "\\node[%s] at (%.1f,%.1f) {%s};\n", options, at.x, at.y,
@@ -70,7 +69,7 @@ static void write_mark(FILE *out, const struct trace *trace, struct spot at) {
             trace->style == TRACE_OPEN_MARKS ? "draw" : "fill", at.x, at.y);
 }
 
-static void write_trace(const struct canvas *canvas, const struct trace *trace) {
+static void write_trace(const struct tikz_canvas *canvas, const struct trace *trace) {
     FILE *out = canvas->out;
     open_pen(out, trace);
     for (int k = 0, run = 0; k < trace->points.count; k++) {
@@ -104,7 +103,7 @@ static void write_cell(FILE *out, struct spot corner, struct spot size, double l
     fputs(";\n", out);
 }
 
-static void write_heat(const struct canvas *canvas, const struct trace *trace) {
+static void write_heat(const struct tikz_canvas *canvas, const struct trace *trace) {
     const struct panel_layout *panel = canvas->panel;
     const int rows = trace_heat_rows(trace), columns = trace->points.count / rows;
     const int across = (int)smaller(columns, MOST_CELLS_ACROSS),
@@ -128,7 +127,7 @@ static void write_heat(const struct canvas *canvas, const struct trace *trace) {
 }
 
 /* The axis runs from one point to another, and its ticks point along `outward`. */
-static void write_ticks(const struct canvas *canvas, const struct axis *axis, double most,
+static void write_ticks(const struct tikz_canvas *canvas, const struct axis *axis, double most,
                         struct spot from, struct spot to, struct spot outward) {
     const double step = layout_tick_step(axis, most);
     const double first = ceil(smaller(axis->lower, axis->upper) / step - 1e-9);
@@ -148,7 +147,7 @@ static void write_ticks(const struct canvas *canvas, const struct axis *axis, do
     }
 }
 
-static void write_cube(const struct canvas *canvas) {
+static void write_cube(const struct tikz_canvas *canvas) {
     const struct panel_layout *panel = canvas->panel;
     struct spot corners[8];
     for (int k = 0; k < 8; k++)
@@ -162,7 +161,7 @@ static void write_cube(const struct canvas *canvas) {
     write_ticks(canvas, &panel->z, 5, corners[0], corners[4], (struct spot){-1, 0});
 }
 
-static void write_frame(const struct canvas *canvas) {
+static void write_frame(const struct tikz_canvas *canvas) {
     const struct panel_layout *panel = canvas->panel;
     const struct spot low = panel->corner, high = {low.x + panel->size.x, low.y + panel->size.y};
     fprintf(canvas->out, "\\draw (%.1f,%.1f) rectangle (%.1f,%.1f);\n", low.x, low.y, high.x,
@@ -183,7 +182,7 @@ static void write_frame(const struct canvas *canvas) {
                 (struct spot){high.x + 18, high.y}, (struct spot){1, 0});
 }
 
-static void write_legend_entry(const struct canvas *canvas, const struct legend_entry *entry) {
+static void write_legend_entry(const struct tikz_canvas *canvas, const struct legend_entry *entry) {
     const struct spot left = entry->at, right = {left.x + LEGEND_SAMPLE, left.y};
     const struct trace sample = {.style = entry->trace->style, .colour = entry->trace->colour};
     open_pen(canvas->out, &sample);
@@ -198,7 +197,7 @@ static void write_legend_entry(const struct canvas *canvas, const struct legend_
                entry->trace->title);
 }
 
-static void write_panel(const struct canvas *canvas) {
+static void write_panel(const struct tikz_canvas *canvas) {
     const struct panel_layout *panel = canvas->panel;
     if (panel->spatial)
         write_cube(canvas);
@@ -223,7 +222,7 @@ static void write_panel(const struct canvas *canvas) {
     }
 }
 
-static int count_points(const struct layout *layout) {
+static int count_points(const struct page_layout *layout) {
     int count = 0;
     for (int k = 0; k < layout->panel_count; k++)
         for (int i = 0; i < layout->panels[k].traces.count; i++)
@@ -234,7 +233,7 @@ static int count_points(const struct layout *layout) {
 
 void tikz_write_figure(FILE *out, const struct figure *figure) {
     struct arena *scratch = arena_scratch(figure->arena);
-    struct layout layout = layout_figure(scratch, figure, 0.15);
+    struct page_layout layout = layout_figure(scratch, figure, 0.15);
     for (int round = 1; round < 6 && count_points(&layout) > MOST_POINTS; round++)
         layout = layout_figure(scratch, figure, 0.15 * (1 << round));
     fprintf(out,
@@ -244,7 +243,7 @@ void tikz_write_figure(FILE *out, const struct figure *figure) {
             smaller(1, smaller(layout.size.x / 600, 1.3 * layout.size.x / layout.size.y)),
             layout.size.x, layout.size.y);
     for (int k = 0; k < layout.panel_count; k++)
-        write_panel(&(struct canvas){out, scratch, &layout.panels[k]});
+        write_panel(&(struct tikz_canvas){out, scratch, &layout.panels[k]});
     fputs("\\end{tikzpicture}}\n", out);
     arena_destroy(scratch);
 }

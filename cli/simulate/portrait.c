@@ -1,4 +1,4 @@
-#include "cli/simulate/portrait.h"
+#include "cli/simulate/simulate.h"
 
 #include "runtime/base/numbers.h"
 
@@ -11,7 +11,7 @@ enum {
     HEAT_STATES = 200,
 };
 
-struct series {
+struct time_series {
     struct plot_point *points;
     int count;
     double size;
@@ -22,7 +22,7 @@ struct portrait {
     const struct model *model;
     double start, span;
     int series_count; /* 0 where a heat map takes their place */
-    struct series series[PORTRAIT_MOST_SERIES];
+    struct time_series series[PORTRAIT_MOST_SERIES];
     int lag; /* of the delay that gives a single state its second axis, or -1 */
     double delay;
     struct plot_point *path; /* the start, then a ring with the end */
@@ -57,7 +57,7 @@ struct portrait *portrait_create(struct arena *arena, const struct problem *prob
 
 /* Keeps the first, lowest, highest and last point of each stretch of time, so that however fast an
  * oscillation is, it is drawn with its true height. */
-static void thin_to_envelope(struct series *series) {
+static void thin_to_envelope(struct time_series *series) {
     struct plot_point *points = series->points;
     const double bin = (points[series->count - 1].x - points[0].x) / ENVELOPE_BINS;
     int kept = 0;
@@ -111,7 +111,7 @@ void portrait_observe(struct portrait *portrait, struct integrator *run) {
     for (int part = 0; part <= parts; part++) { /* both ends, so that jumps are upright */
         const double t = step.start + length * part / parts;
         for (int i = 0; i < portrait->series_count; i++) {
-            struct series *series = &portrait->series[i];
+            struct time_series *series = &portrait->series[i];
             if (series->count == SERIES_POINTS)
                 thin_to_envelope(series);
             series->points[series->count++] = (struct plot_point){t, step_value(&step, i, t), 0};
@@ -124,33 +124,30 @@ void portrait_observe(struct portrait *portrait, struct integrator *run) {
 }
 
 /* A state that would lie flat on the axis is magnified by a power of ten, which its title gives. */
-static void draw_series(const struct portrait *portrait, struct figure *figure, struct panel *panel,
-                        const double *equilibrium) {
+static void draw_series(const struct portrait *portrait, struct figure *figure,
+                        struct plot_panel *panel, const double *equilibrium) {
     double largest = 0;
     for (int i = 0; i < portrait->series_count; i++)
         largest = larger(largest, portrait->series[i].size);
     for (int i = 0; i < portrait->series_count; i++) {
-        const struct series *series = &portrait->series[i];
+        const struct time_series *series = &portrait->series[i];
         const double ratio = series->size > 0 ? largest / series->size : 1;
         const double factor = ratio > 30 && ratio < 1e200 ? pow(10, floor(log10(ratio))) : 1;
         const char *name = portrait->model->state_names[i];
-        if (equilibrium && portrait->series_count <= 3 && fabs(equilibrium[i]) < 2 * series->size) {
-            struct trace *level = figure_add_trace(figure, panel, TRACE_GUIDE, COLOUR_BLACK, NULL);
-            figure_add_point(figure, level, portrait->start, factor * equilibrium[i], 0);
-            figure_add_point(figure, level, series->points[series->count - 1].x,
-                             factor * equilibrium[i], 0);
-        }
+        if (equilibrium && portrait->series_count <= 3 && fabs(equilibrium[i]) < 2 * series->size)
+            panel_add_guide(panel, portrait->start, factor * equilibrium[i],
+                            series->points[series->count - 1].x, factor * equilibrium[i]);
         if (factor > 1)
             name = arena_format(figure->arena, "%s \u00d7 %g", name, factor);
-        struct trace *trace = figure_add_trace(figure, panel, TRACE_SOLID, i,
-                                               portrait->series_count > 1 ? name : NULL);
+        struct trace *trace =
+            panel_add_trace(panel, TRACE_SOLID, i, portrait->series_count > 1 ? name : NULL);
         for (int k = 0; k < series->count; k++)
-            figure_add_point(figure, trace, series->points[k].x, factor * series->points[k].y, 0);
+            trace_add(trace, series->points[k].x, factor * series->points[k].y);
     }
 }
 
-static struct panel *draw_course(const struct portrait *portrait, struct figure *figure,
-                                 const double *equilibrium) {
+static void draw_course(const struct portrait *portrait, struct figure *figure,
+                        const double *equilibrium) {
     const struct model *model = portrait->model;
     const char *label = model->state_names[0];
     for (int i = 1; i < portrait->series_count; i++)
@@ -159,26 +156,18 @@ static struct panel *draw_course(const struct portrait *portrait, struct figure 
     if (!portrait->series_count)
         label = arena_format(figure->arena, "number of the state (%s to %s)", label,
                              model->state_names[model->visible_count - 1]);
-    struct panel *panel = figure_add_panel(figure, "t", label);
+    struct plot_panel *panel = figure_add_panel(figure, "t", label);
     draw_series(portrait, figure, panel, equilibrium);
     if (portrait->heat.count) {
         panel->z.label = "value";
-        struct trace *heat = figure_add_trace(figure, panel, TRACE_HEAT, COLOUR_BLUE, NULL);
-        for (const struct plot_point *point = portrait->heat.items;
-             point < portrait->heat.items + portrait->heat.count; point++)
-            figure_add_point(figure, heat, point->x, point->y, point->z);
+        struct trace *heat = panel_add_trace(panel, TRACE_HEAT, COLOUR_BLUE, NULL);
+        for (int k = 0; k < portrait->heat.count; k++)
+            trace_add_point(heat, portrait->heat.items[k]);
     }
-    return panel;
 }
 
-static void mark(struct figure *figure, struct panel *panel, enum trace_style style, int colour,
-                 const char *title, struct plot_point at) {
-    figure_add_point(figure, figure_add_trace(figure, panel, style, colour, title), at.x, at.y,
-                     at.z);
-}
-
-static struct panel *draw_path(const struct portrait *portrait, struct figure *figure,
-                               const double *equilibrium) {
+static void draw_path(const struct portrait *portrait, struct figure *figure,
+                      const double *equilibrium) {
     const struct model *model = portrait->model;
     const char *const *names = model->state_names;
     const int n = model->visible_count;
@@ -186,49 +175,44 @@ static struct panel *draw_path(const struct portrait *portrait, struct figure *f
         n > 1 ? names[partner(portrait)] : arena_format(figure->arena, "d%s/dt", names[0]);
     if (n == 1 && portrait->lag >= 0)
         second = arena_format(figure->arena, "%s(t \u2212 %g)", names[0], portrait->delay);
-    struct panel *panel = figure_add_panel(figure, names[0], second);
+    struct plot_panel *panel = figure_add_panel(figure, names[0], second);
     panel->z.label = n == 3 ? names[2] : NULL;
-    struct trace *trace = figure_add_trace(figure, panel, TRACE_SOLID, COLOUR_BLUE, NULL);
+    struct trace *trace = panel_add_trace(panel, TRACE_SOLID, COLOUR_BLUE, NULL);
     for (long k = 0; k < portrait->path_count; k++) {
         if (k == PATH_POINTS && portrait->path_count > 2L * PATH_POINTS) {
-            figure_add_point(figure, trace, NAN, NAN, NAN);
+            trace_break(trace);
             k = portrait->path_count - PATH_POINTS;
         }
-        const struct plot_point point = portrait->path[path_slot(k)];
-        figure_add_point(figure, trace, point.x, point.y, point.z);
+        trace_add_point(trace, portrait->path[path_slot(k)]);
     }
     if (portrait->path_count)
-        mark(figure, panel, TRACE_OPEN_MARKS, COLOUR_BLACK, "start", portrait->path[0]);
+        trace_add_point(panel_add_trace(panel, TRACE_OPEN_MARKS, COLOUR_BLACK, "start"),
+                        portrait->path[0]);
     if (equilibrium) {
         const double y = n > 1                ? equilibrium[partner(portrait)]
                          : portrait->lag >= 0 ? equilibrium[0]
                                               : 0;
-        mark(figure, panel, TRACE_FILLED_MARKS, COLOUR_RED, "equilibrium",
-             (struct plot_point){equilibrium[0], y, n > 2 ? equilibrium[2] : 0});
+        trace_add_point(panel_add_trace(panel, TRACE_FILLED_MARKS, COLOUR_RED, "equilibrium"),
+                        (struct plot_point){equilibrium[0], y, n > 2 ? equilibrium[2] : 0});
     }
-    return panel;
 }
 
-void portrait_finish(struct portrait *portrait, struct figure *figure, const double *equilibrium,
-                     const char *title) {
-    draw_course(portrait, figure, equilibrium)->title = title;
-    draw_path(portrait, figure, equilibrium)->title = title;
+void portrait_finish(struct portrait *portrait, struct figure *figure, const double *equilibrium) {
+    draw_course(portrait, figure, equilibrium);
+    draw_path(portrait, figure, equilibrium);
 }
 
-bool portrait_draw(struct figure *figure, const struct problem *problem, const double *equilibrium,
-                   const char *title, struct failure *failure) {
-    struct arena *scratch = arena_scratch(figure->arena);
+struct figure *portrait_draw(struct arena *arena, const char *caption,
+                             const struct problem *problem, const double *equilibrium) {
+    struct figure *figure = figure_create(arena, caption);
+    struct arena *scratch = arena_scratch(arena);
     struct portrait *portrait = portrait_create(scratch, problem);
     struct integrator *run = integrator_create(scratch, problem);
     while (integrator_step(run))
         portrait_observe(portrait, run);
-    const struct trouble *trouble = integrator_trouble(run);
-    const bool is_whole = !trouble;
-    if (trouble)
-        *failure = trouble->failure;
     if (portrait->path_count)
-        portrait_finish(portrait, figure, equilibrium, title);
+        portrait_finish(portrait, figure, equilibrium);
     integrator_destroy(run);
     arena_destroy(scratch);
-    return is_whole;
+    return figure;
 }

@@ -1,7 +1,5 @@
-#include "cli/simulate/rows.h"
+#include "cli/simulate/simulate.h"
 
-#include "cli/arguments.h"
-#include "cli/output/csv.h"
 #include "runtime/base/decimal.h"
 #include "runtime/base/numbers.h"
 

@@ -1,6 +1,5 @@
-#include "cli/sweep/identity.h"
+#include "cli/sweep/sweep.h"
 
-#include <inttypes.h>
 #include <string.h>
 
 /* FNV-1a. */
@@ -40,7 +39,7 @@ static void add_overrides(uint64_t *digest, const struct command *command, const
             add_text(digest, command->given.items[i].argument);
 }
 
-uint64_t identity_digest(const struct session *session, const struct sweep *sweep) {
+uint64_t sweep_digest(const struct session *session, const struct sweep *sweep) {
     static const char *const methods[] = {
         [METHOD_AUTOMATIC] = "auto", [METHOD_EXPLICIT] = "explicit", [METHOD_STIFF] = "stiff"};
     const struct model *model = session->model;
@@ -65,9 +64,4 @@ uint64_t identity_digest(const struct session *session, const struct sweep *swee
         add_number(&digest, numbers[i]);
     add_text(&digest, methods[problem->method]);
     return digest;
-}
-
-/* The letter keeps a spreadsheet from reading a number; the 1 is the format's version. */
-const char *identity_text(struct arena *arena, uint64_t digest) {
-    return arena_format(arena, "s1-%016" PRIx64, digest);
 }

@@ -1,7 +1,7 @@
 ddec_SOURCES += \
-	cli/sweep/crew.c cli/sweep/crew.h cli/sweep/flags.c cli/sweep/identity.c cli/sweep/identity.h \
-	cli/sweep/map.c cli/sweep/map.h cli/sweep/modules.h cli/sweep/resume.c cli/sweep/resume.h \
-	cli/sweep/request.c cli/sweep/sheet.c cli/sweep/sheet.h cli/sweep/sweep.c cli/sweep/sweep.h
+	cli/sweep/figure.c cli/sweep/identity.c cli/sweep/modules.h cli/sweep/request.c \
+	cli/sweep/resume.c cli/sweep/sweep.c cli/sweep/sweep.h cli/sweep/table.c \
+	cli/sweep/workers.c
 
 AM_CPPFLAGS += -DMODULE_FOLDER='"$(pkglibexecdir)"'
 pkglibexec_PROGRAMS =

@@ -60,8 +60,15 @@ static bool receive_bytes(int *from, int *tag, void *bytes, size_t room) {
     return true;
 }
 
+static void leave(void) {
+    while (oldest)
+        release_delivered();
+    MPI_Finalize();
+}
+
 const struct sweep_link *ddec_mpi_join(int *neighbours) {
-    static struct sweep_link link = {.send = send_bytes, .share = share, .receive = receive_bytes};
+    static struct sweep_link link = {
+        .send = send_bytes, .share = share, .receive = receive_bytes, .leave = leave};
     int provided = 0;
     MPI_Comm machine;
     MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);
@@ -71,10 +78,4 @@ const struct sweep_link *ddec_mpi_join(int *neighbours) {
     MPI_Comm_size(machine, neighbours);
     MPI_Comm_free(&machine);
     return &link;
-}
-
-void ddec_mpi_leave(void) {
-    while (oldest)
-        release_delivered();
-    MPI_Finalize();
 }

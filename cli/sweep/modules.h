@@ -9,6 +9,5 @@ team_runner ddec_openmp_run_team;
 
 /* ddec-mpi.so. *neighbours is the number of ranks on this machine. */
 const struct sweep_link *ddec_mpi_join(int *neighbours);
-void ddec_mpi_leave(void);
 
 #endif

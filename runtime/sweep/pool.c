@@ -42,7 +42,7 @@ long pool_take(struct pool *pool, bool wait) {
     return point;
 }
 
-void pool_deliver(struct pool *pool, const struct record *record) {
+void pool_deliver(struct pool *pool, const struct sweep_record *record) {
     memcpy(pool_slot(pool, record->point), record, pool->record_size);
     pthread_mutex_lock(&pool->mutex);
     if (pool->is_root)
@@ -54,10 +54,10 @@ void pool_deliver(struct pool *pool, const struct record *record) {
 
 static void *run_team(void *context) {
     struct pool *pool = context;
-    if (pool->crew->run_team)
-        pool->crew->run_team(pool->crew->threads, &pool->work);
+    if (pool->workers->run_team)
+        pool->workers->run_team(pool->workers->threads, &pool->team);
     else
-        worker_run(&pool->work);
+        worker_run(&pool->team);
     pthread_mutex_lock(&pool->mutex);
     pool->team_has_ended = true;
     pthread_cond_signal(&pool->news_came);
@@ -97,19 +97,21 @@ static bool pause_briefly(struct pool *pool, bool others_are_done) {
 }
 
 static void consult(struct pool *pool, struct sweep_listener *listener, double done) {
-    struct sweep_offer offer = {0};
-    if (!listener->tick(listener, done, &offer))
+    if (!listener->tick(listener, done))
         pool->is_cancelled = true;
-    if (offer.tuned)
-        pool->tuned = offer.tuned;
-    pool->wants_core = offer.wants_core && pool->crew->fills_cores;
+    if (!pool->work->problem)
+        return;
+    const struct sweep_tuning tuning = pool->work->tune(pool->work, done);
+    if (tuning.kernels)
+        pool->tuned = tuning.kernels;
+    pool->wants_core = tuning.wants_core && pool->workers->fills_cores;
 }
 
 static void coordinate(struct pool *pool, struct sweep_listener *listener) {
-    struct ranks *ranks = pool->crew->link ? ranks_create(pool) : NULL;
+    struct ranks *ranks = pool->workers->link ? ranks_create(pool) : NULL;
     /* Only the root hears of all the work; another rank does about its share. */
     const double parts = larger(1, (double)(pool->size - pool->first)) * POINT_PARTS /
-                         (ranks && !pool->is_root ? pool->crew->link->size : 1);
+                         (ranks && !pool->is_root ? pool->workers->link->size : 1);
     for (bool team_has_ended = false;;) {
         const bool others_are_done = !ranks || ranks_exchange(ranks);
         if (pool->is_root)
@@ -122,37 +124,38 @@ static void coordinate(struct pool *pool, struct sweep_listener *listener) {
 }
 
 static void size_pool(struct pool *pool) {
-    const struct sweep_crew *crew = pool->crew;
-    const long workers = (long)crew->threads * (crew->link ? crew->link->size : 1);
-    const long share = (pool->size - pool->first + workers - 1) / workers;
-    const bool has_lanes = pool->sweep->simulates && lanes_pay(&pool->sweep->problem);
-    pool->seats = !has_lanes || share < 1 ? 1 : share < LANES ? (int)share : LANES;
+    const struct sweep_workers *workers = pool->workers;
+    const long threads = (long)workers->threads * (workers->link ? workers->link->size : 1);
+    const long share = (pool->size - pool->first + threads - 1) / threads;
+    const bool has_lanes = pool->work->problem && lanes_pay(pool->work->problem);
+    pool->lane_count = !has_lanes || share < 1 ? 1 : share < LANES ? (int)share : LANES;
     const long affordable = WINDOW_BYTES / (long)pool->record_size;
-    pool->window =
-        8 * workers * pool->seats + (affordable < LONGEST_WINDOW ? affordable : LONGEST_WINDOW);
+    pool->window = 8 * threads * pool->lane_count +
+                   (affordable < LONGEST_WINDOW ? affordable : LONGEST_WINDOW);
 }
 
-bool sweep_run(const struct arena *like, const struct sweep *sweep, long first,
-               const struct sweep_crew *crew, struct sweep_listener *listener,
+bool sweep_run(const struct arena *like, struct sweep_work *work, long first,
+               const struct sweep_workers *workers, struct sweep_listener *listener,
                struct failure *failure) {
     struct pool pool = {
-        .work = {worker_run},
-        .sweep = sweep,
-        .crew = crew,
+        .team = {worker_run},
+        .work = work,
+        .workers = workers,
         .arena = arena_scratch(like),
-        .record_size = sweep_record_size(sweep),
+        .record_size = sweep_record_size(work),
         .first = first,
-        .size = grid_size(&sweep->grid),
+        .size = work->point_count,
         .mutex = PTHREAD_MUTEX_INITIALIZER,
         .points_came = PTHREAD_COND_INITIALIZER,
         .news_came = PTHREAD_COND_INITIALIZER,
-        .is_root = !crew->link || crew->link->rank == 0,
+        .is_root = !workers->link || workers->link->rank == 0,
         .next = first,
         .oldest = first,
     };
     size_pool(&pool);
-    if (crew->link)
-        pool.window = crew->link->share(pool.window); /* the slots must match the root's window */
+    if (workers->link)
+        pool.window =
+            workers->link->share(pool.window); /* the slots must match the root's window */
     pool.records = arena_allocate(pool.arena, (size_t)pool.window, pool.record_size);
     pool.is_ready = ARENA_NEW(pool.arena, bool, pool.window);
     pool.stock.items = ARENA_NEW(pool.arena, long, pool.window);

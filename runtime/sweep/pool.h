@@ -15,13 +15,14 @@ struct point_queue {
 };
 
 struct pool {
-    struct team_work work;
-    const struct sweep *sweep;
-    const struct sweep_crew *crew;
+    struct team_work team;
+    struct sweep_work *work;
+    const struct sweep_workers *workers;
     struct arena *arena;
     size_t record_size;
     long window, first, size;
-    int seats; /* lanes that each thread fills; few points are better spread over the threads */
+    int lane_count; /* lanes that each thread fills; few points are better spread over the threads
+                     */
 
     pthread_mutex_t mutex;
     pthread_cond_t points_came, news_came;
@@ -40,13 +41,14 @@ struct pool {
 
 enum { POINT_PARTS = 1 << 12, NO_POINT_NOW = -1, NO_POINTS_LEFT = -2 };
 
-static inline struct record *pool_slot(const struct pool *pool, long point) {
-    return (struct record *)(pool->records + (size_t)(point % pool->window) * pool->record_size);
+static inline struct sweep_record *pool_slot(const struct pool *pool, long point) {
+    return (struct sweep_record *)(pool->records +
+                                   (size_t)(point % pool->window) * pool->record_size);
 }
 
-/* A point, or one of the two excuses; the first only unless `wait`. */
+/* A point, NO_POINTS_LEFT or, unless `wait`, NO_POINT_NOW. */
 long pool_take(struct pool *pool, bool wait);
-void pool_deliver(struct pool *pool, const struct record *record);
+void pool_deliver(struct pool *pool, const struct sweep_record *record);
 /* On the root, under the lock: hands out up to `wanted` points from pool->next on. */
 long pool_reserve(struct pool *pool, long wanted);
 

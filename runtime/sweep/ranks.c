@@ -2,9 +2,9 @@
  * record as it is done; the root works too. Sending never waits, so nothing can deadlock. */
 #include "runtime/sweep/pool.h"
 
-enum tag { TAG_REQUEST, TAG_GRANT, TAG_RECORD, TAG_FAREWELL };
+enum message_tag { TAG_REQUEST, TAG_GRANT, TAG_RECORD, TAG_FAREWELL };
 
-struct grant {
+struct point_grant {
     long first, count;
     bool is_last, is_cancelled;
 };
@@ -12,17 +12,17 @@ struct grant {
 struct ranks {
     struct pool *pool;
     const struct sweep_link *link;
-    struct record *message; /* large enough for any */
-    int present;            /* other ranks that the root has not heard leave */
+    struct sweep_record *message; /* large enough for any */
+    int present;                  /* other ranks that the root has not heard leave */
     bool is_waiting, has_left;
 };
 
 struct ranks *ranks_create(struct pool *pool) {
     struct ranks *ranks = ARENA_NEW(pool->arena, struct ranks, 1);
     *ranks = (struct ranks){.pool = pool,
-                            .link = pool->crew->link,
+                            .link = pool->workers->link,
                             .message = arena_allocate(pool->arena, 1, pool->record_size),
-                            .present = pool->crew->link->size - 1};
+                            .present = pool->workers->link->size - 1};
     return ranks;
 }
 
@@ -31,7 +31,7 @@ static void answer_request(const struct ranks *ranks, int rank, long wanted) {
     struct pool *pool = ranks->pool;
     pthread_mutex_lock(&pool->mutex);
     const long fair = 1 + (pool->size - pool->next) / (2L * ranks->link->size);
-    struct grant grant = {.first = pool->next, .is_cancelled = pool->is_cancelled};
+    struct point_grant grant = {.first = pool->next, .is_cancelled = pool->is_cancelled};
     grant.count = pool_reserve(pool, wanted < fair ? wanted : fair);
     grant.is_last = pool->is_exhausted;
     if (pool->is_exhausted)
@@ -40,7 +40,7 @@ static void answer_request(const struct ranks *ranks, int rank, long wanted) {
     ranks->link->send(rank, TAG_GRANT, &grant, sizeof grant);
 }
 
-static void accept_grant(struct ranks *ranks, const struct grant *grant) {
+static void accept_grant(struct ranks *ranks, const struct point_grant *grant) {
     struct pool *pool = ranks->pool;
     pthread_mutex_lock(&pool->mutex);
     for (long k = 0; k < grant->count; k++)
@@ -63,7 +63,7 @@ static void read_messages(struct ranks *ranks) {
             pool_deliver(ranks->pool, ranks->message);
             ranks->pool->work_done += POINT_PARTS;
         } else if (tag == TAG_GRANT) {
-            accept_grant(ranks, (const struct grant *)ranks->message);
+            accept_grant(ranks, (const struct point_grant *)ranks->message);
         } else {
             ranks->present--;
         }
@@ -78,7 +78,7 @@ static void write_to_root(struct ranks *ranks) {
     const bool may_ask = !ranks->is_waiting && !pool->is_exhausted && !pool->is_cancelled;
     /* Enough for a few exchanges at the present pace. */
     const long wanted = 3 * pool->taken +
-                        (pool->is_starved ? pool->crew->threads * pool->seats : 0) -
+                        (pool->is_starved ? pool->workers->threads * pool->lane_count : 0) -
                         (pool->stock.tail - pool->stock.head);
     if (may_ask) {
         pool->taken /= 2;

@@ -13,14 +13,14 @@ struct peak {
     double time, value, height;
 };
 
-struct rhythm {
+struct peak_history {
     bool rising;
     double turn_time, turn_value, last_turn;
     long count;
     struct peak peaks[KEPT_PEAKS]; /* a ring */
 };
 
-struct tally {
+struct state_tally {
     double least, most, integral;
     bool is_rising;
 };
@@ -29,8 +29,8 @@ struct summary {
     int size;
     double from, end;
     double relative_noise, absolute_noise;
-    struct tally *tallies;
-    struct rhythm *rhythms;
+    struct state_tally *tallies;
+    struct peak_history *histories;
     double final_value;
     bool is_under_way; /* the last step was in the second half, and ended smoothly */
 };
@@ -44,13 +44,13 @@ struct summary *summary_create(struct arena *arena, const struct problem *proble
         .end = problem->end,
         .relative_noise = smaller(300 * problem->rtol, 0.02),
         .absolute_noise = larger(300 * problem->atol, 1e-150),
-        .tallies = ARENA_NEW(arena, struct tally, size),
-        .rhythms = ARENA_NEW(arena, struct rhythm, size),
+        .tallies = ARENA_NEW(arena, struct state_tally, size),
+        .histories = ARENA_NEW(arena, struct peak_history, size),
     };
     for (int i = 0; i < size; i++) {
-        summary->tallies[i] = (struct tally){.least = INFINITY, .most = -INFINITY};
-        summary->rhythms[i].turn_value = 1e300;
-        summary->rhythms[i].last_turn = NAN;
+        summary->tallies[i] = (struct state_tally){.least = INFINITY, .most = -INFINITY};
+        summary->histories[i].turn_value = 1e300;
+        summary->histories[i].last_turn = NAN;
     }
     return summary;
 }
@@ -72,28 +72,28 @@ static double time_of_fall(const struct step *step, int state, double from, doub
 
 static void note_value(const struct summary *summary, const struct step *step, int state, double t,
                        double value) {
-    struct tally *tally = &summary->tallies[state];
-    struct rhythm *rhythm = &summary->rhythms[state];
+    struct state_tally *tally = &summary->tallies[state];
+    struct peak_history *history = &summary->histories[state];
     tally->least = smaller(tally->least, value);
     tally->most = larger(tally->most, value);
-    const double gain = rhythm->rising ? value - rhythm->turn_value : rhythm->turn_value - value;
+    const double gain = history->rising ? value - history->turn_value : history->turn_value - value;
     if (gain < 0) {
-        const double swing = fabs(rhythm->turn_value - rhythm->last_turn);
+        const double swing = fabs(history->turn_value - history->last_turn);
         const double retreat =
             larger(RETREAT * swing,
-                   summary->relative_noise * fabs(rhythm->turn_value) + summary->absolute_noise);
+                   summary->relative_noise * fabs(history->turn_value) + summary->absolute_noise);
         if (-gain <= retreat)
             return;
-        if (rhythm->rising)
-            rhythm->peaks[rhythm->count++ % KEPT_PEAKS] =
-                (struct peak){time_of_fall(step, state, larger(step->start, rhythm->turn_time), t,
-                                           rhythm->turn_value - retreat),
-                              rhythm->turn_value, swing};
-        rhythm->last_turn = rhythm->turn_value;
-        rhythm->rising = !rhythm->rising;
+        if (history->rising)
+            history->peaks[history->count++ % KEPT_PEAKS] =
+                (struct peak){time_of_fall(step, state, larger(step->start, history->turn_time), t,
+                                           history->turn_value - retreat),
+                              history->turn_value, swing};
+        history->last_turn = history->turn_value;
+        history->rising = !history->rising;
     }
-    rhythm->turn_time = t;
-    rhythm->turn_value = value;
+    history->turn_time = t;
+    history->turn_value = value;
 }
 
 /* Where the slope, which has opposite signs at a and b, is zero: a few secant steps are enough,
@@ -119,14 +119,14 @@ static double antiderivative(const double *c, double x) {
 }
 
 /* A part of a step: theta at its start, middle and end, and a state's slopes there. */
-struct stretch {
+struct step_part {
     double thetas[3], slopes[3];
 };
 
 static void note_turns(const struct summary *summary, const struct step *step, int state,
-                       const struct stretch *stretch) {
+                       const struct step_part *part) {
     const double *c = step->coefficients + state * STEP_TERMS;
-    const double *thetas = stretch->thetas, *slopes = stretch->slopes;
+    const double *thetas = part->thetas, *slopes = part->slopes;
     for (int half = 0; half < 2; half++)
         if ((slopes[half] > 0) != (slopes[half + 1] > 0)) {
             const double turn =
@@ -142,21 +142,21 @@ static void observe_edge(struct summary *summary, const struct step *step, int s
     const double start = larger(step->start, summary->from);
     const double first = (start - step->start) * step->scale;
     const double last = (step->end - step->start) * step->scale;
-    struct stretch stretch = {{first, (first + last) / 2, last}, {0}};
+    struct step_part part = {{first, (first + last) / 2, last}, {0}};
     for (int j = 0; j < 3; j++)
-        stretch.slopes[j] = polynomial_slope(c, stretch.thetas[j]);
+        part.slopes[j] = polynomial_slope(c, part.thetas[j]);
     summary->tallies[state].integral +=
         (antiderivative(c, last) - antiderivative(c, first)) / step->scale;
     note_value(summary, step, state, start, polynomial_value(c, first));
-    note_turns(summary, step, state, &stretch);
+    note_turns(summary, step, state, &part);
     note_value(summary, step, state, step->end, polynomial_value(c, last));
-    summary->tallies[state].is_rising = stretch.slopes[2] > 0;
+    summary->tallies[state].is_rising = part.slopes[2] > 0;
 }
 
 /* Between turns a state is monotonic, so most steps add nothing but their share of the mean. */
 static void observe_whole(struct summary *summary, const struct step *step, int state) {
     const double *c = step->coefficients + state * STEP_TERMS;
-    struct tally *tally = &summary->tallies[state];
+    struct state_tally *tally = &summary->tallies[state];
     const double mean = (c[0] + c[1] / 2) + (c[2] * (1.0 / 3) + c[3] / 4) +
                         ((c[4] * 0.2 + c[5] * (1.0 / 6)) + (c[6] * (1.0 / 7) + c[7] / 8));
     const double middle = (c[1] + c[2]) + (0.75 * c[3] + 0.5 * c[4]) +
@@ -169,9 +169,9 @@ static void observe_whole(struct summary *summary, const struct step *step, int 
     if ((c[1] > 0) + (middle > 0) + (last > 0) != 3 * was_rising) {
         if ((c[1] > 0) != was_rising)
             note_value(summary, step, state, step->start, c[0]);
-        note_turns(summary, step, state, &(struct stretch){{0, 0.5, 1}, {c[1], middle, last}});
+        note_turns(summary, step, state, &(struct step_part){{0, 0.5, 1}, {c[1], middle, last}});
     }
-    if (!tally->is_rising && summary->rhythms[state].rising) /* a peak may be about to count */
+    if (!tally->is_rising && summary->histories[state].rising) /* a peak may be about to count */
         note_value(summary, step, state, step->end, polynomial_value(c, 1));
 }
 
@@ -201,24 +201,25 @@ void summary_ranges(const struct summary *summary, double *least, double *most, 
 }
 
 /* The first peak's height may be cut off by the start of the half, so it is left out. */
-static int usable_peaks(const struct rhythm *rhythm) {
-    return rhythm->count > KEPT_PEAKS ? KEPT_PEAKS : rhythm->count ? (int)rhythm->count - 1 : 0;
+static int usable_peaks(const struct peak_history *history) {
+    return history->count > KEPT_PEAKS ? KEPT_PEAKS : history->count ? (int)history->count - 1 : 0;
 }
 
-static const struct peak *peak_back(const struct rhythm *rhythm, int age) {
-    return &rhythm->peaks[(rhythm->count - 1 - age) % KEPT_PEAKS];
+static const struct peak *peak_back(const struct peak_history *history, int age) {
+    return &history->peaks[(history->count - 1 - age) % KEPT_PEAKS];
 }
 
 /* The period if the last peaks repeat after `lap` of them, else NaN. */
-static double period_of_lap(const struct summary *summary, const struct rhythm *rhythm, int lap) {
-    const int room = usable_peaks(rhythm) - lap, wanted = lap > 4 ? 2 * lap : 8;
+static double period_of_lap(const struct summary *summary, const struct peak_history *history,
+                            int lap) {
+    const int room = usable_peaks(history) - lap, wanted = lap > 4 ? 2 * lap : 8;
     const int pairs = room < wanted ? room : wanted;
-    const double period = peak_back(rhythm, 0)->time - peak_back(rhythm, lap)->time;
+    const double period = peak_back(history, 0)->time - peak_back(history, lap)->time;
     double tallest = 0, total = 0;
     for (int age = 0; age < lap; age++)
-        tallest = larger(tallest, peak_back(rhythm, age)->height);
+        tallest = larger(tallest, peak_back(history, age)->height);
     for (int age = 0; age < pairs; age++) {
-        const struct peak *late = peak_back(rhythm, age), *early = peak_back(rhythm, age + lap);
+        const struct peak *late = peak_back(history, age), *early = peak_back(history, age + lap);
         const double slack = larger(SAMENESS, summary->relative_noise / 10);
         if (fabs(late->value - early->value) > slack * tallest ||
             fabs(late->time - early->time - period) > 10 * slack * period / lap)
@@ -230,15 +231,15 @@ static double period_of_lap(const struct summary *summary, const struct rhythm *
 
 enum trend { LASTS, SHRINKS, HAS_STOPPED, TOO_BRIEF };
 
-static enum trend trend_of(const struct summary *summary, const struct rhythm *rhythm) {
-    const int count = usable_peaks(rhythm);
+static enum trend trend_of(const struct summary *summary, const struct peak_history *history) {
+    const int count = usable_peaks(history);
     if (count < 3)
         return TOO_BRIEF;
-    const double newest = peak_back(rhythm, 0)->time;
+    const double newest = peak_back(history, 0)->time;
     double longest_gap = 0;
     bool shrinks = true;
     for (int age = 0; age + 1 < count; age++) {
-        const struct peak *late = peak_back(rhythm, age), *early = peak_back(rhythm, age + 1);
+        const struct peak *late = peak_back(history, age), *early = peak_back(history, age + 1);
         longest_gap = larger(longest_gap, late->time - early->time);
         shrinks &= late->height < (1 - SAMENESS) * early->height;
     }
@@ -248,12 +249,12 @@ static enum trend trend_of(const struct summary *summary, const struct rhythm *r
 double summary_period(const struct summary *summary) {
     double longest = NAN;
     for (int i = 0; i < summary->size; i++) {
-        const struct rhythm *rhythm = &summary->rhythms[i];
-        if (trend_of(summary, rhythm) != LASTS)
+        const struct peak_history *history = &summary->histories[i];
+        if (trend_of(summary, history) != LASTS)
             continue;
         double period = NAN;
-        for (int lap = 1; 2 * lap < usable_peaks(rhythm) && isnan(period); lap++)
-            period = period_of_lap(summary, rhythm, lap);
+        for (int lap = 1; 2 * lap < usable_peaks(history) && isnan(period); lap++)
+            period = period_of_lap(summary, history, lap);
         if (isnan(period))
             return NAN;
         longest = period < 1.1 * longest ? longest : period;
@@ -262,11 +263,11 @@ double summary_period(const struct summary *summary) {
 }
 
 void summary_peaks(const struct summary *summary, double peaks[SUMMARY_PEAKS]) {
-    const struct rhythm *rhythm = &summary->rhythms[0];
-    const enum trend trend = trend_of(summary, rhythm);
-    const long count = trend == HAS_STOPPED ? 0 : trend == SHRINKS ? 1 : rhythm->count;
+    const struct peak_history *history = &summary->histories[0];
+    const enum trend trend = trend_of(summary, history);
+    const long count = trend == HAS_STOPPED ? 0 : trend == SHRINKS ? 1 : history->count;
     for (int age = 0; age < SUMMARY_PEAKS; age++)
-        peaks[age] = age < count ? peak_back(rhythm, age)->value : NAN;
+        peaks[age] = age < count ? peak_back(history, age)->value : NAN;
     if (count == 0)
         peaks[0] = summary->final_value;
 }

@@ -1,8 +1,8 @@
 /* One thread of a sweep: it keeps its lanes full, and refills each as its run ends. */
+#include <math.h>
 #include <time.h>
 
 #include "runtime/integrator/lanes.h"
-#include "runtime/sweep/point.h"
 #include "runtime/sweep/pool.h"
 
 enum { ROUNDS_BETWEEN_LOOKS = 64 };
@@ -12,9 +12,9 @@ struct worker {
     struct arena *arena;
     struct lanes *lanes;
     const struct tuned_kernels *tuned;
-    struct point points[LANES];
-    long reported[LANES]; /* parts of each point that the pool has been told of */
-    double grain;         /* less progress than this is not worth telling */
+    struct sweep_point *points[LANES]; /* NULL in an empty lane */
+    long reported[LANES];              /* parts of each point that the pool has been told of */
+    double grain;                      /* less progress than this is not worth telling */
     int busy;
     bool is_exhausted;
 };
@@ -25,30 +25,49 @@ static void report(struct worker *worker, int lane, long parts) {
     worker->reported[lane] = parts;
 }
 
-static void finish(struct worker *worker, int lane) {
-    struct point *point = &worker->points[lane];
-    point_finish(point, worker->pool->sweep);
-    pool_deliver(worker->pool, point->record);
-    report(worker, lane, POINT_PARTS);
-    lanes_seat(worker->lanes, lane, NULL);
-    point_release(point);
+static struct sweep_point *begin(const struct worker *worker, long index) {
+    const struct sweep_work *work = worker->pool->work;
+    struct arena *arena = arena_scratch(worker->arena);
+    struct sweep_record *record = arena_allocate(arena, 1, worker->pool->record_size);
+    record->point = index;
+    for (int i = 0; i < work->value_count; i++)
+        record->values[i] = NAN;
+    struct sweep_point *point = work->begin(work, arena, record);
+    point->record = record;
+    point->arena = arena;
+    return point;
+}
+
+static void release(struct worker *worker, int lane) {
+    integrator_destroy(worker->points[lane]->run);
+    arena_destroy(worker->points[lane]->arena);
+    worker->points[lane] = NULL;
     worker->busy--;
 }
 
-static void fill_seats(struct worker *worker) {
-    for (int lane = 0; lane < worker->pool->seats && !worker->is_exhausted; lane++) {
-        struct point *point = &worker->points[lane];
-        if (point->arena)
+static void finish(struct worker *worker, int lane) {
+    struct sweep_point *point = worker->points[lane];
+    if (point->run)
+        worker->pool->work->finish(worker->pool->work, point);
+    pool_deliver(worker->pool, point->record);
+    report(worker, lane, POINT_PARTS);
+    lanes_seat(worker->lanes, lane, NULL);
+    release(worker, lane);
+}
+
+static void fill_lanes(struct worker *worker) {
+    for (int lane = 0; lane < worker->pool->lane_count && !worker->is_exhausted; lane++) {
+        if (worker->points[lane])
             continue;
         const long index = pool_take(worker->pool, worker->busy == 0);
         worker->is_exhausted = index == NO_POINTS_LEFT;
         if (index < 0)
             return;
-        point_begin(point, worker->arena, worker->pool->sweep, index);
+        worker->points[lane] = begin(worker, index);
         worker->reported[lane] = 0;
         worker->busy++;
-        if (point->run)
-            lanes_seat(worker->lanes, lane, point->run);
+        if (worker->points[lane]->run)
+            lanes_seat(worker->lanes, lane, worker->points[lane]->run);
         else
             finish(worker, lane);
     }
@@ -61,11 +80,11 @@ static void advance(struct worker *worker) {
         news = lanes_advance(worker->lanes);
         for (int lane = 0; lane < LANES; lane++)
             if (news.stepped >> lane & 1)
-                point_observe(&worker->points[lane]);
+                worker->pool->work->observe(worker->points[lane]);
     }
-    const struct problem *problem = &worker->pool->sweep->problem;
+    const struct problem *problem = worker->pool->work->problem;
     for (int lane = 0; lane < LANES; lane++) {
-        const struct integrator *run = worker->points[lane].run;
+        const struct integrator *run = worker->points[lane] ? worker->points[lane]->run : NULL;
         if (news.ended >> lane & 1) {
             finish(worker, lane);
         } else if (run) {
@@ -95,11 +114,12 @@ void worker_run(struct team_work *work) {
             worker.tuned = pool->tuned;
             lanes_tune(worker.lanes, worker.tuned);
         }
-        fill_seats(&worker);
+        fill_lanes(&worker);
         if (worker.busy)
             advance(&worker);
     }
     for (int lane = 0; lane < LANES; lane++)
-        point_release(&worker.points[lane]);
+        if (worker.points[lane])
+            release(&worker, lane);
     arena_destroy(worker.arena);
 }

@@ -1,0 +1,81 @@
+/* Hopf points in one parameter, their check against true orbits, and what happens near them. */
+#ifndef DDEC_DRIVER_HOPF_H
+#define DDEC_DRIVER_HOPF_H
+
+#include "driver/equilibria.h"
+#include "runtime/integrator/integrator.h"
+#include "runtime/periodic/measure.h"
+
+struct hopf_analysis {
+    struct outcome outcome;
+    struct parameter_range asked;
+    struct choice choice;
+    struct hopf_result found;
+};
+
+bool driver_hopf(const struct job *job, struct parameter_range range, struct hopf_analysis *result);
+
+/* Whether the equilibrium is stable on one side. */
+static inline bool hopf_borders_stability(const struct hopf_point *point) {
+    return point->unstable_before == 0 || point->unstable_after == 0;
+}
+
+static inline bool hopf_has_normal_form(const struct hopf_point *point) {
+    return point->form.criticality != CRITICALITY_UNDEFINED && isfinite(point->mu2);
+}
+
+enum { VERIFY_MOST_UNSTABLE = 24 };
+
+enum finding {
+    FINDING_AGREES,
+    FINDING_DISAGREES,
+    FINDING_INCONCLUSIVE,
+    FINDING_DEGENERATE,
+    FINDING_TOO_UNSTABLE,
+    FINDING_COUNT
+};
+
+struct verified_point {
+    double value;
+    enum finding finding;
+    bool is_measured; /* else the rest is not filled in */
+    double predicted[COEFFICIENT_COUNT];
+    struct hopf_measurement measured;
+    int digits[COEFFICIENT_COUNT]; /* on which they agree */
+};
+
+struct verification {
+    struct outcome outcome;
+    LIST(struct verified_point) points;
+};
+
+/* For some points of the analysis. Fails only if the model's orbits cannot be computed. */
+bool driver_verify(const struct job *job, const struct hopf_analysis *hopf,
+                   const struct hopf_point *points, int count, struct verification *result);
+
+enum { LEADING_ROOTS = 3 };
+
+struct leading_roots {
+    double value, real_parts[LEADING_ROOTS]; /* NaN where there is none */
+};
+typedef LIST(struct leading_roots) leading_root_list;
+
+/* At evenly spaced values, over as much of the range as is worth a picture. */
+leading_root_list driver_leading_roots(const struct job *job, const struct hopf_analysis *hopf);
+
+/* A run from the equilibrium plus a small oscillation in the critical mode. */
+struct disturbed_run {
+    struct history history;
+    struct problem problem;
+    const struct normal_form *form;
+    double value, amplitude; /* of the parameter, and of the oscillation */
+    double *equilibrium;
+    const char *trouble; /* why the problem was cut short; else NULL */
+};
+
+/* A little below (`side` is -1) or above (1) a point. NULL if there is no room or no equilibrium.
+ */
+const struct disturbed_run *driver_disturb(const struct job *job, const struct hopf_analysis *hopf,
+                                           const struct hopf_point *point, int side);
+
+#endif

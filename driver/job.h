@@ -1,0 +1,39 @@
+/* What all requests share, and all results. The driver prints nothing and names no flag. */
+#ifndef DDEC_DRIVER_JOB_H
+#define DDEC_DRIVER_JOB_H
+
+#include "codegen/program.h"
+#include "runtime/base/progress.h"
+#include "runtime/sweep/grid.h"
+
+struct job {
+    struct arena *arena; /* for the result */
+    struct program *program;
+    const char *name;        /* what the caller calls this analysis, for messages */
+    const char *setting;     /* more definitions of parameters, "a = 0, b = c"; may be NULL */
+    const struct grid *grid; /* if not NULL, the job is at this point of it: */
+    long point;
+    struct progress *progress; /* may be NULL */
+};
+
+struct parameter_range {
+    int parameter;
+    bool bounded;
+    double lower, upper;
+    int count; /* of points, on a grid */
+};
+
+/* Every result starts with one. */
+struct outcome {
+    const struct model *model; /* as it was analysed: its integrals may have become sums */
+    caution_list cautions;
+    struct failure failure; /* where the driver returned false */
+};
+
+/* Sets outcome->model, with this many nodes in each integral, or with exact integrals for 0. */
+bool job_select_model(const struct job *job, int nodes, struct outcome *outcome);
+double *job_constants(const struct job *job, const struct model *model);
+/* Refuses a model that depends on t, and cautions that events play no part. */
+bool job_require_autonomous(const struct job *job, struct outcome *outcome);
+
+#endif
