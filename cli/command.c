@@ -15,6 +15,12 @@ bool flag_list_has(const char *list, const char *name) {
     return false;
 }
 
+bool path_has_ending(const char *path, const char *endings) {
+    const char *dot = path ? strrchr(path, '.') : NULL,
+               *found = dot ? strcasestr(endings, dot) : NULL;
+    return found && strcspn(found, " ") == strlen(dot);
+}
+
 const char *command_argument(const struct command *command, const char *name) {
     for (int i = 0; i < command->given.count; i++)
         if (strcmp(command->given.items[i].flag->name, name) == 0)
@@ -110,6 +116,8 @@ bool command_parse(struct arena *arena, int word_count, char *const *words,
                                                              : take_model(arena, command, word)))
             return false;
     }
+    const char *output = command_argument(command, "output");
+    command->output_path = output && strcmp(output, "-") != 0 ? output : NULL;
     if (command_argument(command, "help") || command_argument(command, "version"))
         return true;
     if (!command->model_path)

@@ -47,12 +47,15 @@ struct command {
     int word_count;
     char *const *words; /* argv */
     const char *model_path;
+    const char *output_path; /* NULL for standard output */
     LIST(struct given_flag) given;
 };
 
 /* NULL if there is none of that name. */
 const struct flag *flag_find(const char *name);
 void flags_write_help(FILE *out);
+/* Whether a path, which may be NULL, has one of the endings in a list, in any case. */
+bool path_has_ending(const char *path, const char *endings);
 bool flag_list_has(const char *list, const char *name);
 
 /* Reports wrong usage itself. */

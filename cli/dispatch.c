@@ -25,14 +25,12 @@ static bool is_absorbed(const struct command *command, const struct flag *flag) 
 static struct action_plan make_plan(struct session *session) {
     const struct command *command = session->command;
     struct action_plan plan = {.plot_path = command_argument(command, "plot"),
-                               .output_path = command_argument(command, "output")};
+                               .output_path = command->output_path};
     for (const struct flag *flag = flags; flag->name; flag++)
         if (flag->run && command_argument(command, flag->name) && !is_absorbed(command, flag))
             LIST_PUSH(session->arena, plan.actions, flag);
     if (plan.actions.count == 0)
         LIST_PUSH(session->arena, plan.actions, &overview_flag);
-    if (plan.output_path && strcmp(plan.output_path, "-") == 0)
-        plan.output_path = NULL;
     return plan;
 }
 
@@ -71,8 +69,7 @@ static enum exit_status check_plan(const struct session *session, const struct a
     if (plan->plot_path && figures == 0)
         return session_error(EXIT_USAGE, "--plot needs an action that has a picture, such as "
                                          "--simulate, --roots, --hopf, --branch or --chart");
-    const char *ending = plan->output_path ? strrchr(plan->output_path, '.') : NULL;
-    if (ending && flag_list_has(".svg .png .pdf", ending))
+    if (path_has_ending(plan->output_path, ".svg .png .pdf"))
         return session_error(EXIT_USAGE, "-o writes text; for a picture, give --plot %s",
                              plan->output_path);
     const enum exit_status status = check_destinations(session->command);

@@ -5,7 +5,6 @@
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 #include <sys/mman.h>
 
 #include "cli/session.h"
@@ -44,11 +43,9 @@ static enum format choose_format(const struct command *command) {
         return FORMAT_JSON;
     if (command_argument(command, "csv"))
         return FORMAT_CSV;
-    const char *path = command_argument(command, "output");
-    const char *ending = path ? strrchr(path, '.') : NULL;
-    if (ending && strcasecmp(ending, ".json") == 0)
-        return FORMAT_JSON;
-    return ending && strcasecmp(ending, ".csv") == 0 ? FORMAT_CSV : FORMAT_TEXT;
+    return path_has_ending(command->output_path, ".json")  ? FORMAT_JSON
+           : path_has_ending(command->output_path, ".csv") ? FORMAT_CSV
+                                                           : FORMAT_TEXT;
 }
 
 static enum exit_status run(struct arena *arena, const struct command *command) {

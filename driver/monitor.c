@@ -35,14 +35,14 @@ struct monitor *monitor_create(struct arena *arena, const struct problem *proble
     return monitor;
 }
 
+/* Within the last step, at whose end the state is negative; an event may have made it so. */
 static double time_of_zero(const struct integrator *run, int state) {
     const struct step step = integrator_last_step(run);
-    double low = step.start, high = step.end;
-    for (int round = 0; round < 40; round++) {
-        const double middle = (low + high) / 2;
-        *(step_value(&step, state, middle) < 0 ? &high : &low) = middle;
-    }
-    return high;
+    const double *c = step.coefficients + state * STEP_TERMS,
+                 last = (step.end - step.start) * step.scale;
+    if (c[0] < 0 || polynomial_value(c, last) >= 0)
+        return c[0] < 0 ? step.start : step.end;
+    return step.start + polynomial_crossing(c, 0, 0, last) / step.scale;
 }
 
 /* NULL if all is well. */

@@ -123,7 +123,7 @@ enum exit_status equilibria_run(struct session *session, struct result *result) 
     result->rows = records;
     result->empty_header = "stable,unstable_roots,critical_roots,stability,dimension";
     write_answer(&found, prose);
-    document_add_table(prose, records, columns, RECORDS_AS_ROWS, 10);
+    document_add_table(prose, records, columns, (struct table_style){.digits = 10});
     const int most_blocks = prose->blocks.count + MOST_REMARKS;
     for (int k = 0; k < found.all.found.count && prose->blocks.count < most_blocks; k++)
         remark_on(model, &found.all.found.items[k], found.stabilities[k], prose);

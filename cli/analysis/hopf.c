@@ -110,7 +110,7 @@ static void add_summary_table(struct document *prose, const char *name,
                                         : criticality_name(form->criticality));
         value_put_string(row, "cycle", cycle_text(arena, point));
     }
-    document_add_table(prose, rows, columns, RECORDS_AS_ROWS, 7);
+    document_add_table(prose, rows, columns, (struct table_style){.digits = 7});
 }
 
 /* Two points to a table, to fit a terminal; first those that bound a stable interval. */
@@ -144,12 +144,14 @@ static void add_detail_tables(struct document *prose, const char *name,
         group = group ? group : value_array(prose->arena);
         value_append(group, records->members.items[k].value);
         if (++shown % ACROSS == 0) {
-            document_add_table(prose, group, columns, RECORDS_AS_COLUMNS, 7);
+            document_add_table(prose, group, columns,
+                               (struct table_style){7, .records_as_columns = true});
             group = NULL;
         }
     }
     if (group)
-        document_add_table(prose, group, columns, RECORDS_AS_COLUMNS, 7);
+        document_add_table(prose, group, columns,
+                           (struct table_style){7, .records_as_columns = true});
     if (shown == simple)
         return;
     document_add(prose, BLOCK_PARAGRAPH, "%s", "");

@@ -110,7 +110,7 @@ enum exit_status roots_present(const struct session *session, int count, struct 
     result->rows = rows;
     result->empty_header = "re,im,period";
     give_answer(result->prose, roots, found.stability);
-    document_add_table(result->prose, rows, columns, RECORDS_AS_ROWS, 12);
+    document_add_table(result->prose, rows, columns, (struct table_style){.digits = 12});
     add_remarks(result->prose, roots);
     result_tell_cautions(result, CAUTION_INACCURATE);
     choice_describe(&found.choice, result);

@@ -65,7 +65,7 @@ void verification_describe(const struct verification *verification, const char *
         counts[point->finding]++;
     }
     write_answer(counts, fewest_digits, result->prose);
-    document_add_table(result->prose, rows, columns, RECORDS_AS_ROWS, 8);
+    document_add_table(result->prose, rows, columns, (struct table_style){.digits = 8});
     if (rows->members.count)
         document_add(
             result->prose, BLOCK_PARAGRAPH,

@@ -2,6 +2,7 @@
 #include "runtime/base/numbers.h"
 
 enum { MOST_LISTED = 40 };
+static const double SAME_FREQUENCY = 1e-9; /* relative to the frequency */
 
 /* "2 Hopf curves, 1 fold curve and ...". Empty if all the counts are zero. */
 static const char *tally_text(struct arena *arena, const int *counts,
@@ -113,21 +114,11 @@ static const struct value *curve_summary(struct arena *arena, const struct chart
     }
     if (curve->kind == CURVE_HOPF)
         value_put_string(record, "omega",
-                         most - least < 1e-9 * most
+                         most - least < SAME_FREQUENCY * most
                              ? arena_format(arena, "%.4g", most)
                              : arena_format(arena, "%.3g to %.3g", least, most));
     value_put_string(record, "criticality", criticality_text(curve));
     return record;
-}
-
-static void add_table(struct document *prose, struct value *records, const struct column *columns,
-                      int digits) {
-    const int total = records->members.count;
-    records->members.count = total > MOST_LISTED ? MOST_LISTED : total;
-    document_add_table(prose, records, columns, RECORDS_AS_ROWS, digits);
-    if (total > MOST_LISTED)
-        document_add(prose, BLOCK_PARAGRAPH, "These are the first %d of %d; --json gives them all.",
-                     MOST_LISTED, total);
 }
 
 static void write_curves(const struct chart_view *view, struct document *prose) {
@@ -157,7 +148,8 @@ static void write_curves(const struct chart_view *view, struct document *prose) 
             prose,
             " At a limit curve the equilibrium grows without bound, drops to zero, or comes to "
             "where the equations are not smooth.");
-    add_table(prose, records, columns, 5);
+    document_add_table(prose, records, columns,
+                       (struct table_style){5, .most_records = MOST_LISTED});
 }
 
 static const char *region_remark(struct arena *arena, const struct chart_region *region) {
@@ -205,7 +197,8 @@ static void write_regions(const struct chart_view *view, struct document *prose)
     if (negative)
         document_extend(
             prose, " A count in brackets is that of an equilibrium with a negative population.");
-    add_table(prose, records, columns, 7);
+    document_add_table(prose, records, columns,
+                       (struct table_style){7, .most_records = MOST_LISTED});
 }
 
 static void write_special(const struct chart_view *view, const struct value *special,
@@ -246,7 +239,8 @@ static void write_special(const struct chart_view *view, const struct value *spe
     if (resonant)
         document_extend(prose, " Where omega2 is 1, 2 or 3 times omega1, they resonate, and these "
                                "numbers do not decide what happens.");
-    add_table(prose, records, columns[kind], 8);
+    document_add_table(prose, records, columns[kind],
+                       (struct table_style){8, .most_records = MOST_LISTED});
 }
 
 void chart_write_prose(const struct chart_view *view, struct result *result) {

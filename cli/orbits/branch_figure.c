@@ -53,7 +53,7 @@ static bool is_drawn_already(const struct diagram_panel *canvas,
     const struct solution *from = &branch->points.items[point].at,
                           *to = &branch->points.items[point + 1].at;
     const double level = height(canvas, from, true), middle = (from->value + to->value) / 2;
-    const double near = 1e-9 * fabs(level);
+    const double near = PLOT_ROUNDING * fabs(level);
     if (branch->cycles || fabs(height(canvas, to, true) - level) > near)
         return false;
     for (const struct diagram_branch *other = canvas->diagram->branches.items; other < branch;
@@ -155,7 +155,7 @@ static void choose_heights(struct diagram_panel *canvas) {
     if (room > 0 && isfinite(room))
         all = (struct interval){larger(all.lower, -room), smaller(all.upper, room)};
     const double margin = 0.06 * (all.upper - all.lower);
-    if (margin > 1e-9 * fabs(all.upper))
+    if (margin > PLOT_ROUNDING * fabs(all.upper))
         axis_fix(&canvas->panel->y, all.lower - margin, all.upper + margin);
 }
 

@@ -166,7 +166,7 @@ static void write_regimes(const struct diagram_view *view) {
             value_put_string(record, "details", attractor_details(view, stretch, regime->range));
         }
     }
-    document_add_table(view->prose, records, columns, RECORDS_AS_ROWS, 7);
+    document_add_table(view->prose, records, columns, (struct table_style){.digits = 7});
 }
 
 static const char *special_details(const struct diagram_view *view,
@@ -233,7 +233,7 @@ static void write_specials(const struct diagram_view *view) {
                              : "");
     }
     if (records->members.count)
-        document_add_table(view->prose, records, columns, RECORDS_AS_ROWS, 8);
+        document_add_table(view->prose, records, columns, (struct table_style){.digits = 8});
     else if (!omitted)
         document_add(view->prose, BLOCK_PARAGRAPH, "There is no special point in this range.");
     if (omitted)
@@ -277,7 +277,7 @@ static void write_families(const struct diagram_view *view) {
                          end_text(view, branch->end, &points[branch->points.count - 1].at, false));
     }
     if (records->members.count)
-        document_add_table(view->prose, records, columns, RECORDS_AS_ROWS, 6);
+        document_add_table(view->prose, records, columns, (struct table_style){.digits = 6});
 }
 
 static void write_remarks(const struct diagram_view *view) {

@@ -106,7 +106,7 @@ static void add_tables(struct document *prose, const struct model *model,
         value_put_number(record, "mean", vanishes ? 0 : means[i]);
         value_put_number(record, "max", orbit->max[i]);
     }
-    document_add_table(prose, states, state_columns, RECORDS_AS_ROWS, digits);
+    document_add_table(prose, states, state_columns, (struct table_style){.digits = digits});
     for (int i = 0; i < orbit->multipliers.count; i++) {
         const double complex value = orbit->multipliers.values[i];
         struct value *record = value_add_object(multipliers, NULL);
@@ -116,7 +116,7 @@ static void add_tables(struct document *prose, const struct model *model,
                              : arena_format(arena, "%.6g", creal(value)));
         value_put_number(record, "modulus", modulus(value));
     }
-    document_add_table(prose, multipliers, multiplier_columns, RECORDS_AS_ROWS, 6);
+    document_add_table(prose, multipliers, multiplier_columns, (struct table_style){.digits = 6});
     document_add(
         prose, BLOCK_PARAGRAPH,
         "A disturbance is multiplied by these once a period; the trivial 1 is left out. On "

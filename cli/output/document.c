@@ -1,9 +1,10 @@
 #include "cli/output/document.h"
 
-#include <math.h>
 #include <stdarg.h>
 
-enum { MOST_RECORDS = 200, MOST_RECORDS_ACROSS = 4, MOST_MEMBERS = 8 };
+#include "runtime/base/numbers.h"
+
+enum { MOST_RECORDS = 200, MOST_MEMBERS = 8 };
 
 struct document *document_create(struct arena *arena) {
     struct document *document = ARENA_NEW(arena, struct document, 1);
@@ -36,6 +37,12 @@ void document_advise(struct document *document, const char *format, ...) {
     va_end(arguments);
 }
 
+double complex document_tidy_complex(double complex number) {
+    const double noise = SHOWN_AS_ZERO * modulus(number);
+    return CMPLX(fabs(creal(number)) < noise ? 0 : creal(number),
+                 fabs(cimag(number)) < noise ? 0 : cimag(number));
+}
+
 static const char *cell_text(struct arena *arena, const struct value *value, int digits) {
     switch (value ? value->kind : VALUE_NULL) {
     case VALUE_BOOLEAN:
@@ -46,12 +53,10 @@ static const char *cell_text(struct arena *arena, const struct value *value, int
         return isnan(value->number) ? "-"
                                     : arena_format(arena, "%.*g", digits, value->number + 0.0);
     case VALUE_COMPLEX: {
-        double re = creal(value->pair), im = cimag(value->pair);
+        const double complex tidy = document_tidy_complex(value->pair);
+        const double re = creal(tidy), im = cimag(tidy);
         if (!isfinite(re) || !isfinite(im))
             return "-";
-        /* A part that is only the other's rounding error would mislead. */
-        re = fabs(re) < 1e-14 * fabs(im) ? 0 : re;
-        im = fabs(im) < 1e-14 * fabs(re) ? 0 : im;
         return im == 0 ? arena_format(arena, "%.*g", digits, re + 0.0)
                        : arena_format(arena, "%.*g %c %.*gi", digits, re + 0.0, im < 0 ? '-' : '+',
                                       digits, fabs(im));
@@ -95,8 +100,8 @@ static struct shown_fields choose_fields(struct arena *arena, const struct value
 
 static struct text_table make_table(struct arena *arena, const struct value_member *records,
                                     int count, const struct shown_fields *fields,
-                                    enum table_layout layout, int digits) {
-    const bool by_rows = layout == RECORDS_AS_ROWS;
+                                    struct table_style style) {
+    const bool by_rows = !style.records_as_columns;
     struct text_table table = {.row_count = by_rows ? count + 1 : fields->list.count,
                                .column_count = by_rows ? fields->list.count : count + 1};
     table.cells = ARENA_NEW(arena, const char *, table.row_count *table.column_count);
@@ -110,7 +115,7 @@ static struct text_table make_table(struct arena *arena, const struct value_memb
             const struct value *value = value_get(records[r].value, field->key);
             if (value && field->member)
                 value = value_get(value, field->member);
-            cells[(r + 1) * record_stride] = cell_text(arena, value, digits);
+            cells[(r + 1) * record_stride] = cell_text(arena, value, style.digits);
             table.numeric[by_rows ? f : r + 1] |=
                 value && (value->kind == VALUE_NUMBER || value->kind == VALUE_COMPLEX);
         }
@@ -119,20 +124,20 @@ static struct text_table make_table(struct arena *arena, const struct value_memb
 }
 
 void document_add_table(struct document *document, const struct value *records,
-                        const struct column *columns, enum table_layout layout, int digits) {
+                        const struct column *columns, struct table_style style) {
     struct arena *arena = document->arena;
     const struct shown_fields fields = choose_fields(arena, records, columns);
     const int total = records->members.count;
-    const int most = layout == RECORDS_AS_ROWS ? MOST_RECORDS : MOST_RECORDS_ACROSS;
+    const int most = style.most_records ? style.most_records : MOST_RECORDS;
     const int count = total < most ? total : most;
     if (count == 0 || fields.list.count == 0)
         return;
     LIST_PUSH(arena, document->blocks,
               {.kind = BLOCK_TABLE,
-               .table = make_table(arena, records->members.items, count, &fields, layout, digits)});
+               .table = make_table(arena, records->members.items, count, &fields, style)});
     if (count < total)
         document_add(document, BLOCK_PARAGRAPH,
-                     "These are the first %d of %d; --csv and --json give them all.", count, total);
+                     "These are the first %d of %d; --json gives them all.", count, total);
     else if (fields.cut)
         document_add(document, BLOCK_PARAGRAPH,
                      "Only the first %d states are shown; --csv and --json give them all.",

@@ -13,7 +13,11 @@ struct column {
     const char *key, *heading;
 };
 
-enum table_layout { RECORDS_AS_ROWS, RECORDS_AS_COLUMNS };
+struct table_style {
+    int digits;       /* significant ones */
+    int most_records; /* 0 for a few hundred */
+    bool records_as_columns;
+};
 
 /* Cells ready to print, row by row. The first row is the heading. */
 struct text_table {
@@ -22,13 +26,36 @@ struct text_table {
     bool *numeric; /* for each column: it is aligned on the right */
 };
 
-enum block_kind { BLOCK_HEADING, BLOCK_ANSWER, BLOCK_PARAGRAPH, BLOCK_CAUTION, BLOCK_TABLE };
+/* Mathematics in both of a report's notations. */
+struct markup {
+    const char *latex, *mathml;
+};
+
+/* The right side starts with its relation, if it has one; such lines align there. */
+struct markup_line {
+    struct markup left, right;
+};
+
+enum block_kind {
+    BLOCK_HEADING,
+    BLOCK_ANSWER,
+    BLOCK_PARAGRAPH,
+    BLOCK_CAUTION,
+    BLOCK_TABLE,
+    /* For reports only. */
+    BLOCK_SECTION,
+    BLOCK_FORMULAS,
+    BLOCK_FIGURE,
+    BLOCK_CODE
+};
 
 struct text_block {
     enum block_kind kind;
     const char *text;
-    struct text_table table;
     const char *advice; /* on flags, for a terminal to add; a report leaves it out */
+    struct text_table table;
+    LIST(struct markup_line) lines;
+    const struct figure *figure;
 };
 
 struct document {
@@ -45,10 +72,15 @@ void document_extend(struct document *document, const char *format, ...)
 /* Adds advice to the latest block, whose text may be empty. */
 void document_advise(struct document *document, const char *format, ...)
     __attribute__((format(printf, 2, 3)));
-/* `columns` ends with an entry that has no key. Numbers get `digits` significant digits. Very
- * long or wide tables are cut, with a paragraph that says so. */
+/* `columns` ends with an entry that has no key. Very long or wide tables are cut, with a paragraph
+ * that says so. */
 void document_add_table(struct document *document, const struct value *records,
-                        const struct column *columns, enum table_layout layout, int digits);
+                        const struct column *columns, struct table_style style);
+
+/* A number this small, relative to those it was computed from, is rounding and is shown as zero. */
+#define SHOWN_AS_ZERO 1e-13
+/* Drops a part that is only the other's rounding error. */
+double complex document_tidy_complex(double complex number);
 
 /* The item alone if the list is NULL. */
 const char *document_join(struct arena *arena, const char *list, const char *separator,

@@ -105,7 +105,7 @@ static void pad(struct axis *axis, double fraction) {
     axis->upper = smaller(axis->upper, 1e300);
     const double size = larger(fabs(axis->lower), fabs(axis->upper));
     double margin = fraction * (axis->upper - axis->lower);
-    if (axis->upper - axis->lower <= 1e-9 * size + 1e-290)
+    if (axis->upper - axis->lower <= PLOT_ROUNDING * size + 1e-290)
         margin = size > 1e-280 ? 0.1 * size : 1;
     axis->lower -= margin;
     axis->upper += margin;

@@ -3,7 +3,6 @@
 #include <spawn.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -14,16 +13,15 @@
 static const char missing[] = "gnuplot is not installed (on Debian or Ubuntu: sudo apt install "
                               "gnuplot-nox)";
 
-struct file_bytes {
+struct gnuplot_output {
     char *data; /* followed by a NUL */
     size_t size;
 };
 
 static enum picture_format format_of(const char *path) {
     static const char *const endings[] = {".svg", ".png", ".pdf"};
-    const char *ending = strrchr(path, '.');
     enum picture_format format = 0;
-    while (format < PICTURE_FORMAT_COUNT && (!ending || strcasecmp(ending, endings[format]) != 0))
+    while (format < PICTURE_FORMAT_COUNT && !path_has_ending(path, endings[format]))
         format++;
     return format;
 }
@@ -42,9 +40,9 @@ static bool gnuplot_is_installed(void) {
     }
 }
 
-static struct file_bytes read_back(struct arena *arena, FILE *file) {
+static struct gnuplot_output read_back(struct arena *arena, FILE *file) {
     const off_t size = lseek(fileno(file), 0, SEEK_END);
-    struct file_bytes bytes = {ARENA_NEW(arena, char, (size > 0 ? size : 0) + 1), 0};
+    struct gnuplot_output bytes = {ARENA_NEW(arena, char, (size > 0 ? size : 0) + 1), 0};
     if (size > 0 && pread(fileno(file), bytes.data, (size_t)size, 0) == size)
         bytes.size = (size_t)size;
     return bytes;
@@ -70,7 +68,7 @@ static const char *run_gnuplot(struct arena *arena, FILE *const streams[3]) {
         continue;
     if (WIFEXITED(status) && WEXITSTATUS(status) == 0)
         return NULL;
-    struct file_bytes said = read_back(arena, streams[2]);
+    struct gnuplot_output said = read_back(arena, streams[2]);
     while (said.size && strchr(" \n", said.data[said.size - 1]))
         said.data[--said.size] = '\0';
     const char *last_line = strrchr(said.data, '\n');
@@ -80,18 +78,18 @@ static const char *run_gnuplot(struct arena *arena, FILE *const streams[3]) {
 }
 
 /* Viewers would blur the cells of a heat map into one another. */
-static struct file_bytes keep_cells_sharp(struct arena *arena, struct file_bytes svg) {
+static struct gnuplot_output keep_cells_sharp(struct arena *arena, struct gnuplot_output svg) {
     const char *element = strstr(svg.data, "<svg");
     if (!element)
         return svg;
     char *text = arena_format(arena, "%.*s<svg style=\"image-rendering:pixelated\"%s",
                               (int)(element - svg.data), svg.data, element + strlen("<svg"));
-    return (struct file_bytes){text, strlen(text)};
+    return (struct gnuplot_output){text, strlen(text)};
 }
 
 /* Files stand in for pipes, so neither side can block the other. */
 static const char *draw(const struct figure *figure, enum picture_format format, const char *name,
-                        struct file_bytes *picture) {
+                        struct gnuplot_output *picture) {
     FILE *const streams[3] = {tmpfile(), tmpfile(), tmpfile()};
     bool ready = streams[0] && streams[1] && streams[2];
     if (ready) {
@@ -126,11 +124,8 @@ enum exit_status figure_check_path(const char *path) {
 }
 
 enum exit_status figure_save(const struct figure *figure, const char *path) {
-    const enum picture_format format = format_of(path);
-    if (format == PICTURE_FORMAT_COUNT)
-        return figure_check_path(path);
-    struct file_bytes picture = {0};
-    const char *reason = draw(figure, format, "figure", &picture);
+    struct gnuplot_output picture = {0};
+    const char *reason = draw(figure, format_of(path), "figure", &picture);
     if (reason)
         return session_error(EXIT_NO_RESULT, "cannot draw '%s': %s", path, reason);
     struct output_file file;
@@ -141,7 +136,7 @@ enum exit_status figure_save(const struct figure *figure, const char *path) {
 }
 
 const char *figure_svg(const struct figure *figure, const char *name, const char **reason) {
-    struct file_bytes picture = {0};
+    struct gnuplot_output picture = {0};
     *reason = draw(figure, PICTURE_SVG, name, &picture);
     return *reason ? NULL : strstr(picture.data, "<svg");
 }

@@ -4,16 +4,16 @@
 
 enum { MOST_PARAMETERS = 40, PARAMETERS_ON_A_LINE = 5, MOST_SOURCE_BYTES = 12000 };
 
-static void write_parameters(struct article *article, const struct model *model) {
+static void write_parameters(struct document *article, const struct model *model) {
     struct arena *arena = article->arena;
     const int count =
         model->parameter_count < MOST_PARAMETERS ? model->parameter_count : MOST_PARAMETERS;
     const struct markup nothing = {"", ""};
     struct markup line = nothing;
     if (count)
-        article_add(article, BLOCK_PARAGRAPH,
-                    "Unless a section says otherwise, the %sparameters are",
-                    count < model->parameter_count ? "first " : "");
+        document_add(article, BLOCK_PARAGRAPH,
+                     "Unless a section says otherwise, the %sparameters are",
+                     count < model->parameter_count ? "first " : "");
     for (int k = 0; k < count; k++) {
         const bool closes = k + 1 == count || (k + 1) % PARAMETERS_ON_A_LINE == 0;
         line = markup_format(arena, closes ? "%% = %" : "%% = %, \\qquad", line,
@@ -26,31 +26,32 @@ static void write_parameters(struct article *article, const struct model *model)
     }
 }
 
-static void write_model(struct session *session, struct article *article) {
+static void write_model(struct session *session, struct document *article) {
     const char *source = program_source_text(session->program);
     size_t length = strlen(source);
     const bool cut = length > MOST_SOURCE_BYTES;
     for (length = cut ? MOST_SOURCE_BYTES : length; cut && length && source[length] != '\n';)
         length--;
-    article_add_section(article, "The model");
+    document_add(article, BLOCK_SECTION, "The model");
     symbols_write_equations(article, session->model);
     write_parameters(article, session->model);
-    article_add(article, BLOCK_PARAGRAPH, cut ? "The model file begins:" : "The model file reads:");
-    article_add_code(article, arena_format(session->arena, "%.*s", (int)length, source));
+    document_add(article, BLOCK_PARAGRAPH,
+                 cut ? "The model file begins:" : "The model file reads:");
+    document_add(article, BLOCK_CODE, "%.*s", (int)length, source);
 }
 
-static void write_failure(struct article *article) {
-    article_add(
+static void write_failure(struct document *article) {
+    document_add(
         article, BLOCK_CAUTION,
         "This part of the analysis failed. The command at the end of the report prints why.");
 }
 
 /* Returns whether there is an equilibrium for the analysis to work at. */
-static bool write_equilibria(struct session *session, struct article *article,
+static bool write_equilibria(struct session *session, struct document *article,
                              struct choice *choice) {
     const struct result *equilibria = session_find_result(session, "equilibria");
     struct result *own = report_new_result(session, "equilibria", NULL);
-    article_add_section(article, "Equilibria");
+    document_add(article, BLOCK_SECTION, "Equilibria");
     if (!equilibria && equilibria_run(session, own) != EXIT_ANSWER) {
         write_failure(article);
         return false;
@@ -62,13 +63,13 @@ static bool write_equilibria(struct session *session, struct article *article,
     if (linear_can_show(choice->steady->model)) {
         own->prose = document_create(session->arena);
         choice_describe(choice, own);
-        article_add_section(article, "The linearisation");
+        document_add(article, BLOCK_SECTION, "The linearisation");
         article_add_document(article, own->prose);
         linear_write(article, choice->steady);
     } else {
-        article_add(article, BLOCK_PARAGRAPH,
-                    "The Jacobian and the characteristic equation are written out only for small "
-                    "models with discrete delays.");
+        document_add(article, BLOCK_PARAGRAPH,
+                     "The Jacobian and the characteristic equation are written out only for small "
+                     "models with discrete delays.");
     }
     return true;
 }
@@ -87,17 +88,17 @@ static chapter_list given_chapters(struct session *session) {
     return chapters;
 }
 
-static void write_chapters(struct session *session, struct article *article,
+static void write_chapters(struct session *session, struct document *article,
                            chapter_list chapters) {
     bool conventions_given = false;
     for (int k = 0; k < chapters.count; k++) {
         const struct result *result = chapters.items[k].result;
         if (result && result->hopf && result->hopf->found.points.count && !conventions_given) {
-            article_add_section(article, "The normal form at a Hopf point");
+            document_add(article, BLOCK_SECTION, "The normal form at a Hopf point");
             reduction_write_conventions(article);
             conventions_given = true;
         }
-        article_add_section(article, chapters.items[k].title);
+        document_add(article, BLOCK_SECTION, "%s", chapters.items[k].title);
         if (!result) {
             write_failure(article);
             continue;
@@ -112,7 +113,7 @@ static void write_chapters(struct session *session, struct article *article,
 }
 
 /* Each part's first answer again, with its cautions. */
-static void write_conclusion(struct article *article, chapter_list chapters) {
+static void write_conclusion(struct document *article, chapter_list chapters) {
     bool started = false;
     for (const struct chapter *chapter = chapters.items; chapter != chapters.items + chapters.count;
          chapter++) {
@@ -122,11 +123,11 @@ static void write_conclusion(struct article *article, chapter_list chapters) {
             if (block->kind == BLOCK_ANSWER ? answered : block->kind != BLOCK_CAUTION || !answered)
                 continue;
             if (!started)
-                article_add_section(article, "Conclusion");
+                document_add(article, BLOCK_SECTION, "Conclusion");
             if (answered)
-                article_add(article, BLOCK_CAUTION, "%s", block->text);
+                document_add(article, BLOCK_CAUTION, "%s", block->text);
             else
-                article_add(article, BLOCK_PARAGRAPH, "%s. %s", chapter->title, block->text);
+                document_add(article, BLOCK_PARAGRAPH, "%s. %s", chapter->title, block->text);
             started = answered = true;
         }
     }
@@ -144,27 +145,19 @@ static const char *quoted(struct arena *arena, const char *word) {
     return arena_format(arena, "%s%s'", text, word);
 }
 
-static void write_origin(const struct session *session, struct article *article) {
+static void write_origin(const struct session *session, struct document *article) {
     const char *line = "ddec";
     for (int k = 1; k < session->command->word_count; k++)
         line = arena_format(session->arena, "%s %s", line,
                             quoted(session->arena, session->command->words[k]));
-    article_add_section(article, "To reproduce this report");
-    article_add(article, BLOCK_PARAGRAPH, "It was written by ddec %s, with the command",
-                PACKAGE_VERSION);
-    article_add_code(article, line);
+    document_add(article, BLOCK_SECTION, "To reproduce this report");
+    document_add(article, BLOCK_PARAGRAPH, "It was written by ddec %s, with the command",
+                 PACKAGE_VERSION);
+    document_add(article, BLOCK_CODE, "%s", line);
 }
 
-static const char *model_name(const struct command *command) {
-    const char *slash = strrchr(command->model_path, '/');
-    return slash                                   ? slash + 1
-           : strcmp(command->model_path, "-") == 0 ? "the model"
-                                                   : command->model_path;
-}
-
-enum exit_status compose_article(struct session *session, struct article *article) {
+enum exit_status compose_article(struct session *session, struct document *article) {
     const bool is_standard = session->results.count == 0;
-    article->title = arena_format(session->arena, "Analysis of %s", model_name(session->command));
     write_model(session, article);
     struct choice choice;
     const bool has_equilibrium =
@@ -180,7 +173,7 @@ enum exit_status compose_article(struct session *session, struct article *articl
                 ? "no parameter is a delay; add --hopf P or --chart P=A:B,Q=C:D to analyse others"
                 : "there is no equilibrium to analyse at these values; try --hopf P=A:B or "
                   "--simulate T";
-        article_add(article, BLOCK_CAUTION, "The report ends here: %s.", advice);
+        document_add(article, BLOCK_CAUTION, "The report ends here: %s.", advice);
         session_warn("the report is short: %s", advice);
     }
     write_chapters(session, article, chapters);

@@ -5,39 +5,36 @@
 
 #include "lexer/unicode.h"
 
-/* From U+0391 and U+03B1. A capital that looks like a Latin one has no command. */
-static const char *const capitals[] = {
-    "\\mathrm{A}", "\\mathrm{B}", "\\Gamma",     "\\Delta",     "\\mathrm{E}",
-    "\\mathrm{Z}", "\\mathrm{H}", "\\Theta",     "\\mathrm{I}", "\\mathrm{K}",
-    "\\Lambda",    "\\mathrm{M}", "\\mathrm{N}", "\\Xi",        "\\mathrm{O}",
-    "\\Pi",        "\\mathrm{P}", NULL,          "\\Sigma",     "\\mathrm{T}",
-    "\\Upsilon",   "\\Phi",       "\\mathrm{X}", "\\Psi",       "\\Omega"};
-static const char *const small[] = {
-    "\\alpha",  "\\beta", "\\gamma", "\\delta",    "\\varepsilon", "\\zeta", "\\eta",
-    "\\theta",  "\\iota", "\\kappa", "\\lambda",   "\\mu",         "\\nu",   "\\xi",
-    "o",        "\\pi",   "\\rho",   "\\varsigma", "\\sigma",      "\\tau",  "\\upsilon",
-    "\\varphi", "\\chi",  "\\psi",   "\\omega"};
-
 static const struct {
     int character;
     const char *math;
 } symbols[] = {
-    {'<', "<"},        {'>', ">"},          {'|', "|"},        {'\\', "\\backslash"},
-    {'{', "\\{"},      {'}', "\\}"},        {u'°', "^\\circ"}, {u'±', "\\pm"},
-    {u'²', "^2"},      {u'³', "^3"},        {u'¹', "^1"},      {u'µ', "\\mu"},
-    {u'·', "\\cdot"},  {u'×', "\\times"},   {u'÷', "\\div"},   {u'ϑ', "\\vartheta"},
-    {u'ϕ', "\\phi"},   {u'ϵ', "\\epsilon"}, {u'′', "'"},       {u'⁰', "^0"},
-    {u'⁻', "^-"},      {u'ℓ', "\\ell"},     {u'→', "\\to"},    {u'∂', "\\partial"},
-    {u'−', "-"},       {u'√', "\\surd"},    {u'∞', "\\infty"}, {u'≈', "\\approx"},
-    {u'≠', "\\neq"},   {u'≤', "\\leq"},     {u'≥', "\\geq"},   {u'⋅', "\\cdot"},
-    {u'…', "\\ldots"},
+    {'<', "<"},         {'>', ">"},
+    {'|', "|"},         {'\\', "\\backslash"},
+    {'{', "\\{"},       {'}', "\\}"},
+    {u'°', "^\\circ"},  {u'±', "\\pm"},
+    {u'²', "^2"},       {u'³', "^3"},
+    {u'¹', "^1"},       {u'µ', "\\mu"},
+    {u'·', "\\cdot"},   {u'×', "\\times"},
+    {u'÷', "\\div"},    {u'ϑ', "\\vartheta"},
+    {u'ϕ', "\\phi"},    {u'ϵ', "\\epsilon"},
+    {u'′', "'"},        {u'⁰', "^0"},
+    {u'⁻', "^-"},       {u'ℓ', "\\ell"},
+    {u'→', "\\to"},     {u'∂', "\\partial"},
+    {u'−', "-"},        {u'√', "\\surd"},
+    {u'∞', "\\infty"},  {u'≈', "\\approx"},
+    {u'≠', "\\neq"},    {u'≤', "\\leq"},
+    {u'≥', "\\geq"},    {u'⋅', "\\cdot"},
+    {u'…', "\\ldots"},  {u'ε', "\\varepsilon"},
+    {u'φ', "\\varphi"}, {u'ο', "o"},
 };
 
-static const char *as_math(struct arena *arena, int character) {
-    if (character >= u'Α' && character <= u'Ω')
-        return capitals[character - u'Α'];
-    if (character >= u'α' && character <= u'ω')
-        return small[character - u'α'];
+static const char *as_math(struct arena *arena, const char *bytes, int character) {
+    /* A Greek capital that looks like a Latin one has no command. */
+    static const char twins[] = "ΑΒΕΖΗΙΚΜΝΟΡΤΧ", latin[] = "ABEZHIKMNOPTX";
+    const struct greek *greek = character >= u'Α' ? greek_find(bytes, strlen(bytes)) : NULL;
+    if (character >= u'Α' && strstr(twins, bytes))
+        return arena_format(arena, "\\mathrm{%c}", latin[(strstr(twins, bytes) - twins) / 2]);
     if (character >= u'₀' && character <= u'₉')
         return arena_format(arena, "_%d", character - u'₀');
     if (character >= u'⁴' && character <= u'⁹')
@@ -45,7 +42,7 @@ static const char *as_math(struct arena *arena, int character) {
     for (size_t k = 0; k < sizeof symbols / sizeof *symbols; k++)
         if (symbols[k].character == character)
             return symbols[k].math;
-    return NULL;
+    return greek ? arena_format(arena, "\\%s", greek->word) : NULL;
 }
 
 /* The Latin letters and the punctuation that LaTeX reads as they are, with no further fonts. */
@@ -77,7 +74,7 @@ static const char *escape(struct arena *arena, const char *text, bool is_code) {
         const int character = unicode_next(&text);
         char bytes[8] = "";
         memcpy(bytes, start, (size_t)(text - start));
-        const char *math = character < 0x80 && is_code ? NULL : as_math(arena, character);
+        const char *math = character < 0x80 && is_code ? NULL : as_math(arena, bytes, character);
         const char *piece = math ? arena_format(arena, "$%s$", math) : NULL;
         if (character == '-' && *text == '-')
             piece = "-{}";

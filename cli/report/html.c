@@ -53,24 +53,13 @@ static void write_table(FILE *out, const struct text_table *table) {
     fputs("</table></div>\n", out);
 }
 
-static void write_block(FILE *out, const struct text_block *block) {
-    if (block->kind == BLOCK_TABLE)
-        write_table(out, &block->table);
-    else
-        write_element(out, block->kind == BLOCK_HEADING ? "h3" : "p",
-                      block->kind == BLOCK_ANSWER    ? " class=\"answer\""
-                      : block->kind == BLOCK_CAUTION ? " class=\"caution\""
-                                                     : "",
-                      block->text);
-}
-
-static void write_formulas(FILE *out, const struct passage *passage) {
+static void write_formulas(FILE *out, const struct text_block *block) {
     fputs("<div class=\"wide\"><math display=\"block\"><mtable displaystyle=\"true\">\n", out);
     /* The empty row makes a leading sign a binary one, with room after it. */
-    for (int k = 0; k < passage->lines.count; k++)
+    for (int k = 0; k < block->lines.count; k++)
         fprintf(out,
                 "<mtr><mtd class=\"left\">%s</mtd><mtd class=\"right\"><mrow/>%s</mtd></mtr>\n",
-                passage->lines.items[k].left.mathml, passage->lines.items[k].right.mathml);
+                block->lines.items[k].left.mathml, block->lines.items[k].right.mathml);
     fputs("</mtable></math></div>\n", out);
 }
 
@@ -86,48 +75,52 @@ static const char *write_figure(FILE *out, const struct figure *figure, int numb
     return reason;
 }
 
-static void write_head(FILE *out, const struct article *article) {
+static void write_head(FILE *out, const char *title, const struct document *article) {
     fputs("<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n"
           "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n",
           out);
-    write_element(out, "title", "", article->title);
+    write_element(out, "title", "", title);
     fprintf(out, "<style>\n%s</style>\n</head>\n<body>\n", style);
-    write_element(out, "h1", "", article->title);
+    write_element(out, "h1", "", title);
     fputs("<nav><ol>\n", out);
-    for (int k = 0, section = 0; k < article->passages.count; k++)
-        if (article->passages.items[k].kind == PASSAGE_SECTION) {
+    for (int k = 0, section = 0; k < article->blocks.count; k++)
+        if (article->blocks.items[k].kind == BLOCK_SECTION) {
             fprintf(out, "<li><a href=\"#section%d\">", ++section);
-            write_text(out, article->passages.items[k].block.text);
+            write_text(out, article->blocks.items[k].text);
             fputs("</a></li>\n", out);
         }
     fputs("</ol></nav>\n", out);
 }
 
-const char *article_write_html(FILE *out, const struct article *article) {
+const char *article_write_html(FILE *out, const char *title, const struct document *article) {
+    static const char *const elements[][2] = {[BLOCK_HEADING] = {"h3", ""},
+                                              [BLOCK_ANSWER] = {"p", " class=\"answer\""},
+                                              [BLOCK_PARAGRAPH] = {"p", ""},
+                                              [BLOCK_CAUTION] = {"p", " class=\"caution\""},
+                                              [BLOCK_CODE] = {"pre", ""}};
     const char *trouble = NULL;
-    write_head(out, article);
-    for (int k = 0, section = 0, figure = 0; k < article->passages.count; k++) {
-        const struct passage *passage = &article->passages.items[k];
-        switch (passage->kind) {
-        case PASSAGE_SECTION:
+    write_head(out, title, article);
+    for (int k = 0, section = 0, figure = 0; k < article->blocks.count; k++) {
+        const struct text_block *block = &article->blocks.items[k];
+        switch (block->kind) {
+        case BLOCK_SECTION:
             section++;
             write_element(out, "h2", arena_format(article->arena, " id=\"section%d\"", section),
-                          arena_format(article->arena, "%d. %s", section, passage->block.text));
+                          arena_format(article->arena, "%d. %s", section, block->text));
             break;
-        case PASSAGE_BLOCK:
-            write_block(out, &passage->block);
+        case BLOCK_TABLE:
+            write_table(out, &block->table);
             break;
-        case PASSAGE_FORMULAS:
-            write_formulas(out, passage);
+        case BLOCK_FORMULAS:
+            write_formulas(out, block);
             break;
-        case PASSAGE_FIGURE: {
-            const char *reason = write_figure(out, passage->figure, ++figure);
+        case BLOCK_FIGURE: {
+            const char *reason = write_figure(out, block->figure, ++figure);
             trouble = reason ? reason : trouble;
             break;
         }
-        case PASSAGE_CODE:
-            write_element(out, "pre", "", passage->block.text);
-            break;
+        default:
+            write_element(out, elements[block->kind][0], elements[block->kind][1], block->text);
         }
     }
     fputs("</body>\n</html>\n", out);

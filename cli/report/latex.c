@@ -64,21 +64,10 @@ static void write_table(FILE *out, struct arena *arena, const struct text_table 
     }
 }
 
-static void write_block(FILE *out, struct arena *arena, const struct text_block *block) {
-    if (block->kind == BLOCK_TABLE) {
-        write_table(out, arena, &block->table);
-        return;
-    }
-    const char *opening = block->kind == BLOCK_HEADING   ? "\\subsection*{"
-                          : block->kind == BLOCK_CAUTION ? "\\textbf{Caution.} {"
-                                                         : "";
-    fprintf(out, "%s%s%s\n\n", opening, latex_escape(arena, block->text), *opening ? "}" : "");
-}
-
-static void write_formulas(FILE *out, const struct passage *passage) {
-    for (int k = 0; k < passage->lines.count; k++) {
-        const struct markup_line *line = &passage->lines.items[k];
-        const bool closes = k + 1 == passage->lines.count || (k + 1) % LINES_TOGETHER == 0;
+static void write_formulas(FILE *out, const struct text_block *block) {
+    for (int k = 0; k < block->lines.count; k++) {
+        const struct markup_line *line = &block->lines.items[k];
+        const bool closes = k + 1 == block->lines.count || (k + 1) % LINES_TOGETHER == 0;
         fprintf(out, "%s{%s} &%s%s\n",
                 k % LINES_TOGETHER ? "" : "\\begin{formulas}\\fit{$\\begin{aligned}\n",
                 line->left.latex, line->right.latex,
@@ -107,28 +96,33 @@ static void write_figure(FILE *out, const struct figure *figure, int number) {
             latex_escape(figure->arena, figure->caption ? figure->caption : ""));
 }
 
-void article_write_latex(FILE *out, const struct article *article) {
+void article_write_latex(FILE *out, const char *title, const struct document *article) {
+    static const char *const openings[] = {[BLOCK_SECTION] = "\\section{",
+                                           [BLOCK_HEADING] = "\\subsection*{",
+                                           [BLOCK_CAUTION] = "\\textbf{Caution.} {",
+                                           [BLOCK_ANSWER] = "",
+                                           [BLOCK_PARAGRAPH] = ""};
     struct arena *arena = article->arena;
     fprintf(out, "%s%s\\begin{document}\n\\begin{center}\\LARGE %s\\end{center}\n\n", preamble,
-            tikz_preamble, latex_escape(arena, article->title));
-    for (int k = 0, figure = 0; k < article->passages.count; k++) {
-        const struct passage *passage = &article->passages.items[k];
-        switch (passage->kind) {
-        case PASSAGE_SECTION:
-            fprintf(out, "\\section{%s}\n\n", latex_escape(arena, passage->block.text));
+            tikz_preamble, latex_escape(arena, title));
+    for (int k = 0, figure = 0; k < article->blocks.count; k++) {
+        const struct text_block *block = &article->blocks.items[k];
+        switch (block->kind) {
+        case BLOCK_TABLE:
+            write_table(out, arena, &block->table);
             break;
-        case PASSAGE_BLOCK:
-            write_block(out, arena, &passage->block);
+        case BLOCK_FORMULAS:
+            write_formulas(out, block);
             break;
-        case PASSAGE_FORMULAS:
-            write_formulas(out, passage);
+        case BLOCK_FIGURE:
+            write_figure(out, block->figure, ++figure);
             break;
-        case PASSAGE_FIGURE:
-            write_figure(out, passage->figure, ++figure);
+        case BLOCK_CODE:
+            write_code(out, arena, block->text);
             break;
-        case PASSAGE_CODE:
-            write_code(out, arena, passage->block.text);
-            break;
+        default:
+            fprintf(out, "%s%s%s\n\n", openings[block->kind], latex_escape(arena, block->text),
+                    *openings[block->kind] ? "}" : "");
         }
     }
     fputs("\\end{document}\n", out);

@@ -24,7 +24,7 @@ static bool fits_in_matrix(const char *latex, int columns) {
 }
 
 /* Entries too long to stand in the matrix get a name, and a line below it. */
-static void write_block(struct article *article, const struct steady *steady,
+static void write_block(struct document *article, const struct steady *steady,
                         struct block_terms block) {
     struct arena *arena = article->arena;
     const struct linearisation *linear = &steady->linear;
@@ -86,7 +86,7 @@ static struct markup exponential(struct arena *arena, const struct monomial *ter
                          bracketed(arena, sum));
 }
 
-static void write_quasi_polynomial(struct article *article, monomial_list terms,
+static void write_quasi_polynomial(struct document *article, monomial_list terms,
                                    const struct markup *names) {
     struct arena *arena = article->arena;
     const struct markup nothing = {"", ""};
@@ -95,7 +95,7 @@ static void write_quasi_polynomial(struct article *article, monomial_list terms,
         const struct monomial *term = &terms.items[k];
         const struct markup wave = exponential(arena, term, names);
         const bool is_one =
-            fabs(fabs(term->coefficient) - 1) < 1e-13 && (term->power || *wave.latex);
+            fabs(fabs(term->coefficient) - 1) < SHOWN_AS_ZERO && (term->power || *wave.latex);
         const char *sign = term->coefficient < 0 ? "-" : k ? "+" : "";
         const char *power = term->power > 1 ? arena_format(arena, "\\,\\lambda^{%d}", term->power)
                             : term->power   ? "\\,\\lambda"
@@ -117,7 +117,7 @@ bool linear_can_show(const struct model *model) {
            !model->distributed && model->lag_count <= MOST_BLOCKS;
 }
 
-void linear_write(struct article *article, const struct steady *steady) {
+void linear_write(struct document *article, const struct steady *steady) {
     struct arena *arena = article->arena;
     const struct linearisation *linear = &steady->linear;
     const struct markup *names = lag_names(arena, steady);
@@ -145,21 +145,21 @@ void linear_write(struct article *article, const struct steady *steady) {
                                matrix, name, lag);
         LIST_PUSH(arena, blocks, block);
     }
-    article_add(article, BLOCK_PARAGRAPH, "A small departure δX from this equilibrium obeys");
+    document_add(article, BLOCK_PARAGRAPH, "A small departure δX from this equilibrium obeys");
     article_add_value(article, "{\\delta X}'(t)", blocks.count ? rates : markup_number(arena, 0));
-    article_add(
+    document_add(
         article, BLOCK_PARAGRAPH, "with these blocks of the Jacobian, in symbols and in numbers%s.",
         steady->model->variable_lag_count ? "; each delay has its value at the equilibrium" : "");
     for (int k = 0; k < blocks.count; k++)
         write_block(article, steady, blocks.items[k]);
-    article_add(article, BLOCK_PARAGRAPH,
-                "The equilibrium is stable if all the roots of det Δ(λ) = 0 have negative real "
-                "parts, where");
+    document_add(article, BLOCK_PARAGRAPH,
+                 "The equilibrium is stable if all the roots of det Δ(λ) = 0 have negative real "
+                 "parts, where");
     article_add_value(article, "\\Delta(\\lambda)", matrix);
     write_quasi_polynomial(article, quasi_polynomial_expand(arena, linear, NULL), names);
 }
 
-void linear_write_case(struct article *article, struct steady *steady, int parameter) {
+void linear_write_case(struct document *article, struct steady *steady, int parameter) {
     struct arena *arena = article->arena;
     const struct linearisation *linear = &steady->linear;
     struct linearisation_slope slope = steady_new_slope(arena, steady);
@@ -178,6 +178,6 @@ void linear_write_case(struct article *article, struct steady *steady, int param
     }
     const monomial_list terms = quasi_polynomial_expand(arena, linear, merged);
     if (terms.count)
-        article_add(article, BLOCK_PARAGRAPH, "Here the characteristic function is");
+        document_add(article, BLOCK_PARAGRAPH, "Here the characteristic function is");
     write_quasi_polynomial(article, terms, names);
 }

@@ -121,7 +121,7 @@ struct markup markup_number(struct arena *arena, double number) {
 struct markup markup_fraction(struct arena *arena, double number) {
     for (int below = 1; below <= LARGEST_DENOMINATOR && fabs(number) < 1e3; below++) {
         const double above = round(fabs(number) * below);
-        if (fabs(fabs(number) * below - above) > 1e-13 * above)
+        if (fabs(fabs(number) * below - above) > SHOWN_AS_ZERO * above)
             continue;
         if (100000 % below == 0) /* its decimals end */
             break;
@@ -132,10 +132,8 @@ struct markup markup_fraction(struct arena *arena, double number) {
 }
 
 struct markup markup_complex(struct arena *arena, double complex number) {
-    /* Beside the other part, this much is rounding. */
-    const double noise = 1e-13 * modulus(number);
-    const double re = fabs(creal(number)) <= noise ? 0 : creal(number);
-    const double im = fabs(cimag(number)) <= noise ? 0 : cimag(number);
+    const double re = creal(document_tidy_complex(number)),
+                 im = cimag(document_tidy_complex(number));
     if (!isfinite(re) || !isfinite(im))
         return undefined;
     if (im == 0)

@@ -59,7 +59,7 @@ monomial_list quasi_polynomial_expand(struct arena *arena, const struct linearis
         }
     }
     for (int k = 0; k < minors[all].count; k++)
-        if (fabs(minors[all].items[k].coefficient) > 1e-13 * minors[all].items[k].size)
+        if (fabs(minors[all].items[k].coefficient) > SHOWN_AS_ZERO * minors[all].items[k].size)
             LIST_PUSH(arena, kept, minors[all].items[k]);
     if (kept.count > MOST_TERMS)
         kept.count = 0;

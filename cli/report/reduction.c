@@ -2,10 +2,11 @@
 #include "cli/simulate/simulate.h"
 
 enum { MOST_POINTS = 2, LONGEST_VECTOR = 8 };
+static const double VANISHING_T2 = 1e-10; /* relative to beta2 / omega */
 
-void reduction_write_conventions(struct article *article) {
+void reduction_write_conventions(struct document *article) {
     struct arena *arena = article->arena;
-    article_add(
+    document_add(
         article, BLOCK_PARAGRAPH,
         "At a Hopf point Δ(iω) is singular. Its null vectors are scaled so that p Δ′(iω) q = 1 "
         "and the first component of q is 1 (the largest, if the first vanishes). On the "
@@ -28,8 +29,8 @@ void reduction_write_conventions(struct article *article) {
         markup_format(arena,
                       "-\\frac{i g_{11}}{\\omega}q\\,e^{i\\omega\\theta} + "
                       "\\frac{i\\bar{g}_{11}}{\\omega}\\bar{q}\\,e^{-i\\omega\\theta} + E_2"));
-    article_add(article, BLOCK_PARAGRAPH,
-                "With λ′ the speed of the root as the parameter changes,");
+    document_add(article, BLOCK_PARAGRAPH,
+                 "With λ′ the speed of the root as the parameter changes,");
     article_add_value(article, "c_1",
                       markup_format(arena, "\\frac{i}{2\\omega}(g_{20}g_{11} - 2\\,{|g_{11}|}^2 - "
                                            "\\frac{1}{3}{|g_{02}|}^2) + \\frac{g_{21}}{2}"));
@@ -37,7 +38,7 @@ void reduction_write_conventions(struct article *article) {
         article, "\\mu_2",
         markup_format(arena, "-\\frac{\\Re c_1}{\\Re\\lambda'}, \\qquad\\beta_2 = 2\\,\\Re c_1, "
                              "\\qquad T_2 = -\\frac{\\Im c_1 + \\mu_2\\,\\Im\\lambda'}{\\omega}"));
-    article_add(
+    document_add(
         article, BLOCK_PARAGRAPH,
         "The cycle with |z| = ε exists where the parameter has moved by μ₂ε². Its period is "
         "2π(1 + T₂ε²)/ω, and its Floquet exponent β₂ε². The bifurcation is called "
@@ -54,7 +55,7 @@ static struct markup column(struct arena *arena, const struct model *model,
     return markup_matrix(arena, model->visible_count, 1, entries);
 }
 
-static void add_pair(struct article *article, const char *left, struct markup first,
+static void add_pair(struct document *article, const char *left, struct markup first,
                      const char *middle, struct markup second) {
     struct arena *arena = article->arena;
     article_add_value(
@@ -62,7 +63,7 @@ static void add_pair(struct article *article, const char *left, struct markup fi
         markup_format(arena, "%, \\qquad% = %", first, markup_format(arena, middle), second));
 }
 
-static void write_vectors(struct article *article, const struct model *model,
+static void write_vectors(struct document *article, const struct model *model,
                           const struct normal_form *form) {
     struct arena *arena = article->arena;
     double complex w20[LONGEST_VECTOR], w11[LONGEST_VECTOR], e2[LONGEST_VECTOR];
@@ -70,7 +71,8 @@ static void write_vectors(struct article *article, const struct model *model,
         const double complex q = form->q[i];
         w20[i] = form->h20[i] + I * (form->g20 * q + conj(form->g02 * q) / 3) / form->omega;
         /* A mean that does not shift leaves rounding, which is no value to print. */
-        e2[i] = modulus(form->h11[i]) < 1e-12 * modulus(form->h20[i]) ? 0 : form->h11[i];
+        e2[i] =
+            modulus(form->h11[i]) < 10 * SHOWN_AS_ZERO * modulus(form->h20[i]) ? 0 : form->h11[i];
         w11[i] = e2[i] + 2 * cimag(form->g11 * q) / form->omega;
     }
     add_pair(article, "E_1", column(arena, model, form->h20), "E_2", column(arena, model, e2));
@@ -78,17 +80,17 @@ static void write_vectors(struct article *article, const struct model *model,
              column(arena, model, w11));
 }
 
-static void write_verdict(struct article *article, const char *name,
+static void write_verdict(struct document *article, const char *name,
                           const struct hopf_point *point) {
     if (point->form.criticality == DEGENERATE) {
-        article_add(
+        document_add(
             article, BLOCK_PARAGRAPH,
             "Re c₁ is zero within its error, so terms of higher order decide what is born here.");
         return;
     }
     const bool super = point->form.criticality == SUPERCRITICAL;
     const bool alone = hopf_borders_stability(point);
-    article_add(
+    document_add(
         article, BLOCK_PARAGRAPH,
         "Since β₂ %s 0, the bifurcation is %scritical, and the cycles are %s. Since μ₂ %s 0, "
         "they exist for %s %s %.7g. Their period starts at %.7g and %s as they grow.",
@@ -98,22 +100,23 @@ static void write_verdict(struct article *article, const char *name,
                 : "unstable only because other roots are",
         point->mu2 > 0 ? ">" : "<", name, point->mu2 > 0 ? "above" : "below", point->value,
         2 * M_PI / point->form.omega,
-        fabs(point->T2) < 1e-10 * fabs(point->beta2) / point->form.omega ? "at first stays the same"
-        : point->T2 > 0                                                  ? "lengthens"
-                                                                         : "shortens");
+        fabs(point->T2) < VANISHING_T2 * fabs(point->beta2) / point->form.omega
+            ? "at first stays the same"
+        : point->T2 > 0 ? "lengthens"
+                        : "shortens");
 }
 
-static void write_point(struct article *article, const struct hopf_analysis *hopf,
+static void write_point(struct document *article, const struct hopf_analysis *hopf,
                         const struct hopf_point *point) {
     struct arena *arena = article->arena;
     const struct model *model = hopf->outcome.model;
     const struct normal_form *form = &point->form;
     const char *name = model->parameters[hopf->asked.parameter].name;
     const bool small = model->visible_count <= LONGEST_VECTOR;
-    article_add(article, BLOCK_HEADING, "The normal form at %s = %.7g", name, point->value);
-    article_add(article, BLOCK_PARAGRAPH,
-                "The roots ±iω cross the imaginary axis to the %s as %s grows:",
-                creal(point->crossing) > 0 ? "right" : "left", name);
+    document_add(article, BLOCK_HEADING, "The normal form at %s = %.7g", name, point->value);
+    document_add(article, BLOCK_PARAGRAPH,
+                 "The roots ±iω cross the imaginary axis to the %s as %s grows:",
+                 creal(point->crossing) > 0 ? "right" : "left", name);
     article_add_value(article, "\\omega",
                       markup_format(arena, "%, \\qquad\\lambda' = \\frac{d\\lambda}{d%} = %",
                                     markup_number(arena, form->omega),
@@ -121,13 +124,13 @@ static void write_point(struct article *article, const struct hopf_analysis *hop
                                     markup_complex(arena, point->crossing)));
     if (small)
         add_pair(article, "q", column(arena, model, form->q), "p^T", column(arena, model, form->p));
-    article_add(article, BLOCK_PARAGRAPH, "The terms of second order give");
+    document_add(article, BLOCK_PARAGRAPH, "The terms of second order give");
     article_add_value(article, "g_{20}", markup_complex(arena, form->g20));
     article_add_value(article, "g_{11}", markup_complex(arena, form->g11));
     article_add_value(article, "g_{02}", markup_complex(arena, form->g02));
     if (small)
         write_vectors(article, model, form);
-    article_add(article, BLOCK_PARAGRAPH, "and with those of third order,");
+    document_add(article, BLOCK_PARAGRAPH, "and with those of third order,");
     article_add_value(article, "g_{21}", markup_complex(arena, form->g21));
     article_add_value(article, "c_1", markup_complex(arena, form->c1));
     article_add_value(article, "\\mu_2",
@@ -138,7 +141,7 @@ static void write_point(struct article *article, const struct hopf_analysis *hop
     write_verdict(article, name, point);
 }
 
-static void draw_side(struct article *article, const struct job *job,
+static void draw_side(struct document *article, const struct job *job,
                       const struct hopf_analysis *hopf, const struct hopf_point *point, int side) {
     struct arena *arena = article->arena;
     const struct disturbed_run *run = driver_disturb(job, hopf, point, side);
@@ -167,7 +170,7 @@ static int choose_points(const struct hopf_result *hopf, struct hopf_point chose
     return count;
 }
 
-void reduction_write_equation(struct article *article, const struct hopf_analysis *hopf) {
+void reduction_write_equation(struct document *article, const struct hopf_analysis *hopf) {
     const struct model *model = hopf->outcome.model;
     const int parameter = hopf->asked.parameter;
     if (!hopf->found.points.count || model->parameters[parameter].role != ROLE_PURE_DELAY)
@@ -178,7 +181,7 @@ void reduction_write_equation(struct article *article, const struct hopf_analysi
         linear_write_case(article, steady, parameter);
 }
 
-void reduction_write(struct article *article, struct session *session,
+void reduction_write(struct document *article, struct session *session,
                      const struct hopf_analysis *hopf) {
     struct hopf_point chosen[MOST_POINTS];
     const int count = choose_points(&hopf->found, chosen);
@@ -194,7 +197,7 @@ void reduction_write(struct article *article, struct session *session,
             document_add(check->prose, BLOCK_PARAGRAPH,
                          "The normal form was not checked against true orbits: %s.",
                          verification.outcome.failure.message);
-        article_add(article, BLOCK_HEADING, "%s", check->flag->title);
+        document_add(article, BLOCK_HEADING, "%s", check->flag->title);
         article_add_document(article, check->prose);
     }
     for (int side = -1; side <= 1 && count; side += 2)

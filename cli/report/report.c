@@ -1,30 +1,34 @@
 #include <string.h>
-#include <strings.h>
 
 #include "cli/output/file.h"
 #include "cli/report/report.h"
 
-static bool ends_with(const char *path, const char *ending) {
-    const char *dot = strrchr(path, '.');
-    return dot && strcasecmp(dot, ending) == 0;
+static const char *model_name(const struct command *command) {
+    const char *slash = strrchr(command->model_path, '/');
+    return slash                                   ? slash + 1
+           : strcmp(command->model_path, "-") == 0 ? "the model"
+                                                   : command->model_path;
 }
 
 enum exit_status report_run(struct session *session, struct result *result) {
     const char *path = command_argument(session->command, "report");
-    const bool is_latex = ends_with(path, ".tex");
-    if (!is_latex && !ends_with(path, ".html") && !ends_with(path, ".htm"))
+    const bool is_latex = path_has_ending(path, ".tex");
+    if (!is_latex && !path_has_ending(path, ".html .htm"))
         return session_error(EXIT_USAGE, "--report writes .html or .tex files, not '%s'%s", path,
-                             ends_with(path, ".pdf") ? "; pdflatex makes a PDF of the .tex" : "");
-    struct article article = {.arena = session->arena};
+                             path_has_ending(path, ".pdf") ? "; pdflatex makes a PDF of the .tex"
+                                                           : "");
+    struct document article = {.arena = session->arena};
+    const char *title =
+        arena_format(session->arena, "Analysis of %s", model_name(session->command));
     const enum exit_status status = compose_article(session, &article);
     struct output_file file;
     if (!output_file_open(session->arena, path, &file))
         return EXIT_BAD_FILE;
     const char *trouble = NULL;
     if (is_latex)
-        article_write_latex(file.stream, &article);
+        article_write_latex(file.stream, title, &article);
     else
-        trouble = article_write_html(file.stream, &article);
+        trouble = article_write_html(file.stream, title, &article);
     if (!output_file_commit(&file))
         return EXIT_BAD_FILE;
     if (trouble)

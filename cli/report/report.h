@@ -6,7 +6,7 @@
 #include "cli/report/article.h"
 
 /* The article is whole even where an analysis failed, and says so there. */
-enum exit_status compose_article(struct session *session, struct article *article);
+enum exit_status compose_article(struct session *session, struct document *article);
 
 struct chapter {
     const char *title;
@@ -21,12 +21,12 @@ struct result *report_new_result(struct session *session, const char *flag, cons
 chapter_list report_standard_cases(struct session *session, const struct choice *choice);
 
 /* The definitions that all Hopf points share. */
-void reduction_write_conventions(struct article *article);
+void reduction_write_conventions(struct document *article);
 /* Goes before the prose of a result of --hopf. */
-void reduction_write_equation(struct article *article, const struct hopf_analysis *hopf);
+void reduction_write_equation(struct document *article, const struct hopf_analysis *hopf);
 /* Goes after it: the reduction to the centre manifold, the check against true orbits, and
  * simulations on either side. */
-void reduction_write(struct article *article, struct session *session,
+void reduction_write(struct document *article, struct session *session,
                      const struct hopf_analysis *hopf);
 
 /* The compiler's formulas, in both of a report's notations. */
@@ -35,16 +35,16 @@ struct markup symbols_lag(struct arena *arena, const struct model *model, int la
 /* At an equilibrium. Its texts are NULL if it is too long to read. */
 struct markup symbols_entry(struct arena *arena, const struct model *model, int entry);
 /* The equations, with the definitions that they use. */
-void symbols_write_equations(struct article *article, const struct model *model);
+void symbols_write_equations(struct document *article, const struct model *model);
 
 /* The linearisation at an equilibrium, written out. */
 /* Whether the model is small, with discrete delays and no helper states. */
 bool linear_can_show(const struct model *model);
 /* The Jacobian blocks and the characteristic equation of such a model. */
-void linear_write(struct article *article, const struct steady *steady);
+void linear_write(struct document *article, const struct steady *steady);
 /* The characteristic equation as a function of one pure delay: lags that are zero drop out, and
  * those that equal the delay go by its name. Adds nothing for a large model. */
-void linear_write_case(struct article *article, struct steady *steady, int parameter);
+void linear_write_case(struct document *article, struct steady *steady, int parameter);
 
 /* det Delta(lambda), multiplied out. */
 enum { QUASI_MOST_DELAYS = 10 };

@@ -31,7 +31,7 @@ struct markup symbols_entry(struct arena *arena, const struct model *model, int 
     return is_readable(text.latex) && text.mathml ? text : (struct markup){NULL, NULL};
 }
 
-static void write_definitions(struct article *article, const struct model *model,
+static void write_definitions(struct document *article, const struct model *model,
                               enum definition_kind kind, const char *introduction) {
     struct arena *arena = article->arena;
     const formula_list latex = formula_definitions(arena, model, NOTATION_LATEX, kind);
@@ -42,18 +42,18 @@ static void write_definitions(struct article *article, const struct model *model
         if (!is_readable(a.right))
             continue;
         if (!shown++)
-            article_add(article, BLOCK_PARAGRAPH, "%s", introduction);
+            document_add(article, BLOCK_PARAGRAPH, "%s", introduction);
         article_add_line(article, (struct markup){a.left, b.left},
                          markup_format(arena, a.ranges ? "= %, \\qquad%" : "= %",
                                        (struct markup){a.right, b.right},
                                        (struct markup){a.ranges, b.ranges}));
     }
     if (shown < latex.count)
-        article_add(article, BLOCK_PARAGRAPH, "Left out, as too many or too long: %d of %d.",
-                    latex.count - shown, latex.count);
+        document_add(article, BLOCK_PARAGRAPH, "Left out, as too many or too long: %d of %d.",
+                     latex.count - shown, latex.count);
 }
 
-void symbols_write_equations(struct article *article, const struct model *model) {
+void symbols_write_equations(struct document *article, const struct model *model) {
     write_definitions(article, model, DEFINE_EQUATION, "The equations are");
     write_definitions(article, model, DEFINE_LET, "where");
 }

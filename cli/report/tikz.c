@@ -130,13 +130,13 @@ static void write_heat(const struct tikz_canvas *canvas, const struct trace *tra
 static void write_ticks(const struct tikz_canvas *canvas, const struct axis *axis, double most,
                         struct spot from, struct spot to, struct spot outward) {
     const double step = layout_tick_step(axis, most);
-    const double first = ceil(smaller(axis->lower, axis->upper) / step - 1e-9);
+    const double first = ceil(smaller(axis->lower, axis->upper) / step - PLOT_ROUNDING);
     const char *anchor = fabs(outward.y) > fabs(outward.x) ? "below"
                          : outward.x < 0                   ? "left"
                                                            : "right";
     for (int k = 0; k <= most + 1; k++) {
         const double value = (first + k) * step + 0.0, along = fraction_of(axis, value);
-        if (along < -1e-9 || along > 1 + 1e-9)
+        if (along < -PLOT_ROUNDING || along > 1 + PLOT_ROUNDING)
             continue;
         const struct spot at = {from.x + along * (to.x - from.x), from.y + along * (to.y - from.y)};
         write_stroke(canvas->out, "", at,

@@ -59,7 +59,7 @@ static void describe(struct session *session, int count, const double *exponents
     value_put(result->data, "lyapunov_error", value_numbers(arena, errors, count, 1));
     result->rows = records;
     give_verdict(result->prose, session->model, count, exponents, errors);
-    document_add_table(result->prose, records, columns, RECORDS_AS_ROWS, 4);
+    document_add_table(result->prose, records, columns, (struct table_style){.digits = 4});
     if (session->wants_figures)
         result->figure = draw(arena, count, exponents, errors);
 }

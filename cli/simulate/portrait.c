@@ -97,7 +97,7 @@ static void sample_heat(struct portrait *portrait, const struct step *step) {
     const int n = portrait->model->visible_count, stride = (n + HEAT_STATES - 1) / HEAT_STATES;
     for (; portrait->heat_times <= HEAT_TIMES; portrait->heat_times++) {
         const double t = portrait->start + portrait->span * portrait->heat_times / HEAT_TIMES;
-        if (t > step->end + 1e-9 * portrait->span)
+        if (t > step->end + PLOT_ROUNDING * portrait->span)
             return;
         for (int i = 0; i < n; i += stride)
             LIST_PUSH(portrait->arena, portrait->heat, {t, i + 1, step_value(step, i, t)});

@@ -5,6 +5,7 @@
 
 static const double USUAL_ROWS = 1000, MOST_DEFAULT_ROWS = 20000, MOST_DEFAULT_NUMBERS = 1e6;
 static const double MOST_ROWS = 1e10, MOST_KEPT_NUMBERS = 2e8;
+static const double TIME_ROUNDING = 1e-9; /* relative to the spacing */
 
 struct rows {
     struct arena *arena;
@@ -22,8 +23,8 @@ struct rows {
 
 /* 1, 2 or 5 times a power of ten. */
 static double round_down(double length) {
-    const double power = floor(log10(length) + 1e-9);
-    const double leading = length / pow(10, power) * (1 + 1e-9);
+    const double power = floor(log10(length) + TIME_ROUNDING);
+    const double leading = length / pow(10, power) * (1 + TIME_ROUNDING);
     const double digit = leading >= 5 ? 5 : leading >= 2 ? 2 : 1;
     return power < 0 ? digit / pow(10, -power) : digit * pow(10, power);
 }
@@ -116,7 +117,7 @@ static void add_row(struct rows *rows, struct integrator *run, double read_at) {
         write_row(rows);
     const double next = (rows->origin + (double)++rows->count * rows->spacing) / rows->unit;
     const double last = rows->end - larger(integrator_resolution(run, rows->end),
-                                           1e-9 * rows->spacing / rows->unit);
+                                           TIME_ROUNDING * rows->spacing / rows->unit);
     rows->next_time = row[0] == rows->end ? INFINITY : next < last ? next : rows->end;
 }
 

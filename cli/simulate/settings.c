@@ -4,6 +4,7 @@
 #include <string.h>
 
 static const double FINEST_RTOL = 1e-14, COARSEST_RTOL = 0.1;
+static const double MOST_STEPS = 1e11;
 
 static bool read_choices(struct session *session, struct simulation_request *request) {
     static const char *const methods[] = {[METHOD_AUTOMATIC] = "auto",
@@ -33,7 +34,7 @@ static bool check_times(const struct session *session, const struct problem *pro
         return !session_error(EXIT_USAGE, "--lyapunov needs a run of some length");
     if (!isfinite(problem->end - problem->start))
         return !session_error(EXIT_USAGE, "--simulate: the time from the start is too long");
-    if (problem->max_step > 0 && problem->max_step < 1e-11 * (problem->end - problem->start))
+    if (problem->max_step > 0 && problem->max_step < (problem->end - problem->start) / MOST_STEPS)
         return !session_error(EXIT_USAGE, "with --max-step %g the run would never end",
                               problem->max_step);
     return true;

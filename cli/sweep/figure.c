@@ -6,6 +6,7 @@
 #include "cli/plot/layout.h"
 
 enum { MOST_CURVES = 6, HEAT_SIDE = 600, MOST_COLUMNS = 4000 };
+static const double SAME_PEAK = 1e-6; /* relative to its height */
 
 /* A trace shows one of a record's values, or the difference of two. */
 struct plot_layer {
@@ -105,7 +106,7 @@ static void add_peaks(struct sweep_plot *plot, double x, const double *peaks, in
     for (int k = 0; k < count && !isnan(peaks[k]); k++) {
         bool is_new = true;
         for (int j = 0; j < k && is_new; j++)
-            is_new = fabs(peaks[j] - peaks[k]) > 1e-6 * fabs(peaks[k]);
+            is_new = fabs(peaks[j] - peaks[k]) > SAME_PEAK * fabs(peaks[k]);
         if (is_new)
             trace_add(plot->peaks, x, peaks[k]);
     }

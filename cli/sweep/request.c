@@ -7,7 +7,6 @@ static const double MOST_POINTS = 1e9;
 
 static bool check_company(const struct session *session) {
     const struct command *command = session->command;
-    const char *path = command_argument(command, "output");
     for (int i = 0; i < command->given.count; i++) {
         const struct flag *flag = command->given.items[i].flag;
         if (flag->run && !flag_list_has("sweep roots simulate lyapunov report", flag->name))
@@ -17,7 +16,7 @@ static bool check_company(const struct session *session) {
                                   flag->name);
     }
     if (command_argument(command, "resume") &&
-        (!path || strcmp(path, "-") == 0 || session->format == FORMAT_JSON))
+        (!command->output_path || session->format == FORMAT_JSON))
         return !session_error(EXIT_USAGE, "--resume completes a CSV file: name it with -o FILE");
     return true;
 }

@@ -62,8 +62,7 @@ static bool tick(struct sweep_listener *listener, double done) {
 
 static enum exit_status open_output(struct sweep_writer *writer) {
     struct session *session = writer->session;
-    const char *path = command_argument(session->command, "output");
-    writer->path = path && strcmp(path, "-") != 0 ? path : NULL;
+    const char *path = writer->path = session->command->output_path;
     if (!writer->path) {
         writer->out = session->out;
         if (session->format != FORMAT_JSON)

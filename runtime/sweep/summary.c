@@ -9,6 +9,9 @@ static const double SAMENESS = 1e-3;
  * could explain. A peak is timed at that moment too, since its top may be flat. */
 static const double RETREAT = 3e-3;
 
+/* A run's accumulated error is taken to be this many times the tolerance of one step. */
+static const double ERROR_GROWTH = 300;
+
 struct peak {
     double time, value, height;
 };
@@ -42,8 +45,8 @@ struct summary *summary_create(struct arena *arena, const struct problem *proble
         .size = size,
         .from = problem->start + (problem->end - problem->start) / 2,
         .end = problem->end,
-        .relative_noise = smaller(300 * problem->rtol, 0.02),
-        .absolute_noise = larger(300 * problem->atol, 1e-150),
+        .relative_noise = smaller(ERROR_GROWTH * problem->rtol, 0.02),
+        .absolute_noise = larger(ERROR_GROWTH * problem->atol, 1e-150),
         .tallies = ARENA_NEW(arena, struct state_tally, size),
         .histories = ARENA_NEW(arena, struct peak_history, size),
     };
@@ -55,19 +58,15 @@ struct summary *summary_create(struct arena *arena, const struct problem *proble
     return summary;
 }
 
-/* When a state that falls from `from` to `to` passes a level; Newton's method within a bracket. */
+/* When a state that falls between two times passes a level; at a jump, the first of them. */
 static double time_of_fall(const struct step *step, int state, double from, double to,
                            double level) {
-    double t = to;
-    for (int round = 0; round < 30 && from < to; round++) {
-        const double excess = step_value(step, state, t) - level;
-        *(excess > 0 ? &from : &to) = t;
-        const double next = t - excess / step_slope(step, state, t);
-        if (fabs(next - t) * step->scale < 1e-5)
-            return next;
-        t = next > from && next < to ? next : (from + to) / 2;
-    }
-    return t;
+    if (!(from < to && step_value(step, state, from) > level))
+        return from;
+    return step->start + polynomial_crossing(step->coefficients + state * STEP_TERMS, level,
+                                             (from - step->start) * step->scale,
+                                             (to - step->start) * step->scale) /
+                             step->scale;
 }
 
 static void note_value(const struct summary *summary, const struct step *step, int state, double t,
@@ -96,28 +95,6 @@ static void note_value(const struct summary *summary, const struct step *step, i
     history->turn_value = value;
 }
 
-/* Where the slope, which has opposite signs at a and b, is zero: a few secant steps are enough,
- * because the value there is flat. */
-static double find_turn(const double *c, double a, double slope_a, double b, double slope_b) {
-    const double low = a, high = b;
-    for (int round = 0; round < 8 && slope_a != slope_b; round++) {
-        const double next = larger(low, smaller(high, b - slope_b * (b - a) / (slope_b - slope_a)));
-        if (fabs(next - b) < 1e-4 * (high - low) && round > 0)
-            return next;
-        a = b;
-        slope_a = slope_b;
-        b = next;
-        slope_b = polynomial_slope(c, b);
-    }
-    return b;
-}
-
-static double antiderivative(const double *c, double x) {
-    const double terms[STEP_TERMS] = {c[0],       c[1] / 2,         c[2] * (1.0 / 3), c[3] / 4,
-                                      c[4] * 0.2, c[5] * (1.0 / 6), c[6] * (1.0 / 7), c[7] / 8};
-    return x * polynomial_value(terms, x);
-}
-
 /* A part of a step: theta at its start, middle and end, and a state's slopes there. */
 struct step_part {
     double thetas[3], slopes[3];
@@ -129,8 +106,7 @@ static void note_turns(const struct summary *summary, const struct step *step, i
     const double *thetas = part->thetas, *slopes = part->slopes;
     for (int half = 0; half < 2; half++)
         if ((slopes[half] > 0) != (slopes[half + 1] > 0)) {
-            const double turn =
-                find_turn(c, thetas[half], slopes[half], thetas[half + 1], slopes[half + 1]);
+            const double turn = polynomial_turn(c, thetas[half], thetas[half + 1]);
             note_value(summary, step, state, step->start + turn / step->scale,
                        polynomial_value(c, turn));
         }
@@ -146,14 +122,15 @@ static void observe_edge(struct summary *summary, const struct step *step, int s
     for (int j = 0; j < 3; j++)
         part.slopes[j] = polynomial_slope(c, part.thetas[j]);
     summary->tallies[state].integral +=
-        (antiderivative(c, last) - antiderivative(c, first)) / step->scale;
+        (polynomial_integral(c, last) - polynomial_integral(c, first)) / step->scale;
     note_value(summary, step, state, start, polynomial_value(c, first));
     note_turns(summary, step, state, &part);
     note_value(summary, step, state, step->end, polynomial_value(c, last));
     summary->tallies[state].is_rising = part.slopes[2] > 0;
 }
 
-/* Between turns a state is monotonic, so most steps add nothing but their share of the mean. */
+/* Between turns a state is monotonic, so most steps add nothing but their share of the mean. The
+ * mean and the slopes at 1/2 and 1 are written out, since every step of every run comes here. */
 static void observe_whole(struct summary *summary, const struct step *step, int state) {
     const double *c = step->coefficients + state * STEP_TERMS;
     struct state_tally *tally = &summary->tallies[state];

@@ -115,3 +115,15 @@ def test_pictures_of_roots_and_hopf_points():
     for argument in "tau", "r=1:2":
         ddec(LOGISTIC, "--hopf", argument, "--plot", "hopf.svg")
         assert "1.571" in Path("hopf.svg").read_text(encoding="utf-8")
+
+
+def test_text_json_and_warnings_give_the_same_cautions():
+    # x = sqrt(a) ends in a fold at a = 0, and the event is no part of the equations.
+    model = "param a = 1\nx' = a - x(t - 1)^2\nhistory x = 1\nat 5: x = 2\n"
+    text = ddec(model, "--hopf", "a=-1:2")
+    data = ddec(model, "--hopf", "a=-1:2", "--json")
+    events, fold = json.loads(data.stdout)["cautions"]
+    assert (events["kind"], fold["kind"], fold["action"]) == ("model", "cut-short", "hopf")
+    assert events["message"] in text.stderr and events["message"] in data.stderr
+    assert fold["message"][1:] in " ".join(text.stdout.split()) and fold["message"] in data.stderr
+    assert "fold" not in text.stderr and "cautions" not in answer(model, "--check")

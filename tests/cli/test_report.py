@@ -46,7 +46,7 @@ def number_after(latex, label):
     return complex(found[1].replace("i", "j"))
 
 
-def test_the_programme_of_the_papers():
+def test_the_standard_cases_of_a_paper():
     latex = report(example("holling-tanner"), "a.tex")
     assert (r"\lambda^2-\frac29\lambda+\frac13\lambdae^-\lambda\tau_1+2\lambdae^-\lambda\tau_2"
             r"+\frac23e^-\lambda(\tau_1+\tau_2)") in bare(latex)
@@ -104,7 +104,7 @@ def test_every_kind_of_figure_compiles():
     compile_latex("b.tex")
 
 
-def test_the_programme_takes_a_distributed_delay():
+def test_the_standard_cases_take_a_distributed_delay():
     model = "param tau = 2\nx' = x*(1 - integral(s in 0..tau, x(t - s))/tau)"
     latex = report(model, "a.tex")
     assert f"normal form at tau = {math.pi**2 / 2:.7g}" in latex

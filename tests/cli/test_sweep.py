@@ -205,3 +205,11 @@ def test_the_end_time_cannot_follow_a_swept_parameter():
     assert "cannot depend on tau" in ddec(model, "--simulate", "span", "--sweep", "tau=1:2:2",
                                           status=2).stderr
     assert len(swept(model, "--simulate", "span", "--sweep", "r=0.5:1:2")) == 2
+
+
+def test_a_row_has_the_roots_of_a_single_run_to_the_last_bit():
+    model = "param a = 1\nx' = x*(1 - integral(s in 0..a, exp(-s)*x(t - s)))\nhistory x = 1\n"
+    for row in answer(model, "--roots", 2, "--sweep", "a=1:3:3")["sweep"]:
+        single = answer(model, "--roots", 2, "--set", f"a={row['at']['a']}")
+        assert row["roots"] == single["roots"]
+        assert_near(row["equilibrium"]["x"], 1 / (1 - math.exp(-row["at"]["a"])))
