@@ -24,6 +24,8 @@ static const char *const descriptions[KERNEL_COUNT][2] = {
     [KERNEL_HISTORY_RATES] = {"dde_history_rates", "The derivative of the history."},
     [KERNEL_HISTORY_SWITCHES] = {"dde_history_switches", "What the history's pieces depend on."},
     [KERNEL_INITIAL] = {"dde_initial", "Each state at the start time t, or NaN."},
+    [KERNEL_HISTORY_TANGENT] = {"dde_history_tangent", "The derivative of dde_history along dp."},
+    [KERNEL_INITIAL_TANGENT] = {"dde_initial_tangent", "The derivative of dde_initial along dp."},
     [KERNEL_OUTPUTS] = {"dde_outputs", "The outputs."},
     [KERNEL_SWITCHES] = {"dde_switches", "What the pieces of the rates depend on."},
     [KERNEL_SWITCH_SLOPES] = {"dde_switch_slopes",
@@ -203,6 +205,11 @@ static void plan_block(const struct planner *planner, enum kernel kernel) {
             put(planner, state_value(planner->system, kernel, k));
         if (kernel == KERNEL_HISTORY_RATES)
             differentiate(planner, 0, (struct direction){.in_time = true});
+        break;
+    case KERNEL_HISTORY_TANGENT:
+    case KERNEL_INITIAL_TANGENT:
+        plan_block(planner, kernel == KERNEL_HISTORY_TANGENT ? KERNEL_HISTORY : KERNEL_INITIAL);
+        differentiate(planner, 0, both);
         break;
     case KERNEL_SWITCHES:
     case KERNEL_SWITCH_SLOPES:

@@ -33,6 +33,8 @@ enum kernel {
     KERNEL_HISTORY_RATES,    /* the history's derivative in t */
     KERNEL_HISTORY_SWITCHES, /* the argument of each history switch at t */
     KERNEL_INITIAL,          /* each state at the start time t: its init, else its history */
+    KERNEL_HISTORY_TANGENT,  /* p, dp: the derivative of KERNEL_HISTORY that way */
+    KERNEL_INITIAL_TANGENT,  /* and of KERNEL_INITIAL */
     KERNEL_OUTPUTS,
     KERNEL_SWITCHES,        /* the argument of each switch */
     KERNEL_SWITCH_SLOPES,   /* u, du: the derivative of each argument that way, as time passes */

@@ -3,6 +3,7 @@
 #include <float.h>
 
 #include "runtime/base/numbers.h"
+#include "runtime/numerics/bracket.h"
 
 enum { INTERVALS = 8, GOLDEN_STEPS = 32 };
 
@@ -27,36 +28,23 @@ static int first_outside(const struct crossing_search *search, const double *val
     return -1;
 }
 
-/* How far along the bracket the earliest straight line leaves; `bias` weighs the low end. */
-static double secant_fraction(const struct crossing_search *search, double bias) {
-    double fraction = 1;
-    for (int k = 0; k < search->count; k++) {
-        const double high = search->high[k];
-        if (high < search->lower[k] || high > search->upper[k]) {
-            const double bound = high < search->lower[k] ? search->lower[k] : search->upper[k];
-            const double before = bias * fabs(search->low[k] - bound);
-            fraction = smaller(fraction, before / (before + fabs(high - bound)));
-        }
-    }
-    return fraction >= 0 ? fraction : 0.5;
-}
-
-/* The Illinois method, with a bisection now and then for quantities that jump. */
+/* Closes in on where one quantity leaves, and starts again if another turns out to leave earlier.
+ */
 static double narrow(struct crossing_search *search, double low, double high) {
-    const double fine = 2 * DBL_EPSILON * larger(larger(fabs(low), fabs(high)), high - low);
-    double bias = 1;
-    for (int round = 1, last_side = 0; high - low > 2 * fine; round++) {
-        const double fraction = round > 6 && round % 2 ? 0.5 : secant_fraction(search, bias);
-        const double t = larger(low + fine, smaller(high - fine, low + fraction * (high - low)));
-        search->measure(search, t, search->middle);
-        const int side = first_outside(search, search->middle) >= 0 ? 1 : -1;
-        bias = side != last_side ? 1 : side > 0 ? bias / 2 : bias * 2;
-        last_side = side;
-        *(side > 0 ? &high : &low) = t;
-        vector_copy(search->count, side > 0 ? search->high : search->low, search->middle);
+    const int k = search->culprit = first_outside(search, search->high);
+    struct bracket bracket =
+        bracket_create(low, fmax(margin(search, k, search->low[k]), DBL_MIN), high,
+                       margin(search, k, search->high[k]), 4 * DBL_EPSILON * (high - low));
+    while (bracket_is_open(&bracket)) {
+        search->measure(search, bracket.next, search->middle);
+        const int outside = first_outside(search, search->middle);
+        const double value = margin(search, k, search->middle[k]);
+        vector_copy(search->count, outside >= 0 ? search->high : search->low, search->middle);
+        if (outside >= 0 && outside != k)
+            return narrow(search, bracket.ends[0], bracket.next);
+        bracket_narrow(&bracket, outside >= 0 ? value : fmax(value, DBL_MIN));
     }
-    search->culprit = first_outside(search, search->high);
-    return high;
+    return bracket.ends[1];
 }
 
 static double margin_at(struct crossing_search *search, int k, double t) {

@@ -2,27 +2,24 @@
 #include "runtime/integrator/run.h"
 
 enum { MOST_EVENTS_AT_ONCE = 1000 };
+static const double SHORTEST_PERIOD = 1e-11; /* relative to the run */
+static const double ZENO_GAP = 1e-5;         /* relative to the first of the gaps that shrink */
 
-struct timer {
+struct event_timer {
     double origin, period, number; /* next due at origin + number * period */
     bool holds;                    /* for `when`, with the rest */
     double last_firing, last_gap, first_gap;
     int shrinking_gaps;
 };
 
-struct schedule {
-    struct timer *timers;
+struct event_schedule {
+    struct event_timer *timers;
     double *margins, *after, *shifted;
     int fired; /* at this instant */
 };
 
-static double due_time(const struct timer *timer) {
+static double due_time(const struct event_timer *timer) {
     return timer->origin + timer->number * timer->period;
-}
-
-static void read_inputs(struct integrator *run) {
-    inputs_set_state(run, run->state, run->row);
-    inputs_read(run, run->time, FOR_RECORD, run->row);
 }
 
 static bool margin_holds(const struct model_event *event, double margin) {
@@ -30,7 +27,7 @@ static bool margin_holds(const struct model_event *event, double margin) {
 }
 
 static void set_timer(struct integrator *run, const struct model_event *event,
-                      struct timer *timer) {
+                      struct event_timer *timer) {
     const double start = run->time, earliest = start - run_resolution(run, start);
     timer->origin = event->time_slot >= 0 ? run->constants[event->time_slot] : start;
     timer->last_firing = start;
@@ -42,29 +39,29 @@ static void set_timer(struct integrator *run, const struct model_event *event,
         return;
     }
     timer->period = run->constants[event->period_slot];
-    if (!(timer->period > 1e-11 * run_span(run) + run_slack(run, start, 0)))
+    if (!(timer->period > SHORTEST_PERIOD * run_span(run) + run_slack(run, start, 0)))
         trouble_set(run, TROUBLE_OTHER, &event->place, "an event cannot repeat every %g",
                     timer->period);
     else if (isinf(timer->period))
-        *timer = (struct timer){.origin = timer->origin >= earliest && event->time_slot >= 0
-                                              ? timer->origin
-                                              : INFINITY};
+        *timer = (struct event_timer){.origin = timer->origin >= earliest && event->time_slot >= 0
+                                                    ? timer->origin
+                                                    : INFINITY};
     else if (event->time_slot < 0)
         timer->number = 1;
     else
         timer->number = larger(0, ceil((earliest - timer->origin) / timer->period - 1e-13));
 }
 
-struct schedule *events_create(struct integrator *run) {
+struct event_schedule *events_create(struct integrator *run) {
     const struct model *model = run->model;
     if (!model->event_count)
         return NULL;
-    struct schedule *schedule = ARENA_NEW(run->arena, struct schedule, 1);
-    schedule->timers = ARENA_NEW(run->arena, struct timer, model->event_count);
+    struct event_schedule *schedule = ARENA_NEW(run->arena, struct event_schedule, 1);
+    schedule->timers = ARENA_NEW(run->arena, struct event_timer, model->event_count);
     schedule->margins = ARENA_NEW(run->arena, double, model->event_count);
     schedule->after = ARENA_NEW(run->arena, double, run->layout.width);
     schedule->shifted = ARENA_NEW(run->arena, double, model->input_count + model->extra_count);
-    read_inputs(run);
+    inputs_read_now(run, FOR_RECORD);
     run->kernels[KERNEL_CONDITIONS](run->time, run->row, run->constants, schedule->margins);
     for (int k = 0; k < model->event_count; k++) {
         set_timer(run, &model->events[k], &schedule->timers[k]);
@@ -116,12 +113,12 @@ static void map_tangent(struct integrator *run, int event, int copy) {
 
 static bool fire(struct integrator *run, int event) {
     const struct model *model = run->model;
-    struct schedule *schedule = run->schedule;
+    struct event_schedule *schedule = run->schedule;
     const struct model_place *place = &model->events[event].place;
     if (++schedule->fired > MOST_EVENTS_AT_ONCE + model->event_count)
         return trouble_set(run, TROUBLE_ENDLESS_SWITCHING, place,
                            "at t = %.10g events set one another off without end", run->time);
-    read_inputs(run);
+    inputs_read_now(run, FOR_RECORD);
     for (int copy = 1; copy < run->layout.copies; copy++)
         map_tangent(run, event, copy);
     map_state(run, event, NULL, 0, schedule->after);
@@ -136,16 +133,16 @@ static bool fire(struct integrator *run, int event) {
     return changed;
 }
 
-/* A bouncing ball fires infinitely often in a finite time. Nothing says what follows, and soon the
- * bounces would be too brief to find. */
+/* Zeno behaviour, as of a bouncing ball: infinitely many firings in a finite time, after which the
+ * model says nothing. */
 static bool piles_up(struct integrator *run, int event) {
-    struct timer *timer = &run->schedule->timers[event];
+    struct event_timer *timer = &run->schedule->timers[event];
     const double gap = run->time - timer->last_firing;
     timer->shrinking_gaps = gap < timer->last_gap ? timer->shrinking_gaps + 1 : 0;
     timer->first_gap = timer->shrinking_gaps ? timer->first_gap : gap;
     timer->last_firing = run->time;
     timer->last_gap = gap;
-    if (timer->shrinking_gaps < 4 || gap > 1e-5 * timer->first_gap)
+    if (timer->shrinking_gaps < 4 || gap > ZENO_GAP * timer->first_gap)
         return false;
     trouble_set(run, TROUBLE_ENDLESS_SWITCHING, &run->model->events[event].place,
                 "at t = %.5g this event comes ever faster, without end", run->time);
@@ -155,11 +152,11 @@ static bool piles_up(struct integrator *run, int event) {
 /* All conditions that have turned true fire, in the model's order; then they are read again. */
 static bool fire_conditions(struct integrator *run) {
     const struct model *model = run->model;
-    struct schedule *schedule = run->schedule;
+    struct event_schedule *schedule = run->schedule;
     bool changed = false;
     for (bool again = true; again && !run->troubled; changed |= again) {
         again = false;
-        read_inputs(run);
+        inputs_read_now(run, FOR_RECORD);
         run->kernels[KERNEL_CONDITIONS](run->time, run->row, run->constants, schedule->margins);
         for (int k = 0; k < model->event_count && !run->troubled; k++) {
             const bool held = schedule->timers[k].holds;
@@ -174,9 +171,9 @@ static bool fire_conditions(struct integrator *run) {
 bool events_fire(struct integrator *run) {
     const double latest = run->time + run_resolution(run, run->time);
     run->schedule->fired = 0;
-    bool changed = run->watch && fire_conditions(run);
+    bool changed = run->locator && fire_conditions(run);
     for (int k = 0; k < run->model->event_count && !run->troubled; k++) {
-        struct timer *timer = &run->schedule->timers[k];
+        struct event_timer *timer = &run->schedule->timers[k];
         if (due_time(timer) > latest)
             continue;
         if (timer->period > 0)
@@ -185,5 +182,5 @@ bool events_fire(struct integrator *run) {
             timer->origin = INFINITY;
         changed |= fire(run, k);
     }
-    return (run->watch && changed && fire_conditions(run)) || changed;
+    return (run->locator && changed && fire_conditions(run)) || changed;
 }

@@ -12,7 +12,7 @@ enum {
     PULSE_SPACINGS = 256, /* the step that a pulse is held against */
 };
 
-struct fit {
+struct history_fit {
     struct integrator *run;
     double nodes[STEP_TERMS];
     double *samples; /* [node][state] */
@@ -25,6 +25,7 @@ void history_read(const struct integrator *run, double t, double *state) {
         run->problem.history->evaluate(run->problem.history, t, state);
     else
         run->kernels[KERNEL_HISTORY](t, run->row, run->constants, state);
+    tangents_read(run, KERNEL_HISTORY_TANGENT, t, state);
 }
 
 /* With no switch to hide it, a NaN for t shows in every state that depends on t. */
@@ -35,14 +36,13 @@ void history_note_if_constant(struct integrator *run) {
     run->history_is_constant = vector_is_finite(run->model->visible_count, run->history_values);
 }
 
-static void interpolate(struct fit *fit, double from, double to) {
-    const struct past *past = &fit->run->past;
-    const int n = fit->run->model->state_count;
+static void interpolate(struct history_fit *fit, double from, double to) {
+    const int n = fit->run->history_width;
     for (int j = 0; j < STEP_TERMS; j++)
         history_read(fit->run, from + fit->nodes[j] * (to - from), fit->samples + j * n);
-    vector_zero(past->width * STEP_TERMS, past_polynomial(past, past->count - 1, 0));
+    vector_zero(fit->run->past.width * STEP_TERMS, run_polynomial(fit->run, 0));
     for (int i = 0; i < n; i++) {
-        double *c = past_polynomial(past, past->count - 1, i);
+        double *c = run_polynomial(fit->run, i);
         fit->sizes[i] = 0;
         for (int j = 0; j < STEP_TERMS; j++) {
             c[j] = fit->samples[j * n + i];
@@ -54,13 +54,12 @@ static void interpolate(struct fit *fit, double from, double to) {
 }
 
 /* A state that is undefined all through a piece fits: it may never be read there. */
-static bool fits_at(struct fit *fit, double from, double to, double theta, int depth) {
-    const struct past *past = &fit->run->past;
-    const int n = fit->run->model->state_count;
+static bool fits_at(struct history_fit *fit, double from, double to, double theta, int depth) {
+    const int n = fit->run->history_width;
     const double time_noise = 8 * DBL_EPSILON * larger(fabs(from), fabs(to)) / (to - from);
     history_read(fit->run, from + theta * (to - from), fit->values);
     for (int i = 0; i < n; i++) {
-        const double fitted = polynomial_value(past_polynomial(past, past->count - 1, i), theta);
+        const double fitted = polynomial_value(run_polynomial(fit->run, i), theta);
         const double spread = fabs(fit->samples[i] - fit->samples[(STEP_TERMS - 1) * n + i]);
         const double size = depth < PATIENT_DEPTH ? fit->sizes[i] : fit->peaks[i];
         if (isfinite(fitted) != isfinite(fit->values[i]) ||
@@ -71,11 +70,10 @@ static bool fits_at(struct fit *fit, double from, double to, double theta, int d
 }
 
 /* A sliver round the point where a state's history becomes defined takes its defined value. */
-static void mend_sliver(const struct fit *fit) {
-    const struct past *past = &fit->run->past;
-    const int n = fit->run->model->state_count;
+static void mend_sliver(const struct history_fit *fit) {
+    const int n = fit->run->history_width;
     for (int k = 0; k < STEP_TERMS * n; k++) {
-        double *c = past_polynomial(past, past->count - 1, k % n);
+        double *c = run_polynomial(fit->run, k % n);
         if (isfinite(fit->samples[k]) && !vector_is_finite(STEP_TERMS, c)) {
             vector_zero(STEP_TERMS, c);
             c[0] = fit->samples[k];
@@ -83,7 +81,7 @@ static void mend_sliver(const struct fit *fit) {
     }
 }
 
-static bool fits(struct fit *fit, double from, double to, int depth) {
+static bool fits(struct history_fit *fit, double from, double to, int depth) {
     const int checks = depth ? CHECKS : FIRST_CHECKS;
     const double edge = 1e-9 + run_slack(fit->run, from, 0) / (to - from);
     if (depth >= MOST_DEPTH || edge > 0.1) {
@@ -96,7 +94,7 @@ static bool fits(struct fit *fit, double from, double to, int depth) {
     return true;
 }
 
-static bool store_piece(struct fit *fit, double from, double to, int depth) {
+static bool store_piece(struct history_fit *fit, double from, double to, int depth) {
     struct past *past = &fit->run->past;
     if (past->count > MOST_PIECES)
         return trouble_set(fit->run, TROUBLE_OTHER, NULL,
@@ -116,13 +114,13 @@ static void classify(const struct integrator *run, double t, double *sides) {
     const struct model *model = run->model;
     run->kernels[KERNEL_HISTORY_SWITCHES](t, run->row, run->constants, sides);
     for (int k = 0; k < model->history_switch_count; k++)
-        sides[k] = watch_classify(&model->history_switches[k], sides[k]);
+        sides[k] = switch_side(&model->history_switches[k], sides[k]);
 }
 
 /* The order of the jump between those sides and the ones at t. */
 static int order_of_change(const struct integrator *run, const double *sides, double t,
                            double *others) {
-    int order = SMOOTH;
+    int order = NO_JUMP;
     classify(run, t, others);
     for (int k = 0; k < run->model->history_switch_count; k++)
         if (fabs(sides[k] - others[k]) > 0 && order > 0)
@@ -134,8 +132,8 @@ static double slack_since(const struct integrator *run, double from) {
     return run_slack(run, run->time, larger(run->longest_delay, run->time - from));
 }
 
-static struct mark next_switch(const struct integrator *run, double from, double to, double spacing,
-                               double *sides) {
+static struct breakpoint next_switch(const struct integrator *run, double from, double to,
+                                     double spacing, double *sides) {
     const double slack = slack_since(run, from);
     const double end = to - slack;
     double *others = sides + run->model->history_switch_count;
@@ -143,56 +141,58 @@ static struct mark next_switch(const struct integrator *run, double from, double
     classify(run, low, sides);
     do {
         if (high >= end)
-            return (struct mark){to, SMOOTH};
+            return (struct breakpoint){to, NO_JUMP};
         low = high;
         high = smaller(high + spacing, end);
-    } while (order_of_change(run, sides, high, others) == SMOOTH);
+    } while (order_of_change(run, sides, high, others) == NO_JUMP);
     while (high - low > slack / 32) {
         const double middle = low + (high - low) / 2;
-        *(order_of_change(run, sides, middle, others) == SMOOTH ? &low : &high) = middle;
+        *(order_of_change(run, sides, middle, others) == NO_JUMP ? &low : &high) = middle;
     }
-    return (struct mark){high, order_of_change(run, sides, high + slack / 2, others)};
+    return (struct breakpoint){high, order_of_change(run, sides, high + slack / 2, others)};
 }
 
-struct mark history_next_mark(const struct integrator *run, double from, double to, double spacing,
-                              double *sides) {
+struct breakpoint history_next_breakpoint(const struct integrator *run, double from, double to,
+                                          double spacing, double *sides) {
     const struct model *model = run->model;
-    const struct mark mark = model->history_switch_count && !run->problem.history
-                                 ? next_switch(run, from, to, spacing, sides)
-                                 : (struct mark){to, SMOOTH};
+    const struct breakpoint point = model->history_switch_count && !run->problem.history
+                                        ? next_switch(run, from, to, spacing, sides)
+                                        : (struct breakpoint){to, NO_JUMP};
     if (!model->history_pulse_count || run->problem.history)
-        return mark;
+        return point;
     const double slack = slack_since(run, from);
-    const double end = mark.time - slack, stride = 8 * spacing;
+    const double end = point.time - slack, stride = 8 * spacing;
     for (int k = 0; from + slack + k * stride < end; k++) {
         const double low = from + slack + k * stride;
         const double pulse = pulses_next(run, KERNEL_HISTORY_PULSES, low,
                                          smaller(low + stride, end), PULSE_SPACINGS * spacing);
         if (pulse < end)
-            return (struct mark){pulse, 1};
+            return (struct breakpoint){pulse, 1};
     }
-    return mark;
+    return point;
 }
 
-typedef LIST(struct mark) mark_list;
+typedef LIST(struct breakpoint) breakpoint_list;
 
 /* The last is the start of the run, unless there are more than store_piece will take. */
-static mark_list list_marks(struct arena *arena, const struct integrator *run, double from) {
+static breakpoint_list list_breakpoints(struct arena *arena, const struct integrator *run,
+                                        double from) {
     double *sides = ARENA_NEW(arena, double, 2 * run->model->history_switch_count);
     const double spacing = (run->time - from) / SCAN_POINTS + run_slack(run, from, 0);
-    mark_list marks = {0};
-    while (from < run->time && marks.count <= MOST_PIECES + 1) {
-        const struct mark mark = history_next_mark(run, from, run->time, spacing, sides);
-        LIST_PUSH(arena, marks, mark);
-        from = mark.time;
+    breakpoint_list points = {0};
+    while (from < run->time && points.count <= MOST_PIECES + 1) {
+        const struct breakpoint point =
+            history_next_breakpoint(run, from, run->time, spacing, sides);
+        LIST_PUSH(arena, points, point);
+        from = point.time;
     }
-    return marks;
+    return points;
 }
 
 /* Beforehand, or the noise in a pulse's first tail would be fitted as if it were all there is. */
-static void note_pulse_heights(struct fit *fit, mark_list marks) {
-    for (int k = 0; k < marks.count; k++) {
-        history_read(fit->run, marks.items[k].time, fit->values);
+static void note_pulse_heights(struct history_fit *fit, breakpoint_list points) {
+    for (int k = 0; k < points.count; k++) {
+        history_read(fit->run, points.items[k].time, fit->values);
         for (int i = 0; i < fit->run->model->state_count; i++)
             if (isfinite(fit->values[i]))
                 fit->peaks[i] = larger(fit->peaks[i], fabs(fit->values[i]));
@@ -200,9 +200,9 @@ static void note_pulse_heights(struct fit *fit, mark_list marks) {
 }
 
 bool history_store(struct integrator *run, double from) {
-    const int n = run->model->state_count;
+    const int n = run->history_width;
     struct arena *scratch = arena_scratch(run->arena);
-    struct fit fit = {
+    struct history_fit fit = {
         .run = run,
         .samples = ARENA_NEW(scratch, double, STEP_TERMS *n),
         .values = ARENA_NEW(scratch, double, n),
@@ -212,16 +212,16 @@ bool history_store(struct integrator *run, double from) {
     };
     for (int j = 0; j < STEP_TERMS; j++)
         fit.nodes[j] = (1 - cos(M_PI * (j + 0.5) / STEP_TERMS)) / 2;
-    const mark_list marks = list_marks(scratch, run, from);
+    const breakpoint_list points = list_breakpoints(scratch, run, from);
     if (run->model->history_pulse_count)
-        note_pulse_heights(&fit, marks);
-    for (int k = 0; k < marks.count; k++) {
-        const struct mark mark = marks.items[k];
-        if (!store_piece(&fit, from, mark.time, 0))
+        note_pulse_heights(&fit, points);
+    for (int k = 0; k < points.count; k++) {
+        const struct breakpoint point = points.items[k];
+        if (!store_piece(&fit, from, point.time, 0))
             break;
-        breaks_spread(run, mark);
-        run->has_pulses |= run->model->history_pulse_count && mark.order != SMOOTH;
-        from = mark.time;
+        breakpoints_propagate(run, point);
+        run->has_pulses |= run->model->history_pulse_count && point.order != NO_JUMP;
+        from = point.time;
     }
     arena_destroy(scratch);
     return !run->troubled;

@@ -2,18 +2,8 @@
 #include "runtime/integrator/run.h"
 
 enum { MOST_NEUTRAL_PASSES = 500 };
-
-void inputs_set_state(const struct integrator *run, const double *state, double *row) {
-    for (int i = 0; i < run->layout.width; i++)
-        row[run->layout.places[i]] = state[i];
-}
-
-void inputs_interpolate_state(const struct integrator *run, double t, double *row) {
-    const int last = run->past.count - 1;
-    const double theta = (t - run->past.starts[last]) * run->past.scales[last];
-    for (int i = 0; i < run->layout.width; i++)
-        row[run->layout.places[i]] = polynomial_value(past_polynomial(&run->past, last, i), theta);
-}
+/* Of a difference quotient of a caller's history, relative to the time that it reaches back. */
+static const double HISTORY_GAP = 1e-7;
 
 static void read_history_slopes(struct integrator *run, double t, double *slopes) {
     const int n = run->model->state_count;
@@ -21,16 +11,16 @@ static void read_history_slopes(struct integrator *run, double t, double *slopes
         run->kernels[KERNEL_HISTORY_RATES](t, run->row, run->constants, slopes);
         return;
     }
-    const double gap = 1e-7 * (run->problem.start - t + run->longest_delay);
+    const double gap = HISTORY_GAP * (run->problem.start - t + run->longest_delay);
     history_read(run, t, slopes);
     history_read(run, t - gap, slopes + n);
     for (int i = 0; i < n; i++)
         slopes[i] = (slopes[i] - slopes[n + i]) / gap;
 }
 
-/* Before the oldest segment. The tangents are zero there. */
+/* Before the oldest segment. */
 static void read_history(struct integrator *run, const struct delay *delay, double t, double *row) {
-    const int n = run->model->state_count;
+    const int n = run->history_width;
     double *values = run->history_values;
     run->missed_past |= t > run->problem.start;
     t = smaller(t, run->problem.start);
@@ -38,36 +28,33 @@ static void read_history(struct integrator *run, const struct delay *delay, doub
         history_read(run, t, values);
     if (delay->neutral)
         read_history_slopes(run, t, values + n);
-    for (const struct probe *probe = delay->probes; probe < delay->probes_end; probe++)
-        row[probe->place] = probe->state < n ? values[probe->state + n * probe->neutral] : 0;
+    for (const struct delayed_input *input = delay->inputs; input < delay->inputs_end; input++)
+        row[input->place] = input->state < n ? values[input->state + n * input->neutral] : 0;
 }
 
 static void read_present(const struct integrator *run, const struct delay *delay, double t,
                          double *row) {
     const int last = run->past.count - 1;
-    for (const struct probe *probe = delay->probes; probe < delay->probes_end; probe++)
-        if (!probe->neutral)
-            row[probe->place] = row[run->layout.places[probe->state]];
+    for (const struct delayed_input *input = delay->inputs; input < delay->inputs_end; input++)
+        if (!input->neutral)
+            row[input->place] = row[run->layout.places[input->state]];
         else if (t == run->time || last < 0)
-            row[probe->place] = run->slope[probe->state];
+            row[input->place] = run->slope[input->state];
         else
-            row[probe->place] =
-                run->past.scales[last] *
-                polynomial_slope(past_polynomial(&run->past, last, probe->state),
-                                 (t - run->past.starts[last]) * run->past.scales[last]);
+            row[input->place] = past_slope(&run->past, last, input->state, t);
 }
 
-/* A variable delay stays between the marks where the step began, a little beyond their segments
- * if need be; the step is then cut where it crossed. */
+/* A variable delay stays between the breakpoints where the step began, a little beyond their
+ * segments if need be; the step is then cut where it crossed. */
 static int held_segment(const struct integrator *run, const struct delay *delay, double when,
                         double slack) {
     const struct past *past = &run->past;
-    const struct mark *marks = run->breaks.behind.items;
+    const struct breakpoint *points = run->breakpoints.behind.items;
     double inside = when;
-    if (delay->region < run->breaks.behind.count && when >= marks[delay->region].time)
-        inside = marks[delay->region].time - slack;
-    else if (delay->region > 0 && when < marks[delay->region - 1].time)
-        inside = marks[delay->region - 1].time;
+    if (delay->passed < run->breakpoints.behind.count && when >= points[delay->passed].time)
+        inside = points[delay->passed].time - slack;
+    else if (delay->passed > 0 && when < points[delay->passed - 1].time)
+        inside = points[delay->passed - 1].time;
     const int segment = past_find(past, delay->cursor, inside);
     if (inside == when || (segment >= 0 && fabs(when - inside) * past->scales[segment] < 1))
         return segment;
@@ -97,8 +84,8 @@ void inputs_read_delay(struct integrator *run, int lag, double length, double t,
     const int last = past->count - 1;
     const bool in_step = t > run->time;
     if (!isfinite(length)) {
-        for (const struct probe *probe = delay->probes; probe < delay->probes_end; probe++)
-            row[probe->place] = NAN;
+        for (const struct delayed_input *input = delay->inputs; input < delay->inputs_end; input++)
+            row[input->place] = NAN;
         return;
     }
     if (length <= (in_step ? 0 : run_slack(run, t, 0))) {
@@ -115,49 +102,18 @@ void inputs_read_delay(struct integrator *run, int lag, double length, double t,
     run->trial.reads_ahead |= purpose == FOR_STAGE && (segment == last || relative);
     const double scale = past->scales[segment];
     const double theta = (t - past->starts[segment] - length) * scale;
-    for (const struct probe *probe = delay->probes; probe < delay->probes_end; probe++) {
-        const double *c = past_polynomial(past, segment, probe->state);
-        row[probe->place] =
-            probe->neutral ? scale * polynomial_slope(c, theta) : polynomial_value(c, theta);
+    for (const struct delayed_input *input = delay->inputs; input < delay->inputs_end; input++) {
+        const double *c = past_polynomial(past, segment, input->state);
+        row[input->place] =
+            input->neutral ? scale * polynomial_slope(c, theta) : polynomial_value(c, theta);
         if (relative)
-            row[probe->place] += row[run->layout.places[probe->state]] -
-                                 polynomial_value(past_polynomial(past, last, probe->state),
-                                                  (t - run->time) * past->scales[last]);
+            row[input->place] +=
+                row[run->layout.places[input->state]] - past_value(past, last, input->state, t);
     }
-}
-
-static void apply_tangent(struct integrator *run, double t, double *row, int copy) {
-    const int inputs = run->model->input_count;
-    vector_copy(inputs, row + inputs, row + run->layout.blocks[copy]);
-    run->kernels[KERNEL_TANGENT](t, row, run->constants, run->lag_slopes);
 }
 
 static bool is_read(const struct model_lag *lag, enum purpose purpose) {
     return lag->integral < 0 && (lag->in_equations || purpose != FOR_STAGE);
-}
-
-/* A tangent also moves the delays, and a delayed value with them: by its own slope. */
-static void shift_delayed_tangents(struct integrator *run, double t, int depth, double *row) {
-    const struct model *model = run->model;
-    const struct past *past = &run->past;
-    for (int copy = 1; copy < run->layout.copies; copy++) {
-        apply_tangent(run, t, row, copy);
-        for (int k = 0; k < model->lag_count; k++) {
-            const struct model_lag *lag = &model->lags[k];
-            const int segment = run->delays[k].cursor;
-            if (lag->kind != LAG_STATE_DEPENDENT || lag->depth != depth || !lag->in_equations ||
-                segment >= past->count)
-                continue;
-            const double scale = past->scales[segment];
-            const double theta = (t - past->starts[segment] - run->lags[lag->slot]) * scale;
-            const double shift = run->lag_slopes[model->state_count + lag->slot] * scale;
-            for (int d = lag->first_delayed; d < lag->first_delayed + lag->delayed_count; d++)
-                row[run->layout.blocks[copy] + model->state_count + d] -=
-                    shift *
-                    polynomial_slope(past_polynomial(past, segment, model->delayed[d].state),
-                                     smaller(larger(theta, -1), 2));
-        }
-    }
 }
 
 static void read_variable_delays(struct integrator *run, double t, enum purpose purpose,
@@ -177,7 +133,7 @@ static void read_variable_delays(struct integrator *run, double t, enum purpose 
             inputs_read_delay(run, k, length, t, purpose, row);
         }
         if (run->layout.copies > 1 && purpose == FOR_STAGE)
-            shift_delayed_tangents(run, t, depth, row);
+            tangents_vary_delays(run, t, depth, row);
     }
 }
 
@@ -186,10 +142,24 @@ void inputs_read(struct integrator *run, double t, enum purpose purpose, double 
     for (int k = 0; k < model->lag_count; k++)
         if (model->lags[k].kind == LAG_CONSTANT && is_read(&model->lags[k], purpose))
             inputs_read_delay(run, k, run->delays[k].length, t, purpose, row);
+    if (run->problem.parameters && purpose == FOR_STAGE)
+        tangents_vary_delays(run, t, -1, row);
     if (run->deepest_lag >= 0)
         read_variable_delays(run, t, purpose, row);
     if (run->quadrature)
         quadrature_fill(run, t, purpose, row);
+}
+
+void inputs_read_within(struct integrator *run, double t, enum purpose purpose) {
+    for (int i = 0; i < run->layout.width; i++)
+        run->row[run->layout.places[i]] = past_value(&run->past, run->past.count - 1, i, t);
+    inputs_read(run, t, purpose, run->row);
+}
+
+void inputs_read_now(struct integrator *run, enum purpose purpose) {
+    for (int i = 0; i < run->layout.width; i++)
+        run->row[run->layout.places[i]] = run->state[i];
+    inputs_read(run, run->time, purpose, run->row);
 }
 
 bool inputs_flush(const struct integrator *run, double *row) {
@@ -214,13 +184,21 @@ void inputs_apply(struct integrator *run, double t, double *row, double *slopes)
         vector_copy(model->switch_count, row + model->input_count, run->held);
         run->kernels[KERNEL_HELD_RATES](t, row, run->constants, slopes);
     }
-    /* A piece need not exist beyond its switch: sqrt(max(x, 0)). */
+    /* A held piece, such as sqrt(x) of sqrt(max(x, 0)), need not exist beyond its switch. */
     if (!holds || !vector_is_finite(n, slopes))
         run->kernels[KERNEL_RATES](t, row, run->constants, slopes);
-    for (int copy = 1; copy < run->layout.copies; copy++) {
-        apply_tangent(run, t, row, copy);
-        vector_copy(n, slopes + copy * n, run->lag_slopes);
-    }
+    for (int copy = 1; copy < run->layout.copies; copy++)
+        vector_copy(n, slopes + copy * n, tangents_apply(run, t, row, copy));
+}
+
+void inputs_switch_slopes(struct integrator *run, double t, const double *row,
+                          const double *direction, int count, double *slopes) {
+    double *both = run->pair_row;
+    const int inputs = run->model->input_count;
+    vector_copy(inputs, both, row);
+    vector_copy(count, both + inputs, direction);
+    vector_zero(inputs - count, both + inputs + count);
+    run->kernels[KERNEL_SWITCH_SLOPES](t, both, run->constants, slopes);
 }
 
 /* With a neutral delay of zero the equations are implicit. Iteration converges in just those cases
@@ -230,13 +208,14 @@ static void solve_for_slopes(struct integrator *run, double t, double *row, doub
         bool moved = false;
         for (const struct delay *delay = run->delays; delay < run->delays + run->delay_count;
              delay++)
-            for (const struct probe *probe = delay->probes; probe < delay->probes_end; probe++)
-                if (probe->neutral && delay->tabled && delay->length == 0) {
-                    const double slope = slopes[probe->state];
-                    moved |= fabs(slope - row[probe->place]) >
-                             1e-14 * fabs(slope) + 1e-16 * fabs(run->state[probe->state]) /
+            for (const struct delayed_input *input = delay->inputs; input < delay->inputs_end;
+                 input++)
+                if (input->neutral && delay->prefetched && delay->length == 0) {
+                    const double slope = slopes[input->state];
+                    moved |= fabs(slope - row[input->place]) >
+                             1e-14 * fabs(slope) + 1e-16 * fabs(run->state[input->state]) /
                                                        larger(run->next_length, run->trial.length);
-                    row[probe->place] = slope;
+                    row[input->place] = slope;
                 }
         if (!moved && pass > 0)
             return;

@@ -31,7 +31,11 @@ struct problem {
     double atol; /* 0: the error is relative to each state's size, however small that gets */
     double max_step;
     enum integrator_method method;
-    int tangent_count; /* solutions of the variational equation to carry along; see lyapunov.h */
+    /* Solutions of the variational equation to carry along. State i of tangent k is state
+     * (k + 1) * state_count + i. With `parameters`, tangent k is the solution's derivative in
+     * parameters[k]; without, they are zero until seeded (lyapunov.h). */
+    int tangent_count;
+    const int *parameters;
 };
 
 /* From `start` to `end`, state i is the sum over k of coefficients[i * STEP_TERMS + k] * theta^k,

@@ -1,6 +1,6 @@
 #include "runtime/integrator/lanes.h"
 
-#include "runtime/integrator/explicit.h"
+#include "runtime/integrator/dormand_prince.h"
 
 enum { WIDEST_ROW = 400 }; /* beyond it the lanes no longer fit the cache */
 
@@ -19,7 +19,8 @@ struct lanes {
 
 bool lanes_pay(const struct problem *problem) {
     const struct model *model = problem->model;
-    return problem->method != METHOD_STIFF && !run_has_variable_delays(model) &&
+    return problem->method != METHOD_STIFF && !problem->parameters &&
+           !run_has_variable_delays(model) &&
            model->input_count * (1 + problem->tangent_count) <= WIDEST_ROW;
 }
 
@@ -78,7 +79,7 @@ void lanes_tune(struct lanes *lanes, const struct tuned_kernels *kernels) {
 
 static void add_relative(const struct lanes *lanes, double *row) {
     FOR_EACH_LANE(lanes->relative) {
-        explicit_add_relative(lanes->runs[lane], row + lane, LANES);
+        stages_add_relative(lanes->runs[lane], row + lane, LANES);
     }
 }
 
@@ -118,7 +119,7 @@ static void attempt_together(struct lanes *lanes) {
     lanes->relative = 0;
     FOR_EACH_LANE(lanes->loaded) {
         struct integrator *run = lanes->runs[lane];
-        explicit_load(run, &lanes->stages, LANES, (int)lane);
+        stages_load(run, &lanes->stages, LANES, (int)lane);
         lanes->relative |= (unsigned)(run->relative_count > 0) << lane;
         for (int k = 0; k < model->switch_count; k++)
             lanes->held[k * LANES + lane] = run->held[k];
@@ -142,8 +143,9 @@ struct lanes_news lanes_advance(struct lanes *lanes) {
         struct integrator *run = lanes->runs[lane];
         if (!run)
             continue;
-        if (lanes->model && run->tabled && !run->ended && !run->stiff && !run->sliding_count &&
-            !run->has_underflowed && !run->roughness.is_on) {
+        if (lanes->model && run->prefetches && !run->ended &&
+            run->stepper == &stepper_dormand_prince && !run->sliding_count &&
+            !run->has_underflowed) {
             run_plan(run);
             lanes->loaded |= 1U << lane;
         } else {
@@ -158,9 +160,9 @@ struct lanes_news lanes_advance(struct lanes *lanes) {
         struct integrator *run = lanes->runs[lane];
         /* Alone, an undefined value may be avoided, or else explained. */
         if (together && !isnan(lanes->stages.error[lane]))
-            explicit_unload(run, &lanes->stages, LANES, (int)lane);
+            stages_unload(run, &lanes->stages, LANES, (int)lane);
         else
-            run_attempt(run);
+            run->stepper->attempt(run);
         news.stepped |= (unsigned)run_conclude(run) << lane;
         news.ended |= (unsigned)run->ended << lane;
     }

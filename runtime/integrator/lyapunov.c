@@ -1,12 +1,14 @@
 #include "runtime/integrator/lyapunov.h"
 
 #include "runtime/integrator/run.h"
+#include "runtime/numerics/orthogonal.h"
+#include "runtime/numerics/random.h"
 
 enum { BATCHES = 16, LONGEST_INTERVAL = 64 };
 
 /* Parts of the run: the solution settles, then the tangents do, and then they are measured. */
 static const double SEEDING_PART = 0.1, MEASURING_PART = 0.2;
-static const double TANGENT_TOLERANCE = 1e-7;
+static const double TANGENT_TOLERANCE = 1e-7; /* relative to a tangent's length */
 
 struct lyapunov {
     struct integrator *run;
@@ -15,8 +17,8 @@ struct lyapunov {
     int interval, countdown; /* steps from one orthogonalisation to the next */
     double last_time, span, usual_longest_step;
     int sample_times;
-    double *weights; /* of each state, in the inner product */
-    double *samples; /* [tangent][time][state] */
+    double *weights;  /* of each state, in the inner product */
+    double **samples; /* [tangent][time * state_count + state] */
     double *triangle;
     double *weighted, total_weight;
     double *batches, batch_times[BATCHES]; /* [batch][tangent] */
@@ -56,25 +58,21 @@ struct lyapunov *lyapunov_create(struct arena *arena, struct integrator *run) {
         .weighted = ARENA_NEW(arena, double, count),
         .batches = ARENA_NEW(arena, double, BATCHES *count),
     };
-    lyapunov->samples = ARENA_NEW(arena, double, (size_t)count * lyapunov->sample_times * n);
+    lyapunov->samples = ARENA_NEW(arena, double *, count);
+    for (int k = 0; k < count; k++)
+        lyapunov->samples[k] = ARENA_NEW(arena, double, (size_t)lyapunov->sample_times *n);
     run->longest_step = smaller(run->longest_step, lyapunov->span / 400);
     return lyapunov;
 }
 
-/* Between -1 and 1, and the same in every run. */
-static double scatter(int i) {
-    return 2 * fmod((i + 1.0) * (i + 2.0) * 0.6180339887498949 + sqrt(i + 2.0), 1) - 1;
-}
-
 /* Tangent k starts as a wave with k half periods to a delay, so all are independent. */
-static double seed_value(const struct lyapunov *lyapunov, int polynomial, double t) {
+static double seed_value(const struct lyapunov *lyapunov, int state, const double mixture[2],
+                         double t) {
     const struct integrator *run = lyapunov->run;
-    const int n = run->model->state_count;
+    const int n = run->model->state_count, waves = (state / n - 1) / n;
     const double age = run->longest_delay > 0 ? (run->time - t) / run->longest_delay : 0;
-    const int waves = (polynomial / n - 1) / n;
-    return (scatter(2 * polynomial) +
-            scatter(2 * polynomial + 1) * cos(M_PI * (waves + 0.5) * age)) /
-           lyapunov->weights[polynomial % n];
+    return (mixture[0] + mixture[1] * cos(M_PI * (waves + 0.5) * age)) /
+           lyapunov->weights[state % n];
 }
 
 static void seed(struct lyapunov *lyapunov) {
@@ -85,15 +83,18 @@ static void seed(struct lyapunov *lyapunov) {
         const double size = larger(run->tolerance.peaks[i], fabs(run->state[i]));
         lyapunov->weights[i] = size > 1e-100 ? 1 / size : 1;
     }
+    struct random random = {0x1234ABCD330E};
     for (int i = n; i < run->layout.width; i++) {
-        run->state[i] = seed_value(lyapunov, i, run->time);
+        double mixture[2];
+        random_fill(&random, 2, mixture);
+        run->state[i] = seed_value(lyapunov, i, mixture, run->time);
         run->tolerance.floors[i] = run->tolerance.steady[i] =
             larger(TANGENT_TOLERANCE, run->problem.rtol) / lyapunov->weights[i % n];
         for (int segment = 0; segment < past->count; segment++) {
             double nodes[STEP_TERMS], *c = past_polynomial(past, segment, i);
             for (int j = 0; j < STEP_TERMS; j++) {
                 nodes[j] = (1 - cos(M_PI * j / (STEP_TERMS - 1))) / 2;
-                c[j] = seed_value(lyapunov, i,
+                c[j] = seed_value(lyapunov, i, mixture,
                                   past->starts[segment] + nodes[j] / past->scales[segment]);
             }
             polynomial_interpolate(STEP_TERMS, nodes, c);
@@ -118,48 +119,32 @@ static void take_samples(const struct lyapunov *lyapunov) {
     for (int j = times - 1, segment = 0; j >= 0; j--) {
         const double t = larger(run->time - run->longest_delay * j / times, past->starts[0]);
         segment = past_find(past, segment, t);
-        const double theta = (t - past->starts[segment]) * past->scales[segment];
+
         for (int k = 0; k < lyapunov->alive; k++)
             for (int i = 0; i < n; i++) {
                 const int at = (k + 1) * n + i;
                 const double value =
-                    t < run->time ? polynomial_value(past_polynomial(past, segment, at), theta)
-                                  : run->state[at];
-                lyapunov->samples[((size_t)k * times + j) * n + i] =
-                    share * lyapunov->weights[i] * value;
+                    t < run->time ? past_value(past, segment, at, t) : run->state[at];
+                lyapunov->samples[k][j * n + i] = share * lyapunov->weights[i] * value;
             }
     }
 }
 
-static void subtract(int size, double *from, double amount, const double *vector) {
-    for (int i = 0; i < size; i++)
-        from[i] -= amount * vector[i];
-}
-
-static void rescale(int size, double *vector, double factor) {
-    for (int i = 0; i < size; i++)
-        vector[i] *= factor;
-}
-
-/* Modified Gram-Schmidt. Returns the largest factor by which a tangent has strayed. */
-static double orthogonalise(struct lyapunov *lyapunov, bool may_drop) {
+/* A QR factorisation. Returns the largest factor by which a tangent has grown or shrunk. */
+static double factorise(struct lyapunov *lyapunov, bool may_drop) {
     const int size = lyapunov->sample_times * lyapunov->run->model->state_count;
     double strain = 1;
     for (int k = 0; k < lyapunov->alive; k++) {
-        double *vector = lyapunov->samples + (size_t)k * size;
+        double *vector = lyapunov->samples[k];
         double *column = lyapunov->triangle + k * lyapunov->count;
         const double before = sqrt(vector_dot(size, vector, vector));
-        for (int j = 0; j < k; j++) {
-            column[j] = vector_dot(size, vector, lyapunov->samples + (size_t)j * size);
-            subtract(size, vector, column[j], lyapunov->samples + (size_t)j * size);
-        }
-        column[k] = sqrt(vector_dot(size, vector, vector));
+        column[k] = orthonormalise(size, lyapunov->samples, k, vector, column);
         const double loss = larger(before, 1) / column[k];
         if (!(loss < (may_drop ? 1e7 : 1e100))) {
             lyapunov->alive = k;
             break;
         }
-        rescale(size, vector, 1 / column[k]);
+
         strain = larger(strain, larger(before, loss));
     }
     return strain;
@@ -170,8 +155,8 @@ static void recombine(const struct lyapunov *lyapunov, int size, double *vectors
     for (int k = 0; k < lyapunov->alive; k++) {
         const double *column = lyapunov->triangle + k * lyapunov->count;
         for (int j = 0; j < k; j++)
-            subtract(size, vectors + k * size, column[j], vectors + j * size);
-        rescale(size, vectors + k * size, 1 / column[k]);
+            vector_add(size, vectors + k * size, -column[j], vectors + j * size);
+        vector_scale(size, vectors + k * size, 1 / column[k]);
     }
     if (lyapunov->alive < lyapunov->count)
         vector_zero((lyapunov->count - lyapunov->alive) * size, vectors + lyapunov->alive * size);
@@ -230,7 +215,7 @@ void lyapunov_observe(struct lyapunov *lyapunov) {
         return;
     }
     take_samples(lyapunov);
-    const double strain = orthogonalise(
+    const double strain = factorise(
         lyapunov, lyapunov->interval == 1 && run->longest_step <= shortest_useful_step(lyapunov));
     recombine(lyapunov, n, run->state + n);
     recombine(lyapunov, n, run->slope + n);

@@ -1,5 +1,6 @@
 /* Lyapunov exponents: the mean rates of growth of a run's tangents, which are made orthogonal again
- * whenever they have drifted together (Benettin; for delays, Farmer). */
+ * whenever they have drifted together (Benettin and others, Meccanica 15, 1980; for delays, Farmer,
+ * Physica D 4, 1982). */
 #ifndef DDEC_LYAPUNOV_H
 #define DDEC_LYAPUNOV_H
 

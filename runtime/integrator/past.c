@@ -39,7 +39,7 @@ void past_make_room(struct past *past, double horizon) {
     const int oldest = past_search(past, horizon) - 1; /* one to spare, for rounding */
     const int dropped = oldest > 0 ? oldest : 0;
     past->count -= dropped;
-    past->forgetful |= dropped > 0;
+    past->has_dropped |= dropped > 0;
     if (dropped < old.capacity / 3)
         allocate(past, old.arena, 2 * old.capacity);
     const size_t bytes = (size_t)past->count * sizeof(double);

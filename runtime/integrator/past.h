@@ -1,5 +1,5 @@
-/* The solution so far, as one polynomial a segment. A segment lasts until the next one starts, so
- * a jump keeps both its sides. */
+/* The dense output: the solution so far, as one polynomial a segment. A segment lasts until the
+ * next one starts, so a jump keeps both its sides. */
 #ifndef DDEC_PAST_H
 #define DDEC_PAST_H
 
@@ -14,7 +14,7 @@ struct past {
     double *starts; /* followed by PAST_SENTINELS infinities */
     double *scales; /* theta is (t - start) * scale */
     double *coefficients;
-    bool forgetful; /* some segments have been dropped */
+    bool has_dropped; /* some segments have been dropped */
 };
 
 enum { PAST_SENTINELS = 3 };
@@ -27,6 +27,17 @@ int past_search(const struct past *past, double t);
 
 static inline double *past_polynomial(const struct past *past, int segment, int state) {
     return past->coefficients + ((size_t)segment * past->width + state) * STEP_TERMS;
+}
+
+static inline double past_value(const struct past *past, int segment, int state, double t) {
+    return polynomial_value(past_polynomial(past, segment, state),
+                            (t - past->starts[segment]) * past->scales[segment]);
+}
+
+static inline double past_slope(const struct past *past, int segment, int state, double t) {
+    const double scale = past->scales[segment];
+    return scale * polynomial_slope(past_polynomial(past, segment, state),
+                                    (t - past->starts[segment]) * scale);
 }
 
 /* The caller fills in the polynomials. */

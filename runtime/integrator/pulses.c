@@ -6,12 +6,12 @@ static const double SAMPLES[] = {0.11, 0.24, 0.36, 0.51, 0.62, 0.77, 0.88, 1};
 /* The stages of a step cannot miss what lasts more than a quarter of it. */
 static const double BRIEFNESS = 4;
 
-struct sample {
+struct pulse_sample {
     double time;
     double *signs;
 };
 
-struct search {
+struct pulse_search {
     const struct integrator *run;
     enum kernel kernel;
     int count;
@@ -19,13 +19,14 @@ struct search {
     int flat_top; /* a sign whose change counts however slow it is, or -1 */
 };
 
-static void take(const struct search *search, struct sample *sample, double t) {
+static void take(const struct pulse_search *search, struct pulse_sample *sample, double t) {
     const struct integrator *run = search->run;
     sample->time = t;
     run->kernels[search->kernel](t, run->row, run->constants, sample->signs);
 }
 
-static bool has_pulse_between(const struct search *search, struct sample low, struct sample high) {
+static bool has_pulse_between(const struct pulse_search *search, struct pulse_sample low,
+                              struct pulse_sample high) {
     const double width = search->step / BRIEFNESS, gap = high.time - low.time;
     for (int k = 0; k < search->count; k++) {
         const double a = low.signs[k], b = high.signs[k];
@@ -38,8 +39,8 @@ static bool has_pulse_between(const struct search *search, struct sample low, st
 }
 
 /* Samples on the plateau of 1/(1 + t^8) show nothing of its sides, so this looks further out. */
-static int find_flat_top(const struct search *search, struct sample low, struct sample high,
-                         struct sample beyond) {
+static int find_flat_top(const struct pulse_search *search, struct pulse_sample low,
+                         struct pulse_sample high, struct pulse_sample beyond) {
     const double width = search->step / BRIEFNESS;
     bool has_looked = false;
     for (int k = PULSE_PEAK; k < search->count; k += PULSE_SIGNS) {
@@ -54,14 +55,14 @@ static int find_flat_top(const struct search *search, struct sample low, struct 
     return -1;
 }
 
-static void exchange(struct sample *a, struct sample *b) {
-    const struct sample kept = *a;
+static void exchange(struct pulse_sample *a, struct pulse_sample *b) {
+    const struct pulse_sample kept = *a;
     *a = *b;
     *b = kept;
 }
 
-static double locate(const struct search *search, struct sample low, struct sample high,
-                     struct sample middle) {
+static double locate(const struct pulse_search *search, struct pulse_sample low,
+                     struct pulse_sample high, struct pulse_sample middle) {
     const double least = run_resolution(search->run, fabs(low.time) + fabs(high.time)) / 16;
     while (high.time - low.time > least) {
         take(search, &middle, low.time + (high.time - low.time) / 2);
@@ -82,9 +83,9 @@ double pulses_next(const struct integrator *run, enum kernel kernel, double from
     const struct model *model = run->model;
     const int count =
         PULSE_SIGNS * (kernel == KERNEL_PULSES ? model->pulse_count : model->history_pulse_count);
-    struct search search = {run, kernel, count, step, -1};
-    const struct sample spare = {.signs = run->pulse_signs + 2 * count};
-    struct sample low = {.signs = run->pulse_signs}, high = {.signs = low.signs + count};
+    struct pulse_search search = {run, kernel, count, step, -1};
+    const struct pulse_sample spare = {.signs = run->pulse_signs + 2 * count};
+    struct pulse_sample low = {.signs = run->pulse_signs}, high = {.signs = low.signs + count};
     take(&search, &low, from);
     for (size_t k = 0; k < sizeof SAMPLES / sizeof *SAMPLES; k++) {
         take(&search, &high, from + SAMPLES[k] * (to - from));
@@ -96,12 +97,12 @@ double pulses_next(const struct integrator *run, enum kernel kernel, double from
     return INFINITY;
 }
 
-static void add_stop(struct integrator *run, struct mark mark) {
-    breaks_add(run, mark);
-    run->next_stop = mark.time;
+static void add_stop(struct integrator *run, struct breakpoint point) {
+    breakpoints_add(run, point);
+    run->next_stop = point.time;
 }
 
-/* A step that ends in a pulse cannot miss it. It counts as a kink, so that its echoes are met too,
+/* A step that ends in a pulse cannot miss it. It counts as a kink, so that its lags are met too,
  * when the steps may have grown. */
 bool pulses_set_stop(struct integrator *run) {
     const double end = run->trial.end, slack = run_slack(run, end, 0);
@@ -110,7 +111,7 @@ bool pulses_set_stop(struct integrator *run) {
                                      larger(run->trial.length, 0.02 * run->longest_delay));
     if (run->trial.length < 4 * slack || pulse > end || pulse > run->next_stop - slack)
         return false;
-    add_stop(run, (struct mark){pulse, 1});
+    add_stop(run, (struct breakpoint){pulse, 1});
     run->has_pulses = true;
     return true;
 }
@@ -121,10 +122,10 @@ bool pulses_retake(struct integrator *run, double crossing) {
     struct trial *trial = &run->trial;
     const double slack = run_slack(run, crossing, run->longest_delay);
     const double near = trial->at_stop ? larger(slack, 1e-3 * trial->length) : slack;
-    if (!run->has_pulses || !watch_met_mark(run) || crossing > trial->end - near ||
+    if (!run->has_pulses || !locator_met_breakpoint(run) || crossing > trial->end - near ||
         crossing < run->time + 4 * slack)
         return false;
-    add_stop(run, (struct mark){crossing, SMOOTH});
+    add_stop(run, (struct breakpoint){crossing, NO_JUMP});
     run->counts.rejected++;
     trial->passes = 0;
     past_pop(&run->past);

@@ -17,7 +17,7 @@ struct panel {
     double from, to, value, error, size;
 };
 
-struct window {
+struct integral_window {
     LIST(int) lags;
     int deepest;
     /* Fractions of the window, at which it must be cut for the rule to see a narrow kernel. */
@@ -28,7 +28,7 @@ struct window {
 
 struct quadrature {
     struct integrator *run;
-    struct window *windows;
+    struct integral_window *windows;
     struct panel *panels;
     int panel_count;
     double *limits, *lags, *cuts, *sides;
@@ -49,7 +49,7 @@ struct quadrature *quadrature_create(struct integrator *run) {
     struct arena *arena = run->arena;
     struct quadrature *quadrature = ARENA_NEW(arena, struct quadrature, 1);
     quadrature->run = run;
-    quadrature->windows = ARENA_NEW(arena, struct window, model->integral_count);
+    quadrature->windows = ARENA_NEW(arena, struct integral_window, model->integral_count);
     quadrature->panels = ARENA_NEW(arena, struct panel, MOST_PANELS);
     quadrature->cuts = ARENA_NEW(arena, double, MOST_PANELS);
     quadrature->sides = ARENA_NEW(arena, double, 2 * model->history_switch_count);
@@ -58,7 +58,7 @@ struct quadrature *quadrature_create(struct integrator *run) {
     for (int k = 0; k < model->lag_count; k++) {
         if (model->lags[k].integral < 0)
             continue;
-        struct window *window = &quadrature->windows[model->lags[k].integral];
+        struct integral_window *window = &quadrature->windows[model->lags[k].integral];
         LIST_PUSH(arena, window->lags, k);
         if (model->lags[k].depth > window->deepest)
             window->deepest = model->lags[k].depth;
@@ -69,7 +69,7 @@ struct quadrature *quadrature_create(struct integrator *run) {
 static void read_delayed(struct quadrature *quadrature, double s) {
     struct integrator *run = quadrature->run;
     const struct model *model = run->model;
-    const struct window *window = &quadrature->windows[quadrature->index];
+    const struct integral_window *window = &quadrature->windows[quadrature->index];
     double *row = quadrature->row;
     row[model->input_count] = quadrature->index;
     row[model->input_count + 1] = s;
@@ -83,10 +83,10 @@ static void read_delayed(struct quadrature *quadrature, double s) {
             quadrature->reads_future |= length < -1e-9 * (fabs(s) + fabs(quadrature->t));
             inputs_read_delay(run, lag, length, quadrature->t, quadrature->purpose, row);
             const struct delay *delay = &run->delays[lag];
-            for (const struct probe *probe = delay->probes;
-                 quadrature->pretended && probe < delay->probes_end; probe++)
-                row[probe->place] = quadrature->pretended[probe->state] != 0
-                                        ? 0.9 * quadrature->pretended[probe->state]
+            for (const struct delayed_input *input = delay->inputs;
+                 quadrature->pretended && input < delay->inputs_end; input++)
+                row[input->place] = quadrature->pretended[input->state] != 0
+                                        ? 0.9 * quadrature->pretended[input->state]
                                         : 0.1;
         }
     }
@@ -153,7 +153,7 @@ static void insert_cut(struct quadrature *quadrature, int *count, double fractio
 /* The delay at one end of the window, for each of its lags. */
 static void read_end(struct quadrature *quadrature, double s) {
     struct integrator *run = quadrature->run;
-    const struct window *window = &quadrature->windows[quadrature->index];
+    const struct integral_window *window = &quadrature->windows[quadrature->index];
     read_delayed(quadrature, s);
     for (int i = 0; i < window->lags.count; i++) {
         const double length = quadrature->lags[run->model->lags[window->lags.items[i]].slot];
@@ -165,8 +165,8 @@ static void read_end(struct quadrature *quadrature, double s) {
 /* Fractions of the window. They are exact where a delay is linear in s, and harmless elsewhere. */
 static int list_cuts(struct quadrature *quadrature, double from, double to) {
     struct integrator *run = quadrature->run;
-    const struct window *window = &quadrature->windows[quadrature->index];
-    const struct mark *marks = run->breaks.behind.items;
+    const struct integral_window *window = &quadrature->windows[quadrature->index];
+    const struct breakpoint *points = run->breakpoints.behind.items;
     int count = 0;
     for (int i = 0; i < window->landmark_count; i++)
         insert_cut(quadrature, &count, window->landmarks[i]);
@@ -181,10 +181,10 @@ static int list_cuts(struct quadrature *quadrature, double from, double to) {
         const double first = run->delays[lag].length;
         const double last = quadrature->lags[run->model->lags[lag].slot];
         const double oldest = quadrature->t - larger(first, last);
-        for (int m = run->breaks.behind.count - 1; m >= 0 && marks[m].time > oldest; m--)
-            if (marks[m].order < SPLIT_ORDER)
+        for (int m = run->breakpoints.behind.count - 1; m >= 0 && points[m].time > oldest; m--)
+            if (points[m].order < SPLIT_ORDER)
                 insert_cut(quadrature, &count,
-                           (quadrature->t - marks[m].time - first) / (last - first));
+                           (quadrature->t - points[m].time - first) / (last - first));
     }
     return count;
 }
@@ -225,8 +225,7 @@ static struct quadrature *aim(struct integrator *run, double t, enum purpose pur
 }
 
 static struct quadrature *aim_at_present(struct integrator *run) {
-    inputs_set_state(run, run->state, run->row);
-    inputs_read(run, run->time, FOR_RECORD, run->row);
+    inputs_read_now(run, FOR_RECORD);
     return aim(run, run->time, FOR_RECORD, run->row);
 }
 
@@ -252,7 +251,7 @@ static struct panel sum_part(struct quadrature *quadrature, double from, double 
  * than `slack`. */
 static double survey_part(struct quadrature *quadrature, double from, double to, int depth,
                           double slack) {
-    struct window *window = &quadrature->windows[quadrature->index];
+    struct integral_window *window = &quadrature->windows[quadrature->index];
     const struct panel whole = sum_part(quadrature, from, to);
     if (depth >= DEEPEST_SURVEY || (depth >= SURVEY_DEPTH && !(whole.error > slack)) ||
         window->landmark_count == MOST_LANDMARKS)
@@ -280,7 +279,7 @@ static void survey_window(struct quadrature *quadrature, const double *pretended
     quadrature->pretended = NULL;
 }
 
-/* The tails of tanh(t + 3) - tanh(t - 3) are rounding noise, which no rule can sum to rtol. */
+/* Where the terms of a history cancel it is rounding noise, which no rule can sum to rtol. */
 static double history_noise(struct quadrature *quadrature) {
     const struct integrator *run = quadrature->run;
     if (!run->noisy_history_peaks || run->time - run->longest_delay > run->problem.start)
@@ -305,10 +304,10 @@ void quadrature_survey(struct integrator *run) {
     }
 }
 
-void quadrature_add_echoes(struct integrator *run) {
+void quadrature_add_lags(struct integrator *run) {
     struct quadrature *quadrature = aim_at_present(run);
     for (int end = 0; end < 2 * run->model->integral_count; end++) {
-        const struct window *window = &quadrature->windows[end / 2];
+        const struct integral_window *window = &quadrature->windows[end / 2];
         if (!is_window(run->model, end / 2))
             continue;
         take_up(quadrature, end / 2);
@@ -317,7 +316,7 @@ void quadrature_add_echoes(struct integrator *run) {
             const int lag = window->lags.items[i];
             const double length = quadrature->lags[run->model->lags[lag].slot];
             if (length > 0 && isfinite(length))
-                breaks_add_echo(run, length, run->delays[lag].neutral ? 1 : 2);
+                breakpoints_add_lag(run, length, run->delays[lag].neutral ? 1 : 2);
         }
     }
 }
@@ -353,16 +352,16 @@ bool quadrature_explain(struct integrator *run, double t, const double *row) {
 /* Makes the first panels for a part of an infinite window, cut where the history jumps. */
 static void cut_at_history(struct quadrature *quadrature, double from, double to) {
     struct integrator *run = quadrature->run;
-    const struct window *window = &quadrature->windows[quadrature->index];
+    const struct integral_window *window = &quadrature->windows[quadrature->index];
     int count = 0;
     read_delayed(quadrature, from);
-    for (int i = 0; i < window->lags.count && history_has_marks(run->model); i++) {
+    for (int i = 0; i < window->lags.count && history_has_breakpoints(run->model); i++) {
         const double newest =
             quadrature->t - quadrature->lags[run->model->lags[window->lags.items[i]].slot];
         const double width = to - from,
                      spacing = width / HISTORY_SCAN + run_slack(run, newest, width);
         for (double t = newest - width; t < newest && count < MOST_PANELS / 2;) {
-            t = history_next_mark(run, t, newest, spacing, quadrature->sides).time;
+            t = history_next_breakpoint(run, t, newest, spacing, quadrature->sides).time;
             insert_cut(quadrature, &count, (newest - t) / width);
         }
     }
@@ -377,7 +376,7 @@ static double integrate_to_infinity(struct quadrature *quadrature, int index) {
     double latest = INFINITY;
     take_up(quadrature, index);
     /* A history with jumps or pulses may be zero for a while, and then not. */
-    const int patience = history_has_marks(quadrature->run->model) ? 24 : 3;
+    const int patience = history_has_breakpoints(quadrature->run->model) ? 24 : 3;
     for (int power = -24; power < 64 && negligible < patience; power++) {
         const double from = power > -24 ? ldexp(0.5, power) : 0;
         cut_at_history(quadrature, origin + from, origin + ldexp(1, power));

@@ -1,20 +1,37 @@
 /* The stiff method: Radau IIA with five stages, of order 9, by a simplified Newton iteration
  * (Hairer and Wanner, Solving Ordinary Differential Equations II, IV.8). Delays read the dense
  * output, so it is the error inside the step that is controlled, by the defect there. */
+#include "runtime/algebra/dense.h"
 #include "runtime/algebra/sparse.h"
-#include "runtime/integrator/collocation.h"
 #include "runtime/integrator/run.h"
+#include "runtime/numerics/lagrange.h"
 
 enum {
+    NODES = 5,
+    PAIRS = NODES / 2,
     MOST_ITERATIONS = 9,
     SMALL_SYSTEM = 12, /* up to here a new Jacobian is cheaper than an iteration */
     DEFECT_STAGE = NODES + 1,
 };
 
-static const double DEFECT_NODE = 0.43; /* where the dense output errs most */
+static const double DEFECT_NODE = 0.43;  /* where the dense output errs most */
+static const double NEWTON_ERROR = 0.02; /* that the iteration may leave, in tolerances */
+
+/* An eigenvalue of `slopes` with its vectors, whose product is 1. */
+struct radau_mode {
+    double complex value, left[NODES], right[NODES];
+};
+
+/* For a step from 0 to 1. The matrices act on the increments at the nodes. */
+struct radau_tableau {
+    double nodes[NODES];
+    double powers[NODES][NODES];        /* [k][j]: gives the coefficient of theta^(k + 1) */
+    double slopes[NODES][NODES];        /* [i][j]: gives the slope at node i */
+    struct radau_mode modes[1 + PAIRS]; /* the real one, then one of each conjugate pair */
+};
 
 struct radau {
-    struct collocation method;
+    struct radau_tableau method;
     LIST(struct position) positions; /* the diagonal, then the model's entries but for integrals */
     int *entries;                    /* the entry at each position */
     double *jacobian;                /* at each entry */
@@ -29,6 +46,49 @@ struct radau {
     double contraction;     /* of the latest iteration */
     long jacobian_step;
 };
+
+/* By inverse iteration. */
+static struct radau_mode find_mode(const struct radau_tableau *method, double complex value) {
+    struct radau_mode mode = {.value = value, .left = {1}, .right = {1}};
+    double complex shifted[NODES * NODES];
+    int pivots[NODES];
+    for (int i = 0; i < NODES; i++)
+        for (int j = 0; j < NODES; j++)
+            shifted[i * NODES + j] = method->slopes[i][j] - (i == j ? value + 1e-6 : 0);
+    dense_complex_factor(NODES, shifted, pivots);
+    for (int round = 0; round < 3; round++) {
+        dense_complex_solve(NODES, shifted, pivots, mode.right);
+        dense_complex_solve_transposed(NODES, shifted, pivots, mode.left);
+    }
+    const double complex last = mode.right[NODES - 1];
+    const double complex product = complex_dot(NODES, mode.left, mode.right);
+    for (int i = 0; i < NODES; i++) {
+        mode.right[i] /= last;
+        mode.left[i] *= last / product;
+    }
+    return mode;
+}
+
+static void compute_tableau(struct arena *arena, struct radau_tableau *method) {
+    const struct lagrange_basis basis = lagrange_radau(arena, NODES);
+    double matrix[NODES * NODES];
+    double complex values[NODES];
+    for (int j = 0; j < NODES; j++) {
+        double c[1 + NODES] = {0};
+        c[j + 1] = 1;
+        polynomial_interpolate(1 + NODES, basis.nodes, c);
+        method->nodes[j] = basis.nodes[j + 1];
+        for (int i = 0; i < NODES; i++) {
+            method->powers[i][j] = c[i + 1];
+            matrix[i * NODES + j] = method->slopes[i][j] =
+                basis.slopes[(i + 1) * basis.count + j + 1];
+        }
+    }
+    dense_eigenvalues(NODES, matrix, values);
+    for (int i = 0, pair = 0; i < NODES; i++)
+        if (cimag(values[i]) >= 0)
+            method->modes[cimag(values[i]) > 0 ? ++pair : 0] = find_mode(method, values[i]);
+}
 
 static void list_positions(struct integrator *run, struct radau *radau) {
     const struct model *model = run->model;
@@ -46,13 +106,13 @@ static void list_positions(struct integrator *run, struct radau *radau) {
     }
 }
 
-bool radau_create(struct integrator *run) {
+static bool prepare(struct integrator *run) {
     if (run->radau || !run_prepare(run, KERNEL_BIT(KERNEL_JACOBIAN)))
         return run->radau;
     struct arena *arena = run->arena;
     const int n = run->model->state_count, width = run->layout.width;
     struct radau *radau = run->radau = ARENA_NEW(arena, struct radau, 1);
-    collocation_compute(&radau->method);
+    compute_tableau(arena, &radau->method);
     list_positions(run, radau);
     radau->jacobian = ARENA_NEW(arena, double, run->model->entry_count);
     radau->values = ARENA_NEW(arena, double, radau->positions.count);
@@ -73,8 +133,7 @@ static void update_jacobian(struct integrator *run) {
     struct radau *radau = run->radau;
     if (radau->jacobian_step == run->counts.steps)
         return;
-    inputs_set_state(run, run->state, run->row);
-    inputs_read(run, run->time, FOR_WATCH, run->row);
+    inputs_read_now(run, FOR_LOCATION);
     run->kernels[KERNEL_JACOBIAN](run->time, run->row, run->constants, radau->jacobian);
     radau->jacobian_step = run->counts.steps;
     radau->factored_length = 0;
@@ -97,8 +156,8 @@ static void weigh_entries(const struct integrator *run, double length) {
     }
 }
 
-double radau_own_rate(const struct radau *radau, int state) {
-    return larger(radau->own_rates[state], 0);
+static double damping_rate(const struct integrator *run, int state) {
+    return larger(run->radau->own_rates[state], 0);
 }
 
 /* The power method; unlike a norm, it does not depend on the states' units. */
@@ -161,15 +220,11 @@ static bool factor(struct integrator *run) {
     return true;
 }
 
-static double *open_polynomial(const struct integrator *run, int state) {
-    return past_polynomial(&run->past, run->past.count - 1, state);
-}
-
 static void store_polynomials(const struct integrator *run) {
     const struct radau *radau = run->radau;
     const int width = run->layout.width;
     for (int i = 0; i < width; i++) {
-        double *c = open_polynomial(run, i);
+        double *c = run_polynomial(run, i);
         vector_zero(STEP_TERMS, c);
         c[0] = run->state[i];
         for (int k = 0; k < NODES; k++) {
@@ -221,7 +276,7 @@ static void solve_real(const struct integrator *run) {
 /* One Newton correction, mode by mode. Returns its size in tolerances. */
 static double correct(struct integrator *run) {
     struct radau *radau = run->radau;
-    const struct mode *modes = radau->method.modes;
+    const struct radau_mode *modes = radau->method.modes;
     const int width = run->layout.width;
     for (int i = 0; i < width; i++) {
         double complex sums[1 + PAIRS] = {0};
@@ -254,16 +309,16 @@ static double correct(struct integrator *run) {
     return size;
 }
 
-enum outcome { CONVERGED, DIVERGED, UNDEFINED };
+enum radau_outcome { CONVERGED, DIVERGED, UNDEFINED };
 
-static enum outcome iterate(struct integrator *run) {
+static enum radau_outcome iterate(struct integrator *run) {
     struct radau *radau = run->radau;
     const int width = run->layout.width;
-    const double enough = larger(0.02, 10 * DBL_EPSILON / run->problem.rtol);
+    const double enough = larger(NEWTON_ERROR, 10 * DBL_EPSILON / run->problem.rtol);
     for (int i = 0; i < width; i++)
         for (int j = 0; j < NODES; j++)
             radau->increments[j * width + i] =
-                polynomial_value(open_polynomial(run, i), radau->method.nodes[j]) - run->state[i];
+                polynomial_value(run_polynomial(run, i), radau->method.nodes[j]) - run->state[i];
     /* Until two corrections show the rate, it is taken to be somewhat worse than the last. */
     double rate = run->restarted ? 0.5 : smaller(0.5, 4 * radau->contraction + 1e-4), last_size = 0;
     for (int iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
@@ -290,12 +345,12 @@ static double estimate_error(struct integrator *run) {
     const double scale = 1 / run->trial.length;
     double *row = stages_row(&run->stages, DEFECT_STAGE);
     for (int i = 0; i < width; i++)
-        row[run->layout.places[i]] = polynomial_value(open_polynomial(run, i), DEFECT_NODE);
+        row[run->layout.places[i]] = polynomial_value(run_polynomial(run, i), DEFECT_NODE);
     const double *slopes = evaluate(run, DEFECT_STAGE, DEFECT_NODE);
     if (!slopes)
         return NAN;
     for (int i = 0; i < width; i++) {
-        const double *c = open_polynomial(run, i);
+        const double *c = run_polynomial(run, i);
         radau->real_part[i] = slopes[i] - scale * polynomial_slope(c, DEFECT_NODE);
         run->trial.slope[i] = scale * polynomial_slope(c, 1);
     }
@@ -306,13 +361,13 @@ static double estimate_error(struct integrator *run) {
     return error;
 }
 
-void radau_attempt(struct integrator *run) {
+static void attempt(struct integrator *run) {
     struct radau *radau = run->radau;
     struct trial *trial = &run->trial;
     const bool small = run->model->state_count <= SMALL_SYSTEM;
     if (small || radau->contraction > 0.02 || run->restarted || trial->rejections)
         update_jacobian(run);
-    const enum outcome outcome = factor(run) ? iterate(run) : DIVERGED;
+    const enum radau_outcome outcome = factor(run) ? iterate(run) : DIVERGED;
     if (outcome != CONVERGED) {
         trial->error = outcome == UNDEFINED ? NAN : INFINITY;
         trial->growth = 0.5;
@@ -326,3 +381,5 @@ void radau_attempt(struct integrator *run) {
     if (run->problem.method == METHOD_AUTOMATIC && run->counts.steps % 4 == 0)
         trial->stiffness = trial->length * spectral_radius(radau, run->model->state_count);
 }
+
+const struct stepper stepper_radau = {true, prepare, attempt, damping_rate};

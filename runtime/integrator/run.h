@@ -6,10 +6,65 @@
 #include <float.h>
 
 #include "runtime/base/numbers.h"
-#include "runtime/integrator/stages.h"
+#include "runtime/integrator/dormand_prince_tableau.h"
+#include "runtime/integrator/past.h"
+
+/* A method of taking one step, as in GSL's odeiv2. method_choice.c picks among them. */
+struct stepper {
+    /* It solves for its own dense output, so a step that is longer than a delay needs one pass. */
+    bool is_implicit;
+    /* Before its first step; false if that ends the run. NULL if there is nothing to do. */
+    bool (*prepare)(struct integrator *run);
+    /* Fills the newest segment of the past, and the trial's error, growth, state and slope. */
+    void (*attempt)(struct integrator *run);
+    /* How fast a step damps an error in one state. NULL if it does not. */
+    double (*damping_rate)(const struct integrator *run, int state);
+};
+
+extern const struct stepper stepper_dormand_prince, stepper_bogacki_shampine, stepper_radau;
+
+/* A row holds a kernel's inputs, room for its extras or for one tangent, then each tangent's
+ * inputs. */
+struct row_layout {
+    int length;
+    int width;   /* states, those of the tangents included */
+    int copies;  /* 1 + the tangents */
+    int *blocks; /* where each copy's inputs start */
+    int *places; /* where each state is */
+};
+
+struct stages {
+    const struct row_layout *layout;
+    int lanes;
+    /* Fills the stage's slopes from its row. If it is NULL, the kernel alone does. */
+    void (*evaluate)(struct stages *stages, int stage);
+    model_kernel *single_kernel;
+    lane_kernel *lane_kernel;
+    const double *constants;
+
+    double rtol;
+    double *start, *length; /* of the step */
+    double *floors;         /* [state]: the absolute tolerance */
+    double *rows;           /* [stage][place]; row 0 has the state at the start */
+    double *slopes;         /* [stage][state]; those of stage 0 are given */
+
+    double *times;        /* [stage] */
+    double *coefficients; /* [state][term] */
+    double *error;        /* in tolerances; NaN if a stage was not finite */
+    double *growth;       /* the next length, as a multiple of this one */
+    double *stiffness;    /* roughly the step's length times the fastest rate */
+};
+
+static inline double *stages_row(const struct stages *stages, int stage) {
+    return stages->rows + (size_t)stage * stages->layout->length * stages->lanes;
+}
+
+static inline double *stages_slopes(const struct stages *stages, int stage) {
+    return stages->slopes + (size_t)stage * stages->layout->width * stages->lanes;
+}
 
 /* A delayed value of the solution or of a tangent. */
-struct probe {
+struct delayed_input {
     int state; /* among the past's polynomials */
     int place; /* in a row */
     bool neutral;
@@ -18,40 +73,40 @@ struct probe {
 /* A model's lag, in one run. */
 struct delay {
     double length; /* the latest, if it varies */
-    const struct probe *probes, *probes_end;
-    int cursor;  /* the segment last read */
-    int region;  /* if it varies: how many marks lie before its argument */
-    bool tabled; /* constant and in the equations, so its delayed values are known before the stages
-                    are */
-    bool neutral; /* some delayed value is */
-    /* Far shorter than the step. A delayed value is then the stage's own state, less what the dense
-     * output changes over the delay, which depends so little on the guess that two passes suffice.
-     */
+    const struct delayed_input *inputs, *inputs_end;
+    int cursor;      /* the segment last read */
+    int passed;      /* if it varies: how many breakpoints lie before the delayed time */
+    bool prefetched; /* constant and in the equations, so read for all stages at once */
+    bool neutral;    /* some input is a derivative */
+    /* Far shorter than the step, and read as x(t - d) = x(t) - (P(t) - P(t - d)), with the stage's
+     * own x(t). That depends so little on the dense output P that two passes suffice. */
     bool relative;
 };
 
 /* A time where the derivative of this order jumps; order 0 is the solution itself. */
-struct mark {
+struct breakpoint {
     double time;
     int order;
 };
 
-#define SMALLEST_FLOOR 1e-200  /* of the absolute tolerance */
-#define HISTORY_ACCURACY 1e-13 /* of its fit */
+#define SMALLEST_FLOOR                                                                             \
+    1e-200 /* of the absolute tolerance; its square root and ratios stay in range */
+#define HISTORY_ACCURACY 1e-13 /* of its fit, relative to its size */
 
-enum { SMOOTH = 99 }; /* the order where nothing jumps */
+enum { NO_JUMP = 99 }; /* the order where nothing jumps */
 
-struct breaks {
-    LIST(struct mark) ahead;  /* a heap */
-    LIST(struct mark) behind; /* in time order, for variable delays to cross */
-    LIST(struct mark) echoes; /* each constant delay, and the orders that it adds */
-    int highest_order;        /* of those that are followed */
+struct breakpoints {
+    LIST(struct breakpoint) ahead;  /* a heap */
+    LIST(struct breakpoint) behind; /* in time order, for variable delays to cross */
+    LIST(struct breakpoint) lags;   /* each constant delay, and the orders that it adds */
+    int highest_order;              /* of those that are followed */
+    double untracked_until;         /* kinks that no step ends on may come up to this time */
 };
 
 /* The step being tried. */
 struct trial {
     double length, end;
-    bool at_stop;     /* it ends at a break, an event or the end */
+    bool at_stop;     /* it ends at a breakpoint, an event or the end */
     bool reads_ahead; /* a delay reaches into the step itself, so it takes several passes */
     bool relaxed;     /* a last resort: errors count against each state's peak */
     int passes, rejections;
@@ -65,15 +120,14 @@ struct tolerance {
     double *steady;
     double *peaks, *noise;
     int emerging; /* states whose floor is raised because they start from zero */
-    bool noisy, crowded;
+    bool noisy, has_many_states;
 };
 
-/* See rough.c. */
-struct roughness {
-    bool is_on;
-    double until; /* kinks that no step ends on may come up to this time */
-    double first_length;
-    long rejections, patience;
+/* The evidence for a change of stepper, and how much of it is needed. */
+struct method_choice {
+    int stiff_votes, stiff_patience;
+    long kink_rejections, kink_patience;
+    double first_length; /* of a step when Bogacki-Shampine took over */
 };
 
 struct integrator {
@@ -88,38 +142,39 @@ struct integrator {
     double longest_step;
     double usual_passes; /* what a step longer than a delay has lately cost, with its rejections */
     double time_scale;   /* with the time itself, it sets the resolution */
-    bool tabled;         /* no delay in the equations varies, and there is no integral */
+    bool prefetches;     /* no delay in the equations varies, and there is no integral */
     bool varies;         /* some delay does, perhaps in an output */
     bool restarted;      /* the solution may not be smooth at the present time */
-    bool stiff, ended;
-    int stiff_votes, stiff_patience;
+    bool ended;
+    const struct stepper *stepper;
     struct tolerance tolerance;
     struct integrator_counts counts;
     struct row_layout layout;
     const struct vector_unit *unit;
-    struct watch *watch; /* NULL if nothing can switch */
-    struct breaks breaks;
-    struct roughness roughness;
+    struct locator *locator; /* NULL if nothing can switch */
+    struct breakpoints breakpoints;
+    struct method_choice choice;
 
     struct arena *arena;
     struct arena *home; /* holds this structure alone, so that the rest can start afresh */
     struct problem problem;
     const struct model *model;
-    double *constants; /* "p, dp", with dp zero */
+    double *constants; /* "p, dp" for the solution, with dp zero, and then for each tangent */
     model_kernel *kernels[KERNEL_COUNT];
     enum kernel rates_kernel; /* KERNEL_HELD_RATES where switches are held */
     double *held;
     struct stages stages;
     struct radau *radau;
     struct quadrature *quadrature;
-    struct schedule *schedule;
-    struct switching *switching;
+    struct event_schedule *schedule;
+    struct saltation *saltation;
     struct sliding *sliding;
     int sliding_count; /* of switches whose thresholds the solution is on */
     struct slide first_slide;
 
     int deepest_lag;
-    bool has_pulses;                   /* so far */
+    int history_width; /* states with a history: those of tangents too, if parameters move them */
+    bool has_pulses;   /* so far */
     bool has_underflowed;              /* see inputs_flush */
     bool instant_neutral;              /* an equation reads a present derivative */
     bool history_is_constant;          /* and stays in history_values */
@@ -127,7 +182,7 @@ struct integrator {
     bool missed_past;                  /* a delay has reached what was dropped */
     const double *noisy_history_peaks; /* NULL unless some of the fit is only good against these */
     double pace_time;                  /* the time a million steps ago */
-    double *row, *lags, *lag_slopes, *history_values, *work, *pulse_signs; /* scratch */
+    double *row, *pair_row, *lags, *lag_slopes, *history_values, *work, *pulse_signs; /* scratch */
     bool troubled;
     struct trouble trouble;
 };
@@ -142,18 +197,19 @@ static inline double run_span(const struct integrator *run) {
     return isfinite(span) ? span : run->longest_delay > 0 ? 1000 * run->longest_delay : 1000;
 }
 
-/* How far a delayed time may be from the break that it stands for. */
+/* How far a delayed time may be from the breakpoint that it stands for. */
 static inline double run_slack(const struct integrator *run, double t, double delay) {
     return 2 * run_resolution(run, fabs(t) + delay);
 }
 
 /* The segments that a constant delay reads during the trial step. Each end looks inwards, so a
- * step between two breaks sees neither jump. */
-struct reach {
+ * step between two breakpoints sees neither jump. */
+struct segment_range {
     int first, last;
 };
 
-static inline struct reach delay_reach(const struct integrator *run, struct delay *delay) {
+static inline struct segment_range delay_segments(const struct integrator *run,
+                                                  struct delay *delay) {
     const double slack = run_slack(run, run->trial.end, delay->length);
     const double from = run->time - delay->length + slack;
     const double to = larger(from, run->trial.end - delay->length - slack);
@@ -161,12 +217,22 @@ static inline struct reach delay_reach(const struct integrator *run, struct dela
     first = first < 0 ? 0 : first;
     const int last = past_find(&run->past, first, to);
     delay->cursor = last;
-    return (struct reach){first, last < first ? first : last};
+    return (struct segment_range){first, last < first ? first : last};
 }
 
+/* The reciprocal of the error that is allowed in state i. */
 static inline double run_weight(const struct integrator *run, int i, double other_value) {
     const double size = larger(fabs(run->state[i]), fabs(other_value));
     return 1 / (run->tolerance.floors[i] + run->problem.rtol * size);
+}
+
+/* The polynomial of a state in the trial step, or after it in the last step. */
+static inline double *run_polynomial(const struct integrator *run, int state) {
+    return past_polynomial(&run->past, run->past.count - 1, state);
+}
+
+static inline double *run_constants(const struct integrator *run, int copy) {
+    return run->constants + (size_t)2 * copy * run->model->constant_count;
 }
 
 /* setup.c */
@@ -176,12 +242,13 @@ void run_release(struct integrator *run);
 bool run_prepare(struct integrator *run, kernel_set kernels);
 /* Those that only give helper states their start values do not count. */
 bool run_has_variable_delays(const struct model *model);
+bool run_has_jumps(const struct model *model);
 /* Held switches are those that steps end at; with very many kinks and no jump, none is held. */
 bool run_holds_switches(const struct model *model);
 
-/* integrator.c */
+/* step_control.c */
 void run_plan(struct integrator *run);
-void run_attempt(struct integrator *run);
+
 /* True if the step was taken. */
 bool run_conclude(struct integrator *run);
 /* Deals with all that happens at the present time. `order` is that of a jump already known. */
@@ -189,9 +256,9 @@ void run_restart(struct integrator *run, int order);
 
 /* inputs.c */
 enum purpose {
-    FOR_STAGE,  /* the equations' inputs, kept on the smooth piece that the step started on */
-    FOR_WATCH,  /* all inputs, kept likewise */
-    FOR_RECORD, /* all inputs, as they are */
+    FOR_STAGE,    /* the equations' inputs, kept on the smooth piece that the step started on */
+    FOR_LOCATION, /* all inputs, kept likewise, to locate events */
+    FOR_RECORD,   /* all inputs, as they are */
 };
 
 /* Fills a row's delayed values and integrals from its states. */
@@ -199,28 +266,32 @@ void inputs_read(struct integrator *run, double t, enum purpose purpose, double 
 /* The delayed values of one lag at this delay. */
 void inputs_read_delay(struct integrator *run, int lag, double length, double t,
                        enum purpose purpose, double *row);
-void inputs_set_state(const struct integrator *run, const double *state, double *row);
-/* From the newest segment. */
-void inputs_interpolate_state(const struct integrator *run, double t, double *row);
+/* Fills run->row for a time in the newest segment, or for the present. */
+void inputs_read_within(struct integrator *run, double t, enum purpose purpose);
+void inputs_read_now(struct integrator *run, enum purpose purpose);
 /* A decay ends among numbers so small that not even their signs are kept. This makes zeros of
  * those that are negative, and returns whether there were any. */
 bool inputs_flush(const struct integrator *run, double *row);
 /* The slopes of the solution and its tangents, from a whole row. */
 void inputs_apply(struct integrator *run, double t, double *row, double *slopes);
+/* The derivative of each switch's argument, as time passes and the first `count` inputs move along
+ * `direction`. */
+void inputs_switch_slopes(struct integrator *run, double t, const double *row,
+                          const double *direction, int count, double *slopes);
 /* inputs_read and inputs_apply, for a stage. */
 void inputs_evaluate(struct integrator *run, double t, double *row, double *slopes);
 
 /* history.c */
 void history_read(const struct integrator *run, double t, double *state);
 void history_note_if_constant(struct integrator *run);
-static inline bool history_has_marks(const struct model *model) {
+static inline bool history_has_breakpoints(const struct model *model) {
     return model->history_switch_count || model->history_pulse_count;
 }
 /* The first jump, kink or part of a pulse between two times; `to` if there is none. `sides` is
  * room for twice the history's switches. */
-struct mark history_next_mark(const struct integrator *run, double from, double to, double spacing,
-                              double *sides);
-/* Puts the history from `from` on into the past, and its jumps and kinks into `marks`. */
+struct breakpoint history_next_breakpoint(const struct integrator *run, double from, double to,
+                                          double spacing, double *sides);
+/* Puts the history from `from` on into the past, and its jumps and kinks among the breakpoints. */
 bool history_store(struct integrator *run, double from);
 
 /* pulses.c */
@@ -232,7 +303,7 @@ double pulses_next(const struct integrator *run, enum kernel kernel, double from
                    double step);
 /* Brings the next stop forward to a pulse in the trial step, if there is one. */
 bool pulses_set_stop(struct integrator *run);
-/* After watch_find. True if the trial step has been withdrawn, to be taken up to the crossing. */
+/* After locator_find. True if the trial step has been withdrawn, to be taken up to the crossing. */
 bool pulses_retake(struct integrator *run, double crossing);
 
 /* quadrature.c */
@@ -242,40 +313,41 @@ void quadrature_fill(struct integrator *run, double t, enum purpose purpose, dou
 bool quadrature_start_helpers(struct integrator *run);
 /* Places the first panels so that a narrow kernel cannot slip between their nodes. */
 void quadrature_survey(struct integrator *run);
-/* Lets the windows' ends pass breaks on. */
-void quadrature_add_echoes(struct integrator *run);
+/* Lets the windows' ends pass breakpoints on. */
+void quadrature_add_lags(struct integrator *run);
 /* Sets the trouble, and returns false, if an integral in the row is not finite. */
 bool quadrature_explain(struct integrator *run, double t, const double *row);
 
-/* breaks.c */
-void breaks_create(struct integrator *run);
-void breaks_add_echo(struct integrator *run, double delay, int added_orders);
-void breaks_add(struct integrator *run, struct mark mark);
+/* breakpoints.c */
+void breakpoints_create(struct integrator *run);
+void breakpoints_add_lag(struct integrator *run, double delay, int added_orders);
+void breakpoints_add(struct integrator *run, struct breakpoint point);
 /* Notes a jump, and schedules those that the delays will make of it. */
-void breaks_spread(struct integrator *run, struct mark mark);
+void breakpoints_propagate(struct integrator *run, struct breakpoint point);
 /* Removes those that are due, and returns the lowest order among them. */
-int breaks_take_due(struct integrator *run);
-double breaks_next(const struct breaks *breaks);
+int breakpoints_take_due(struct integrator *run);
+double breakpoints_next(const struct breakpoints *breakpoints);
 
 /* events.c */
-struct schedule *events_create(struct integrator *run);
+struct event_schedule *events_create(struct integrator *run);
 double events_next(const struct integrator *run);
 /* Fires all that are due. True if the state changed. */
 bool events_fire(struct integrator *run);
 bool events_condition_holds(const struct integrator *run, int event);
 
-/* watch.c */
-struct watch *watch_create(struct integrator *run);
-/* Takes up the present side of every switch and mark. Returns the order of the jump that makes. */
-int watch_settle(struct integrator *run);
-/* Follows watch_settle, once that jump has its mark. */
-void watch_arm(struct integrator *run);
+/* event_location.c */
+struct locator *locator_create(struct integrator *run);
+/* Takes up the present side of every switch and breakpoint. Returns the order of the jump that
+ * makes. */
+int locator_settle(struct integrator *run);
+/* Follows locator_settle, once that jump has its breakpoint. */
+void locator_arm(struct integrator *run);
 /* Whether something switches in the trial step; if so, *when is just after the first. Limits the
- * trial's growth to what the watched quantities allow. */
-bool watch_find(struct integrator *run, double *when);
-/* Whether what it found is a variable delay at a mark. */
-bool watch_met_mark(const struct integrator *run);
-double watch_classify(const struct model_switch *which, double argument);
+ * trial's growth to what the sampled quantities allow. */
+bool locator_find(struct integrator *run, double *when);
+/* Whether what it found is a variable delay at a breakpoint. */
+bool locator_met_breakpoint(const struct integrator *run);
+double switch_side(const struct model_switch *which, double argument);
 
 /* sliding.c. The first two work on run->row, filled for the present. */
 bool sliding_begin(struct integrator *run, int which);
@@ -286,15 +358,20 @@ bool sliding_includes(const struct integrator *run, int which);
 void sliding_margins(struct integrator *run, double t, double *row, double *margins);
 void sliding_rates(struct integrator *run, double t, double *row, double *slopes);
 
-/* switching.c */
-/* The derivative of each switch's argument, as time passes and the first `count` inputs move along
- * `direction`. */
-void switching_slopes(struct integrator *run, double t, const double *row, const double *direction,
-                      int count, double *slopes);
-/* For a run with tangents: before the step is cut, and then once the new slope is known. */
-void switching_note_crossing(struct integrator *run, int which, double when);
-bool switching_has_crossed(const struct integrator *run);
-void switching_move_tangents(struct integrator *run);
+/* tangents.c */
+/* Sets each tangent's change of the constants. */
+bool tangents_start(struct integrator *run);
+/* Extends the values of KERNEL_HISTORY or KERNEL_INITIAL by their derivatives, from this kernel. */
+void tangents_read(const struct integrator *run, enum kernel kernel, double t, double *state);
+/* The derivative of rates and lags along one tangent of a whole row. It is scratch. */
+const double *tangents_apply(struct integrator *run, double t, double *row, int copy);
+/* Adds the effect of their own variation to what the variable delays of this depth have read, or
+ * with depth -1 the constant ones. */
+void tangents_vary_delays(struct integrator *run, double t, int depth, double *row);
+/* At a switch: before the step is cut, and then once the new slope is known. */
+void tangents_note_crossing(struct integrator *run, int which, double when);
+bool tangents_must_jump(const struct integrator *run);
+void tangents_jump(struct integrator *run);
 
 /* tolerance.c */
 void tolerance_create(struct integrator *run);
@@ -304,19 +381,14 @@ void tolerance_after_step(struct integrator *run);
 void tolerance_measure_noise(struct integrator *run, double length);
 void tolerance_relax(struct integrator *run);
 
-/* rough.c */
-void rough_note_rejection(struct integrator *run);
-/* After each of its steps. */
-void rough_review(struct integrator *run);
-void rough_attempt(struct integrator *run);
+/* method_choice.c */
+void method_start(struct integrator *run);
+void method_after_rejection(struct integrator *run);
+/* `is_whole` if the step ended where the error control wanted it to. */
+void method_after_step(struct integrator *run, bool is_whole);
 
-/* radau.c */
-bool radau_create(struct integrator *run);
-void radau_attempt(struct integrator *run);
-/* An estimate of the Jacobian's spectral radius, for a step of this length. */
+/* radau.c. An estimate of the Jacobian's spectral radius, for a step of this length. */
 double radau_fastest_rate(struct integrator *run, double length);
-/* How fast a state returns by itself, from the latest Jacobian. */
-double radau_own_rate(const struct radau *radau, int state);
 
 /* trouble.c; all return false. */
 bool trouble_set(struct integrator *run, enum trouble_kind kind, const struct model_place *place,

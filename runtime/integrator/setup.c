@@ -1,9 +1,10 @@
 /* The start of a run. */
-#include "runtime/integrator/explicit.h"
+#include "runtime/integrator/dormand_prince.h"
 
 enum { MOST_HELD_KINKS = 64, LARGE_MODEL = 200 };
+static const double SMALLEST_JUMP = 1e-12; /* relative to the state */
 
-static bool has_jumps(const struct model *model) {
+bool run_has_jumps(const struct model *model) {
     for (int k = 0; k < model->switch_count; k++)
         if (!model->switches[k].continuous)
             return true;
@@ -11,7 +12,8 @@ static bool has_jumps(const struct model *model) {
 }
 
 bool run_holds_switches(const struct model *model) {
-    return has_jumps(model) || (model->switch_count > 0 && model->switch_count <= MOST_HELD_KINKS);
+    return run_has_jumps(model) ||
+           (model->switch_count > 0 && model->switch_count <= MOST_HELD_KINKS);
 }
 
 bool run_has_variable_delays(const struct model *model) {
@@ -38,16 +40,18 @@ kernel_set integrator_hot_kernels(const struct problem *problem) {
            kernel_if(model->pulse_count, KERNEL_PULSES);
 }
 
-/* Without the Jacobian, which most runs never need, or anything that a large one can start without.
- */
+/* Without the Jacobian, which most runs never need, or what a large one can start without. */
 static kernel_set first_kernels(const struct problem *problem) {
     const struct model *model = problem->model;
-    return integrator_hot_kernels(problem) | KERNEL_BIT(KERNEL_RATES) |
-           kernel_if(model->input_count < LARGE_MODEL, KERNEL_ROUNDING) |
+    const kernel_set sensitivities = KERNEL_BIT(KERNEL_DERIVE_TANGENT) |
+                                     KERNEL_BIT(KERNEL_HISTORY_TANGENT) |
+                                     KERNEL_BIT(KERNEL_INITIAL_TANGENT);
+    return integrator_hot_kernels(problem) | (problem->parameters ? sensitivities : 0) |
+           KERNEL_BIT(KERNEL_RATES) | kernel_if(model->input_count < LARGE_MODEL, KERNEL_ROUNDING) |
            KERNEL_BIT(KERNEL_HISTORY) | KERNEL_BIT(KERNEL_INITIAL) |
            kernel_if(model->history_switch_count, KERNEL_HISTORY_SWITCHES) |
            kernel_if(model->history_pulse_count, KERNEL_HISTORY_PULSES) |
-           kernel_if(has_jumps(model), KERNEL_SWITCH_SLOPES) |
+           kernel_if(run_has_jumps(model), KERNEL_SWITCH_SLOPES) |
            kernel_if(model_is_neutral(model), KERNEL_HISTORY_RATES) |
            kernel_if(model->output_count, KERNEL_OUTPUTS) |
            kernel_if(model->event_count, KERNEL_CONDITIONS) |
@@ -104,25 +108,27 @@ static void allocate(struct integrator *run) {
     run->held = ARENA_NEW(arena, double, model->switch_count);
     run->lags = ARENA_NEW(arena, double, model->variable_lag_count);
     run->lag_slopes = ARENA_NEW(arena, double, model->state_count + model->variable_lag_count);
-    run->history_values = ARENA_NEW(arena, double, 3 * model->state_count);
+    run->history_values = ARENA_NEW(arena, double, 3 * run->history_width);
+    run->pair_row = ARENA_NEW(arena, double, 2 * model->input_count);
     pulses_create(run);
     past_create(&run->past, arena, width, 12);
 }
 
-static struct probe *list_probes(struct integrator *run, int lag, struct probe *next) {
+static struct delayed_input *list_inputs(struct integrator *run, int lag,
+                                         struct delayed_input *next) {
     const struct model *model = run->model;
     const struct model_lag *described = &model->lags[lag];
     struct delay *delay = &run->delays[lag];
-    delay->probes = next;
+    delay->inputs = next;
     for (int copy = 0; copy < run->layout.copies; copy++)
         for (int k = described->first_delayed;
              k < described->first_delayed + described->delayed_count; k++) {
-            *next++ = (struct probe){copy * model->state_count + model->delayed[k].state,
-                                     run->layout.blocks[copy] + model->state_count + k,
-                                     model->delayed[k].neutral};
+            *next++ = (struct delayed_input){copy * model->state_count + model->delayed[k].state,
+                                             run->layout.blocks[copy] + model->state_count + k,
+                                             model->delayed[k].neutral};
             delay->neutral |= model->delayed[k].neutral;
         }
-    delay->probes_end = next;
+    delay->inputs_end = next;
     return next;
 }
 
@@ -135,7 +141,7 @@ static bool adopt_constant_delay(struct integrator *run, const struct model_lag 
         return trouble_set(run, TROUBLE_NEGATIVE_DELAY, &lag->place,
                            "a delay is negative (%g), so the model reads its own future", length);
     delay->length = length;
-    delay->tabled = lag->in_equations;
+    delay->prefetched = lag->in_equations;
     run->longest_delay = larger(run->longest_delay, length);
     if (lag->in_equations && length > 0)
         run->shortest_delay = smaller(run->shortest_delay, length);
@@ -149,24 +155,24 @@ static bool adopt_delays(struct integrator *run) {
     const struct model *model = run->model;
     run->delay_count = model->lag_count;
     run->delays = ARENA_NEW(run->arena, struct delay, model->lag_count);
-    struct probe *probes =
-        ARENA_NEW(run->arena, struct probe, model->delayed_count * run->layout.copies);
-    run->tabled = true;
+    struct delayed_input *inputs =
+        ARENA_NEW(run->arena, struct delayed_input, model->delayed_count * run->layout.copies);
+    run->prefetches = true;
     run->varies = run_has_variable_delays(model);
     for (int k = 0; k < model->lag_count; k++) {
         const struct model_lag *lag = &model->lags[k];
-        probes = list_probes(run, k, probes);
+        inputs = list_inputs(run, k, inputs);
         if (lag->kind == LAG_CONSTANT) {
             if (!adopt_constant_delay(run, lag, &run->delays[k]))
                 return false;
         } else if (lag->integral < 0) {
-            run->tabled &= !lag->in_equations;
+            run->prefetches &= !lag->in_equations;
             run->deepest_lag = lag->depth > run->deepest_lag ? lag->depth : run->deepest_lag;
         }
     }
     for (int k = 0; k < model->integral_count; k++)
-        run->tabled &= model->integrals[k].initialises >= 0;
-    run->tabled &= !run->instant_neutral;
+        run->prefetches &= model->integrals[k].initialises >= 0;
+    run->prefetches &= !run->instant_neutral && !run->problem.parameters;
     return true;
 }
 
@@ -176,6 +182,7 @@ static bool set_initial_state(struct integrator *run) {
         history_read(run, run->time, run->state);
     else
         run->kernels[KERNEL_INITIAL](run->time, run->row, run->constants, run->state);
+    tangents_read(run, KERNEL_INITIAL_TANGENT, run->time, run->state);
     for (int i = 0; i < model->visible_count; i++)
         if (!isfinite(run->state[i])) {
             trouble_set(run, TROUBLE_NO_HISTORY, &model->equation_places[i],
@@ -192,7 +199,7 @@ static bool set_initial_state(struct integrator *run) {
 static int starting_order(struct integrator *run) {
     history_read(run, run->time - run_slack(run, run->time, run->longest_delay), run->work);
     for (int i = 0; i < run->model->visible_count; i++)
-        if (!(fabs(run->work[i] - run->state[i]) <= 1e-12 * fabs(run->state[i])))
+        if (!(fabs(run->work[i] - run->state[i]) <= SMALLEST_JUMP * fabs(run->state[i])))
             return 0;
     return 1;
 }
@@ -200,7 +207,7 @@ static int starting_order(struct integrator *run) {
 /* A small part of the time in which any state would double. It grows quickly if it can. */
 static double first_length(const struct integrator *run) {
     const double span = run_span(run);
-    double length = span * (run->watch || run->model->pulse_count ? 1e-6 : 1e-3);
+    double length = span * (run->locator || run->model->pulse_count ? 1e-6 : 1e-3);
     for (int i = 0; i < run->model->state_count; i++)
         if (run->state[i] != 0)
             length = smaller(length, 0.05 * fabs(run->state[i] / run->slope[i]));
@@ -216,25 +223,30 @@ static void begin(struct integrator *run) {
     if (!set_initial_state(run))
         return;
     tolerance_create(run);
-    explicit_create(run);
-    breaks_create(run);
+    stages_create(run->arena, &run->stages, &run->layout, 1);
+    run->stages.rtol = run->problem.rtol;
+    run->stages.constants = run->constants;
+    breakpoints_create(run);
     if (run->varies) { /* to learn how far back they start */
-        inputs_set_state(run, run->state, run->row);
-        inputs_read(run, run->time, FOR_RECORD, run->row);
+        inputs_read_now(run, FOR_RECORD);
     }
     if (run->quadrature)
-        quadrature_add_echoes(run);
+        quadrature_add_lags(run);
     const double from = run->time - run->longest_delay;
     if (!history_store(run, from))
         return;
     if (run->quadrature)
         quadrature_survey(run);
     run->schedule = events_create(run);
-    run->watch = watch_create(run);
-    run->stiff = run->problem.method == METHOD_STIFF;
-    if (run->troubled || (run->stiff && !radau_create(run)))
+    run->locator = locator_create(run);
+    method_start(run);
+    if (run->troubled)
         return;
-    run_restart(run, starting_order(run));
+    const int order = starting_order(run);
+    if (order == 0 && run->problem.parameters && model->lag_count)
+        trouble_set(run, TROUBLE_OTHER, NULL,
+                    "sensitivities are not available with a jump at the start");
+    run_restart(run, order);
     run->next_length = first_length(run);
 }
 
@@ -250,10 +262,12 @@ void run_start(struct integrator *run, const struct arena *like, const struct pr
         .time_scale = fabs(problem->start),
         .shortest_delay = INFINITY,
         .longest_step = INFINITY,
-        .stiff_patience = 15,
+        .stepper = &stepper_dormand_prince,
         .usual_passes = 3,
-        .roughness.until = -INFINITY,
+        .breakpoints.untracked_until = -INFINITY,
         .deepest_lag = -1,
+        .history_width =
+            model->state_count * (problem->parameters ? 1 + problem->tangent_count : 1),
         .keeps_all = keeps_all,
         .unit = vector_unit_best(),
         .rates_kernel = run_holds_switches(model) ? KERNEL_HELD_RATES : KERNEL_RATES,
@@ -264,13 +278,13 @@ void run_start(struct integrator *run, const struct arena *like, const struct pr
         run->longest_step = problem->max_step;
     else if (!model->autonomous) /* at rest, steps would grow until they missed a pulse */
         run->longest_step = (problem->end - problem->start) / 200;
-    run->constants = ARENA_NEW(run->arena, double, 2 * model->constant_count);
+    lay_out_rows(run);
+    run->constants = ARENA_NEW(run->arena, double, 2 * model->constant_count * run->layout.copies);
     vector_copy(model->constant_count, run->constants,
                 problem->constants ? problem->constants : model->constants);
     run->problem.constants = run->constants;
-    lay_out_rows(run);
     allocate(run);
-    if (run_prepare(run, first_kernels(problem)) && adopt_delays(run))
+    if (run_prepare(run, first_kernels(problem)) && tangents_start(run) && adopt_delays(run))
         begin(run);
 }
 

@@ -1,21 +1,26 @@
-/* If both sides of a threshold push the solution back, it slides along the threshold on the
- * mixture of them that keeps it there (Filippov). Several switches can slide at once if their
- * effects on the rates add up; otherwise the mixture is not unique. Switches that spell the same
- * threshold in other ways, as x > K/2 and x/K > 0.5 do, follow one leader. */
+/* Sliding motion (Filippov, Differential Equations with Discontinuous Righthand Sides). If both
+ * sides of a threshold g = 0 push the solution back, it moves on f = (1 - a) f_below + a f_above,
+ * with the share a that gives g' = 0. Several switches can slide at once if their effects on the
+ * rates add up; otherwise the mixture is not unique. Switches that spell the same threshold in
+ * other ways, as x > K/2 and x/K > 0.5 do, follow one leader. */
 #include "runtime/algebra/dense.h"
 #include "runtime/integrator/run.h"
 
 enum { MOST_SLIDING = 256, PROBES = 3, FREE = -1 };
+/* Two thresholds are one if their arguments and gradients agree within these parts of the gradient.
+ */
+static const double SAME_ARGUMENT = 1e-12, SAME_GRADIENT = 1e-6;
+static const double ADDITIVE = 1e-9; /* the error of a sum of effects, relative to its terms */
 
-struct tie {
+struct threshold_tie {
     int leader;   /* FREE, the switch itself, or the one that it follows */
     double ratio; /* of its argument to the leader's */
     double play;  /* how far the two may part */
 };
 
 struct sliding {
-    int *leaders;     /* run->sliding_count of them */
-    struct tie *ties; /* for each of the model's switches */
+    int *leaders;               /* run->sliding_count of them */
+    struct threshold_tie *ties; /* for each of the model's switches */
     double *row, *arguments;
     double *slopes;  /* [probe][switch] */
     double *below;   /* the rates with every leader below its threshold */
@@ -33,7 +38,7 @@ static struct sliding *workspace(struct integrator *run) {
     const int most = count < MOST_SLIDING ? count : MOST_SLIDING;
     run->sliding = ARENA_NEW(arena, struct sliding, 1);
     *run->sliding = (struct sliding){.leaders = ARENA_NEW(arena, int, most),
-                                     .ties = ARENA_NEW(arena, struct tie, count),
+                                     .ties = ARENA_NEW(arena, struct threshold_tie, count),
                                      .row = ARENA_NEW(arena, double, run->layout.length),
                                      .arguments = ARENA_NEW(arena, double, count),
                                      .slopes = ARENA_NEW(arena, double, (long)PROBES *count),
@@ -58,7 +63,7 @@ static void rates_with_above(struct integrator *run, int above, double t, double
                              double *rates) {
     double *held = row + run->model->input_count;
     for (int j = 0; j < run->model->switch_count; j++) {
-        const struct tie *tie = &run->sliding->ties[j];
+        const struct threshold_tie *tie = &run->sliding->ties[j];
         const double side = above == EVERY_LEADER || above == tie->leader ? 1 : -1;
         held[j] = tie->leader == FREE ? run->held[j] : tie->ratio > 0 ? side : -side;
     }
@@ -70,13 +75,13 @@ static void find_shares(struct integrator *run, double t, double *row) {
     struct sliding *work = run->sliding;
     const int n = run->model->state_count, count = run->sliding_count;
     rates_with_above(run, NO_LEADER, t, row, work->below);
-    switching_slopes(run, t, row, work->below, n, work->slopes);
+    inputs_switch_slopes(run, t, row, work->below, n, work->slopes);
     for (int j = 0; j < count; j++)
         work->shares[j] = -work->slopes[work->leaders[j]];
     for (int k = 0; k < count; k++) {
         double *change = work->changes + (long)k * n;
         rates_with_above(run, work->leaders[k], t, row, change);
-        switching_slopes(run, t, row, change, n, work->slopes);
+        inputs_switch_slopes(run, t, row, change, n, work->slopes);
         for (int j = 0; j < count; j++)
             work->matrix[j * count + k] = work->slopes[work->leaders[j]] + work->shares[j];
         work->grips[k] = -work->matrix[k * count + k];
@@ -101,7 +106,7 @@ static bool follows(const struct sliding *work, int which) {
 
 /* Positive while a follower's threshold is its leader's. */
 static double slack(const struct sliding *work, int which, const double *arguments) {
-    const struct tie *tie = &work->ties[which];
+    const struct threshold_tie *tie = &work->ties[which];
     return tie->play - fabs(arguments[which] - tie->ratio * arguments[tie->leader]);
 }
 
@@ -136,8 +141,8 @@ static void probe_arguments(struct integrator *run) {
             const double size = i < model->state_count ? run->tolerance.peaks[i] : run->row[i];
             work->row[i] = (size != 0 ? size : 1) * (1.5 + sin(probe * (i + 1.0)));
         }
-        switching_slopes(run, run->time, run->row, work->row, probe ? model->input_count : 0,
-                         slopes);
+        inputs_switch_slopes(run, run->time, run->row, work->row, probe ? model->input_count : 0,
+                             slopes);
         for (int j = 0; probe && j < model->switch_count; j++)
             slopes[j] -= work->slopes[j];
     }
@@ -150,12 +155,13 @@ static void tie_if_same(struct integrator *run, int which, int leader) {
     const double *own = work->slopes + which, *its = work->slopes + leader;
     const long best = fabs(its[count]) > fabs(its[2 * count]) ? count : 2 * count;
     const double ratio = own[best] / its[best], size = fabs(own[best]);
-    bool same = isnormal(ratio) &&
-                fabs(work->arguments[which] - ratio * work->arguments[leader]) <= 1e-12 * size;
+    bool same = isnormal(ratio) && fabs(work->arguments[which] - ratio * work->arguments[leader]) <=
+                                       SAME_ARGUMENT * size;
     for (long at = 0; at < PROBES * count; at += count)
-        same &= fabs(own[at] - ratio * its[at]) <= 1e-6 * (at ? size : fabs(own[0]));
+        same &= fabs(own[at] - ratio * its[at]) <= SAME_GRADIENT * (at ? size : fabs(own[0]));
     if (same)
-        work->ties[which] = (struct tie){leader, ratio, larger(1e-10, run->problem.rtol) * size};
+        work->ties[which] =
+            (struct threshold_tie){leader, ratio, larger(1e-10, run->problem.rtol) * size};
 }
 
 static void tie_followers(struct integrator *run) {
@@ -235,7 +241,7 @@ static bool effects_add_up(struct integrator *run) {
             sum += work->changes[(long)k * n + i];
             size += fabs(work->changes[(long)k * n + i]);
         }
-        if (!(fabs(sum - run->work[i]) <= 1e-9 * size))
+        if (!(fabs(sum - run->work[i]) <= ADDITIVE * size))
             return false;
     }
     return true;
@@ -249,7 +255,7 @@ bool sliding_begin(struct integrator *run, int which) {
     struct sliding *work = run->sliding;
     const int last = run->sliding_count++;
     work->leaders[last] = which;
-    work->ties[which] = (struct tie){which, 1, 0};
+    work->ties[which] = (struct threshold_tie){which, 1, 0};
     tie_followers(run);
     find_shares(run, run->time, run->row);
     if (!(work->grips[last] > 0 && margin(work, last) > 0 && effects_add_up(run))) {

@@ -1,13 +1,13 @@
 /* The absolute part of the tolerance. Unless the user sets one it is as small as can work, because
- * the timing of an outbreak depends on a population of 1e-30 just before it. */
+ * a population's later course depends on its relative error, however small it has become. */
 #include "runtime/integrator/run.h"
 
 /* Nothing can grow from zero with a small relative error. Until such a state reaches this part of
  * the smallest other one, its error counts against that. */
 static const double EMERGING_PART = 1e-6;
-static const double NOISE = 50 * DBL_EPSILON;
+static const double NOISE = 50 * DBL_EPSILON; /* of a rate, relative to the size of its terms */
 
-enum { CROWD = 16 };
+enum { MANY_STATES = 16 };
 
 static double usual_floor(const struct integrator *run) {
     return larger(run->problem.atol, SMALLEST_FLOOR);
@@ -20,21 +20,28 @@ void tolerance_create(struct integrator *run) {
         .steady = ARENA_NEW(run->arena, double, width),
         .peaks = ARENA_NEW(run->arena, double, width),
         .noise = ARENA_NEW(run->arena, double, width),
-        .crowded = run->model->state_count >= CROWD,
+        .has_many_states = run->model->state_count >= MANY_STATES,
     };
     for (int i = 0; i < width; i++)
         run->tolerance.floors[i] = run->tolerance.steady[i] = usual_floor(run);
 }
 
-/* Returns the smallest that is not zero. */
+/* Returns the smallest that is not zero. The error of dx/dp counts against the peak of x over p. */
 static double update_peaks(struct integrator *run) {
+    const int n = run->model->state_count;
     double *peaks = run->tolerance.peaks, smallest = INFINITY;
-    for (int i = 0; i < run->model->state_count; i++) {
+    for (int i = 0; i < n; i++) {
         peaks[i] = larger(peaks[i], fabs(run->state[i]));
         if (peaks[i] > 0 && run->tolerance.steady[i] == usual_floor(run))
             smallest = smaller(smallest, peaks[i]);
     }
-    return smallest < INFINITY ? smallest : 1e-18;
+    smallest = smallest < INFINITY ? smallest : 1e-18;
+    for (int i = n; i < run->history_width; i++) {
+        const double value = fabs(run->constants[run->problem.parameters[i / n - 1]]);
+        run->tolerance.floors[i] =
+            run->problem.rtol * larger(peaks[i % n], smallest) / (value > 0 ? value : 1);
+    }
+    return smallest;
 }
 
 void tolerance_restart(struct integrator *run) {
@@ -67,9 +74,9 @@ static double signed_size(const struct integrator *run) {
  * Among kinks they tell little, and the other states' sizes stand in. */
 static void allow_for_swings(struct integrator *run) {
     const struct tolerance *tolerance = &run->tolerance;
-    const double common = run->roughness.is_on ? signed_size(run) : 0;
+    const double common = run->stepper == &stepper_bogacki_shampine ? signed_size(run) : 0;
     for (int i = 0; i < run->model->state_count; i++) {
-        const double *c = past_polynomial(&run->past, run->past.count - 1, i);
+        const double *c = run_polynomial(run, i);
         const double slope = fabs(c[1]);
         const double time = slope / larger(2 * fabs(c[2]), sqrt(6 * fabs(c[3]) * slope));
         const double swing = smaller(slope * time, tolerance->peaks[i]);
@@ -85,16 +92,16 @@ void tolerance_measure_noise(struct integrator *run, double length) {
     struct tolerance *tolerance = &run->tolerance;
     if (!run->kernels[KERNEL_ROUNDING] && !run_prepare(run, KERNEL_BIT(KERNEL_ROUNDING)))
         return;
-    inputs_set_state(run, run->state, run->row);
-    inputs_read(run, run->time, FOR_STAGE, run->row);
+    inputs_read_now(run, FOR_STAGE);
     run->kernels[KERNEL_ROUNDING](run->time, run->row, run->constants, tolerance->noise);
     /* Towards a pole the noise grows without bound, and would excuse a step right across it. */
     const bool collapsing =
         length < smaller(1e4 * run_resolution(run, run->time), 1e-9 * run_span(run));
     tolerance->noisy = false;
     for (int i = 0; i < run->model->state_count; i++) {
-        const double memory =
-            run->stiff ? smaller(length, 1 / radau_own_rate(run->radau, i)) : length;
+        const double memory = run->stepper->damping_rate
+                                  ? smaller(length, 1 / run->stepper->damping_rate(run, i))
+                                  : length;
         const double noise = NOISE * memory * tolerance->noise[i];
         const double wanted = tolerance->steady[i] + run->problem.rtol * fabs(run->state[i]);
         const bool matters = noise > 0.1 * wanted && isfinite(noise) && !collapsing;
@@ -102,7 +109,7 @@ void tolerance_measure_noise(struct integrator *run, double length) {
         tolerance->floors[i] = tolerance->steady[i] + tolerance->noise[i];
         tolerance->noisy |= matters;
     }
-    if (tolerance->crowded && !run->restarted)
+    if (tolerance->has_many_states && !run->restarted)
         allow_for_swings(run);
 }
 
@@ -117,7 +124,7 @@ void tolerance_after_step(struct integrator *run) {
         }
     if (tolerance->noisy || run->trial.relaxed || run->counts.steps % 64 == 0)
         tolerance_measure_noise(run, run->next_length);
-    else if (tolerance->crowded)
+    else if (tolerance->has_many_states)
         allow_for_swings(run);
 }
 

@@ -92,14 +92,14 @@ static int runaway_state(const struct integrator *run) {
 }
 
 /* The one that the last attempt could least follow. */
-static int roughest_state(const struct integrator *run) {
+static int least_resolved_state(const struct integrator *run) {
     int found = 0;
-    double roughest = 0;
+    double largest = 0;
     for (int i = 0; i < run->model->state_count; i++) {
-        const double *c = past_polynomial(&run->past, run->past.count - 1, i);
-        const double roughness = (fabs(c[1]) * DBL_EPSILON + fabs(c[4])) * run_weight(run, i, 0);
-        if (!(roughness <= roughest)) {
-            roughest = roughness;
+        const double *c = run_polynomial(run, i);
+        const double wiggle = (fabs(c[1]) * DBL_EPSILON + fabs(c[4])) * run_weight(run, i, 0);
+        if (!(wiggle <= largest)) {
+            largest = wiggle;
             found = i;
         }
     }
@@ -113,14 +113,14 @@ bool trouble_diagnose(struct integrator *run) {
         return trouble_set(run, TROUBLE_BLOW_UP, &model->equation_places[runaway],
                            "the solution blows up at t = %.7g: %s has reached %.3g", run->time,
                            state_name(model, runaway), run->state[runaway]);
-    /* Both methods leave their stages here. */
+    /* Every stepper leaves its stages here. */
     for (int stage = 1; stage < STAGES && isnan(run->trial.error); stage++) {
         const double *slopes = stages_slopes(&run->stages, stage);
         if (!vector_is_finite(run->layout.width, slopes))
             return trouble_in_rates(run, run->stages.times[stage], stages_row(&run->stages, stage),
                                     slopes);
     }
-    const int state = roughest_state(run);
+    const int state = least_resolved_state(run);
     return trouble_set(run, TROUBLE_STEP_COLLAPSED, &model->equation_places[state],
                        "the step collapses at t = %.10g, where %s = %.6g changes at a rate of "
                        "%.3g: its equation is singular or too abrupt there",

@@ -1,4 +1,4 @@
-#include "runtime/integrator/stages.h"
+#include "runtime/integrator/dormand_prince.h"
 
 #ifdef __x86_64__
 #include <immintrin.h>

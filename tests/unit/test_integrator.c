@@ -2,8 +2,8 @@
 
 #include "codegen/native.h"
 #include "runtime/base/numbers.h"
+#include "runtime/integrator/dormand_prince.h"
 #include "runtime/integrator/lanes.h"
-#include "runtime/integrator/stages.h"
 #include "tests/unit/unit_model.h"
 
 static const struct model *load(struct arena *arena, const char *text) {
@@ -81,6 +81,54 @@ TEST(integrator_takes_a_callers_history_and_constants_and_no_end) {
     while (integrator_time(run) < 30)
         CHECK(integrator_step(run));
     CHECK_NEAR(integrator_state(run)[0], cos(integrator_time(run)), 1e-7);
+    integrator_destroy(run);
+}
+
+/* x and its derivative in each parameter at the end, by both methods. */
+static void check_sensitivities(struct arena *arena, const char *text, double end,
+                                const double want[3]) {
+    struct problem problem = {.model = load(arena, text),
+                              .end = end,
+                              .rtol = 1e-10,
+                              .tangent_count = 2,
+                              .parameters = (const int[]){0, 1}};
+    for (problem.method = METHOD_EXPLICIT; problem.method <= METHOD_STIFF; problem.method++) {
+        struct integrator *run = integrator_create(arena, &problem);
+        while (integrator_step(run))
+            continue;
+        CHECK(!integrator_trouble(run));
+        for (int k = 0; k < 3; k++)
+            CHECK_NEAR(integrator_state(run)[k], want[k], 1e-8);
+        integrator_destroy(run);
+    }
+}
+
+TEST(tangents_give_the_sensitivity_to_a_coefficient_and_to_a_delay) {
+    /* By the method of steps, x = 1 - a t + a^2 (t - tau)^2 / 2 - a^3 (t - 2 tau)^3 / 6. */
+    const double a = 0.7, t = 2.5, u = t - 1, v = t - 2;
+    check_sensitivities(arena, "param a = 0.7, tau = 1\nx' = -a*x(t - tau)\nhistory x = 1\n", t,
+                        (const double[]){1 - a * t + a * a * u * u / 2 - a * a * a * v * v * v / 6,
+                                         -t + a * u * u - a * a * v * v * v / 2,
+                                         -a * a * u + a * a * a * v * v});
+}
+
+TEST(tangents_follow_a_parameter_of_the_history_and_of_a_variable_delay) {
+    /* x = 1 + (exp(b (q t - 2)) - exp(-2 b)) / (b q) while q t < 2. */
+    const double b = 0.5, q = 0.25, late = exp(b * (q - 2)), early = exp(-2 * b);
+    const double gain = (late - early) / (b * q);
+    check_sensitivities(
+        arena, "param b = 0.5, q = 0.25\nx' = x(q*t - 2)\nhistory x = exp(b*t)\n", 1,
+        (const double[]){1 + gain, ((q - 2) * late + 2 * early) / (b * q) - gain / b,
+                         (late - gain) / q});
+}
+
+TEST(tangents_in_parameters_are_refused_where_the_solution_jumps) {
+    const struct model *model =
+        load(arena, "param tau = 1\nx' = -x(t - tau)\nhistory x = 0\ninit x = 1\n");
+    struct integrator *run =
+        integrator_create(arena, &(struct problem){model, .end = 3, .tangent_count = 1,
+                                                   .parameters = (const int[]){0}});
+    CHECK(integrator_trouble(run));
     integrator_destroy(run);
 }
 

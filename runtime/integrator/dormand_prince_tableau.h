@@ -1,7 +1,7 @@
 /* The Dormand-Prince pair of order 8, with error estimates of orders 5 and 3 and its continuous
  * extension (Hairer, Norsett and Wanner, Solving Ordinary Differential Equations I, II.10). */
-#ifndef DDEC_TABLEAU_H
-#define DDEC_TABLEAU_H
+#ifndef DDEC_DORMAND_PRINCE_TABLEAU_H
+#define DDEC_DORMAND_PRINCE_TABLEAU_H
 
 /* Stage END_STAGE is the new state; the three after it serve the dense output. */
 enum { STAGES = 16, END_STAGE = 12 };

@@ -1,29 +1,10 @@
-/* With hundreds of delays, the kink at the start comes back too often for steps to end on each.
- * Across kinks a high order gains nothing, so while they last the Bogacki-Shampine pair takes steps
- * of the same length for a fifth of the evaluations. */
-#include "runtime/integrator/explicit.h"
+/* The 3(2) pair of Bogacki and Shampine (Applied Mathematics Letters 2, 1989). With hundreds of
+ * delays, a kink comes back too often for steps to end on each. Across kinks a high order gains
+ * nothing, and this pair takes steps of the same length for a fifth of the evaluations. */
+#include "runtime/integrator/dormand_prince.h"
 
-enum { FEWEST_REJECTIONS = 2 };
 /* The pair's estimate is for its lower order, and at a kink too is well above the true error. */
 static const double ESTIMATE_SHARE = 0.25;
-
-void rough_note_rejection(struct integrator *run) {
-    struct roughness *rough = &run->roughness;
-    if (rough->is_on || run->stiff || run->time >= rough->until ||
-        ++rough->rejections < FEWEST_REJECTIONS + rough->patience)
-        return;
-    rough->is_on = true;
-    rough->rejections = 0;
-    rough->first_length = run->next_length;
-}
-
-void rough_review(struct integrator *run) {
-    struct roughness *rough = &run->roughness;
-    const bool loses = run->next_length < rough->first_length / 8;
-    if (loses)
-        rough->patience = 2 * rough->patience + 1;
-    rough->is_on = !loses && run->time < rough->until;
-}
 
 /* The weights apply to the slopes of stages 0, 1 and 2. */
 static void take_stage(struct integrator *run, int stage, double node, const double weights[3]) {
@@ -53,20 +34,22 @@ static double finish_state(const struct integrator *run, int i) {
     return ESTIMATE_SHARE * fabs(estimate) * run_weight(run, i, end);
 }
 
-void rough_attempt(struct integrator *run) {
+static void attempt(struct integrator *run) {
     const struct stages *stages = &run->stages;
-    explicit_load(run, stages, 1, 0);
+    stages_load(run, stages, 1, 0);
     take_stage(run, 1, 0.5, (const double[]){0.5, 0, 0});
     take_stage(run, 2, 0.75, (const double[]){0, 0.75, 0});
     take_stage(run, END_STAGE, 1, (const double[]){2.0 / 9, 3.0 / 9, 4.0 / 9});
     double error = 0;
     for (int i = 0; i < run->layout.width && !isnan(error); i++)
         error = larger(error, finish_state(run, i));
-    /* The error of a step is partly chance, so one step's says little about the next. */
+    /* The error depends on where the kinks fall in the step, so the length follows it slowly. */
     const double allowed = 0.75 / cbrt(error);
     *stages->error = error;
     *stages->growth = error > 1 ? allowed : 0.8 + 0.2 * smaller(allowed, 3);
     *stages->stiffness = 0;
-    explicit_unload(run, stages, 1, 0);
+    stages_unload(run, stages, 1, 0);
     run->counts.evaluations += 3 - (STAGES - 1);
 }
+
+const struct stepper stepper_bogacki_shampine = {.attempt = attempt};

@@ -1,6 +1,6 @@
-/* The explicit step, written once for any width of vector. The including file defines the type
- * `pack`, PACK_SIZE, LANE_COUNT, TARGET, pack_larger, pack_abs and pack_sqrt. */
-#include "runtime/integrator/stages.h"
+/* The Dormand-Prince step, written once for any width of vector. The including file defines the
+ * type `pack`, PACK_SIZE, LANE_COUNT, TARGET, pack_larger, pack_abs and pack_sqrt. */
+#include "runtime/integrator/dormand_prince.h"
 
 #if LANE_COUNT == 1
 #define KERNEL single_kernel
@@ -91,7 +91,7 @@ INLINE void finish_lanes(const struct stages *stages, const struct row_layout *l
         const pack high = weighted_sum(fifth_order_error, END_STAGE, slope, stride);
         third = pack_larger(third, weight * pack_abs(h * low));
         fifth = pack_larger(fifth, weight * pack_abs(h * high));
-        /* The last two stages share a time, so their difference probes the Jacobian. */
+        /* The last two stages share a time, so their difference inputs the Jacobian. */
         const pack gap = load(slope + END_STAGE * stride) - load(slope + (END_STAGE - 1) * stride);
         slope_gap = pack_larger(slope_gap, weight * pack_abs(gap));
         state_gap = pack_larger(
@@ -106,7 +106,7 @@ INLINE void finish_lanes(const struct stages *stages, const struct row_layout *l
     const pack ceiling = zero - 1e100; /* keeps the squares finite */
     fifth = -pack_larger(-fifth, ceiling);
     third = -pack_larger(-third, ceiling);
-    /* The pair's own estimate is for the end of the step, and now and then vanishes by chance.
+    /* e5^2 / sqrt(e5^2 + e3^2 / 100) is DOP853's estimate, for the end of the step.
      * Delays read the inside too, whose error the last term of the dense output bounds. */
     const pack error =
         fifth * fifth / pack_sqrt(fifth * fifth + 0.01 * third * third) + 0.002 * inner;

@@ -1,8 +1,10 @@
-/* The control of steps: their length, their method and what happens between them. */
-#include "runtime/integrator/explicit.h"
+/* The control of steps: their length, their acceptance and what happens between them. */
+#include "runtime/integrator/run.h"
 
 enum { MOST_PASSES = 10, PACE_STEPS = 1 << 20 };
 static const double MOST_GROWTH = 5, MOST_STEPS = 1e11;
+static const double RELATIVE_DELAY = 0.1; /* of the step; see struct delay */
+static const double PASS_ERROR = 0.1;     /* what further passes may change, in tolerances */
 
 struct integrator *integrator_create(const struct arena *like, const struct problem *problem) {
     struct arena *home = arena_scratch(like);
@@ -37,7 +39,7 @@ static void choose_length(struct integrator *run) {
     struct trial *trial = &run->trial;
     double length = smaller(run->next_length, run->longest_step);
     /* A step longer than a delay takes several passes, and must be worth as many. */
-    if (!run->stiff && length > run->shortest_delay &&
+    if (!run->stepper->is_implicit && length > run->shortest_delay &&
         length < run->usual_passes * run->shortest_delay) {
         length = run->shortest_delay;
         run->usual_passes = larger(run->usual_passes - 0.002, 3);
@@ -53,7 +55,7 @@ static void choose_length(struct integrator *run) {
 }
 
 static void choose_relative_delays(struct integrator *run) {
-    const double limit = run->stiff ? 0 : 0.1 * run->trial.length;
+    const double limit = run->stepper->is_implicit ? 0 : RELATIVE_DELAY * run->trial.length;
     run->relative_count = 0;
     for (int k = 0; k < run->delay_count; k++) {
         struct delay *delay = &run->delays[k];
@@ -81,7 +83,7 @@ static void predict(struct integrator *run) {
                 c[k] *= power;
         } else {
             vector_zero(STEP_TERMS, c);
-            c[1] = run->stiff ? 0 : run->trial.length * run->slope[i];
+            c[1] = run->stepper->is_implicit ? 0 : run->trial.length * run->slope[i];
         }
         c[0] = run->state[i];
     }
@@ -98,19 +100,10 @@ void run_plan(struct integrator *run) {
         tolerance_measure_noise(run, trial->length); /* it was measured for the longer step */
     past_push(&run->past, run->time, 1 / trial->length, horizon(run));
     trial->reads_ahead = trial->length > run->shortest_delay + run_resolution(run, trial->end);
-    if (trial->reads_ahead || !run->tabled || run->relative_count)
+    if (trial->reads_ahead || !run->prefetches || run->relative_count)
         choose_relative_delays(run);
-    if (trial->reads_ahead || !run->tabled || run->stiff)
+    if (trial->reads_ahead || !run->prefetches || run->stepper->is_implicit)
         predict(run);
-}
-
-void run_attempt(struct integrator *run) {
-    if (run->stiff)
-        radau_attempt(run);
-    else if (run->roughness.is_on)
-        rough_attempt(run);
-    else
-        explicit_attempt(run);
 }
 
 static void reject(struct integrator *run, double factor) {
@@ -121,7 +114,7 @@ static void reject(struct integrator *run, double factor) {
     trial->passes = 0;
     /* A step is stretched to reach a stop, so its own length might never shrink. */
     run->next_length = smaller(trial->length, run->next_length) * factor;
-    rough_note_rejection(run);
+    method_after_rejection(run);
     if (isnan(trial->error) && !run->has_underflowed)
         for (int stage = 1; stage < STAGES; stage++)
             run->has_underflowed |= inputs_flush(run, stages_row(&run->stages, stage));
@@ -147,48 +140,13 @@ static bool passes_agree(struct integrator *run) {
     const double rate = ++trial->passes > 1 ? trial->change / trial->last_change : 0.5;
     trial->last_change = trial->change;
     run->usual_passes = larger(run->usual_passes - 0.1, trial->passes + 1);
-    if (rate < 1 && trial->change * rate / (1 - rate) <= 0.1)
+    if (rate < 1 && trial->change * rate / (1 - rate) <= PASS_ERROR)
         return true;
     if (trial->passes > 2 && trial->error > 2)
         return true; /* too long in any case */
     if (trial->passes >= MOST_PASSES || (trial->passes > 2 && !(rate < 0.7)))
         reject(run, 0.5);
     return false;
-}
-
-/* A short delay, not the error, is what holds the step back. */
-static bool is_throttled(const struct integrator *run) {
-    const struct trial *trial = &run->trial;
-    return trial->growth > 2.5 && trial->length < 0.99 * run->longest_step &&
-           (trial->reads_ahead || trial->length > 0.99 * run->shortest_delay);
-}
-
-/* A step of the stiff method costs about three explicit ones. */
-static bool wants_other_method(const struct integrator *run) {
-    const struct trial *trial = &run->trial;
-    return run->stiff ? trial->stiffness < 4 && trial->growth < 1.5
-                      : trial->stiffness > 1.3 || is_throttled(run);
-}
-
-static bool jacobian_is_stiff(struct integrator *run) {
-    const double length = run->trial.length;
-    if (!radau_create(run))
-        return false;
-    return is_throttled(run) ? length * radau_fastest_rate(run, 100 * length) > 0.05
-                             : length * radau_fastest_rate(run, length) > 1;
-}
-
-static void vote_on_method(struct integrator *run) {
-    if (!wants_other_method(run)) {
-        run->stiff_votes -= run->stiff_votes > 0;
-        return;
-    }
-    if (++run->stiff_votes < run->stiff_patience || run->problem.method != METHOD_AUTOMATIC)
-        return;
-    run->stiff_votes = 0;
-    run->stiff = !run->stiff && jacobian_is_stiff(run);
-    if (!run->stiff && run->stiff_patience < 1000)
-        run->stiff_patience += run->stiff_patience / 2;
 }
 
 static void check_pace(struct integrator *run) {
@@ -202,7 +160,8 @@ static void check_pace(struct integrator *run) {
 }
 
 static void update_slope(struct integrator *run) {
-    inputs_set_state(run, run->state, run->row);
+    for (int i = 0; i < run->layout.width; i++)
+        run->row[run->layout.places[i]] = run->state[i];
     inputs_evaluate(run, run->time, run->row, run->slope);
     run->counts.evaluations++;
     if (!vector_is_finite(run->layout.width, run->slope))
@@ -212,28 +171,28 @@ static void update_slope(struct integrator *run) {
 /* Of stops that differ by rounding alone, the end is the truest, then an event. */
 static double next_stop(const struct integrator *run) {
     const double end = run->problem.end;
-    const double event = events_next(run), jump = breaks_next(&run->breaks);
+    const double event = events_next(run), jump = breakpoints_next(&run->breakpoints);
     const double stop = event <= jump + run_resolution(run, jump) ? event : jump;
     return stop >= end - run_resolution(run, end) ? end : stop;
 }
 
 void run_restart(struct integrator *run, int order) {
-    const int due = breaks_take_due(run);
+    const int due = breakpoints_take_due(run);
     order = due < order ? due : order;
     run->restarted = true;
-    if ((run->schedule && events_fire(run)) || switching_has_crossed(run))
+    if ((run->schedule && events_fire(run)) || tangents_must_jump(run))
         order = 0;
-    const int switched = run->watch && !run->troubled ? watch_settle(run) : SMOOTH;
+    const int switched = run->locator && !run->troubled ? locator_settle(run) : NO_JUMP;
     if (run->troubled)
         return;
-    breaks_spread(run, (struct mark){run->time, switched < order ? switched : order});
-    if (run->watch)
-        watch_arm(run);
+    breakpoints_propagate(run, (struct breakpoint){run->time, switched < order ? switched : order});
+    if (run->locator)
+        locator_arm(run);
     tolerance_restart(run);
     choose_relative_delays(run);
     update_slope(run);
-    if (switching_has_crossed(run)) {
-        switching_move_tangents(run);
+    if (tangents_must_jump(run)) {
+        tangents_jump(run);
         update_slope(run);
     }
     run->next_stop = next_stop(run);
@@ -260,26 +219,22 @@ static void accept(struct integrator *run, bool switches, double end) {
     choose_next_length(run);
     if (end < trial->end)
         for (int i = 0; i < run->layout.width; i++)
-            trial->state[i] =
-                polynomial_value(past_polynomial(&run->past, run->past.count - 1, i),
-                                 (end - run->time) * run->past.scales[run->past.count - 1]);
+            trial->state[i] = past_value(&run->past, run->past.count - 1, i, end);
     swap(&run->state, &trial->state);
     swap(&run->slope, &trial->slope);
     run->time = end;
     run->restarted = false;
     run->counts.steps++;
-    run->counts.stiff_steps += run->stiff;
-    if (run->tolerance.noisy || run->tolerance.crowded || run->tolerance.emerging ||
+    run->counts.stiff_steps += run->stepper->is_implicit;
+    if (run->tolerance.noisy || run->tolerance.has_many_states || run->tolerance.emerging ||
         trial->relaxed || run->counts.steps % 64 == 0)
         tolerance_after_step(run);
-    if (run->roughness.is_on)
-        rough_review(run);
     trial->passes = trial->rejections = 0;
     trial->relaxed = false;
+    method_after_step(run, !switches && !trial->at_stop);
     if (switches || trial->at_stop)
-        run_restart(run, SMOOTH);
-    else
-        vote_on_method(run);
+        run_restart(run, NO_JUMP);
+
     if (run->quadrature && run->counts.steps % 64 == 8)
         quadrature_survey(run);
     if (run->counts.steps % PACE_STEPS == 0)
@@ -288,14 +243,15 @@ static void accept(struct integrator *run, bool switches, double end) {
 
 bool run_conclude(struct integrator *run) {
     struct trial *trial = &run->trial;
-    if (trial->reads_ahead && !run->stiff && !isnan(trial->error) && !passes_agree(run))
+    if (trial->reads_ahead && !run->stepper->is_implicit && !isnan(trial->error) &&
+        !passes_agree(run))
         return false;
     if (!(trial->error <= 1)) {
         reject(run, isnan(trial->error) ? 0.25 : smaller(0.9, larger(trial->growth, 0.2)));
         return false;
     }
     double end = trial->end;
-    const bool switches = run->watch && watch_find(run, &end);
+    const bool switches = run->locator && locator_find(run, &end);
     if (switches && pulses_retake(run, end))
         return false;
     accept(run, switches, end);
@@ -305,7 +261,7 @@ bool run_conclude(struct integrator *run) {
 static bool take_step(struct integrator *run) {
     while (!run->ended) {
         run_plan(run);
-        run_attempt(run);
+        run->stepper->attempt(run);
         if (run_conclude(run))
             return true;
     }
@@ -346,10 +302,7 @@ struct step integrator_last_step(const struct integrator *run) {
 
 double integrator_past_value(const struct integrator *run, int state, double t) {
     const int segment = past_search(&run->past, t);
-    if (segment < 0)
-        return NAN;
-    return polynomial_value(past_polynomial(&run->past, segment, state),
-                            (t - run->past.starts[segment]) * run->past.scales[segment]);
+    return segment < 0 ? NAN : past_value(&run->past, segment, state, t);
 }
 
 const struct trouble *integrator_trouble(const struct integrator *run) {
@@ -382,10 +335,11 @@ double integrator_resolution(const struct integrator *run, double t) {
 
 void integrator_row(struct integrator *run, double t, double *row) {
     const struct model *model = run->model;
-    if (t >= run->time)
-        inputs_set_state(run, run->state, run->row);
-    else
-        inputs_interpolate_state(run, larger(t, run->past.starts[run->past.count - 1]), run->row);
+    const int last = run->past.count - 1;
+    for (int i = 0; i < model->state_count; i++)
+        run->row[i] = t >= run->time
+                          ? run->state[i]
+                          : past_value(&run->past, last, i, larger(t, run->past.starts[last]));
     vector_copy(model->visible_count, row, run->row);
     if (!model->output_count)
         return;
