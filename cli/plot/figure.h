@@ -89,7 +89,7 @@ void trace_add_segment(struct trace *trace, double x0, double y0, double x1, dou
 
 /* Whether --plot can write this file: its ending is known and gnuplot is there. Reports why not. */
 enum exit_status figure_check_path(const char *path);
-/* To a path that has passed that check. Reports its own errors. */
+/* Reports its own errors. */
 enum exit_status figure_save(const struct figure *figure, const char *path);
 /* An <svg> element to stand in a page; `name` keeps its ids apart. NULL, with a reason, if gnuplot
  * is missing or fails. */

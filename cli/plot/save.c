@@ -124,8 +124,11 @@ enum exit_status figure_check_path(const char *path) {
 }
 
 enum exit_status figure_save(const struct figure *figure, const char *path) {
+    const enum picture_format format = format_of(path);
+    if (format == PICTURE_FORMAT_COUNT)
+        return figure_check_path(path);
     struct gnuplot_output picture = {0};
-    const char *reason = draw(figure, format_of(path), "figure", &picture);
+    const char *reason = draw(figure, format, "figure", &picture);
     if (reason)
         return session_error(EXIT_NO_RESULT, "cannot draw '%s': %s", path, reason);
     struct output_file file;

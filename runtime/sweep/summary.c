@@ -11,6 +11,7 @@ static const double RETREAT = 3e-3;
 
 /* A run's accumulated error is taken to be this many times the tolerance of one step. */
 static const double ERROR_GROWTH = 300;
+static const double PEAK_TIME_TOLERANCE = 1e-5, TURN_TOLERANCE = 1e-4; /* relative to the step */
 
 struct peak {
     double time, value, height;
@@ -58,15 +59,20 @@ struct summary *summary_create(struct arena *arena, const struct problem *proble
     return summary;
 }
 
-/* When a state that falls between two times passes a level; at a jump, the first of them. */
+/* When a state that falls from `from` to `to` passes a level; Newton's method within a bracket.
+ * With polynomial_crossing in its place, a sweep of cycles takes some 3% longer. */
 static double time_of_fall(const struct step *step, int state, double from, double to,
                            double level) {
-    if (!(from < to && step_value(step, state, from) > level))
-        return from;
-    return step->start + polynomial_crossing(step->coefficients + state * STEP_TERMS, level,
-                                             (from - step->start) * step->scale,
-                                             (to - step->start) * step->scale) /
-                             step->scale;
+    double t = to;
+    for (int round = 0; round < 30 && from < to; round++) {
+        const double excess = step_value(step, state, t) - level;
+        *(excess > 0 ? &from : &to) = t;
+        const double next = t - excess / step_slope(step, state, t);
+        if (fabs(next - t) * step->scale < PEAK_TIME_TOLERANCE)
+            return next;
+        t = next > from && next < to ? next : (from + to) / 2;
+    }
+    return t;
 }
 
 static void note_value(const struct summary *summary, const struct step *step, int state, double t,
@@ -95,6 +101,22 @@ static void note_value(const struct summary *summary, const struct step *step, i
     history->turn_value = value;
 }
 
+/* Where the slope, which has opposite signs at a and b, is zero: a few secant steps are enough,
+ * because the value there is flat. polynomial_turn would add 3% to a sweep of cycles. */
+static double find_turn(const double *c, double a, double slope_a, double b, double slope_b) {
+    const double low = a, high = b;
+    for (int round = 0; round < 8 && slope_a != slope_b; round++) {
+        const double next = larger(low, smaller(high, b - slope_b * (b - a) / (slope_b - slope_a)));
+        if (fabs(next - b) < TURN_TOLERANCE * (high - low) && round > 0)
+            return next;
+        a = b;
+        slope_a = slope_b;
+        b = next;
+        slope_b = polynomial_slope(c, b);
+    }
+    return b;
+}
+
 /* A part of a step: theta at its start, middle and end, and a state's slopes there. */
 struct step_part {
     double thetas[3], slopes[3];
@@ -106,7 +128,8 @@ static void note_turns(const struct summary *summary, const struct step *step, i
     const double *thetas = part->thetas, *slopes = part->slopes;
     for (int half = 0; half < 2; half++)
         if ((slopes[half] > 0) != (slopes[half + 1] > 0)) {
-            const double turn = polynomial_turn(c, thetas[half], thetas[half + 1]);
+            const double turn =
+                find_turn(c, thetas[half], slopes[half], thetas[half + 1], slopes[half + 1]);
             note_value(summary, step, state, step->start + turn / step->scale,
                        polynomial_value(c, turn));
         }
