@@ -3,6 +3,7 @@
 #define DDEC_DRIVER_HOPF_H
 
 #include "driver/equilibria.h"
+#include "runtime/hopf/hopf.h"
 #include "runtime/integrator/integrator.h"
 #include "runtime/periodic/measure.h"
 

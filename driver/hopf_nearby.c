@@ -24,10 +24,10 @@ leading_root_list driver_leading_roots(const struct job *job, const struct hopf_
     steady_set_state(moving, choice->chosen->state);
     steady_linearise(moving);
     const struct interval range = range_to_show(job->arena, moving, &hopf->found);
-    struct path path = {.steady = moving, .parameter = hopf->asked.parameter};
-    if (!hopf->found.every_delay)
-        path = path_follow(job->arena, moving, choice->chosen->state, choice->all.scales,
-                           path.parameter, range.lower, range.upper);
+    const struct equilibrium_request request = {hopf->asked.parameter, range, choice->all.scales,
+                                                STOP_AT_FOLDS, NULL};
+    const struct equilibrium_branch branch =
+        equilibrium_branch_follow(job->arena, moving, choice->chosen->state, &request);
     const int size = moving->linear.size,
               last = size > LARGEST_SMALL_MATRIX ? FEWER_SAMPLES : SAMPLES;
     struct curve_point point = curve_point_create(job->arena, size + 1);
@@ -39,9 +39,12 @@ leading_root_list driver_leading_roots(const struct job *job, const struct hopf_
         struct arena *scratch = arena_scratch(job->arena);
         struct roots roots;
         struct failure failure;
-        const bool found =
-            path_visit(&path, sample.value, &point) &&
-            spectrum_roots(scratch, &moving->linear, LEADING_ROOTS, &roots, &failure);
+        bool found = false;
+        for (int k = 0; !found && k + 1 < branch.nodes.count; k++)
+            found = equilibrium_branch_locate(&branch, &branch.nodes.items[k], size, sample.value,
+                                              &point);
+        found = found && equilibrium_branch_visit(&branch, point.x) &&
+                spectrum_roots(scratch, &moving->linear, LEADING_ROOTS, &roots, &failure);
         for (int k = 0; k < LEADING_ROOTS; k++)
             sample.real_parts[k] = found && k < roots.count ? creal(roots.values[k]) : NAN;
         arena_destroy(scratch);

@@ -17,7 +17,7 @@ libddec_a_SOURCES += \
 	runtime/spectrum/count.c runtime/spectrum/count.h \
 	runtime/spectrum/refine.c runtime/spectrum/refine.h \
 	runtime/spectrum/estimates.h runtime/spectrum/collocation.c runtime/spectrum/arnoldi.c \
-	runtime/spectrum/stability.c runtime/spectrum/roots.c \
+	runtime/spectrum/near_axis.c runtime/spectrum/stability.c runtime/spectrum/roots.c \
 	runtime/spectrum/kernel_survey.c runtime/spectrum/kernel_survey.h \
 	runtime/equilibria/steady.c runtime/equilibria/steady.h \
 	runtime/equilibria/solver.c runtime/equilibria/solver.h \

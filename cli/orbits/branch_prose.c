@@ -125,7 +125,7 @@ static void write_answer(const struct diagram_view *view) {
 
 static const char *gap_details(const struct diagram_view *view, struct interval range) {
     for (int t = 0; t < view->diagram->trials.count; t++) {
-        const struct trial *trial = &view->diagram->trials.items[t];
+        const struct diagram_trial *trial = &view->diagram->trials.items[t];
         if (trial->value <= range.lower || trial->value >= range.upper || trial->failure)
             continue;
         if (trial->state)

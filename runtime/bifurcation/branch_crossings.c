@@ -1,60 +1,66 @@
-/* Crossings along a path of equilibria, a segment at a time. Here s runs from 0 to 1 along the
+/* Crossings along a branch of equilibria, a segment at a time. Here s runs from 0 to 1 along the
  * segment, and the coefficients' change over a slice is bounded from their values and derivatives
  * at its centre and both ends. */
-#include <stdlib.h>
-
 #include "runtime/base/numbers.h"
-#include "runtime/bifurcation/crossings.h"
+#include "runtime/bifurcation/analysis.h"
 #include "runtime/bifurcation/exclusion.h"
 #include "runtime/spectrum/bounds.h"
 
 /* Nearer to 1 than this, a neutral equation has too many roots near the axis to search. */
 static const double LARGEST_NEUTRAL_GAIN = 0.999;
+/* Relative to the roots' radius: a frequency is zero, where it was sought at the foot of the axis
+ * and where it was not. */
+static const double SLOW = 1e-7, NO_FREQUENCY = 1e-12;
+/* A crossing that is less sharp than this length only touches the axis. */
+static const double TOUCH = 1e-9;
+/* Fractions of a segment: a step aside from a singular point, and the overlap of neighbours. */
+static const double ASIDE = 1e-9, OVERLAP = 1e-8;
 
 /* The coefficients followed by the delays, and their derivatives in s. */
-struct sample {
+struct coefficient_sample {
     double s;
     double *values, *slopes;
 };
 
-struct path_plane {
+struct crossing_search {
     struct plane plane;
     struct mover mover;
+    struct refiner refiner;
     struct arena *arena;
-    const struct path *path;
-    const struct curve_point *segment;
-    struct curve_point point;
-    struct sample ends[2], centres[EXCLUSION_DEPTH + 1];
-    const struct sample *bounds[EXCLUSION_DEPTH + 1][2];
+    struct analyser *analyser;
+    const struct branch_node *segment;
+    struct coefficient_sample ends[2], centres[EXCLUSION_DEPTH + 1];
+    const struct coefficient_sample *bounds[EXCLUSION_DEPTH + 1][2];
     int depth; /* of the latest slice */
     struct exclusion *exclusion;
-    struct crossings crossings;
-    double radius;           /* of the roots, in the part being searched */
+    double radius; /* of the roots, in the part being searched */
+    root_list nearest;
     LIST(struct zero) zeros; /* on this segment */
 };
 
 static bool move(struct mover *self, double s) {
-    struct path_plane *search = CONTAINER_OF(self, struct path_plane, mover);
-    const struct path *path = search->path;
-    const struct defining_system *curve = path->tracer->curve;
-    const struct curve_point *from = search->segment, *to = from + 1;
-    struct curve_point *point = &search->point;
-    const int n = curve->size - 1;
-    if (!path_between(path, from, s, point))
+    struct crossing_search *search = CONTAINER_OF(self, struct crossing_search, mover);
+    const struct equilibrium_branch *branch = search->analyser->branch;
+    const struct defining_system *system = branch->tracer->system;
+    const double *from = search->segment->point.x, *to = search->segment[1].point.x;
+    struct curve_point *point = &search->analyser->point;
+    const int n = system->size - 1;
+    if (!equilibrium_branch_between(branch, search->segment, s, point))
         return false;
     double square = 0, along = 0;
     for (int i = 0; i <= n; i++) {
-        const double chord = curve->weights[i] * (to->x[i] - from->x[i]);
+        const double chord = system->weights[i] * (to[i] - from[i]);
         square += chord * chord;
-        along += chord * curve->weights[i] * point->tangent[i];
+        along += chord * system->weights[i] * point->tangent[i];
     }
     for (int i = 0; i <= n; i++)
         point->tangent[i] *= square / along;
-    return steady_slope(path->steady, point->tangent, path->parameter, point->tangent[n], NULL,
-                        &search->plane.slope);
+    return steady_slope(branch->steady, point->tangent, branch->request.parameter,
+                        point->tangent[n], NULL, &search->plane.slope);
 }
 
-static bool take_sample(struct path_plane *search, double s, struct sample *sample) {
+static bool take_sample(struct crossing_search *search, double s,
+                        struct coefficient_sample *sample) {
     const struct linearisation *linear = search->plane.linear;
     const int terms = linear->term_count, delays = linear->delay_count;
     if (!sample->values) {
@@ -62,7 +68,7 @@ static bool take_sample(struct path_plane *search, double s, struct sample *samp
         sample->slopes = ARENA_NEW(search->arena, double, terms + delays);
     }
     sample->s = s;
-    if (!move(&search->mover, s) && !move(&search->mover, s + (s < 0.5 ? 1e-9 : -1e-9)))
+    if (!move(&search->mover, s) && !move(&search->mover, s + (s < 0.5 ? ASIDE : -ASIDE)))
         return false;
     vector_copy(terms, sample->values, linear->coefficients);
     vector_copy(delays, sample->values + terms, linear->delays);
@@ -72,7 +78,8 @@ static bool take_sample(struct path_plane *search, double s, struct sample *samp
 }
 
 /* Twice what the ends show, for what may happen between them. */
-static double stray(const struct sample *centre, const struct sample *const ends[2], int k) {
+static double stray(const struct coefficient_sample *centre,
+                    const struct coefficient_sample *const ends[2], int k) {
     double most = 0;
     for (int side = 0; side < 2; side++) {
         const double h = ends[side]->s - centre->s;
@@ -84,9 +91,10 @@ static double stray(const struct sample *centre, const struct sample *const ends
 }
 
 static bool slice(struct plane *self, struct span s, int depth) {
-    struct path_plane *search = (struct path_plane *)self;
+    struct crossing_search *search = (struct crossing_search *)self;
     const int terms = self->linear->term_count;
-    const struct sample **ends = search->bounds[depth], *centre = &search->centres[depth];
+    const struct coefficient_sample **ends = search->bounds[depth],
+                                    *centre = &search->centres[depth];
     for (int side = 0; side < 2; side++)
         ends[side] = depth == 0 ? &search->ends[side] : search->bounds[depth - 1][side];
     search->depth = depth;
@@ -102,26 +110,24 @@ static bool slice(struct plane *self, struct span s, int depth) {
     return true;
 }
 
-static bool is_listed(const struct path_plane *search, const struct crossing *found) {
-    const struct defining_system *curve = search->path->tracer->curve;
-    const int n = curve->size - 1;
-    /* A real root's crossing is often a branch point, which is located less sharply. */
-    const double slack = found->omega == 0 || found->touches ? 1e-5 : 1e-8;
-    for (int k = 0; k < search->crossings.list.count; k++) {
-        const struct crossing *known = &search->crossings.list.items[k];
-        double distance = fabs(known->value - found->value) * curve->weights[n];
-        for (int i = 0; i < n; i++)
-            distance =
-                larger(distance, fabs(known->state[i] - found->state[i]) * curve->weights[i] / 100);
-        if (distance < slack && fabs(known->omega - found->omega) <= 10 * slack * found->omega)
-            return true;
-    }
-    return false;
+/* Lists the zero at which the mover stands. */
+static void add_zero(struct crossing_search *search, const struct zero *zero, bool by_counts) {
+    const struct branch_node *from = search->segment;
+    const double length = from[1].position - from->position;
+    double *x = search->analyser->point.x;
+    analyser_add(
+        search->analyser,
+        (struct bifurcation){.kind = zero->omega > 0 ? BIFURCATION_HOPF : BIFURCATION_BRANCH_POINT,
+                             .value = x[search->plane.linear->size],
+                             .state = x,
+                             .position = from->position + zero->s * length,
+                             .omega = zero->omega,
+                             .touches = !(zero->blur * length < TOUCH),
+                             .by_counts = by_counts});
 }
 
 static bool suspect(struct plane *self, struct span omega, struct span s) {
-    struct path_plane *search = (struct path_plane *)self;
-    const int n = self->linear->size;
+    struct crossing_search *search = (struct crossing_search *)self;
     for (int k = 0; k < search->zeros.count; k++)
         if (fabs(search->zeros.items[k].omega - omega.centre) <= 4 * omega.radius &&
             fabs(search->zeros.items[k].s - s.centre) <= 4 * s.radius)
@@ -130,23 +136,16 @@ static bool suspect(struct plane *self, struct span omega, struct span s) {
     if (!exclusion_polish(&search->mover, 0.2, &zero))
         return false;
     LIST_PUSH(search->arena, search->zeros, zero);
-    /* The polish may have run to a real root from well up the axis. */
-    if (zero.omega < (omega.centre <= 8 * omega.radius ? 1e-7 : 1e-12) * search->radius)
+    if (zero.omega < (omega.centre <= 8 * omega.radius ? SLOW : NO_FREQUENCY) * search->radius)
         zero.omega = 0;
-    const double length =
-        system_distance(search->path->tracer->curve, search->segment[0].x, search->segment[1].x);
-    struct crossing crossing = {search->point.x[n], zero.omega, search->point.x,
-                                .touches = !(zero.blur * length < 1e-9)};
-    if (zero.s >= -1e-8 && zero.s <= 1 + 1e-8 && !is_listed(search, &crossing)) {
-        crossing.state = ARENA_COPY(search->arena, double, crossing.state, n);
-        LIST_PUSH(search->arena, search->crossings.list, crossing);
-    }
+    if (zero.s >= -OVERLAP && zero.s <= 1 + OVERLAP)
+        add_zero(search, &zero, false);
     return true;
 }
 
 static void show(struct plane *self, int side) {
-    const struct path_plane *search = (const struct path_plane *)self;
-    const struct sample *sample =
+    const struct crossing_search *search = (const struct crossing_search *)self;
+    const struct coefficient_sample *sample =
         side ? search->bounds[search->depth][side > 0] : &search->centres[search->depth];
     const int terms = self->linear->term_count, delays = self->linear->delay_count;
     vector_copy(terms, self->linear->coefficients, sample->values);
@@ -156,7 +155,7 @@ static void show(struct plane *self, int side) {
 }
 
 /* Cuts the segment down to where a neutral equation's roots are bounded, then searches that. */
-static bool search_part(struct path_plane *search, double lower, double upper, int cuts) {
+static bool search_part(struct crossing_search *search, double lower, double upper, int cuts) {
     const struct linearisation *linear = search->plane.linear;
     const double places[] = {lower, upper, (lower + upper) / 2};
     double radius = 0, least_radius = INFINITY;
@@ -181,43 +180,59 @@ static bool search_part(struct path_plane *search, double lower, double upper, i
                             (struct span){places[2], (upper - lower) / 2});
 }
 
-static int by_value(const void *left, const void *right) {
-    const struct crossing *a = left, *b = right;
-    return a->value != b->value ? order_of(a->value, b->value) : order_of(a->omega, b->omega);
-}
-
-void crossings_sort(struct crossings *crossings) {
-    if (crossings->list.count > 1)
-        qsort(crossings->list.items, (size_t)crossings->list.count, sizeof *crossings->list.items,
-              by_value);
-}
-
-struct crossings crossings_on_path(struct arena *arena, const struct path *path) {
-    struct linearisation *linear = &path->steady->linear;
-    struct refiner refiner = refiner_create(arena, linear);
-    struct path_plane search = {
-        .plane = {.linear = linear,
-                  .slope = steady_new_slope(arena, path->steady),
-                  .slice = slice,
-                  .remainders = ARENA_NEW(arena, double, linear->term_count),
-                  .delay_radii = ARENA_NEW(arena, double, linear->delay_count),
-                  .show = show,
-                  .suspect = suspect},
-        .mover = {move, &refiner, &search.plane.slope},
-        .arena = arena,
-        .path = path,
-        .point = curve_point_create(arena, linear->size + 1),
-        .crossings.complete = true};
-    search.exclusion = exclusion_create(arena, &search.plane);
-    for (int k = 0; k + 1 < path->points.count; k++) {
-        search.segment = &path->points.items[k];
-        search.zeros.count = 0;
-        path_weigh(path, search.segment->x);
-        if (path_is_smooth_between(path, search.segment[0].x, search.segment[1].x) &&
-            memcmp(search.segment[0].x, search.segment[1].x,
-                   (size_t)(linear->size + 1) * sizeof(double)) != 0)
-            search.crossings.complete &= search_part(&search, 0, 1, 0);
+static struct crossing_search *search_on(struct analyser *analyser,
+                                         const struct branch_node *segment) {
+    struct crossing_search *search = analyser->crossings;
+    if (!search) {
+        struct arena *arena = analyser->arena;
+        struct linearisation *linear = &analyser->branch->steady->linear;
+        search = analyser->crossings = ARENA_NEW(arena, struct crossing_search, 1);
+        *search = (struct crossing_search){
+            .plane = {.linear = linear,
+                      .slope = steady_new_slope(arena, analyser->branch->steady),
+                      .slice = slice,
+                      .remainders = ARENA_NEW(arena, double, linear->term_count),
+                      .delay_radii = ARENA_NEW(arena, double, linear->delay_count),
+                      .show = show,
+                      .suspect = suspect},
+            .mover = {move, &search->refiner, &search->plane.slope},
+            .refiner = refiner_create(arena, linear),
+            .arena = arena,
+            .analyser = analyser};
+        search->exclusion = exclusion_create(arena, &search->plane);
     }
-    crossings_sort(&search.crossings);
-    return search.crossings;
+    search->segment = segment;
+    search->zeros.count = 0;
+    return search;
+}
+
+bool crossings_on_segment(struct analyser *analyser, const struct branch_node *from) {
+    return search_part(search_on(analyser, from), 0, 1, 0);
+}
+
+bool crossings_near(struct analyser *analyser, double position, double reach, double *omega) {
+    const struct branch_node *from = equilibrium_branch_segment(analyser->branch, position);
+    struct crossing_search *search = search_on(analyser, from);
+    const double length = from[1].position - from->position;
+    const double s = (position - from->position) / length;
+    if (from->before_kink || !move(&search->mover, s))
+        return false;
+    refine_near_axis(search->arena, &search->refiner, INFINITY, &search->nearest);
+    const double complex *roots = search->nearest.items;
+    double least = INFINITY;
+    for (int k = 0; k < search->nearest.count; k++)
+        if (fabs(creal(roots[k])) < least) {
+            least = fabs(creal(roots[k]));
+            *omega = cimag(roots[k]);
+        }
+    bool found = false;
+    for (int k = 0; k < search->nearest.count; k++) {
+        struct zero zero = {.omega = cimag(roots[k]), .s = s};
+        if (fabs(creal(roots[k])) <= 3 * least &&
+            exclusion_polish(&search->mover, 2 * reach / length, &zero)) {
+            add_zero(search, &zero, true);
+            found = true;
+        }
+    }
+    return found;
 }

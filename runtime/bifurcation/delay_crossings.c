@@ -1,11 +1,16 @@
 /* Crossings in a pure delay P. The matrix depends on P only through the angle omega P, so one
  * search over that angle and omega finds the crossings for every P at once. */
 #include "runtime/base/numbers.h"
-#include "runtime/bifurcation/crossings.h"
+#include "runtime/bifurcation/bifurcation.h"
 #include "runtime/bifurcation/exclusion.h"
 #include "runtime/spectrum/bounds.h"
 
 enum { MOST_TURNS = 48 };
+/* Relative to a period or a frequency: a crossing is at zero delay, and two are the same. */
+static const double AT_ZERO = 1e-13, SAME_FAMILY = 1e-7;
+/* Frequencies are searched down to this share of the slowest rate. Rates below NEGLIGIBLE_RATE
+ * times the largest root are not counted. */
+static const double LOWEST_FREQUENCY = 1e-7, NEGLIGIBLE_RATE = 1e-10;
 
 struct delay_plane {
     struct plane plane;
@@ -51,10 +56,10 @@ static bool suspect(struct plane *self, struct span omega, struct span angle) {
         zero.omega < search->lowest_omega)
         return false;
     const double period = 2 * M_PI / (zero.omega * search->unit);
-    double value = fabs(remainder(zero.s, period)) < 1e-13 * period ? 0 : zero.s;
+    double value = fabs(remainder(zero.s, period)) < AT_ZERO * period ? 0 : zero.s;
     value -= period * floor(value / period);
-    if (!is_known(search, (struct span){zero.omega, 1e-7 * zero.omega},
-                  (struct span){2 * M_PI * value / period, 1e-7}))
+    if (!is_known(search, (struct span){zero.omega, SAME_FAMILY * zero.omega},
+                  (struct span){2 * M_PI * value / period, SAME_FAMILY}))
         LIST_PUSH(search->arena, search->families->list, {value, period, zero.omega});
     return true;
 }
@@ -78,7 +83,7 @@ static double slowest_rate(const struct linearisation *linear, double radius) {
     double slowest = radius;
     for (int k = 0; k < linear->term_count; k++)
         if (linear->terms[k].row == linear->terms[k].column && !linear->terms[k].neutral &&
-            fabs(linear->coefficients[k]) > 1e-10 * radius)
+            fabs(linear->coefficients[k]) > NEGLIGIBLE_RATE * radius)
             slowest = smaller(slowest, fabs(linear->coefficients[k]));
     return slowest;
 }
@@ -106,7 +111,10 @@ bool crossings_in_delay(struct arena *arena, struct steady *steady, int paramete
     linear.delays = ARENA_COPY(arena, double, linear.delays, linear.delay_count);
 
     const double radius = 1.013 * bounds_height(arena, &linear, 0);
-    *families = (struct crossing_families){.complete = radius == 0};
+    /* With the essential spectrum unstable, no crossing changes the count. */
+    *families = (struct crossing_families){
+        .complete = radius == 0 || (model_is_neutral(steady->model) &&
+                                    bounds_essential_is_unstable(arena, &linear))};
     if (!isnormal(radius))
         return true;
     struct refiner refiner = refiner_create(arena, &linear);
@@ -119,12 +127,20 @@ bool crossings_in_delay(struct arena *arena, struct steady *steady, int paramete
                                  .mover = {move, &refiner, &slope},
                                  .arena = arena,
                                  .unit = unit,
-                                 .lowest_omega = 1e-7 * slowest_rate(&linear, radius),
+                                 .lowest_omega = LOWEST_FREQUENCY * slowest_rate(&linear, radius),
                                  .families = families};
     const double floor = search.lowest_omega;
     /* The angles are offset so that round values such as 0 and pi fall inside a cell. */
-    families->complete = exclusion_search(exclusion_create(arena, &search.plane),
-                                          (struct span){(radius + floor) / 2, (radius - floor) / 2},
-                                          (struct span){M_PI - 0.0123, M_PI});
+    families->complete |=
+        exclusion_search(exclusion_create(arena, &search.plane),
+                         (struct span){(radius + floor) / 2, (radius - floor) / 2},
+                         (struct span){M_PI - 0.0123, M_PI});
     return true;
+}
+
+double crossings_within(const struct crossing_families *families, struct interval range) {
+    double count = 0;
+    for (int k = 0; k < families->list.count; k++)
+        count += (range.upper - range.lower) / families->list.items[k].period;
+    return count;
 }

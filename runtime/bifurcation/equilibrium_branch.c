@@ -1,68 +1,113 @@
-/* Moving about on a path that has been traced. */
+/* Moving about on a branch of equilibria that has been followed. */
 #include "runtime/bifurcation/equilibrium_branch.h"
 
 #include "runtime/base/numbers.h"
 
-void path_weigh(const struct path *path, const double *x) {
-    const struct defining_system *curve = path->tracer->curve;
-    const int n = curve->size - 1;
-    if (!path->scales)
-        return;
+/* A length: an equilibrium this near the branch is on it. */
+static const double ON_BRANCH = 1e-6;
+/* Relative to a state's scale: less than this below zero is rounding. */
+static const double ZERO_STATE = 1e-9;
+
+/* Each unknown is measured by its own size, so a range may span many decades. */
+void equilibrium_branch_weigh(const struct equilibrium_branch *branch, const double *x) {
+    const struct defining_system *system = branch->tracer->system;
+    const struct interval range = branch->request.range;
+    const int n = system->size - 1;
     const double share = sqrt(larger(1, n / 4.0)); /* many states together count like a few */
     for (int i = 0; i < n; i++)
-        curve->weights[i] = 1 / (share * larger(path->scales[i], fabs(x[i])));
-    curve->weights[n] = 1 / smaller(path->greatest_parameter_scale,
-                                    larger(path->least_parameter_scale, fabs(x[n])));
+        system->weights[i] = 1 / (share * larger(branch->request.scales[i], fabs(x[i])));
+    const double width = range.upper - range.lower;
+    const double least = branch->is_still ? width
+                         : range.lower * range.upper > 0
+                             ? smaller(fabs(range.lower), fabs(range.upper))
+                             : width / 30;
+    system->weights[n] = 1 / smaller(width, larger(least, fabs(x[n])));
 }
 
-static bool is_among(const struct path *path, gap_list gaps, const double *from, const double *to) {
-    const int n = path->steady->model->state_count;
-    for (int k = 0; k < gaps.count; k++)
-        if (smaller(from[n], to[n]) == gaps.items[k].lower &&
-            larger(from[n], to[n]) == gaps.items[k].upper)
+bool equilibrium_branch_visit(const struct equilibrium_branch *branch, const double *x) {
+    struct steady *steady = branch->steady;
+    const bool defined =
+        steady_linearise_at(steady, branch->request.parameter, x[steady->linear.size], x);
+    steady->linear.noise = branch->noise;
+    return defined;
+}
+
+bool equilibrium_branch_between(const struct equilibrium_branch *branch,
+                                const struct branch_node *from, double fraction,
+                                struct curve_point *found) {
+    equilibrium_branch_weigh(branch, from->point.x);
+    if (fraction == 0 || fraction == 1 || from->before_kink)
+        curve_point_copy(branch->tracer->system->size, found, &from[fraction > 0.5].point);
+    else if (!tracer_between(branch->tracer, &from->point, &from[1].point, fraction, found))
+        return false;
+    return equilibrium_branch_visit(branch, found->x);
+}
+
+const struct branch_node *equilibrium_branch_segment(const struct equilibrium_branch *branch,
+                                                     double position) {
+    int index = 0;
+    for (int above = branch->nodes.count - 1; above - index > 1;) {
+        const int middle = (index + above) / 2;
+        *(branch->nodes.items[middle].position <= position ? &index : &above) = middle;
+    }
+    return &branch->nodes.items[index];
+}
+
+bool equilibrium_branch_at(const struct equilibrium_branch *branch, double position,
+                           struct curve_point *found) {
+    const struct branch_node *from = equilibrium_branch_segment(branch, position);
+    return equilibrium_branch_between(
+        branch, from, (position - from->position) / (from[1].position - from->position), found);
+}
+
+double equilibrium_branch_position(const struct equilibrium_branch *branch,
+                                   const struct branch_node *from, const double *x) {
+    equilibrium_branch_weigh(branch, from->point.x);
+    const double fraction =
+        system_fraction(branch->tracer->system, from->point.x, from[1].point.x, x);
+    return from->position + smaller(1, larger(fraction, 0)) * (from[1].position - from->position);
+}
+
+bool equilibrium_branch_locate(const struct equilibrium_branch *branch,
+                               const struct branch_node *from, int index, double value,
+                               struct curve_point *found) {
+    struct curve_point start = from->point;
+    const struct curve_point *end = &from[1].point;
+    if ((start.x[index] - value) * (end->x[index] - value) > 0)
+        return false;
+    equilibrium_branch_weigh(branch, start.x);
+    if (start.x[index] == value || end->x[index] == value) {
+        curve_point_copy(branch->tracer->system->size, found,
+                         start.x[index] == value ? &start : end);
+        return true;
+    }
+    if (tracer_locate_value(branch->tracer, &start, end, index, value, found))
+        return true;
+    start.interpolated = true; /* the equations are singular there */
+    return tracer_locate_value(branch->tracer, &start, end, index, value, found);
+}
+
+bool equilibrium_branch_holds(const struct equilibrium_branch *branch, const double *x) {
+    for (int k = 0; k + 1 < branch->nodes.count; k++) {
+        const struct branch_node *from = &branch->nodes.items[k];
+        equilibrium_branch_weigh(branch, from->point.x);
+        if (tracer_passes(branch->tracer, &from->point, &from[1].point, x, ON_BRANCH))
+            return true;
+    }
+    return false;
+}
+
+bool equilibrium_branch_is_negative(const struct equilibrium_branch *branch, const double *x) {
+    for (int i = 0; i < branch->steady->model->visible_count; i++)
+        if (x[i] < -ZERO_STATE * branch->request.scales[i])
             return true;
     return false;
 }
 
-bool path_is_smooth_between(const struct path *path, const double *from, const double *to) {
-    return !is_among(path, path->kinks, from, to);
-}
-
-bool path_between(const struct path *path, const struct curve_point *from, double fraction,
-                  struct curve_point *found) {
-    const int n = path->steady->model->state_count;
-    if (fraction == 0 || fraction == 1)
-        curve_point_copy(n + 1, found, from + (fraction == 1));
-    else if (is_among(path, path->crossings, from[0].x, from[1].x))
-        tracer_estimate(path->tracer, from, from + 1, fraction, found);
-    else
-        return tracer_between(path->tracer, from, from + 1, fraction, found);
-    return steady_linearise_at(path->steady, path->parameter, found->x[n], found->x);
-}
-
-bool path_visit(const struct path *path, double value, struct curve_point *found) {
-    const int n = path->steady->model->state_count;
-    if (!path->tracer) {
-        steady_set_parameter(path->steady, path->parameter, value);
-        return steady_linearise(path->steady);
-    }
-    for (int k = 0; k < path->points.count; k++) {
-        const struct curve_point *point = &path->points.items[k];
-        if (value > point->x[n])
-            continue;
-        path_weigh(path, point->x);
-        if (value == point->x[n])
-            curve_point_copy(n + 1, found, point);
-        else if (k == 0 || !tracer_locate_value(path->tracer, point - 1, point, n, value, found))
-            return false;
-        return steady_linearise_at(path->steady, path->parameter, value, found->x);
-    }
-    return false;
-}
-
-void path_cut(struct path *path, int first, int last, enum path_end why) {
-    path->lower_end = first > 0 ? why : path->lower_end;
-    path->upper_end = last + 1 < path->points.count ? why : path->upper_end;
-    path->points.items += first;
-    path->points.count = last - first + 1;
+void equilibrium_branch_cut(struct equilibrium_branch *branch, int first, int last,
+                            enum branch_end why) {
+    branch->ends[0] = first > 0 ? why : branch->ends[0];
+    branch->ends[1] = last + 1 < branch->nodes.count ? why : branch->ends[1];
+    branch->nodes.items += first;
+    branch->nodes.count = branch->nodes.capacity = last - first + 1;
 }

@@ -1,81 +1,92 @@
-/* An equilibrium followed in one parameter. A point's unknowns are the states, then the parameter.
- */
+/* A branch of equilibria in one parameter. A point's unknowns are the states, then the parameter.
+ * Between two nodes the parameter never turns back. */
 #ifndef DDEC_BIFURCATION_EQUILIBRIUM_BRANCH_H
 #define DDEC_BIFURCATION_EQUILIBRIUM_BRANCH_H
 
-#include "runtime/continuation/tracer.h"
+#include "runtime/continuation/branch.h"
 #include "runtime/equilibria/steady.h"
 
-/* The curve of equilibria, for a tracer. Its functions move the steady, and `factor` linearises
- * it. The weights start at 1/scales and 1/parameter_scale. */
-struct defining_system *equilibrium_curve_create(struct arena *arena, struct steady *steady,
-                                                 int parameter, const double *scales,
-                                                 double parameter_scale);
+/* f(x, p) = 0. Its functions move the steady, and `factor` linearises it. The weights start at
+ * 1/scales and 1/parameter_scale. */
+struct defining_system *equilibrium_system_create(struct arena *arena, struct steady *steady,
+                                                  int parameter, const double *scales,
+                                                  double parameter_scale);
 
-/* 1 or -1, and it changes where another curve crosses; 0 if it cannot be told. */
-int equilibrium_curve_orientation(struct defining_system *curve, const struct curve_point *point);
-
-enum path_end {
-    PATH_END_OF_RANGE,
-    PATH_END_FOLD,
-    PATH_END_PITCHFORK,  /* it turns back where it meets another curve */
-    PATH_END_EXTINCTION, /* a state falls to zero while the parameter stands still */
-    PATH_END_UNBOUNDED,  /* a state grows without bound */
-    PATH_END_LOST,       /* the equations stop being defined or smooth */
-    PATH_END_CLOSED,     /* an arc has come back to its first point */
+struct branch_node {
+    struct curve_point point;
+    double position; /* the length of the chords up to here */
+    enum node_kind { NODE_REGULAR, NODE_FOLD, NODE_PITCHFORK } kind;
+    /* A min, max, abs or if changes sides before the next node. That is a hair away, and no smooth
+     * curve joins the two. */
+    bool before_kink;
 };
 
-/* The parameter at two neighbouring points. */
-struct gap {
-    double lower, upper;
+struct equilibrium_request {
+    int parameter;
+    struct interval range;
+    const double *scales; /* a typical size of each state */
+    enum fold_policy { STOP_AT_FOLDS, PASS_FOLDS } at_folds;
+    /* If not NULL, the branch ends where a state leaves its interval. Else it is followed until
+     * only a pole can explain its size. */
+    const struct interval *limits;
 };
-typedef LIST(struct gap) gap_list;
 
-/* Points in increasing order of the parameter, near enough for tracer_between. */
-struct path {
+struct equilibrium_branch {
     struct steady *steady;
     struct tracer *tracer;
-    int parameter;
-    const double *scales; /* if not NULL, path_weigh adapts the weights to each point */
-    double least_parameter_scale, greatest_parameter_scale;
-    LIST(struct curve_point) points;
-    /* Where a min, max, abs or if changes sides: the parameter at the last point before, and the
-     * first after. The two are a hair apart, and no smooth curve joins them. */
-    gap_list kinks;
-    gap_list crossings; /* short steps across a branch point */
-    enum path_end lower_end, upper_end;
+    struct equilibrium_request request;
+    LIST(struct branch_node) nodes; /* at the start, the parameter rises along them */
+    enum branch_end ends[2];
+    bool is_still; /* the parameter does not move the equilibrium */
+    double noise;  /* of a still equilibrium; see struct linearisation */
 };
 
-/* From an equilibrium at the steady's value of the parameter, both ways, up to the ends of the
- * range or the first fold. The start may lie outside the range: only the part inside is kept,
- * and there are no points if the path never gets there. */
-struct path path_follow(struct arena *arena, struct steady *steady, const double *state,
-                        const double *scales, int parameter, double lower, double upper);
+/* From an equilibrium at the steady's value of the parameter, both ways. That may lie outside the
+ * range: only the part inside is kept, and there are no nodes if the branch never gets there. */
+struct equilibrium_branch equilibrium_branch_follow(struct arena *arena, struct steady *steady,
+                                                    const double *state,
+                                                    const struct equilibrium_request *request);
+/* Keeps the nodes from `first` to `last`. An end that this moves gets the reason given. */
+void equilibrium_branch_cut(struct equilibrium_branch *branch, int first, int last,
+                            enum branch_end why);
+/* Towards a pole Hopf points come without end. This cuts the branch short of that. */
+void equilibrium_branch_avoid_poles(const struct arena *like, struct equilibrium_branch *branch);
 
-/* The same, but on through folds, with the points in order along the arc. */
-struct path path_follow_arc(struct arena *arena, struct steady *steady, const double *state,
-                            const double *scales, int parameter, double lower, double upper);
+/* Suits the system's weights to the sizes at this point. */
+void equilibrium_branch_weigh(const struct equilibrium_branch *branch, const double *x);
+/* These move the steady there and linearise it: to a point, to a fraction of the way from a node
+ * to the next, and to a position. */
+bool equilibrium_branch_visit(const struct equilibrium_branch *branch, const double *x);
+bool equilibrium_branch_between(const struct equilibrium_branch *branch,
+                                const struct branch_node *from, double fraction,
+                                struct curve_point *found);
+bool equilibrium_branch_at(const struct equilibrium_branch *branch, double position,
+                           struct curve_point *found);
+/* The node that starts the segment on which a position lies. */
+const struct branch_node *equilibrium_branch_segment(const struct equilibrium_branch *branch,
+                                                     double position);
+double equilibrium_branch_position(const struct equilibrium_branch *branch,
+                                   const struct branch_node *from, const double *x);
+/* Where an unknown has this value, from a node to the next. False if it has not. */
+bool equilibrium_branch_locate(const struct equilibrium_branch *branch,
+                               const struct branch_node *from, int index, double value,
+                               struct curve_point *found);
+bool equilibrium_branch_holds(const struct equilibrium_branch *branch, const double *x);
+bool equilibrium_branch_is_negative(const struct equilibrium_branch *branch, const double *x);
 
-/* The last step of both: adds points close to either side of each branch point. */
-void path_bracket_branch_points(struct arena *arena, struct path *path);
+static inline const struct branch_node *
+equilibrium_branch_end(const struct equilibrium_branch *branch, int side) {
+    return &branch->nodes.items[side ? branch->nodes.count - 1 : 0];
+}
 
-/* Keeps the points from `first` to `last`. An end that this moves gets the reason given. */
-void path_cut(struct path *path, int first, int last, enum path_end why);
-/* Where it has turned negative, an equilibrium may meet a pole of the coefficients alone, as
- * y/(1 + y) has at -1. This cuts the path short of that. */
-void path_trim_negative_poles(const struct arena *like, struct path *path);
-/* Where an equilibrium runs off to infinity its rates may too, and then Hopf points come without
- * end. This leaves out that last stretch. */
-void path_trim_crowded_ends(const struct arena *like, struct path *path);
+/* Whether it ends within its range for a reason other than a fold or a branch point. */
+static inline bool equilibrium_branch_is_lost(const struct equilibrium_branch *branch, int side) {
+    return branch->ends[side] >= END_UNBOUNDED;
+}
 
-/* Makes the curve's weights suit the sizes at this point. */
-void path_weigh(const struct path *path, const double *x);
-bool path_is_smooth_between(const struct path *path, const double *from, const double *to);
-/* Moves the steady a fraction of the way from a point to the next, linearised. */
-bool path_between(const struct path *path, const struct curve_point *from, double fraction,
-                  struct curve_point *found);
-/* Moves the steady to this value of the parameter, linearised. False outside the path.
- * A path with no tracer is that of an equilibrium which stays where the steady is. */
-bool path_visit(const struct path *path, double value, struct curve_point *found);
+/* For the driver's `detect`: adds a step's folds, and nodes close to either side of its branch
+ * point. Their tags are of enum node_kind. */
+void equilibrium_branch_detect(const struct equilibrium_branch *branch,
+                               struct branch_driver *driver);
 
 #endif

@@ -1,362 +1,274 @@
-/* Tracing a path: a leg each way from an equilibrium, to wherever it ends. */
-#include "runtime/bifurcation/equilibrium_branch.h"
-
+/* Equilibria as a kind of branch for the driver. */
 #include "runtime/base/numbers.h"
+#include "runtime/bifurcation/equilibrium_branch.h"
+#include "runtime/numerics/orthogonal.h"
 
-enum { MOST_POINTS = 5000 };
-/* Where the model is singular at an end of the range (K = 0), this close counts as there. */
-static const double NEAR_ENOUGH = 1e-7;
-static const double KINK_WIDTH = 1e-9;
+enum { MOST_STEPS = 5000, STILL_SEGMENTS = 8 };
+/* Lengths: the shortest step, the gap left at a kink, and the most that a state may jump there. */
+static const double MIN_STEP = 1e-11, KINK_WIDTH = 1e-9, KINK_JUMP = 1e-5;
+/* A state this many times its scale, while the parameter's speed is below STILL, is at a pole. */
+static const double HUGE_STATE = 1e8, STILL = 1e-6;
 
-enum fold_policy { STOP_AT_FOLDS, PASS_FOLDS };
-
-struct leg {
-    struct arena *arena;
-    struct path *path;
-    int size; /* of a point */
-    enum fold_policy at_folds;
-    double lower, upper;
-    double sense, bound; /* the way it is going, and the end that it is going to */
-    double *axis;        /* the parameter's direction, the way the leg goes */
+struct continuation {
+    struct branch_driver driver;
+    struct equilibrium_branch *branch;
     double *switches[2];
     struct curve_point spare;
-    LIST(struct curve_point) points;
+    LIST(struct branch_node) nodes; /* one way from the start */
 };
 
-static void keep(struct leg *leg, const struct curve_point *point) {
-    struct curve_point copy = curve_point_create(leg->arena, leg->size);
-    curve_point_copy(leg->size, &copy, point);
-    LIST_PUSH(leg->arena, leg->points, copy);
+static struct branch_node *latest(const struct continuation *run) {
+    return &run->nodes.items[run->nodes.count - 1];
 }
 
-static bool resume_at(struct leg *leg, const struct curve_point *point) {
-    path_weigh(leg->path, point->x);
-    return tracer_start(leg->path->tracer, point->x, point->tangent);
-}
-
-static bool switches_between(struct leg *leg, const double *from, const double *to) {
-    struct steady *steady = leg->path->steady;
-    const struct model *model = steady->model;
-    for (int side = 0; side < 2 && model->switch_count > 0; side++) {
-        steady_set_parameter(steady, leg->path->parameter, (side ? to : from)[leg->size - 1]);
-        steady_set_state(steady, side ? to : from);
-        model->kernels[KERNEL_SWITCHES](0, steady->inputs, steady->constants, leg->switches[side]);
-    }
-    for (int k = 0; k < model->switch_count; k++)
-        if (model->switches[k].kind == SWITCH_FLOOR
-                ? floor(leg->switches[0][k]) != floor(leg->switches[1][k])
-                : leg->switches[0][k] * leg->switches[1][k] < 0)
-            return true;
-    return false;
-}
-
-/* Near a branch point a step may land on the other curve. If that one lacks a state, this shows
- * whatever the scales are. */
-static bool has_lost_a_state(const struct leg *leg) {
-    const struct tracer *tracer = leg->path->tracer;
-    for (int i = 0; i < leg->size - 1; i++) {
-        const double before = fabs(tracer->previous.x[i]);
-        if (before * tracer->curve->weights[i] > 1e-9 &&
-            fabs(tracer->current.x[i]) + tracer->last_step * fabs(tracer->current.tangent[i]) <
-                1e-7 * before)
-            return true;
-    }
-    return false;
-}
-
-/* A step that stays on one curve, and on one smooth piece of the equations. */
-static bool advance_smoothly(struct leg *leg) {
-    struct tracer *tracer = leg->path->tracer;
-    while (tracer_advance(tracer)) {
-        if (!switches_between(leg, tracer->previous.x, tracer->current.x) &&
-            !has_lost_a_state(leg) && tracer_kept_to_curve(tracer))
-            return true;
-        if (!tracer_retreat(tracer))
-            break;
-    }
-    return false;
-}
-
-/* Where the steps have collapsed: goes on, if the equilibrium is there just across a switch. */
-static bool cross_kink(struct leg *leg, const double *from) {
-    struct tracer *tracer = leg->path->tracer;
-    const double *weights = tracer->curve->weights;
-    const int last = leg->size - 1;
-    vector_copy(leg->size, leg->spare.x, from);
-    leg->spare.x[last] += leg->sense * KINK_WIDTH / weights[last];
-    if (leg->path->steady->model->switch_count == 0 ||
-        !tracer_start(tracer, leg->spare.x, leg->axis))
-        return false;
-    const double *to = tracer->current.x;
-    for (int i = 0; i < last; i++)
-        if (fabs(to[i] - from[i]) * weights[i] > 1e4 * KINK_WIDTH)
-            return false;
-    if (!switches_between(leg, from, to))
-        return false;
-    LIST_PUSH(leg->arena, leg->path->kinks,
-              {smaller(from[last], to[last]), larger(from[last], to[last])});
-    keep(leg, &tracer->current);
-    tracer->step = tracer->max_step / 8;
-    return true;
-}
-
-/* Tries to put the next point exactly on the bound, without stepping past it. */
-static bool land(struct leg *leg, double length) {
-    struct tracer *tracer = leg->path->tracer;
-    double *predicted = leg->spare.x, *heading = leg->spare.tangent;
-    for (int i = 0; i < leg->size; i++) {
-        heading[i] = tracer->current.tangent[i];
-        predicted[i] = tracer->current.x[i] + length * heading[i];
-    }
-    predicted[leg->size - 1] = leg->bound;
-    if (!tracer_start(tracer, predicted, leg->axis))
-        return false;
-    const double drift = system_distance(tracer->curve, tracer->current.x, predicted);
-    const double cosine = system_inner(tracer->curve, heading, tracer->current.tangent);
-    tracer->current.x[leg->size - 1] = leg->bound;
-    return drift <= 0.25 * length + 1e-12 && cosine > cos(tracer->max_turn);
-}
-
-struct turning_test {
-    struct test_function test;
-    int index;
-};
-
-static double parameter_speed(struct test_function *self, const struct curve_point *point) {
-    return point->tangent[((const struct turning_test *)self)->index];
-}
-
-static bool is_past_bound(const struct leg *leg, const struct curve_point *point) {
-    return leg->sense * (point->x[leg->size - 1] - leg->bound) > 0;
-}
-
-static enum path_end end_at_bound(struct leg *leg) {
-    struct tracer *tracer = leg->path->tracer;
-    if (!tracer_locate_value(tracer, &tracer->previous, &tracer->current, leg->size - 1, leg->bound,
-                             &leg->spare))
-        return PATH_END_LOST;
-    keep(leg, &leg->spare);
-    return PATH_END_OF_RANGE;
-}
-
-static void face(struct leg *leg, double sense) {
-    leg->sense = leg->axis[leg->size - 1] = sense;
-    leg->bound = sense > 0 ? leg->upper : leg->lower;
+static void keep(struct continuation *run, const struct curve_point *point, enum node_kind kind) {
+    const int size = run->driver.tracer->system->size;
+    if (!run->nodes.count || memcmp(latest(run)->point.x, point->x, size * sizeof(double)) != 0)
+        LIST_PUSH(run->driver.arena, run->nodes,
+                  {curve_point_clone(run->driver.arena, size, point), .kind = kind});
+    latest(run)->point.interpolated = point->interpolated;
 }
 
 /* Whether a state is on its way to zero while the parameter is this still. So it is with
  * x^n = p - p0 for a large n, far below the rounding of p. */
-static bool is_dying_out(const struct leg *leg, const struct curve_point *point, double stillness) {
-    const double *weights = leg->path->tracer->curve->weights;
+static bool is_dying_out(const struct continuation *run, const struct curve_point *point,
+                         double stillness) {
+    const struct defining_system *system = run->driver.tracer->system;
+    const double *weights = system->weights;
     int fastest = 0;
-    for (int i = 1; i < leg->size; i++)
+    for (int i = 1; i < system->size; i++)
         if (fabs(point->tangent[i]) * weights[i] > fabs(point->tangent[fastest]) * weights[fastest])
             fastest = i;
     const double way_left = -point->x[fastest] / point->tangent[fastest];
-    const double speed = fabs(point->tangent[leg->size - 1]) * weights[leg->size - 1];
-    return leg->points.count > 2 && way_left > 0 && way_left < 0.5 && speed < 100 * stillness &&
+    const double speed = fabs(point->tangent[system->size - 1]) * weights[system->size - 1];
+    return run->nodes.count > 2 && way_left > 0 && way_left < 0.5 && speed < 100 * stillness &&
            speed * way_left < stillness;
 }
 
-/* After a step that turned back. Returns whether the leg goes on, and else why not. */
-static bool pass_fold(struct leg *leg, enum path_end *end) {
-    struct tracer *tracer = leg->path->tracer;
-    const int last = leg->size - 1;
-    struct turning_test test = {{parameter_speed}, last};
-    const bool is_pitchfork = equilibrium_curve_orientation(tracer->curve, &tracer->previous) !=
-                              equilibrium_curve_orientation(tracer->curve, &tracer->current);
-    if (is_pitchfork ||
-        !tracer_locate(tracer, &tracer->previous, &tracer->current, &test.test,
-                       tracer->previous.tangent[last], tracer->current.tangent[last], &leg->spare))
-        tracer_estimate_turn(leg->arena, tracer, &tracer->previous, &tracer->current, last,
-                             &leg->spare);
-    if (is_past_bound(leg, &leg->spare)) {
-        curve_point_copy(leg->size, &tracer->current, &leg->spare);
-        *end = end_at_bound(leg);
-        return false;
-    }
-    if (leg->at_folds == STOP_AT_FOLDS) {
-        keep(leg, &leg->spare);
-        *end = tracer->last_step > 1e-2 && is_dying_out(leg, &tracer->previous, 1e-6)
-                   ? PATH_END_EXTINCTION
-               : is_pitchfork ? PATH_END_PITCHFORK
-                              : PATH_END_FOLD;
-        return false;
-    }
-    face(leg, -leg->sense);
-    if (is_past_bound(leg, &tracer->current)) {
-        keep(leg, &leg->spare);
-        curve_point_copy(leg->size, &tracer->previous, &leg->spare);
-    }
-    return true;
-}
-
-/* Whether the latest step went through the leg's first point. */
-static bool has_closed(struct leg *leg) {
-    struct tracer *tracer = leg->path->tracer;
-    const double *first = leg->points.items[0].x;
-    const int last = leg->size - 1;
-    if (leg->points.count < 4 || leg->sense * (tracer->previous.x[last] - first[last]) >= 0 ||
-        leg->sense * (tracer->current.x[last] - first[last]) < 0 ||
-        !tracer_locate_value(tracer, &tracer->previous, &tracer->current, last, first[last],
-                             &leg->spare))
-        return false;
-    for (int i = 0; i < last; i++)
-        if (fabs(leg->spare.x[i] - first[i]) * tracer->curve->weights[i] > 1e-6)
-            return false;
-    return true;
-}
-
-static bool is_unbounded(const struct leg *leg, const double *x) {
-    const struct curve_point *point = &leg->path->tracer->current;
-    const double *weights = leg->path->tracer->curve->weights;
-    for (int i = 0; i < leg->size - 1; i++)
-        if (fabs(x[i]) > 1e8 * leg->path->scales[i])
-            return fabs(point->tangent[leg->size - 1] * weights[leg->size - 1]) < 1e-6;
-    return false;
-}
-
 /* A fractional power is not. */
-static bool is_defined_beyond_zero(struct leg *leg) {
-    struct tracer *tracer = leg->path->tracer;
-    for (int i = 0; i < leg->size; i++)
-        leg->spare.x[i] = tracer->current.x[i] + 0.6 * tracer->current.tangent[i];
-    return tracer->curve->residual(tracer->curve, leg->spare.x, leg->spare.tangent);
+static bool is_defined_beyond_zero(struct continuation *run) {
+    struct tracer *tracer = run->driver.tracer;
+    vector_copy(tracer->system->size, run->spare.x, tracer->current.x);
+    vector_add(tracer->system->size, run->spare.x, 0.6, tracer->current.tangent);
+    return tracer->system->residual(tracer->system, run->spare.x, run->spare.tangent);
 }
 
-/* That is often a branch point, as x (r - x) has at r = 0. Nothing can be solved for there, so a
- * path that is to be searched stops a hair short. */
-static bool has_landed_on_zero(const struct leg *leg, const double *from) {
-    const struct tracer *tracer = leg->path->tracer;
-    for (int i = 0; i < leg->size - 1 && leg->at_folds == STOP_AT_FOLDS; i++)
-        if (fabs(from[i]) * tracer->curve->weights[i] > 1e-12 &&
-            fabs(tracer->current.x[i]) < 0.1 * fabs(from[i]) &&
-            fabs(tracer->current.x[i]) * tracer->curve->weights[i] < 1e-8)
+static bool is_unbounded(const struct continuation *run) {
+    const struct equilibrium_request *request = &run->branch->request;
+    const struct tracer *tracer = run->driver.tracer;
+    const int n = tracer->system->size - 1;
+    const double *x = tracer->current.x;
+    const bool is_still = fabs(tracer->current.tangent[n]) * tracer->system->weights[n] < STILL;
+    for (int i = 0; i < n; i++)
+        if (request->limits
+                ? (x[i] < request->limits[i].lower || x[i] > request->limits[i].upper) &&
+                      x[i] * tracer->current.tangent[i] > 0
+                : fabs(x[i]) > HUGE_STATE * request->scales[i] && is_still)
             return true;
     return false;
 }
 
-static enum path_end walk(struct leg *leg) {
-    struct tracer *tracer = leg->path->tracer;
-    const int last = leg->size - 1;
-    tracer->step = tracer->max_step / 2;
-    while (leg->points.count < MOST_POINTS) {
-        const struct curve_point latest = leg->points.items[leg->points.count - 1];
-        const double remaining = leg->sense * (leg->bound - latest.x[last]);
-        if (remaining <= 0)
-            return PATH_END_OF_RANGE;
-        if (!resume_at(leg, &latest))
-            return PATH_END_LOST;
-        if (is_unbounded(leg, latest.x))
-            return PATH_END_UNBOUNDED;
-        if (is_dying_out(leg, &tracer->current, 1e-9) &&
-            (leg->at_folds == STOP_AT_FOLDS || !is_defined_beyond_zero(leg)))
-            return PATH_END_EXTINCTION;
-        const double length = remaining / fabs(tracer->current.tangent[last]);
-        if (length <= 1.2 * tracer->step) {
-            if (land(leg, length) && !switches_between(leg, latest.x, tracer->current.x) &&
-                !has_landed_on_zero(leg, latest.x)) {
-                keep(leg, &tracer->current);
-                return PATH_END_OF_RANGE;
-            }
-            if (remaining < NEAR_ENOUGH * leg->path->greatest_parameter_scale)
-                return PATH_END_OF_RANGE;
-            if (!resume_at(leg, &latest))
-                return PATH_END_LOST;
-            tracer->step = 0.7 * length;
-        }
-        if (!advance_smoothly(leg)) {
-            if (!cross_kink(leg, latest.x))
-                return PATH_END_LOST;
-            continue;
-        }
-        enum path_end end = PATH_END_LOST;
-        if (leg->sense * tracer->current.tangent[last] <= 0 && !pass_fold(leg, &end))
-            return end;
-        if (has_closed(leg)) {
-            keep(leg, &leg->spare);
-            return PATH_END_CLOSED;
-        }
-        if (is_past_bound(leg, &tracer->current))
-            return end_at_bound(leg);
-        keep(leg, &tracer->current);
+static bool prepare(struct branch_driver *self) {
+    struct continuation *run = (struct continuation *)self;
+    const struct curve_point *point = &latest(run)->point;
+    equilibrium_branch_weigh(run->branch, point->x);
+    if (!tracer_start(self->tracer, point->x, point->tangent))
+        return false;
+    vector_copy(self->tracer->system->size, self->tracer->current.x, point->x);
+    if (is_unbounded(run))
+        return branch_stop(self, END_UNBOUNDED);
+    if (is_dying_out(run, &self->tracer->current, STILL / 1000) &&
+        (run->branch->request.at_folds == STOP_AT_FOLDS || !is_defined_beyond_zero(run)))
+        return branch_stop(self, END_EXTINCTION);
+    return true;
+}
+
+static bool switches_between(struct continuation *run, const double *from, const double *to) {
+    struct steady *steady = run->branch->steady;
+    const struct model *model = steady->model;
+    for (int side = 0; side < 2 && model->switch_count > 0; side++) {
+        equilibrium_branch_visit(run->branch, side ? to : from);
+        model->kernels[KERNEL_SWITCHES](0, steady->inputs, steady->constants, run->switches[side]);
     }
-    return PATH_END_LOST;
+    for (int k = 0; k < model->switch_count; k++)
+        if (model->switches[k].kind == SWITCH_FLOOR
+                ? floor(run->switches[0][k]) != floor(run->switches[1][k])
+                : run->switches[0][k] * run->switches[1][k] < 0)
+            return true;
+    return false;
 }
 
-/* Leaves the leg's points starting at x; none if no curve starts there. */
-static enum path_end follow(struct leg *leg, const double *x, double sense) {
-    const int last = leg->size - 1;
-    leg->points.count = 0;
-    face(leg, sense);
-    path_weigh(leg->path, x);
-    if (!tracer_start(leg->path->tracer, x, leg->axis))
-        return PATH_END_LOST;
-    leg->path->tracer->current.x[last] = x[last];
-    keep(leg, &leg->path->tracer->current);
-    return walk(leg);
+/* Whether the step ends with a state at zero that was not. It has then slipped onto the branch
+ * that lacks that state, whatever the scales are, or it has landed on the branch point itself,
+ * where nothing can be solved for. */
+static bool has_lost_a_state(const struct branch_driver *driver) {
+    static const double present = 1e-9, lost = 1e-7; /* lengths, and relative to the state before */
+    const struct tracer *tracer = driver->tracer;
+    for (int i = 0; i < tracer->system->size - 1; i++) {
+        const double before = fabs(tracer->previous.x[i]), after = fabs(tracer->current.x[i]);
+        const double weight = tracer->system->weights[i];
+        if (before * weight > present &&
+            (driver->is_landing
+                 ? after < 0.1 * before && after * weight < 10 * present
+                 : after + tracer->last_step * fabs(tracer->current.tangent[i]) < lost * before))
+            return true;
+    }
+    return false;
 }
 
-static void set_range(struct path *path, struct leg *leg, double lower, double upper) {
-    leg->lower = lower;
-    leg->upper = upper;
-    path->greatest_parameter_scale = upper - lower;
-    path->least_parameter_scale =
-        lower * upper > 0 ? smaller(fabs(lower), fabs(upper)) : (upper - lower) / 30;
+/* A step stays on one branch, and on one smooth piece of the equations. */
+static bool accept(struct branch_driver *self) {
+    struct tracer *tracer = self->tracer;
+    return !switches_between((struct continuation *)self, tracer->previous.x, tracer->current.x) &&
+           !has_lost_a_state(self) && tracer_kept_to_curve(tracer);
 }
 
-static struct path trace(struct arena *arena, struct steady *steady, const double *state,
-                         const double *scales, int parameter, double lower, double upper,
-                         enum fold_policy at_folds) {
+/* Corrects x at its own value of the parameter, heading up (1) or down (-1). */
+static bool start_at(struct continuation *run, const double *x, double sense) {
+    struct tracer *tracer = run->driver.tracer;
+    const int n = tracer->system->size - 1;
+    const double value = x[n];
+    vector_zero(n, run->spare.tangent);
+    run->spare.tangent[n] = sense;
+    if (!tracer_start(tracer, x, run->spare.tangent))
+        return false;
+    tracer->current.x[n] = value;
+    return true;
+}
+
+/* Goes on if the equilibrium is there just across a switch. */
+static bool cross_kink(struct branch_driver *self) {
+    struct continuation *run = (struct continuation *)self;
+    struct tracer *tracer = self->tracer;
+    const int n = tracer->system->size - 1;
+    const struct curve_point *from = &latest(run)->point;
+    const double sense = copysign(1, from->tangent[n]);
+    vector_copy(n + 1, run->spare.x, from->x);
+    run->spare.x[n] += sense * KINK_WIDTH / tracer->system->weights[n];
+    if (run->branch->steady->model->switch_count == 0 || !start_at(run, run->spare.x, sense) ||
+        system_distance(tracer->system, from->x, tracer->current.x) > KINK_JUMP ||
+        !switches_between(run, from->x, tracer->current.x))
+        return false;
+    latest(run)->before_kink = true;
+    keep(run, &tracer->current, NODE_REGULAR);
+    tracer->step = tracer->max_step / 8;
+    return true;
+}
+
+static bool detect(struct branch_driver *self) {
+    equilibrium_branch_detect(((struct continuation *)self)->branch, self);
+    return true;
+}
+
+static bool record(struct branch_driver *self, const struct branch_event *event) {
+    struct continuation *run = (struct continuation *)self;
+    const enum node_kind kind = event->kind == BRANCH_FOUND ? event->tag : NODE_REGULAR;
+    const bool stops = kind != NODE_REGULAR && run->branch->request.at_folds == STOP_AT_FOLDS;
+    const bool dies = stops && self->tracer->last_step > 0.01 &&
+                      is_dying_out(run, &self->tracer->previous, STILL);
+    keep(run, &event->point, dies ? NODE_REGULAR : kind);
+    return !stops || branch_stop(self, dies                ? END_EXTINCTION
+                                       : kind == NODE_FOLD ? END_FOLD
+                                                           : END_BRANCH_POINT);
+}
+
+/* Leaves the nodes starting at x; none if no branch starts there. */
+static enum branch_end follow(struct continuation *run, const double *x, double sense) {
+    struct tracer *tracer = run->driver.tracer;
+    run->nodes.count = 0;
+    equilibrium_branch_weigh(run->branch, x);
+    if (!start_at(run, x, sense))
+        return END_STALLED;
+    keep(run, &tracer->current, NODE_REGULAR);
+    tracer->step = tracer->max_step / 2;
+    const enum branch_end end = branch_follow(&run->driver);
+    return end == END_WORK_LIMIT ? END_STALLED : end;
+}
+
+static void follow_both_ways(struct continuation *run, const double *x) {
+    struct equilibrium_branch *branch = run->branch;
+    branch->ends[0] = branch->ends[1] = follow(run, x, -1);
+    const bool closed = branch->ends[0] == END_CLOSED;
+    for (int k = run->nodes.count - 1; k >= !closed; k--) {
+        struct branch_node node = run->nodes.items[k];
+        vector_scale(branch->tracer->system->size, node.point.tangent, -1);
+        node.point.interpolated = k > 0 && run->nodes.items[k - 1].point.interpolated;
+        node.before_kink = k > 0 && run->nodes.items[k - 1].before_kink;
+        LIST_PUSH(run->driver.arena, branch->nodes, node);
+    }
+    if (closed)
+        return;
+    branch->ends[1] = follow(run, x, 1);
+    for (int k = 0; k < run->nodes.count; k++)
+        LIST_PUSH(run->driver.arena, branch->nodes, run->nodes.items[k]);
+}
+
+static void trace(struct arena *arena, struct equilibrium_branch *branch, double *x) {
+    static const struct branch_method method = {prepare, accept, cross_kink, detect, NULL, record};
+    const struct equilibrium_request request = branch->request;
+    const struct model *model = branch->steady->model;
+    const int n = model->state_count;
+    branch->tracer =
+        tracer_create(arena, equilibrium_system_create(arena, branch->steady, request.parameter,
+                                                       request.scales, 1));
+    branch->tracer->min_step = MIN_STEP;
+    struct continuation run = {
+        .driver = {&method, arena, branch->tracer, &branch->request.range, .max_steps = MOST_STEPS},
+        .branch = branch,
+        .switches = {ARENA_NEW(arena, double, model->switch_count),
+                     ARENA_NEW(arena, double, model->switch_count)},
+        .spare = curve_point_create(arena, n + 1)};
+    if (x[n] < request.range.lower || x[n] > request.range.upper) {
+        branch->request.at_folds = STOP_AT_FOLDS;
+        branch->request.range = (struct interval){smaller(request.range.upper, x[n]),
+                                                  larger(request.range.lower, x[n])};
+        branch->ends[0] = branch->ends[1] = follow(&run, x, x[n] < request.range.lower ? 1 : -1);
+        branch->request = request;
+        if (branch->ends[0] != END_LEFT_RANGE)
+            return;
+        vector_copy(n, x, latest(&run)->point.x);
+        x[n] = larger(request.range.lower, smaller(request.range.upper, x[n]));
+    }
+    follow_both_ways(&run, x);
+}
+
+/* A straight line, for which no equation is solved. So it serves on a continuum too. */
+static void lay_still(struct arena *arena, struct equilibrium_branch *branch, const double *state) {
+    const struct interval range = branch->request.range;
+    const int n = branch->steady->model->state_count;
+    const struct defining_system line = {n + 1, n, 1, .weights = ARENA_NEW(arena, double, n + 1)};
+    branch->tracer = tracer_create(arena, ARENA_COPY(arena, struct defining_system, &line, 1));
+    branch->is_still = true;
+    branch->noise = branch->steady->linear.noise;
+    for (int k = 0; k <= STILL_SEGMENTS; k++) {
+        struct curve_point point = curve_point_create(arena, n + 1);
+        vector_copy(n, point.x, state);
+        point.tangent[n] = range.upper - range.lower;
+        point.x[n] =
+            k < STILL_SEGMENTS ? range.lower + point.tangent[n] * k / STILL_SEGMENTS : range.upper;
+        point.interpolated = true;
+        LIST_PUSH(arena, branch->nodes, {.point = point});
+    }
+}
+
+struct equilibrium_branch equilibrium_branch_follow(struct arena *arena, struct steady *steady,
+                                                    const double *state,
+                                                    const struct equilibrium_request *request) {
     const int n = steady->model->state_count;
-    struct path path = {.steady = steady, .parameter = parameter, .scales = scales};
-    path.tracer =
-        tracer_create(arena, equilibrium_curve_create(arena, steady, parameter, scales, 1), n + 1);
-    path.tracer->max_step = 0.15;
-    path.tracer->min_step = 1e-11;
+    const enum parameter_role role = steady->model->parameters[request->parameter].role;
+    struct equilibrium_branch branch = {.steady = steady, .request = *request};
     double *x = ARENA_NEW(arena, double, n + 1);
     vector_copy(n, x, state);
-    x[n] = steady->constants[parameter];
-    struct leg leg = {.arena = arena,
-                      .path = &path,
-                      .size = n + 1,
-                      .axis = ARENA_NEW(arena, double, n + 1),
-                      .switches = {ARENA_NEW(arena, double, steady->model->switch_count),
-                                   ARENA_NEW(arena, double, steady->model->switch_count)},
-                      .spare = curve_point_create(arena, n + 1)};
-
-    if (x[n] < lower || x[n] > upper) {
-        set_range(&path, &leg, smaller(upper, x[n]), larger(lower, x[n]));
-        path.lower_end = path.upper_end = follow(&leg, x, x[n] < lower ? 1 : -1);
-        if (path.lower_end != PATH_END_OF_RANGE)
-            return path;
-        vector_copy(n + 1, x, leg.points.items[leg.points.count - 1].x);
+    x[n] = steady->constants[request->parameter];
+    if (role == ROLE_PURE_DELAY || role == ROLE_UNUSED)
+        lay_still(arena, &branch, x);
+    else
+        trace(arena, &branch, x);
+    for (int k = 1; k < branch.nodes.count; k++) {
+        struct branch_node *from = &branch.nodes.items[k - 1];
+        equilibrium_branch_weigh(&branch, from->point.x);
+        from[1].position =
+            from->position + system_distance(branch.tracer->system, from->point.x, from[1].point.x);
     }
-    set_range(&path, &leg, lower, upper);
-    leg.at_folds = at_folds;
-    path.kinks.count = 0;
-    path.lower_end = path.upper_end = follow(&leg, x, -1);
-    const bool closed = path.lower_end == PATH_END_CLOSED;
-    for (int k = leg.points.count - 1; k >= !closed; k--) {
-        for (int i = 0; i <= n; i++)
-            leg.points.items[k].tangent[i] *= -1;
-        LIST_PUSH(arena, path.points, leg.points.items[k]);
-    }
-    if (!closed) {
-        path.upper_end = follow(&leg, x, 1);
-        for (int k = 0; k < leg.points.count; k++)
-            LIST_PUSH(arena, path.points, leg.points.items[k]);
-    }
-    path_bracket_branch_points(arena, &path);
-    return path;
-}
-
-struct path path_follow(struct arena *arena, struct steady *steady, const double *state,
-                        const double *scales, int parameter, double lower, double upper) {
-    return trace(arena, steady, state, scales, parameter, lower, upper, STOP_AT_FOLDS);
-}
-
-struct path path_follow_arc(struct arena *arena, struct steady *steady, const double *state,
-                            const double *scales, int parameter, double lower, double upper) {
-    return trace(arena, steady, state, scales, parameter, lower, upper, PASS_FOLDS);
+    return branch;
 }

@@ -1,55 +1,62 @@
-/* Cutting a path short of where its roots grow too many to search. */
+/* Where an equilibrium runs off to infinity, or is negative and nears a pole of the rates (as
+ * y/(1 + y) has at -1), its coefficients grow without bound, and with them the number of roots
+ * near the axis. */
 #include "runtime/base/numbers.h"
 #include "runtime/bifurcation/equilibrium_branch.h"
 #include "runtime/spectrum/bounds.h"
+#include "runtime/spectrum/spectrum.h"
 
-static double crowding_at(const struct arena *like, const struct path *path, int point) {
-    const double *x = path->points.items[point].x;
-    steady_linearise_at(path->steady, path->parameter, x[path->steady->linear.size], x);
-    return bounds_crowding(like, &path->steady->linear);
+/* A branch is cut where its crowding exceeds both this and so many times its usual value. */
+static const double CROWDED = 100, GROWTH = 10;
+
+static double crowding(const struct arena *like, const struct equilibrium_branch *branch,
+                       int node) {
+    equilibrium_branch_visit(branch, branch->nodes.items[node].point.x);
+    return bounds_crowding(like, &branch->steady->linear);
 }
 
-void path_trim_crowded_ends(const struct arena *like, struct path *path) {
-    if (path->lower_end != PATH_END_UNBOUNDED && path->upper_end != PATH_END_UNBOUNDED)
-        return;
-    double least = INFINITY;
-    for (int k = 0; k < path->points.count; k++)
-        least = smaller(least, crowding_at(like, path, k));
-    const double most = larger(100, 10 * least);
-    while (path->lower_end == PATH_END_UNBOUNDED && path->points.count > 2 &&
-           crowding_at(like, path, 0) > most) {
-        path->points.items++;
-        path->points.count--;
+/* The node from which to walk towards one end; that end itself if no pole can lie there. */
+static int usual_node(const struct arena *like, const struct equilibrium_branch *branch, int side) {
+    const int last = branch->nodes.count - 1;
+    int node = side ? last : 0;
+    if (branch->ends[side] == END_UNBOUNDED) {
+        double least = INFINITY;
+        for (int k = 0; k <= last; k++) {
+            const double own = crowding(like, branch, k);
+            node = own < least ? k : node;
+            least = smaller(own, least);
+        }
+        return node;
     }
-    while (path->upper_end == PATH_END_UNBOUNDED && path->points.count > 2 &&
-           crowding_at(like, path, path->points.count - 1) > most)
-        path->points.count--;
+    for (int k = node; k >= 0 && k <= last; k += side ? -1 : 1)
+        if (!equilibrium_branch_is_negative(branch, branch->nodes.items[k].point.x))
+            return k;
+    return node;
 }
 
-static bool is_negative_at(const struct path *path, int point) {
-    for (int i = 0; i < path->steady->model->visible_count; i++)
-        if (path->points.items[point].x[i] < -1e-9 * path->scales[i])
-            return true;
-    return false;
+/* What is stable has no Hopf points to crowd it, and can be kept if it ends at a finite size. */
+static bool is_harmless(const struct arena *like, const struct equilibrium_branch *branch,
+                        int node) {
+    const double *x = branch->nodes.items[node].point.x;
+    struct stability stability;
+    struct failure ignored;
+    return branch->request.limits && !equilibrium_branch_is_negative(branch, x) &&
+           equilibrium_branch_visit(branch, x) &&
+           spectrum_stability(like, &branch->steady->linear, &stability, &ignored) &&
+           !stability.unstable;
 }
 
-static int last_before_pole(const struct arena *like, const struct path *path, int from, int step) {
-    const int end = step < 0 ? 0 : path->points.count - 1;
-    const double most = from == end ? 0 : larger(100, 10 * crowding_at(like, path, from));
-    while (from != end && !(crowding_at(like, path, from + step) > most))
-        from += step;
-    return from;
-}
-
-void path_trim_negative_poles(const struct arena *like, struct path *path) {
-    int first = 0, last = path->points.count - 1;
-    while (first < last && is_negative_at(path, first))
-        first++;
-    while (last > first && is_negative_at(path, last))
-        last--;
-    if (first >= last)
-        return;
-    first = last_before_pole(like, path, first, -1);
-    last = last_before_pole(like, path, last, 1);
-    path_cut(path, first, last, PATH_END_UNBOUNDED);
+void equilibrium_branch_avoid_poles(const struct arena *like, struct equilibrium_branch *branch) {
+    int kept[2];
+    for (int side = 0; side < 2 && branch->nodes.count > 2; side++) {
+        const int end = side ? branch->nodes.count - 1 : 0, step = side ? 1 : -1;
+        int node = branch->is_still ? end : usual_node(like, branch, side);
+        const double most =
+            node == end ? 0 : larger(CROWDED, GROWTH * crowding(like, branch, node));
+        while (node != end && !(crowding(like, branch, node + step) > most))
+            node += step;
+        kept[side] = node == end || is_harmless(like, branch, node) ? end : node;
+        if (side && kept[0] < kept[1])
+            equilibrium_branch_cut(branch, kept[0], kept[1], END_UNBOUNDED);
+    }
 }

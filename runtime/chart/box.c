@@ -4,6 +4,10 @@
 #include "runtime/spectrum/bounds.h"
 
 enum { MOST_TURNS_COUNTED = 2000 };
+/* In the unit square: Newton's tolerance, unless the parameters' rounding is coarser. */
+static const double TOLERANCE = 1e-8, ROUNDING = 1e-13;
+/* Relative to a root, or to the fastest rate: how far the error of a place may split it. */
+static const double SPLIT = 1e-7;
 
 struct parameter_box *box_create(struct arena *arena, struct steady *steady,
                                  const struct chart_request *request) {
@@ -13,7 +17,7 @@ struct parameter_box *box_create(struct arena *arena, struct steady *steady,
                                   .steady = steady,
                                   .request = request,
                                   .size = size,
-                                  .tolerance = 1e-8,
+                                  .tolerance = TOLERANCE,
                                   .delta = characteristic_create(arena, &steady->linear),
                                   .refiner = refiner_create(arena, &steady->linear),
                                   .slope = steady_new_slope(arena, steady),
@@ -25,7 +29,8 @@ struct parameter_box *box_create(struct arena *arena, struct steady *steady,
     for (int axis = 0; axis < 2; axis++) {
         box->lower[axis] = request->ranges[axis].lower;
         box->width[axis] = request->ranges[axis].upper - box->lower[axis];
-        box->tolerance = larger(box->tolerance, 1e-13 * fabs(box->lower[axis]) / box->width[axis]);
+        box->tolerance =
+            larger(box->tolerance, ROUNDING * fabs(box->lower[axis]) / box->width[axis]);
     }
     /* All of a scalar equation's rates may vanish where its root does. */
     box->least_rate = 1e-3 * box_rate(box);
@@ -95,7 +100,7 @@ double box_rate(const struct parameter_box *box) {
 }
 
 double box_factor(struct parameter_box *box, double complex lambda) {
-    double nudge = 1.37e-13 * (lambda != 0 ? modulus(lambda) : box_rate(box));
+    double nudge = 1.37 * ROUNDING * (lambda != 0 ? modulus(lambda) : box_rate(box));
     for (int attempt = 0; attempt < 4; attempt++) {
         characteristic_at(box->delta, lambda + nudge);
         if (characteristic_factor(box->delta))
@@ -105,32 +110,24 @@ double box_factor(struct parameter_box *box, double complex lambda) {
     return NAN;
 }
 
-bool box_polish(struct parameter_box *box, double complex *lambda, double reach) {
-    struct root root;
-    if (!refine_root(&box->refiner, *lambda, &root) || !(modulus(root.value - *lambda) <= reach))
-        return false;
-    const double omega = fabs(cimag(root.value));
-    *lambda = omega > root.reach + 1e-9 * modulus(root.value) ? root.value : creal(root.value);
-    return true;
+void box_find_roots(struct parameter_box *box, double highest) {
+    if (!refine_near_axis(box->arena, &box->refiner, highest, &box->roots))
+        box->doubts |= DOUBT_ISLANDS;
 }
 
 int box_multiplicity(struct parameter_box *box, double complex estimate) {
     struct root root;
     if (!refine_root(&box->refiner, estimate, &root))
         return 1;
-    /* The place is only so exact, and its error splits a multiple root. */
-    root.reach = larger(root.reach, 1e-7 * (estimate != 0 ? modulus(estimate) : box_rate(box)));
-    return refine_multiplicity(&box->refiner, &root) ? root.multiplicity : 1;
-}
 
-double box_turns(const struct parameter_box *box) {
-    const struct linearisation *linear = &box->steady->linear;
-    return spectrum_radius(box->arena, linear, 0) * bounds_longest_delay(linear) / (2 * M_PI);
+    root.reach = larger(root.reach, SPLIT * (estimate != 0 ? modulus(estimate) : box_rate(box)));
+    return refine_multiplicity(&box->refiner, &root) ? root.multiplicity : 1;
 }
 
 bool box_count(struct parameter_box *box, struct stability *stability) {
     /* A stiff model has many turns too, but few roots, and is counted quickly. */
-    const double turns = model_is_neutral(box->steady->model) ? box_turns(box) : 0;
+    const double turns =
+        model_is_neutral(box->steady->model) ? spectrum_turns(box->arena, &box->steady->linear) : 0;
     struct failure ignored;
     return !(isfinite(turns) && turns > MOST_TURNS_COUNTED) &&
            spectrum_stability(box->arena, &box->steady->linear, stability, &ignored);

@@ -14,15 +14,15 @@ struct parameter_box {
     int size, moving; /* how many states there are, and how many a place holds */
     double lower[2], width[2];
     double tolerance; /* for Newton's method, where the box is 1 wide */
+    double least_rate;
     /* For following equilibria. Branches mostly cross where a state is zero, and measured finely
      * there they cross at a wide angle, so that no step slips from one to the other. */
-    double least_rate;
     double *fine_scales;
     struct characteristic *delta;
     struct refiner refiner;
     struct linearisation_slope slope;
     double complex *work;
-    LIST(double complex) roots;
+    root_list roots;
     unsigned doubts;
 };
 
@@ -38,6 +38,11 @@ const double *box_state(const struct parameter_box *box, const double *place);
 /* Where parameter values lie if the box is the unit square, and the reverse. */
 struct xy box_spot(const struct parameter_box *box, const double at[2]);
 void box_values(const struct parameter_box *box, struct xy spot, double at[2]);
+/* The parameters' part of a change to a place, in the unit square. */
+static inline struct xy box_way(const struct parameter_box *box, const double *change) {
+    return (struct xy){change[box->moving] / box->width[0],
+                       change[box->moving + 1] / box->width[1]};
+}
 static inline double box_value(const struct parameter_box *box, int axis, double position) {
     return box->lower[axis] + position * box->width[axis];
 }
@@ -53,15 +58,11 @@ double box_rate(const struct parameter_box *box);
 /* Factors Delta just to the right of lambda, where it may be exactly singular. Returns how far to
  * the right, or NaN. */
 double box_factor(struct parameter_box *box, double complex lambda);
-/* The turns of exp(-i omega delay) up to the highest frequency that a root on the axis can have. */
-double box_turns(const struct parameter_box *box);
 /* False if the count fails, or would take too long. */
 bool box_count(struct parameter_box *box, struct stability *stability);
 /* It changes where a real root passes zero, or a neutral equation's essential spectrum the axis. */
 bool box_side(struct parameter_box *box);
-/* Moves to the root nearby, if that is within `reach`, and leaves the refiner at it. */
-bool box_polish(struct parameter_box *box, double complex *lambda, double reach);
-/* Fills domain->roots with those near the axis, up to about this frequency; one of each pair. */
+/* Fills box->roots with those near the axis, up to about this frequency; one of each pair. */
 void box_find_roots(struct parameter_box *box, double highest);
 /* How many times the root near an estimate counts. */
 int box_multiplicity(struct parameter_box *box, double complex estimate);

@@ -1,20 +1,17 @@
 #include "runtime/chart/chart.h"
 
-#include "runtime/chart/codim2_points.h"
-#include "runtime/chart/islands.h"
-#include "runtime/chart/limits.h"
-#include "runtime/chart/regions.h"
+#include "runtime/chart/lines.h"
 
 enum { REPAIRS = 3, CROSSES_PER_REPAIR = 6 };
 
 static struct chart_curve curve_of(const struct parameter_box *box,
-                                   const struct traced_curve *locus) {
-    struct chart_curve curve = {.kind = locus->kind,
-                                .multiplicity = locus->multiplicity,
-                                .closed = locus->ends[0] == END_CLOSED};
-    const bool is_hopf = locus->kind == CURVE_HOPF;
-    for (int k = 0; k < locus->nodes.count; k++) {
-        const struct curve_node *node = &locus->nodes.items[k];
+                                   const struct traced_curve *traced) {
+    struct chart_curve curve = {.kind = traced->kind,
+                                .multiplicity = traced->multiplicity,
+                                .closed = traced->ends[0] == END_CLOSED};
+    const bool is_hopf = traced->kind == CURVE_HOPF;
+    for (int k = 0; k < traced->nodes.count; k++) {
+        const struct curve_node *node = &traced->nodes.items[k];
         const double *rest = node->point.x + box->moving;
         LIST_PUSH(box->arena, curve.points,
                   (struct chart_point){{rest[0], rest[1]},
@@ -91,12 +88,12 @@ static bool is_near_limit(const struct parameter_box *box, const struct chart *c
 }
 
 static bool has_loose_end(const struct curve_set *curves, const struct chart *chart) {
-    for (int k = 0; k < curves->loci.count; k++) {
-        const struct traced_curve *locus = curves->loci.items[k];
+    for (int k = 0; k < curves->list.count; k++) {
+        const struct traced_curve *traced = curves->list.items[k];
         for (int end = 0; end < 2; end++)
-            if (locus->ends[end] == END_STALLED &&
+            if (traced->ends[end] == END_STALLED &&
                 !is_near_limit(curves->box, chart,
-                               locus->nodes.items[end ? locus->nodes.count - 1 : 0].spot))
+                               traced->nodes.items[end ? traced->nodes.count - 1 : 0].spot))
                 return true;
     }
     return false;
@@ -107,11 +104,11 @@ static spot_list assemble(struct chart_lines *lines, struct chart *chart) {
     struct curve_set *curves = lines->curves;
     const struct parameter_box *box = lines->box;
     *chart = (struct chart){0};
-    special_follow_connections(curves);
+    codim2_follow_connections(curves);
     curves_separate(curves);
-    special_locate(curves, chart);
-    for (int k = 0; k < curves->loci.count; k++)
-        LIST_PUSH(box->arena, chart->curves, curve_of(box, curves->loci.items[k]));
+    codim2_locate(curves, chart);
+    for (int k = 0; k < curves->list.count; k++)
+        LIST_PUSH(box->arena, chart->curves, curve_of(box, curves->list.items[k]));
     for (int k = 0; k < 2 * chart->special.count; k++) {
         const struct codim2_point *special = &chart->special.items[k / 2];
         if (special->kind != CODIM2_DOUBLE_HOPF && special->curves[k % 2] >= 0)

@@ -4,8 +4,7 @@
 #define DDEC_CHART_H
 
 #include "runtime/base/progress.h"
-#include "runtime/hopf/hopf.h"
-#include "runtime/spectrum/spectrum.h"
+#include "runtime/bifurcation/bifurcation.h"
 
 enum { CHART_MAX_CURVES = 1000, CHART_MAX_MOVING_STATES = 300 };
 
@@ -34,13 +33,6 @@ enum codim2_kind {
     CODIM2_ZERO_HOPF,
     CODIM2_BOGDANOV_TAKENS,
     CODIM2_CUSP,
-};
-
-/* z1' = i w1 z1 + z1 (g2100 |z1|^2 + g1011 |z2|^2), z2' = i w2 z2 + z2 (g1110 |z1|^2 + g0021
- * |z2|^2), for unit eigenvectors and w1 < w2. */
-struct double_hopf {
-    double complex g2100, g1011, g1110, g0021;
-    double theta, delta; /* Re g1011 / Re g0021 and Re g1110 / Re g2100 */
 };
 
 /* Numbers that do not apply are NaN. */

@@ -1,12 +1,11 @@
 /* Each special point is the zero of a test along one curve, bracketed by two nodes. */
-#include "runtime/chart/codim2_points.h"
+#include "runtime/chart/curves.h"
 
 #include <stdlib.h>
 
 #include "runtime/base/numbers.h"
-#include "runtime/normal_form/codim2.h"
 
-struct search {
+struct codim2_search {
     struct test_function test;
     struct curve_set *curves;
     struct chart *chart;
@@ -22,61 +21,57 @@ static double omega_of(const struct curve_set *curves, const double *x) {
 
 /* Zero where the zero root is double. */
 static double root_slope(struct test_function *self, const struct curve_point *point) {
-    struct curve_set *curves = ((struct search *)self)->curves;
-    struct mode *mode = &curves->follower->mode;
-    return box_move(curves->box, point->x) && mode_evaluate(mode, 0) ? creal(mode->slope) : NAN;
-}
-
-static struct xy planar_tangent(const struct parameter_box *box, const struct curve_point *point) {
-    return (struct xy){point->tangent[box->moving] / box->width[0],
-                       point->tangent[box->moving + 1] / box->width[1]};
+    struct curve_set *curves = ((struct codim2_search *)self)->curves;
+    struct root_function *g = &curves->system->g;
+    return box_move(curves->box, point->x) && root_function_evaluate(g, 0) ? creal(g->slope) : NAN;
 }
 
 static double headway(struct test_function *self, const struct curve_point *point) {
-    const struct search *search = (const struct search *)self;
-    return xy_dot(planar_tangent(search->curves->box, point), search->way);
+    const struct codim2_search *search = (const struct codim2_search *)self;
+    return xy_dot(box_way(search->curves->box, point->tangent), search->way);
 }
 
 static double other_real_part(struct test_function *self, const struct curve_point *point) {
-    struct search *search = (struct search *)self;
+    struct codim2_search *search = (struct codim2_search *)self;
     return box_move(search->curves->box, point->x) &&
-                   box_polish(search->curves->box, &search->root, search->reach)
+                   refine_within(&search->curves->box->refiner, &search->root, search->reach)
                ? creal(search->root)
                : NAN;
 }
 
 static double first_lyapunov(struct test_function *self, const struct curve_point *point) {
-    const struct search *search = (const struct search *)self;
+    const struct codim2_search *search = (const struct codim2_search *)self;
     return box_move(search->curves->box, point->x)
                ? normal_form_at(search->solver, omega_of(search->curves, point->x)).l1
                : NAN;
 }
 
 /* Leaves the zero in atlas->found. A change of sign through a pole is not one. */
-static bool find_zero(struct search *search, const struct traced_curve *locus, int index,
+static bool find_zero(struct codim2_search *search, const struct traced_curve *traced, int index,
                       double before, double after) {
     struct curve_set *curves = search->curves;
-    const struct curve_node *node = &locus->nodes.items[index];
+    const struct curve_node *node = &traced->nodes.items[index];
     if (!(before < 0 ? after >= 0 : before >= 0 && after < 0) ||
-        !curves_focus(curves, locus, index))
+        !curves_focus(curves, traced, index))
         return false;
-    const bool located = tracer_locate(curves->follower->tracer, &node->point, &node[1].point,
+    const bool located = tracer_locate(curves->system->tracer, &node->point, &node[1].point,
                                        &search->test, before, after, &curves->found);
     const double left = located ? fabs(search->test.value(&search->test, &curves->found)) : NAN;
     return left <= 1e-5 * smaller(fabs(before), fabs(after)) + 1e-9 * fabs(before - after);
 }
 
-static bool find_zero_of(struct search *search, const struct traced_curve *locus, int index) {
-    if (!curves_focus(search->curves, locus, index))
+static bool find_zero_of(struct codim2_search *search, const struct traced_curve *traced,
+                         int index) {
+    if (!curves_focus(search->curves, traced, index))
         return false;
-    const struct curve_node *node = &locus->nodes.items[index];
+    const struct curve_node *node = &traced->nodes.items[index];
     const double before = search->test.value(&search->test, &node->point);
-    return find_zero(search, locus, index, before,
+    return find_zero(search, traced, index, before,
                      search->test.value(&search->test, &node[1].point));
 }
 
 /* Records atlas->found, and moves the steady there. NULL if it is known already. */
-static struct codim2_point *record(struct search *search, enum codim2_kind kind, int curve,
+static struct codim2_point *record(struct codim2_search *search, enum codim2_kind kind, int curve,
                                    int other_curve, double first, double second) {
     struct curve_set *curves = search->curves;
     struct parameter_box *box = curves->box;
@@ -100,50 +95,50 @@ static struct codim2_point *record(struct search *search, enum codim2_kind kind,
             .omega = {first, second},
             .l2 = NAN,
             .cubic = {none, none, none, none, NAN, NAN},
-            .multiple = curves->loci.items[curve]->multiplicity > 1 ||
-                        (other_curve >= 0 && curves->loci.items[other_curve]->multiplicity > 1),
+            .multiple = curves->list.items[curve]->multiplicity > 1 ||
+                        (other_curve >= 0 && curves->list.items[other_curve]->multiplicity > 1),
             .curves = {curve, other_curve}});
     box_move(box, x);
     return &search->chart->special.items[search->chart->special.count - 1];
 }
 
-static void search_zero_root_curve(struct search *search, int curve) {
-    const struct traced_curve *locus = search->curves->loci.items[curve];
-    for (int k = 0; k + 1 < locus->nodes.count; k++) {
+static void search_zero_root_curve(struct codim2_search *search, int curve) {
+    const struct traced_curve *traced = search->curves->list.items[curve];
+    for (int k = 0; k + 1 < traced->nodes.count; k++) {
         search->test.value = root_slope;
-        if (find_zero_of(search, locus, k))
+        if (find_zero_of(search, traced, k))
             record(search, CODIM2_BOGDANOV_TAKENS, curve, -1, NAN, NAN);
-        const struct curve_node *node = &locus->nodes.items[k];
-        search->way = planar_tangent(search->curves->box, &node->point);
+        const struct curve_node *node = &traced->nodes.items[k];
+        search->way = box_way(search->curves->box, node->point.tangent);
         search->test.value = headway;
-        if (locus->kind == CURVE_FOLD && headway(&search->test, &node[1].point) < 0 &&
-            find_zero_of(search, locus, k))
+        if (traced->kind == CURVE_FOLD && headway(&search->test, &node[1].point) < 0 &&
+            find_zero_of(search, traced, k))
             record(search, CODIM2_CUSP, curve, -1, NAN, NAN);
     }
 }
 
-static void search_zero_root_curves(struct search *search) {
-    for (int curve = 0; curve < search->curves->loci.count; curve++)
-        if (search->curves->loci.items[curve]->kind != CURVE_HOPF)
+static void search_zero_root_curves(struct codim2_search *search) {
+    for (int curve = 0; curve < search->curves->list.count; curve++)
+        if (search->curves->list.items[curve]->kind != CURVE_HOPF)
             search_zero_root_curve(search, curve);
 }
 
-static const struct curve_node *end_node(const struct traced_curve *locus, int end) {
-    return &locus->nodes.items[end ? locus->nodes.count - 1 : 0];
+static const struct curve_node *end_node(const struct traced_curve *traced, int end) {
+    return &traced->nodes.items[end ? traced->nodes.count - 1 : 0];
 }
 
-static bool ends_at(const struct curve_set *curves, const struct traced_curve *locus, int end,
+static bool ends_at(const struct curve_set *curves, const struct traced_curve *traced, int end,
                     const struct codim2_point *point) {
-    const struct curve_node *node = end_node(locus, end);
-    return locus->ends[end] == END_SLOW && point->kind == CODIM2_BOGDANOV_TAKENS &&
+    const struct curve_node *node = end_node(traced, end);
+    return traced->ends[end] == END_INFINITE_PERIOD && point->kind == CODIM2_BOGDANOV_TAKENS &&
            xy_distance(node->spot, box_spot(curves->box, point->at)) < 1e-4 &&
            box_state_distance(curves->box, node->point.x, point->state) < 0.02;
 }
 
 static int curve_ending_at(const struct curve_set *curves, const struct codim2_point *point) {
-    for (int curve = 0; curve < curves->loci.count; curve++)
+    for (int curve = 0; curve < curves->list.count; curve++)
         for (int end = 0; end < 2; end++)
-            if (ends_at(curves, curves->loci.items[curve], end, point))
+            if (ends_at(curves, curves->list.items[curve], end, point))
                 return curve;
     return -1;
 }
@@ -162,25 +157,25 @@ static void start_from(struct curve_set *curves, const struct codim2_point *poin
 }
 
 static bool has_known_end(const struct curve_set *curves, const struct chart *chart,
-                          const struct traced_curve *locus, int end) {
+                          const struct traced_curve *traced, int end) {
     for (int k = 0; k < chart->special.count; k++)
-        if (ends_at(curves, locus, end, &chart->special.items[k]))
+        if (ends_at(curves, traced, end, &chart->special.items[k]))
             return true;
-    return locus->ends[end] != END_SLOW;
+    return traced->ends[end] != END_INFINITE_PERIOD;
 }
 
-void special_follow_connections(struct curve_set *curves) {
-    for (int known = -1, round = 0; known != curves->loci.count && round < 10; round++) {
-        known = curves->loci.count;
+void codim2_follow_connections(struct curve_set *curves) {
+    for (int known = -1, round = 0; known != curves->list.count && round < 10; round++) {
+        known = curves->list.count;
         struct chart points = {0};
-        struct search search = {.curves = curves, .chart = &points};
+        struct codim2_search search = {.curves = curves, .chart = &points};
         search_zero_root_curves(&search);
-        for (int k = 0; k < 2 * known && k / 2 < curves->loci.count; k++) {
-            const struct traced_curve *locus = curves->loci.items[k / 2];
-            if (has_known_end(curves, &points, locus, k % 2))
+        for (int k = 0; k < 2 * known && k / 2 < curves->list.count; k++) {
+            const struct traced_curve *traced = curves->list.items[k / 2];
+            if (has_known_end(curves, &points, traced, k % 2))
                 continue;
-            const struct curve_point *end = &end_node(locus, k % 2)->point;
-            curves_add_zero_root(curves, end->x, planar_tangent(curves->box, end));
+            const struct curve_point *end = &end_node(traced, k % 2)->point;
+            curves_add_zero_root(curves, end->x, box_way(curves->box, end->tangent));
         }
         for (int k = 0; k < points.special.count; k++)
             if (points.special.items[k].kind == CODIM2_BOGDANOV_TAKENS)
@@ -188,15 +183,15 @@ void special_follow_connections(struct curve_set *curves) {
     }
 }
 
-static void assess(struct search *search, struct traced_curve *locus) {
-    for (int k = 0; k < locus->nodes.count; k++) {
-        struct curve_node *node = &locus->nodes.items[k];
+static void assess(struct codim2_search *search, struct traced_curve *traced) {
+    for (int k = 0; k < traced->nodes.count; k++) {
+        struct curve_node *node = &traced->nodes.items[k];
         if (node->assessed)
             continue;
         node->assessed = true;
         node->l1 = NAN;
         node->criticality = CRITICALITY_UNDEFINED;
-        if (locus->multiplicity > 1 || !box_move(search->curves->box, node->point.x))
+        if (traced->multiplicity > 1 || !box_move(search->curves->box, node->point.x))
             continue;
         const struct normal_form form =
             normal_form_at(search->solver, omega_of(search->curves, node->point.x));
@@ -220,28 +215,28 @@ static bool bends_sharply(const struct curve_node *node) {
     return larger(before, after) > 1e-6 && fabs(line - node->l1) > 0.7 * fabs(node->l1);
 }
 
-static void resolve_l1(struct search *search, struct traced_curve *locus) {
-    assess(search, locus);
+static void resolve_l1(struct codim2_search *search, struct traced_curve *traced) {
+    assess(search, traced);
     for (int round = 0, splits = 1; round < 10 && splits; round++) {
         splits = 0;
-        for (int k = locus->nodes.count - 2; k > 0; k--)
-            if (bends_sharply(&locus->nodes.items[k])) {
-                splits += curves_split(search->curves, locus, k);
-                splits += curves_split(search->curves, locus, --k);
+        for (int k = traced->nodes.count - 2; k > 0; k--)
+            if (bends_sharply(&traced->nodes.items[k])) {
+                splits += curves_split(search->curves, traced, k);
+                splits += curves_split(search->curves, traced, --k);
             }
-        assess(search, locus);
+        assess(search, traced);
     }
 }
 
-static void search_hopf_curve(struct search *search, int curve) {
+static void search_hopf_curve(struct codim2_search *search, int curve) {
     struct parameter_box *box = search->curves->box;
-    struct traced_curve *locus = search->curves->loci.items[curve];
-    resolve_l1(search, locus);
+    struct traced_curve *traced = search->curves->list.items[curve];
+    resolve_l1(search, traced);
     search->test.value = first_lyapunov;
-    for (int k = 0; k + 1 < locus->nodes.count; k++) {
-        const struct curve_node *node = &locus->nodes.items[k];
+    for (int k = 0; k + 1 < traced->nodes.count; k++) {
+        const struct curve_node *node = &traced->nodes.items[k];
         if (!(has_sign(node) || has_sign(node + 1)) ||
-            !find_zero(search, locus, k, node->l1, node[1].l1))
+            !find_zero(search, traced, k, node->l1, node[1].l1))
             continue;
         const double omega = omega_of(search->curves, search->curves->found.x);
         struct codim2_point *point = record(search, CODIM2_GENERALIZED_HOPF, curve, -1, omega, NAN);
@@ -251,7 +246,7 @@ static void search_hopf_curve(struct search *search, int curve) {
     }
 }
 
-static void record_double_hopf(struct search *search, int curve, int other_curve) {
+static void record_double_hopf(struct codim2_search *search, int curve, int other_curve) {
     const double own = omega_of(search->curves, search->curves->found.x),
                  other = cimag(search->root);
     struct codim2_point *point = record(search, CODIM2_DOUBLE_HOPF, curve, other_curve,
@@ -267,12 +262,12 @@ static void record_double_hopf(struct search *search, int curve, int other_curve
 }
 
 /* Whether the pair of the Hopf chord `other` crosses the axis along `chord`. */
-static bool search_meeting(struct search *search, const struct chord *chord,
+static bool search_meeting(struct codim2_search *search, const struct chord *chord,
                            const struct chord *other) {
     struct curve_set *curves = search->curves;
-    const struct traced_curve *locus = curves->loci.items[chord->curve];
-    const struct curve_node *node = &locus->nodes.items[chord->index];
-    const struct curve_node *hopf = &curves->loci.items[other->curve]->nodes.items[other->index];
+    const struct traced_curve *traced = curves->list.items[chord->curve];
+    const struct curve_node *node = &traced->nodes.items[chord->index];
+    const struct curve_node *hopf = &curves->list.items[other->curve]->nodes.items[other->index];
     double real_parts[2];
     search->test.value = other_real_part;
     for (int end = 0; end < 2; end++) {
@@ -283,15 +278,15 @@ static bool search_meeting(struct search *search, const struct chord *chord,
         search->reach = omega / 2;
         real_parts[end] = other_real_part(&search->test, &node[end].point);
         const bool is_own =
-            locus->kind == CURVE_HOPF &&
+            traced->kind == CURVE_HOPF &&
             modulus(search->root - CMPLX(0, omega_of(curves, node[end].point.x))) < 1e-7 * omega;
         if (is_own)
             return false;
     }
     if (!(larger(fabs(real_parts[0]), fabs(real_parts[1])) > 1e-11 * search->reach) ||
-        !find_zero(search, locus, chord->index, real_parts[0], real_parts[1]))
+        !find_zero(search, traced, chord->index, real_parts[0], real_parts[1]))
         return false;
-    if (locus->kind == CURVE_HOPF)
+    if (traced->kind == CURVE_HOPF)
         record_double_hopf(search, chord->curve, other->curve);
     else
         record(search, CODIM2_ZERO_HOPF, chord->curve, other->curve, cimag(search->root), NAN);
@@ -301,8 +296,8 @@ static bool search_meeting(struct search *search, const struct chord *chord,
 /* Chords that overlap in the box may still belong to different equilibria. */
 static bool share_states(const struct curve_set *curves, const struct chord *a,
                          const struct chord *b) {
-    const struct curve_node *first = &curves->loci.items[a->curve]->nodes.items[a->index];
-    const struct curve_node *second = &curves->loci.items[b->curve]->nodes.items[b->index];
+    const struct curve_node *first = &curves->list.items[a->curve]->nodes.items[a->index];
+    const struct curve_node *second = &curves->list.items[b->curve]->nodes.items[b->index];
     const struct parameter_box *box = curves->box;
     return box_state_distance(box, first->point.x, second->point.x) <=
            1.5 * (box_state_distance(box, first->point.x, first[1].point.x) +
@@ -321,14 +316,14 @@ static bool cross_plainly(const struct chord *a, const struct chord *b) {
     return chords_cross(a, b, fractions) && !come_close(a, b);
 }
 
-static void search_meetings(struct search *search) {
+static void search_meetings(struct codim2_search *search) {
     struct curve_set *curves = search->curves;
     struct arena *scratch = arena_scratch(curves->box->arena);
     const chord_pairs pairs = chords_nearby(scratch, curves_chords(scratch, curves));
     for (int k = 0; k < pairs.count; k++) {
         const struct chord *a = pairs.items[k].a, *b = pairs.items[k].b;
-        const bool a_is_hopf = curves->loci.items[a->curve]->kind == CURVE_HOPF;
-        const bool b_is_hopf = curves->loci.items[b->curve]->kind == CURVE_HOPF;
+        const bool a_is_hopf = curves->list.items[a->curve]->kind == CURVE_HOPF;
+        const bool b_is_hopf = curves->list.items[b->curve]->kind == CURVE_HOPF;
         const bool crossing = cross_plainly(a, b);
         if (!(a_is_hopf || b_is_hopf) || !(crossing || come_close(a, b)) ||
             !share_states(curves, a, b))
@@ -351,17 +346,17 @@ static int by_kind_and_place(const void *first, const void *second) {
     return order_of(a->at[axis], b->at[axis]);
 }
 
-void special_locate(struct curve_set *curves, struct chart *chart) {
+void codim2_locate(struct curve_set *curves, struct chart *chart) {
     struct parameter_box *box = curves->box;
-    struct search search = {.curves = curves,
-                            .chart = chart,
-                            .solver = normal_form_solver_create(box->arena, box->steady)};
+    struct codim2_search search = {.curves = curves,
+                                   .chart = chart,
+                                   .solver = normal_form_solver_create(box->arena, box->steady)};
     search_zero_root_curves(&search);
     for (int k = 0; k < chart->special.count; k++)
         chart->special.items[k].curves[1] = curve_ending_at(curves, &chart->special.items[k]);
     search_meetings(&search);
-    for (int curve = 0; curve < curves->loci.count; curve++)
-        if (curves->loci.items[curve]->kind == CURVE_HOPF)
+    for (int curve = 0; curve < curves->list.count; curve++)
+        if (curves->list.items[curve]->kind == CURVE_HOPF)
             search_hopf_curve(&search, curve);
     if (chart->special.count)
         qsort(chart->special.items, (size_t)chart->special.count, sizeof *chart->special.items,

@@ -15,26 +15,19 @@ struct curve_node {
     enum criticality criticality;
 };
 
-enum locus_end {
-    END_AT_EDGE,
-    END_CLOSED,
-    END_SLOW,    /* the frequency falls to zero */
-    END_STALLED, /* anywhere else */
-};
-
 struct traced_curve {
     enum curve_kind kind;
     int multiplicity;
     LIST(struct curve_node) nodes;
-    enum locus_end ends[2];
+    enum branch_end ends[2]; /* END_INFINITE_PERIOD where the frequency falls to zero */
     struct interval frequencies;
     double longest; /* of its chords */
 };
 
 struct curve_set {
     struct parameter_box *box;
-    struct follower *follower;
-    LIST(struct traced_curve *) loci;
+    struct curve_system *system;
+    LIST(struct traced_curve *) list;
     struct curve_point found; /* room for a point between two nodes */
 };
 
@@ -47,28 +40,33 @@ bool curves_add_hopf(struct curve_set *curves, const double *place, double omega
                      struct xy direction);
 bool curves_add_zero_root(struct curve_set *curves, const double *place, struct xy direction);
 
-/* Readies the follower for the piece of a locus that starts at this node. */
-bool curves_focus(struct curve_set *curves, const struct traced_curve *locus, int index);
+/* Readies the system for the piece of a curve that starts at this node. */
+bool curves_focus(struct curve_set *curves, const struct traced_curve *traced, int index);
 /* Puts a node in the middle of that piece. */
-bool curves_split(struct curve_set *curves, struct traced_curve *locus, int index);
+bool curves_split(struct curve_set *curves, struct traced_curve *traced, int index);
 chord_list curves_chords(struct arena *arena, const struct curve_set *curves);
 /* Adds nodes where curves run so close together that their chords could be in the wrong order. */
 void curves_separate(struct curve_set *curves);
 
+/* Traces the curves that meet known ones at Bogdanov-Takens points. */
+void codim2_follow_connections(struct curve_set *curves);
+/* Gives each node of a Hopf curve its l1, and fills chart->special. */
+void codim2_locate(struct curve_set *curves, struct chart *chart);
+
 /* The first chord from `index` on that may come within `reach` of a spot; past the last if none. */
-static inline int locus_next_near(const struct traced_curve *locus, int index, struct xy spot,
+static inline int curve_next_near(const struct traced_curve *traced, int index, struct xy spot,
                                   double reach) {
-    while (index < locus->nodes.count) {
-        const double spare = xy_distance(locus->nodes.items[index].spot, spot) - reach - 1e-3;
-        if (!(spare > locus->longest))
+    while (index < traced->nodes.count) {
+        const double spare = xy_distance(traced->nodes.items[index].spot, spot) - reach - 1e-3;
+        if (!(spare > traced->longest))
             break;
-        index += (int)smaller(locus->nodes.count, spare / locus->longest);
+        index += (int)smaller(traced->nodes.count, spare / traced->longest);
     }
     return index;
 }
 
-static inline struct chord locus_chord(const struct traced_curve *locus, int index) {
-    const struct curve_node *node = &locus->nodes.items[index];
+static inline struct chord curve_chord(const struct traced_curve *traced, int index) {
+    const struct curve_node *node = &traced->nodes.items[index];
     return (struct chord){node->spot, node[1].spot, node->sag, 0, index};
 }
 

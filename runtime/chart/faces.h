@@ -6,7 +6,7 @@
 
 enum { FACE_SAMPLES = 5, FRAME = -1 };
 
-struct border {
+struct face_border {
     int curve, beyond; /* the face on its other side, or -1 */
 };
 
@@ -14,7 +14,7 @@ struct face {
     double area;
     /* With the face on their left. `index` counts the rings: 0 is the outer one. */
     chord_list edges;
-    LIST(struct border) borders;
+    LIST(struct face_border) borders;
     /* Points that lie inside wherever the curves stray within their sags, the deepest first. A
      * sliver has none. */
     struct xy samples[FACE_SAMPLES];

@@ -15,26 +15,27 @@ bool chords_cross(const struct chord *a, const struct chord *b, double fractions
     return true;
 }
 
-struct bounds {
+struct bounding_box {
     double left, right, bottom, top;
     const struct chord *chord;
 };
 
 static int by_left(const void *first, const void *second) {
-    const struct bounds *a = first, *b = second;
+    const struct bounding_box *a = first, *b = second;
     if (a->left != b->left)
         return a->left < b->left ? -1 : 1;
     return (a->chord > b->chord) - (a->chord < b->chord);
 }
 
 chord_pairs chords_nearby(struct arena *arena, chord_list chords) {
-    struct bounds *bounds = ARENA_NEW(arena, struct bounds, chords.count);
+    struct bounding_box *bounds = ARENA_NEW(arena, struct bounding_box, chords.count);
     for (int k = 0; k < chords.count; k++) {
         const struct chord *chord = &chords.items[k];
         const struct xy a = chord->from, b = chord->to;
         const double margin = 3 * chord->sag + 1e-9;
-        bounds[k] = (struct bounds){smaller(a.x, b.x) - margin, larger(a.x, b.x) + margin,
-                                    smaller(a.y, b.y) - margin, larger(a.y, b.y) + margin, chord};
+        bounds[k] =
+            (struct bounding_box){smaller(a.x, b.x) - margin, larger(a.x, b.x) + margin,
+                                  smaller(a.y, b.y) - margin, larger(a.y, b.y) + margin, chord};
     }
     qsort(bounds, (size_t)chords.count, sizeof *bounds, by_left);
     chord_pairs pairs = {0};

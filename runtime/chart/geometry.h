@@ -2,8 +2,6 @@
 #ifndef DDEC_CHART_GEOMETRY_H
 #define DDEC_CHART_GEOMETRY_H
 
-#include <stdint.h>
-
 #include "runtime/base/arena.h"
 #include "runtime/base/numbers.h"
 
@@ -40,12 +38,8 @@ static inline double xy_depth(struct xy a) {
     return smaller(smaller(a.x, 1 - a.x), smaller(a.y, 1 - a.y));
 }
 
-/* The same number in (-1, 1) for the same index, with no pattern that a model could share. */
-static inline double patternless(int index) {
-    uint32_t bits = (uint32_t)(index + 1) * 0x9E3779B1U;
-    bits = (bits ^ bits >> 15) * 0x85EBCA77U;
-    return ((bits ^ bits >> 13) + 0.5) / 0x1p31 - 1;
-}
+/* For numbers with no pattern that a model could share. */
+#define GENERIC_SEED 0x9E3779B97F4A
 
 /* It stands for a piece of curve that keeps within `sag` of it. */
 struct chord {

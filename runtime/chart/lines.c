@@ -1,73 +1,73 @@
 #include "runtime/chart/lines.h"
 
-#include "runtime/chart/scan.h"
-
-enum { MAX_ARCS = 40 };
+enum { MAX_BRANCHES = 40 };
+/* Relative to the states' scales. */
+static const double SAME_STATE = 1e-7;
+/* In turns of exp(-i omega delay). Counts are dear where the roots are many, which is usually so
+ * only beside a singular edge, with no end to the curves there. */
+static const double COUNT_ALLOWANCE = 30000;
 
 static bool holds(const struct parameter_box *box, state_list states, const double *state) {
     for (int k = 0; k < states.count; k++)
-        if (box_state_distance(box, states.items[k], state) < 1e-7)
+        if (box_state_distance(box, states.items[k], state) < SAME_STATE)
             return true;
     return false;
-}
-
-/* The steady must hold the arc's value of the other parameter. */
-static void add_states(struct chart_lines *lines, const struct path *arc, double value,
-                       state_list *states) {
-    const struct parameter_box *box = lines->box;
-    const int n = box->size;
-    struct curve_point *found = &lines->curves->found;
-    for (int k = 0; k + 1 < arc->points.count; k++) {
-        const struct curve_point *from = &arc->points.items[k];
-        if ((from->x[n] - value) * (from[1].x[n] - value) > 0)
-            continue;
-        path_weigh(arc, from->x);
-        if (tracer_locate_value(arc->tracer, from, from + 1, n, value, found) &&
-            !holds(box, *states, found->x))
-            LIST_PUSH(box->arena, *states, ARENA_COPY(box->arena, double, found->x, n));
-    }
 }
 
 state_list lines_states_on(struct chart_lines *lines, const struct line *line, double position) {
     const struct parameter_box *box = lines->box;
     state_list states = {0};
-    if (!box->moving)
+    if (!box->moving) {
         LIST_PUSH(box->arena, states, box->request->state);
-    box_set(box, !line->axis, box_value(box, !line->axis, line->level));
-    for (int k = 0; k < line->arcs.count; k++)
-        add_states(lines, &line->arcs.items[k], box_value(box, line->axis, position), &states);
+        return states;
+    }
+    struct curve_point *found = &lines->curves->found;
+    const double value = box_value(box, line->axis, position);
+    line_enter(box, line);
+    for (int b = 0; b < line->branches.count; b++) {
+        const struct equilibrium_branch *branch = &line->branches.items[b];
+        for (int k = 0; k + 1 < branch->nodes.count; k++)
+            if (equilibrium_branch_locate(branch, &branch->nodes.items[k], box->size, value,
+                                          found) &&
+                !holds(box, states, found->x))
+                LIST_PUSH(box->arena, states, ARENA_COPY(box->arena, double, found->x, box->size));
+    }
     return states;
 }
 
-static struct path follow(const struct parameter_box *box, int axis, const double at[2],
-                          const double *state, struct interval range) {
+static struct equilibrium_branch follow(const struct parameter_box *box, int axis,
+                                        const double at[2], const double *state,
+                                        struct interval range, enum fold_policy at_folds) {
     box_set(box, 0, at[0]);
     box_set(box, 1, at[1]);
-    return path_follow_arc(box->arena, box->steady, state, box->fine_scales,
-                           box->request->parameters[axis], range.lower, range.upper);
+    steady_set_state(box->steady, state);
+    const struct equilibrium_request request = {box->request->parameters[axis], range,
+                                                box->fine_scales, at_folds, NULL};
+    return equilibrium_branch_follow(box->arena, box->steady, state, &request);
 }
 
-/* Gives a line the arcs through those of these equilibria that it lacks. */
+/* Gives a line the branches through those of these equilibria that it lacks. */
 static bool adopt(struct chart_lines *lines, struct line *line, double position,
                   state_list states) {
     const struct parameter_box *box = lines->box;
-    const int before = line->arcs.count;
+    const int before = line->branches.count;
     double at[2];
     box_values(box, line_spot(line, position), at);
     const struct interval range = {box_value(box, line->axis, line->inset),
                                    box_value(box, line->axis, 1 - line->inset)};
-    for (int k = 0; k < states.count && box->moving; k++) {
-        if (holds(box, lines_states_on(lines, line, position), states.items[k]))
+    for (int k = 0; k < states.count; k++) {
+        if (box->moving && holds(box, lines_states_on(lines, line, position), states.items[k]))
             continue;
-        if (line->arcs.count == MAX_ARCS) {
+        if (line->branches.count == MAX_BRANCHES) {
             lines->box->doubts |= DOUBT_LINE;
             break;
         }
-        const struct path arc = follow(box, line->axis, at, states.items[k], range);
-        if (arc.points.count > 1)
-            LIST_PUSH(box->arena, line->arcs, arc);
+        const struct equilibrium_branch branch =
+            follow(box, line->axis, at, states.items[k], range, PASS_FOLDS);
+        if (branch.nodes.count > 1)
+            LIST_PUSH(box->arena, line->branches, branch);
     }
-    return line->arcs.count > before;
+    return line->branches.count > before;
 }
 
 static bool adopt_from_others(struct chart_lines *lines, struct line *line) {
@@ -103,7 +103,7 @@ static void complete(struct chart_lines *lines) {
     for (int k = 0; k < lines->lines.count; k++) {
         struct line *line = lines->lines.items[k];
         progress_report(lines->box->request->progress, 0.5 * k / lines->lines.count);
-        scan_line(lines, line);
+        lines_scan(lines, line);
     }
 }
 
@@ -111,6 +111,8 @@ static struct line *add_line(struct chart_lines *lines, int axis, double level) 
     struct line *line = ARENA_NEW(lines->box->arena, struct line, 1);
     *line = (struct line){.axis = axis, .level = level, .inset = LINES_INSET / 2};
     LIST_PUSH(lines->box->arena, lines->lines, line);
+    if (!lines->box->moving)
+        adopt(lines, line, 0.5, lines_states_on(lines, line, 0.5));
     return line;
 }
 
@@ -124,18 +126,15 @@ void lines_add_cross(struct chart_lines *lines, struct xy spot) {
 static const double *carry(struct chart_lines *lines, int axis, double at[2], const double *state,
                            double position) {
     const struct parameter_box *box = lines->box;
-    const double from = at[axis], to = box_value(box, axis, position);
-    box_set(box, 0, at[0]);
-    box_set(box, 1, at[1]);
-    at[axis] = to;
-    if (!state || from == to || box_is_still(box, axis))
+    const double from[2] = {at[0], at[1]}, to = at[axis] = box_value(box, axis, position);
+    if (!state || from[axis] == to)
         return state;
-    const struct path path =
-        path_follow(box->arena, box->steady, state, box->fine_scales,
-                    box->request->parameters[axis], smaller(from, to), larger(from, to));
-    if (!path.points.count || (to > from ? path.upper_end : path.lower_end) != PATH_END_OF_RANGE)
-        return NULL;
-    return path.points.items[to > from ? path.points.count - 1 : 0].x;
+    const bool rises = to > from[axis];
+    const struct interval range = {smaller(from[axis], to), larger(from[axis], to)};
+    const struct equilibrium_branch branch = follow(box, axis, from, state, range, STOP_AT_FOLDS);
+    return branch.nodes.count && branch.ends[rises] == END_LEFT_RANGE
+               ? equilibrium_branch_end(&branch, rises)->point.x
+               : NULL;
 }
 
 /* Takes the given equilibrium to a point of the box, one parameter after the other. */
@@ -191,7 +190,7 @@ struct chart_lines *lines_create(struct curve_set *curves) {
     static const double levels[] = {0.4871, 0.2393, 0.7517, LINES_INSET, 1 - LINES_INSET};
     struct parameter_box *box = curves->box;
     struct chart_lines *lines = ARENA_NEW(box->arena, struct chart_lines, 1);
-    *lines = (struct chart_lines){.box = box, .curves = curves};
+    *lines = (struct chart_lines){.box = box, .curves = curves, .allowance = COUNT_ALLOWANCE};
     const double *constants = box->steady->constants;
     const double start[2] = {constants[box->request->parameters[0]],
                              constants[box->request->parameters[1]]};
@@ -202,6 +201,7 @@ struct chart_lines *lines_create(struct curve_set *curves) {
         add_line(lines, 0, levels[k]);
         add_line(lines, 1, 1 - levels[k]);
     }
+
     if (box->moving && !enter(lines, start))
         return NULL;
     complete(lines);

@@ -1,18 +1,17 @@
 /* The equilibria over the box, known along straight lines through it. Every curve that a line
- * crosses goes into the atlas. Positions are in the unit square. */
+ * crosses is traced. Positions are in the unit square. */
 #ifndef DDEC_CHART_LINES_H
 #define DDEC_CHART_LINES_H
 
 #include "runtime/chart/curves.h"
 
-/* Parameter `axis` varies along it, and the other one stays at `level`. It has no arcs where the
- * equilibrium is the same all over the box. */
+/* Parameter `axis` varies along it, and the other one stays at `level`. */
 struct line {
     int axis;
     double level;
-    LIST(struct path) arcs;
+    LIST(struct equilibrium_branch) branches;
     double inset; /* of its ends */
-    int scanned;  /* arcs whose crossings are in the atlas */
+    int scanned;  /* branches whose crossings have been traced */
 };
 
 struct chart_lines {
@@ -20,8 +19,8 @@ struct chart_lines {
     struct curve_set *curves;
     LIST(struct line *) lines;
     LIST(double) landmarks;
-    double effort;   /* spent on costly root counts */
-    bool has_limits; /* an arc ends inside the box, or passes a zero root that is on no curve */
+    double allowance; /* for costly root counts */
+    bool has_limits;  /* a branch ends inside the box, or passes a zero root that is on no curve */
 };
 
 typedef LIST(const double *) state_list;
@@ -38,8 +37,19 @@ struct line *lines_cut(struct chart_lines *lines, int axis, double level);
 state_list lines_states_on(struct chart_lines *lines, const struct line *line, double position);
 state_list lines_states_at(struct chart_lines *lines, struct xy spot);
 
-static inline bool path_is_lost(enum path_end end) {
-    return end == PATH_END_LOST || end == PATH_END_EXTINCTION || end == PATH_END_UNBOUNDED;
+/* The stages of a chart. The first searches the branches of a line that have not been yet. */
+void lines_scan(struct chart_lines *lines, struct line *line);
+/* Closed curves that no line crosses. */
+void islands_search(struct chart_lines *lines);
+void limits_add_curves(struct chart_lines *lines, struct chart *chart);
+typedef LIST(struct xy) spot_list;
+/* Fills chart->regions. Returns points whose counts do not fit the curves: lines through them
+ * should find what is missing. */
+spot_list regions_label(struct chart_lines *lines, struct chart *chart);
+
+/* Gives the steady the line's value of the other parameter. */
+static inline void line_enter(const struct parameter_box *box, const struct line *line) {
+    box_set(box, !line->axis, box_value(box, !line->axis, line->level));
 }
 
 static inline bool line_is_edge(const struct line *line) {

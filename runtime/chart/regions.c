@@ -1,8 +1,9 @@
-#include "runtime/chart/regions.h"
+/* The regions between the curves, labelled by direct counts of the unstable roots. */
 
 #include <stdlib.h>
 
 #include "runtime/chart/faces.h"
+#include "runtime/chart/lines.h"
 
 static const double widest_gap = 0.035, overshoot = 1.5e-7;
 
@@ -202,7 +203,7 @@ static void check_borders(const struct chart_lines *lines, const struct chart *c
                           face_list faces, struct chart_region *regions, spot_list *suspects) {
     for (int k = 0; k < faces.count; k++)
         for (int i = 0; i < faces.items[k].borders.count && regions[k].checks; i++) {
-            const struct border border = faces.items[k].borders.items[i];
+            const struct face_border border = faces.items[k].borders.items[i];
             if (border.beyond < 0 || border.beyond == k || !regions[border.beyond].checks ||
                 fits(lines, &chart->curves.items[border.curve], &regions[k],
                      &regions[border.beyond]))

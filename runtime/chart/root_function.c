@@ -1,13 +1,14 @@
-#include "runtime/chart/root_function.h"
+#include "runtime/chart/curve_system.h"
+#include "runtime/numerics/random.h"
 
-struct mode mode_create(struct parameter_box *box) {
+struct root_function root_function_create(struct parameter_box *box) {
     const int n = box->size;
     double complex *vectors = ARENA_NEW(box->arena, double complex, 4 * n);
-    return (struct mode){.box = box,
-                         .b = vectors,
-                         .c = vectors + n,
-                         .right = vectors + 2 * n,
-                         .left = vectors + 3 * n};
+    return (struct root_function){.box = box,
+                                  .b = vectors,
+                                  .c = vectors + n,
+                                  .right = vectors + 2 * n,
+                                  .left = vectors + 3 * n};
 }
 
 /* The conjugate, of length 1 once each state is measured by its scale. `power` is 1 where the
@@ -26,46 +27,48 @@ static void conjugate(const struct parameter_box *box, const double complex *fro
         to[i] *= shrink;
 }
 
-static bool evaluate(struct mode *mode, double complex lambda, bool adapting) {
-    struct parameter_box *box = mode->box;
+static bool evaluate(struct root_function *g, double complex lambda, bool adapting) {
+    struct parameter_box *box = g->box;
     const int n = box->size;
-    const size_t bytes = (size_t)n * sizeof *mode->b;
+    const size_t bytes = (size_t)n * sizeof *g->b;
     const double nudge = box_factor(box, lambda);
     if (isnan(nudge))
         return false;
     if (adapting) {
-        characteristic_solve(box->delta, mode->b);
-        conjugate(box, mode->b, mode->c, -1);
+        characteristic_solve(box->delta, g->b);
+        conjugate(box, g->b, g->c, -1);
     }
-    characteristic_solve_transposed(box->delta, memcpy(mode->left, mode->c, bytes));
+    characteristic_solve_transposed(box->delta, memcpy(g->left, g->c, bytes));
     if (adapting)
-        conjugate(box, mode->left, mode->b, 1);
-    characteristic_solve(box->delta, memcpy(mode->right, mode->b, bytes));
-    const double complex value = 1 / complex_dot(n, mode->c, mode->right);
-    const double complex left_value = 1 / complex_dot(n, mode->left, mode->b);
+        conjugate(box, g->left, g->b, 1);
+    characteristic_solve(box->delta, memcpy(g->right, g->b, bytes));
+    const double complex value = 1 / complex_dot(n, g->c, g->right);
+    const double complex left_value = 1 / complex_dot(n, g->left, g->b);
     for (int i = 0; i < n; i++) {
-        mode->right[i] *= value;
-        mode->left[i] *= left_value;
+        g->right[i] *= value;
+        g->left[i] *= left_value;
     }
-    characteristic_apply(box->delta, 1, mode->right, box->work);
-    mode->slope = complex_dot(n, mode->left, box->work);
-    mode->value = value - nudge * mode->slope;
-    return isfinite(creal(mode->value)) && isfinite(cimag(mode->value));
+    characteristic_apply(box->delta, 1, g->right, box->work);
+    g->slope = complex_dot(n, g->left, box->work);
+    g->value = value - nudge * g->slope;
+    return isfinite(creal(g->value)) && isfinite(cimag(g->value));
 }
 
-bool mode_evaluate(struct mode *mode, double complex lambda) {
-    return evaluate(mode, lambda, false);
+bool root_function_evaluate(struct root_function *g, double complex lambda) {
+    return evaluate(g, lambda, false);
 }
 
-bool mode_aim(struct mode *mode, double complex lambda) {
-    const struct parameter_box *box = mode->box;
+bool root_function_aim(struct root_function *g, double complex lambda) {
+    const struct parameter_box *box = g->box;
+    struct random random = {GENERIC_SEED};
     for (int i = 0; i < box->size; i++)
-        mode->b[i] = patternless(i) * box_scale(box, box->steady->inputs, i);
-    return evaluate(mode, lambda, true);
+        g->b[i] = random_uniform(&random, -1, 1) * box_scale(box, box->steady->inputs, i);
+    return evaluate(g, lambda, true);
 }
 
-double complex mode_change(struct mode *mode, const struct linearisation_slope *slope) {
-    struct parameter_box *box = mode->box;
-    characteristic_apply_slope(box->delta, slope, mode->right, box->work);
-    return complex_dot(box->size, mode->left, box->work);
+double complex root_function_change(struct root_function *g,
+                                    const struct linearisation_slope *slope) {
+    struct parameter_box *box = g->box;
+    characteristic_apply_slope(box->delta, slope, g->right, box->work);
+    return complex_dot(box->size, g->left, box->work);
 }

@@ -5,9 +5,9 @@ enum { MOST_PAIRS = 300000 };
 
 chord_list curves_chords(struct arena *arena, const struct curve_set *curves) {
     chord_list chords = {0};
-    for (int curve = 0; curve < curves->loci.count; curve++)
-        for (int k = 0; k + 1 < curves->loci.items[curve]->nodes.count; k++) {
-            struct chord chord = locus_chord(curves->loci.items[curve], k);
+    for (int curve = 0; curve < curves->list.count; curve++)
+        for (int k = 0; k + 1 < curves->list.items[curve]->nodes.count; k++) {
+            struct chord chord = curve_chord(curves->list.items[curve], k);
             chord.curve = curve;
             LIST_PUSH(arena, chords, chord);
         }
@@ -46,7 +46,7 @@ void curves_separate(struct curve_set *curves) {
         }
         splits = 0;
         for (int k = chords.count - 1; k >= 0 && pairs.count < MOST_PAIRS; k--)
-            splits += crowded[k] && curves_split(curves, curves->loci.items[chords.items[k].curve],
+            splits += crowded[k] && curves_split(curves, curves->list.items[chords.items[k].curve],
                                                  chords.items[k].index);
         arena_destroy(scratch);
     }

@@ -1,10 +1,14 @@
 #include "runtime/diagram/builder.h"
 
-#include "runtime/periodic/krylov.h"
+/* Relative to a state's scale: it is negative, it is zero at an equilibrium, and zero on a cycle.
+ */
+static const double NEGATIVE = 1e-7, ZERO_AT_REST = 1e-14, ZERO_ON_CYCLE = 1e-9;
+/* The rounding of a bifurcation's value, relative to itself and to the range. */
+static const double VALUE_ERROR = 1e-9, RANGE_ERROR = 1e-12;
 
 static bool any_negative(const struct diagram_builder *builder, const double *min) {
     for (int i = 0; i < builder->model->visible_count; i++)
-        if (min[i] < -1e-7 * builder->scales[i])
+        if (min[i] < -NEGATIVE * builder->scales[i])
             return true;
     return false;
 }
@@ -13,7 +17,7 @@ struct solution builder_equilibrium(struct diagram_builder *builder, const doubl
                                     double value) {
     double *copy = ARENA_COPY(builder->arena, double, state, builder->model->state_count);
     for (int i = 0; i < builder->model->state_count; i++)
-        if (fabs(copy[i]) < 1e-14 * builder->scales[i])
+        if (fabs(copy[i]) < ZERO_AT_REST * builder->scales[i])
             copy[i] = 0;
     return (struct solution){value, NAN, copy, copy, any_negative(builder, copy)};
 }
@@ -25,7 +29,7 @@ struct solution builder_cycle(struct diagram_builder *builder, const struct orbi
     orbit_extremes(orbit, cycle.min, cycle.max);
     cycle.negative = any_negative(builder, cycle.min);
     for (int i = 0; i < orbit->state_count; i++) {
-        if (orbit_lacks(orbit, i, 1e-9 * builder->scales[i]))
+        if (orbit_lacks(orbit, i, ZERO_ON_CYCLE * builder->scales[i]))
             cycle.min[i] = cycle.max[i] = 0;
         builder->swings[i] = larger(builder->swings[i], cycle.max[i] - cycle.min[i]);
     }
@@ -63,7 +67,8 @@ struct diagram_bifurcation *builder_find(const struct diagram_builder *builder,
 
 double builder_round_value(const struct diagram_builder *builder, double value) {
     const struct interval range = builder->diagram.range;
-    const double near = 1e-9 * smaller(builder->width, fabs(value)) + 1e-12 * builder->width;
+    const double near =
+        VALUE_ERROR * smaller(builder->width, fabs(value)) + RANGE_ERROR * builder->width;
     return fabs(value - range.lower) < near   ? range.lower
            : fabs(value - range.upper) < near ? range.upper
            : fabs(value) < near               ? 0
@@ -95,60 +100,17 @@ void builder_reverse(struct diagram_branch *branch) {
     branch->end = start;
 }
 
-bool builder_mark_between(const struct diagram_builder *builder, double a, double b) {
-    for (int m = 0; m < builder->mark_count; m++)
-        if ((builder->marks[m] - a) * (builder->marks[m] - b) < 0)
+bool builder_station_between(const struct diagram_builder *builder, double a, double b) {
+    for (int m = 0; m < builder->station_count; m++)
+        if ((builder->stations[m] - a) * (builder->stations[m] - b) < 0)
             return true;
     return false;
 }
 
-double builder_position(const struct defining_system *curve, const double *from, const double *to,
-                        const double *x) {
-    double along = 0, whole = 0;
-    for (int i = 0; i < curve->size; i++) {
-        const double chord = curve->weights[i] * (to[i] - from[i]);
-        along += chord * curve->weights[i] * (x[i] - from[i]);
-        whole += chord * chord;
-    }
-    return along / whole;
-}
-
-/* The bordered matrix is all but singular there, so one solve gives its null vector. */
-bool builder_other_branch(struct arena *arena, struct defining_system *curve, const double *x,
-                          const double *tangent, double *direction) {
-    const int size = curve->size;
-    double *border = ARENA_NEW(arena, double, size), *beside = ARENA_NEW(arena, double, size);
-    for (int i = 0; i < size; i++) {
-        border[i] = curve->weights[i] * curve->weights[i] * tangent[i];
-        beside[i] = x[i] + 1e-7 * tangent[i];
-    }
-    if (!curve->residual(curve, beside, direction) || !curve->factor(curve, beside, border))
-        return false;
-    uint64_t seed = 3;
-    krylov_noise(size - 1, direction, &seed);
-    direction[size - 1] = 0;
-    curve->solve(curve, direction);
-    krylov_scale(size, direction, 1 / sqrt(system_inner(curve, direction, direction)));
-    return vector_is_finite(size, direction);
-}
-
-struct turn_test {
-    struct test_function test;
-    const struct defining_system *curve;
-};
-
-static double parameter_speed(struct test_function *test, const struct curve_point *point) {
-    const struct defining_system *curve = ((struct turn_test *)test)->curve;
-    const double speed = point->tangent[curve->size - 1] * curve->weights[curve->size - 1];
-    return fabs(speed) < 1e-10 ? 0 : speed;
-}
-
-bool builder_locate_turn(struct tracer *tracer, const struct curve_point *from,
-                         const struct curve_point *to, struct curve_point *found) {
-    struct turn_test turn = {{parameter_speed}, tracer->curve};
-    const double before = parameter_speed(&turn.test, from),
-                 after = parameter_speed(&turn.test, to);
-    return before * after < 0 && tracer_locate(tracer, from, to, &turn.test, before, after, found);
+void builder_note_miss(struct diagram_builder *builder, double value) {
+    if (!builder->diagram.roots_missed)
+        builder->diagram.missed_near = value;
+    builder->diagram.roots_missed = true;
 }
 
 enum verdict diagram_verdict(const struct diagram_branch *branch, int point) {

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "runtime/diagram/builder.h"
-#include "runtime/periodic/krylov.h"
+#include "runtime/numerics/random.h"
 
 /* By sampling: with any state at zero and all else positive, its rate is never negative. */
 static bool rates_keep_positive(struct diagram_builder *builder, bool without_delays) {
@@ -12,13 +12,13 @@ static bool rates_keep_positive(struct diagram_builder *builder, bool without_de
     const int n = model->state_count;
     double *constants = model_copy_constants(builder->arena, model, builder->constants);
     double *inputs = ARENA_NEW(builder->arena, double, model->input_count);
-    uint64_t seed = 4;
+    struct random random = {4};
     for (int sample = 0; sample < SAMPLES; sample++) {
         vector_copy(model->constant_count, constants, builder->constants);
         model_set_parameter(model, constants, builder->diagram.parameter,
                             builder->diagram.range.lower +
                                 builder->width * (sample + 0.5) / SAMPLES);
-        krylov_noise(model->input_count, inputs, &seed);
+        random_fill(&random, model->input_count, inputs);
         for (int i = 0; i < n + model->delayed_count; i++)
             inputs[i] =
                 builder->scales[i < n ? i : model->delayed[i - n].state] * exp(3 * inputs[i]);
@@ -55,8 +55,8 @@ static struct interval widen(struct interval range) {
     return outer;
 }
 
-static struct diagram_builder start_survey(struct arena *arena,
-                                           const struct diagram_request *request) {
+static struct diagram_builder start_builder(struct arena *arena,
+                                            const struct diagram_request *request) {
     const struct model *model = request->simulation.model;
     const struct interval range = request->range;
     struct diagram_builder builder = {
@@ -71,10 +71,10 @@ static struct diagram_builder start_survey(struct arena *arena,
         .width = range.upper - range.lower,
         .outer = widen(range)};
     const double value = model->constants[request->parameter];
-    builder.marks[builder.mark_count++] = range.lower;
+    builder.stations[builder.station_count++] = range.lower;
     if (request->wants_orbits && value > range.lower && value < range.upper)
-        builder.marks[builder.mark_count++] = value;
-    builder.marks[builder.mark_count++] = range.upper;
+        builder.stations[builder.station_count++] = value;
+    builder.stations[builder.station_count++] = range.upper;
     builder.diagram.populations = starts_positive(&builder) && rates_keep_positive(&builder, true);
     builder.diagram.stays_positive =
         builder.diagram.populations && rates_keep_positive(&builder, false);
@@ -88,13 +88,13 @@ static bool in_range(const struct diagram *diagram, double value) {
 }
 
 /* What is likeliest to attract goes first, in case the work runs out. */
-static int priority(const struct diagram_builder *builder, const struct seed *seed) {
+static int priority(const struct diagram_builder *builder, const struct family_seed *seed) {
     return seed->rank + 3 * seed->generation +
            2 * !in_range(&builder->diagram, seed->origin->at.value) +
            1000 * seed->origin->out_of_reach;
 }
 
-static bool can_start(const struct diagram_builder *builder, const struct seed *seed) {
+static bool can_start(const struct diagram_builder *builder, const struct family_seed *seed) {
     const struct hopf_point *hopf = seed->origin->hopf;
     if ((seed->origin->out_of_reach && seed->rank > 0) ||
         (!in_range(&builder->diagram, seed->origin->at.value) && seed->rank > 4))
@@ -112,12 +112,12 @@ static void follow_seeds(struct diagram_builder *builder, int *followed) {
             ++*followed;
             continue;
         }
-        struct seed *seeds = builder->seeds.items;
+        struct family_seed *seeds = builder->seeds.items;
         int best = 0;
         for (int s = 1; s < builder->seeds.count; s++)
             if (priority(builder, &seeds[s]) < priority(builder, &seeds[best]))
                 best = s;
-        const struct seed seed = seeds[best];
+        const struct family_seed seed = seeds[best];
         memmove(seeds + best, seeds + best + 1,
                 (size_t)(--builder->seeds.count - best) * sizeof seed);
         if (!can_start(builder, &seed))
@@ -203,7 +203,7 @@ static void crop_to_range(struct arena *arena, struct diagram *diagram) {
 }
 
 struct diagram diagram_compute(struct arena *arena, const struct diagram_request *request) {
-    struct diagram_builder builder = start_survey(arena, request);
+    struct diagram_builder builder = start_builder(arena, request);
     int followed = 0;
     builder_equilibria(&builder);
     follow_seeds(&builder, &followed);

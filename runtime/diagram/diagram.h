@@ -1,9 +1,9 @@
-/* A bifurcation diagram in one parameter: curves of equilibria, families of cycles, the special
- * points on them, and what attracts where. */
+/* A bifurcation diagram in one parameter: branches of equilibria, families of cycles, the
+ * bifurcations on them, and what attracts where. */
 #ifndef DDEC_DIAGRAM_H
 #define DDEC_DIAGRAM_H
 
-#include "runtime/hopf/hopf.h"
+#include "runtime/bifurcation/bifurcation.h"
 #include "runtime/periodic/attractor.h"
 #include "runtime/periodic/floquet.h"
 
@@ -39,23 +39,7 @@ struct diagram_point {
     struct diagram_bifurcation *bifurcation; /* never on two neighbours */
 };
 
-enum branch_end {
-    END_LEFT_RANGE,
-    END_HOPF,
-    END_PERIOD_DOUBLING, /* on a family of half the period */
-    END_BRANCH_POINT,    /* on another family */
-    END_CLOSED,
-    END_INFINITE_PERIOD,
-    END_UNBOUNDED,
-    END_IN_CASCADE,   /* a family of high period that has become very unstable */
-    END_EXTINCTION,   /* a minimum too small for the numbers, or a cycle that shrinks to zero */
-    END_JUMP,         /* the cycle reaches a place where the rates jump */
-    END_TOO_UNSTABLE, /* disturbances grow by 1e100 along the cycle */
-    END_STALLED,
-    END_WORK_LIMIT,
-};
-
-/* A curve of equilibria or a family of cycles, with its points in order. */
+/* A branch of equilibria or a family of cycles, with its points in order. */
 struct diagram_branch {
     bool cycles;
     LIST(struct diagram_point) points;
@@ -66,7 +50,7 @@ struct diagram_branch {
 enum verdict diagram_verdict(const struct diagram_branch *branch, int point);
 bool diagram_is_negative(const struct diagram_branch *branch, int point);
 
-/* A stable stretch of a strand. */
+/* A stable stretch of a branch. */
 struct stable_stretch {
     int branch, first, last;
 };
@@ -77,7 +61,7 @@ struct regime {
 };
 
 /* A simulation made where no attractor was known. */
-struct trial {
+struct diagram_trial {
     double value;
     enum attractor_kind outcome;
     const double *state; /* where it came to rest; else NULL */
@@ -90,11 +74,11 @@ struct diagram {
     LIST(struct diagram_branch) branches;            /* equilibria first */
     LIST(struct diagram_bifurcation *) bifurcations; /* in increasing value */
     LIST(struct regime) regimes; /* they cover the range; no attractor is out of reach */
-    LIST(struct trial) trials;
+    LIST(struct diagram_trial) trials;
     LIST(struct orbit) orbits_at_value; /* the cycles at the model's own value of the parameter */
     /* No solution from the history can turn negative, so what is negative is out of reach. */
     bool stays_positive;
-    bool omits_negative; /* a curve of equilibria that is negative throughout */
+    bool omits_negative; /* a branch of equilibria that is negative throughout */
     bool has_more;       /* equilibria than it can show */
     bool has_continuum;  /* of equilibria, which the diagram leaves out */
     bool populations;    /* but for a delayed loss, no state could turn negative */

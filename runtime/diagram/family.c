@@ -3,18 +3,23 @@
 
 #include <stdlib.h>
 
-#include "runtime/periodic/krylov.h"
 #include "runtime/periodic/mesh.h"
 #include "runtime/periodic/small_cycles.h"
 
-static const double TOLERANCE = 1e-6, MAX_STEP = 0.12, FIRST_STEP = 0.03;
+enum { MAX_STEPS = 5000 };
+/* Of the mesh, relative to each state's swing, and of the multipliers. */
+static const double TOLERANCE = 1e-6;
+/* Lengths along the family. */
+static const double MIN_STEP = 1e-6, MAX_STEP = 0.12, FIRST_STEP = 0.03;
+/* In builder_distance: a cycle is the family's first again, and is one of another family. */
+static const double SAME_AS_FIRST = 1e-4, SAME_AS_OTHER = 2e-5;
 
 struct multipliers family_multipliers(struct family *family) {
     const struct collocation *collocation = family->solver.collocation;
 
     const double dimension = family->request.dimension * collocation->variational->segment_count;
     family->builder->work +=
-        collocation->curve.size * 20 * dimension *
+        collocation->system.size * 20 * dimension *
             (100 + 14.0 * collocation->variational->term_count / collocation->shape.state_count +
              dimension) +
         30 * dimension * dimension * dimension;
@@ -57,81 +62,121 @@ static double step_for_multipliers(const struct multipliers *before,
     return larger(step, 0.25 * last_step);
 }
 
-static bool take_step(struct family *family, struct multipliers *after, double *length) {
-    struct tracer *tracer = family->solver.tracer;
-    const struct diagram_builder *builder = family->builder;
-    const int index = tracer->curve->size - 1;
+static bool prepare(struct branch_driver *self) {
+    struct family *family = (struct family *)self;
+    struct tracer *tracer = self->tracer;
+    const double speed = fabs(tracer->current.tangent[tracer->system->first_parameter]);
     collocation_anchor(family->solver.collocation, tracer->current.x, tracer->current.tangent);
     tracer->step = smaller(tracer->step, family_safe_step(family));
-    tracer->step =
-        smaller(tracer->step, 0.07 * builder->width / fabs(tracer->current.tangent[index]));
-    for (;; family->doubtful_steps++) {
-        *length = tracer->step;
-        if (!tracer_advance(tracer))
-            return false;
-        const double value = tracer->current.x[index];
-        const double limit = larger(builder->outer.lower, smaller(builder->outer.upper, value));
-        if (limit != value) { /* beyond it a delay may be negative */
-            struct curve_point end = curve_point_create(family->solver.arena, index + 1);
-            if (!tracer_locate_value(tracer, &tracer->previous, &tracer->current, index, limit,
-                                     &end))
-                return false;
-            vector_copy(index + 1, tracer->current.x, end.x);
-            vector_copy(index + 1, tracer->current.tangent, end.tangent);
-        }
-        *after = family_multipliers(family);
-        if (family->doubtful_steps >= 3 || !family_step_is_doubtful(family, after) ||
-            tracer->step < 100 * tracer->min_step)
-            break;
-        tracer_retreat(tracer);
-    }
-    if (!family_step_is_doubtful(family, after) && *length > FIRST_STEP / 4)
-        family->doubtful_steps = 0;
+    tracer->step = smaller(tracer->step, 0.07 * family->builder->width / speed);
+    progress_report(family->builder->request->progress, family->builder->fraction_done);
     return true;
 }
 
-static bool advance(struct family *family) {
-    struct orbit_solver *solver = &family->solver;
-    struct multipliers after;
-    double length = 0;
-    family->branch.end = END_STALLED;
-    if (!take_step(family, &after, &length))
-        return false;
-    struct tracer *tracer = solver->tracer;
-    const struct orbit reached = orbit_solver_current(solver);
-    if (orbit_meets_jump(solver->like, family->problem.model, solver->collocation->constants,
-                         &reached)) {
-        family->branch.end = END_JUMP;
-        return false;
+/* A doubtful step is taken back, but not for ever. */
+static bool accept(struct branch_driver *self) {
+    struct family *family = (struct family *)self;
+    family->next = family_multipliers(family);
+    if (!family_step_is_doubtful(family)) {
+        if (self->tracer->last_step > FIRST_STEP / 4)
+            family->doubtful_steps = 0;
+        return true;
     }
-    if (!family_record_between(family, &tracer->previous, &tracer->current, &after))
-        return false;
-    tracer->step = smaller(tracer->step, step_for_multipliers(&family->latest, &after, length));
-    const double value = orbit_parameter(&reached);
-    const bool at_limit =
-        value == family->builder->outer.lower || value == family->builder->outer.upper;
-    const bool adapted = orbit_solver_adapt(solver, at_limit ? PARAMETER_HELD : PARAMETER_FREE);
-    family->latest =
-        solver->tracer != tracer && after.error > 1e-3 ? family_multipliers(family) : after;
+    return self->tracer->step < 100 * MIN_STEP || family->doubtful_steps++ >= 3;
+}
+
+/* The mesh and the phase have changed since, so the extremes and the period are compared. */
+static bool is_first(struct branch_driver *self, const struct curve_point *point) {
+    struct family *family = (struct family *)self;
+    const struct orbit orbit = orbit_solver_view(&family->solver, point);
+    const struct solution at = builder_cycle(family->builder, &orbit);
+    return builder_distance(family->builder, &at, &family->first) < SAME_AS_FIRST;
+}
+
+/* Whether another family has been through this cycle, which lies on a station. */
+static bool is_retraced(struct diagram_builder *builder, const struct orbit *orbit) {
+    const struct solution at = builder_cycle(builder, orbit);
+    for (int s = 0; s < builder->diagram.branches.count; s++) {
+        const struct diagram_branch *branch = &builder->diagram.branches.items[s];
+        for (int k = 0; branch->cycles && k < branch->points.count; k++)
+            if (branch->points.items[k].at.value == at.value &&
+                builder_distance(builder, &at, &branch->points.items[k].at) < SAME_AS_OTHER)
+                return true;
+    }
+    return false;
+}
+
+/* A plain cycle stands between any two bifurcations. */
+static void record_crossing(struct family *family, const struct branch_event *event) {
+    struct tracer *tracer = family->driver.tracer;
+    if (family->branch.points.items[family->branch.points.count - 1].bifurcation) {
+        struct curve_point *between = branch_new_point(&family->driver);
+        if (!tracer_between(tracer, &tracer->previous, &tracer->current,
+                            (family->fraction + event->fraction) / 2, between))
+            return;
+        const struct orbit orbit = orbit_solver_view(&family->solver, between);
+        family_record(family, &orbit, family_multipliers(family));
+    }
+    family->fraction = event->fraction;
+    family_record_bifurcation(family, family->crossings.items[event->tag]);
+}
+
+/* Adapts the mesh, which replaces the tracer. */
+static bool finish_step(struct family *family, enum orbit_freedom freedom) {
+    struct orbit_solver *solver = &family->solver;
+    struct tracer *tracer = solver->tracer;
+    tracer->step = smaller(tracer->step,
+                           step_for_multipliers(&family->latest, &family->next, tracer->last_step));
+    const bool adapted = orbit_solver_adapt(solver, freedom);
+    family->driver.tracer = solver->tracer;
+    const bool remeshed = solver->tracer->last_step == 0;
+    family->latest = remeshed && family->next.error > 1000 * TOLERANCE ? family_multipliers(family)
+                                                                       : family->next;
     const struct orbit orbit = orbit_solver_current(solver);
     family_record(family, &orbit, family->latest);
-    if (at_limit)
-        family->branch.end = END_LEFT_RANGE;
-    return !at_limit && !family_ends(family) && adapted;
+    return freedom == PARAMETER_HELD || (family_goes_on(family) && adapted);
+}
+
+static bool record(struct branch_driver *self, const struct branch_event *event) {
+    struct family *family = (struct family *)self;
+    const struct orbit orbit = orbit_solver_view(&family->solver, &event->point);
+    const struct diagram_point *points = family->branch.points.items;
+    switch (event->kind) {
+    case BRANCH_STATION:
+        if (event->tag == 0 && is_retraced(family->builder, &orbit))
+            return branch_stop(self, END_LEFT_RANGE);
+        family_record(family, &orbit, family_multipliers(family));
+        return true;
+    case BRANCH_CLOSURE:
+        LIST_PUSH(self->arena, family->branch.points, points[points->bifurcation != NULL]);
+        return true;
+    case BRANCH_FOUND:
+        record_crossing(family, event);
+        return true;
+    default:
+        return finish_step(family, event->kind == BRANCH_BOUND ? PARAMETER_HELD : PARAMETER_FREE);
+    }
 }
 
 static void follow(struct family *family, double first_step) {
+    static const struct branch_method method = {prepare,       accept,   NULL,
+                                                family_detect, is_first, record};
+    const struct diagram_builder *builder = family->builder;
     struct tracer *tracer = family->solver.tracer;
     const struct orbit orbit = orbit_solver_current(&family->solver);
     tracer->step = first_step;
-    tracer->min_step = 1e-6;
+    tracer->min_step = MIN_STEP;
     tracer->max_step = MAX_STEP;
-    tracer->max_turn = 0.3;
     family->shortest_period = orbit_period(&orbit);
-    if (family_ends(family))
-        return;
-    while (advance(family))
-        progress_report(family->builder->request->progress, family->builder->fraction_done);
+    family->driver = (struct branch_driver){&method,
+                                            builder->arena,
+                                            tracer,
+                                            &builder->outer,
+                                            builder->stations,
+                                            builder->station_count,
+                                            .max_steps = MAX_STEPS};
+    family->branch.end =
+        family_goes_on(family) ? branch_follow(&family->driver) : family->driver.end;
     if (family->branch.end >= END_TOO_UNSTABLE && family_period_diverges(family, 1e-3))
         family->branch.end = END_INFINITE_PERIOD;
     if (family->branch.end == END_INFINITE_PERIOD)
@@ -144,7 +189,7 @@ static void record_first(struct family *family) {
     family->first = family->branch.points.items[family->branch.points.count - 1].at;
 }
 
-/* So near its origin that one multiplier is still close to 1, and no mark has been passed. */
+/* So near its origin that one multiplier is still close to 1, and no station has been passed. */
 static bool loads_newborn(struct family *family, const struct diagram_bifurcation *origin,
                           const struct orbit *guess, bool last_try) {
     orbit_solver_release(&family->solver);
@@ -157,28 +202,28 @@ static bool loads_newborn(struct family *family, const struct diagram_bifurcatio
     const double value = orbit_parameter(&orbit);
     return last_try || (multipliers_distance(&family->latest, 1) < 0.2 &&
                         fabs(value - origin->at.value) < 0.02 * family->builder->width &&
-                        !builder_mark_between(family->builder, origin->at.value, value));
+                        !builder_station_between(family->builder, origin->at.value, value));
 }
 
 /* The orbit at a branching, with the direction of the new family as its tangent. */
-static bool find_new_direction(struct arena *arena, struct family *family, const struct seed *seed,
-                               struct orbit *orbit) {
+static bool find_new_direction(struct arena *arena, struct family *family,
+                               const struct family_seed *seed, struct orbit *orbit) {
     *orbit = seed->origin->kind == BIFURCATION_PERIOD_DOUBLING ? orbit_repeat(arena, &seed->orbit)
                                                                : orbit_copy(arena, &seed->orbit);
     if (orbit->intervals > orbit_interval_limit(family->problem.model))
         return false;
     struct collocation *collocation = collocation_create(arena, &family->problem, orbit);
-    struct defining_system *curve = &collocation->curve;
+    struct defining_system *curve = &collocation->system;
     for (int i = 0; i < orbit->state_count; i++)
         if (!orbit->logarithmic[i])
             family->reach[i] = collocation->scales[i];
     const double *along = orbit->tangent;
     orbit->tangent = ARENA_NEW(arena, double, curve->size);
-    return builder_other_branch(arena, curve, orbit->x, along, orbit->tangent);
+    return system_other_branch(arena, curve, orbit->x, along, orbit->tangent);
 }
 
 /* Returns the distance from the origin at which it worked, or 0. */
-static double leave_origin(struct family *family, const struct seed *seed, double side) {
+static double leave_origin(struct family *family, const struct family_seed *seed, double side) {
     enum { TRIES = 6 };
     struct arena *scratch = arena_scratch(family->builder->arena);
     const struct hopf_point *hopf = seed->origin->hopf;
@@ -191,8 +236,8 @@ static double leave_origin(struct family *family, const struct seed *seed, doubl
                                      MESH_MIN_INTERVALS)
                  : orbit_copy(scratch, &base);
         if (!hopf) {
-            krylov_scale(orbit_size(&guess), guess.tangent, side);
-            krylov_add(orbit_size(&guess), guess.x, distance, guess.tangent);
+            vector_scale(orbit_size(&guess), guess.tangent, side);
+            vector_add(orbit_size(&guess), guess.x, distance, guess.tangent);
         }
         if (loads_newborn(family, seed->origin, &guess, tries == TRIES))
             break;
@@ -202,7 +247,7 @@ static double leave_origin(struct family *family, const struct seed *seed, doubl
     return distance;
 }
 
-static void follow_from_origin(struct family *family, const struct seed *seed, double side) {
+static void follow_from_origin(struct family *family, const struct family_seed *seed, double side) {
     struct diagram_bifurcation *origin = seed->origin;
     if (origin->hopf)
         family->problem.reach = family->reach =
@@ -228,7 +273,7 @@ static bool follow_from_orbit(struct family *family, const struct orbit *orbit, 
         !orbit_solver_adapt(&family->solver, PARAMETER_HELD))
         return false;
     struct tracer *tracer = family->solver.tracer;
-    krylov_scale(tracer->curve->size, tracer->current.tangent, side);
+    vector_scale(tracer->system->size, tracer->current.tangent, side);
     family->latest = family_multipliers(family);
     family->widest_departure = 1;
     family->blind_steps = 0;
@@ -266,7 +311,7 @@ static void mark_hidden_crossing(struct diagram_builder *builder, struct diagram
     middle->bifurcation->pending = doubles;
 }
 
-/* Stability changes only at special points, so a cycle whose multipliers are too near the unit
+/* Stability changes only at bifurcations, so a cycle whose multipliers are too near the unit
  * circle to tell has that of its neighbours. */
 static void settle_doubts(struct diagram_builder *builder, struct diagram_branch *branch) {
     struct diagram_point *points = branch->points.items;
@@ -286,7 +331,7 @@ static void settle_doubts(struct diagram_builder *builder, struct diagram_branch
             }
 }
 
-void builder_family(struct diagram_builder *builder, struct seed seed) {
+void builder_family(struct diagram_builder *builder, struct family_seed seed) {
     const bool two_sided = seed.origin && seed.origin->kind == BIFURCATION_CYCLE_BRANCH_POINT;
     for (int side = 1; side >= (two_sided ? -1 : 1); side -= 2) {
         double *reach = ARENA_NEW(builder->arena, double, builder->model->state_count);
@@ -296,7 +341,7 @@ void builder_family(struct diagram_builder *builder, struct seed seed) {
             .problem = {builder->model, builder->constants, builder->diagram.parameter,
                         builder->width, builder->scales, reach},
             .solver = {.like = builder->arena, .problem = &family.problem, .tolerance = TOLERANCE},
-            .request = {.wanted = 2, .tolerance = 1e-6, .multiplicity = 1},
+            .request = {.wanted = 2, .tolerance = TOLERANCE, .multiplicity = 1},
             .branch = {.cycles = true},
             .generation = seed.generation};
         if (seed.origin)

@@ -1,11 +1,17 @@
-/* A family of cycles while it is followed. */
+/* A family of cycles, as a kind of branch for the driver. */
 #ifndef DDEC_DIAGRAM_FAMILY_H
 #define DDEC_DIAGRAM_FAMILY_H
 
 #include "runtime/diagram/builder.h"
 #include "runtime/periodic/solver.h"
 
+struct cycle_crossing {
+    struct diagram_bifurcation *bifurcation;
+    struct multipliers multipliers;
+};
+
 struct family {
+    struct branch_driver driver;
     struct diagram_builder *builder;
     struct orbit_problem problem;
     double *reach; /* the problem's; it never falls, so a swing that dies away is seen to */
@@ -13,11 +19,13 @@ struct family {
     struct floquet_request request;
     struct diagram_branch branch;
     int generation, branchings;
-    struct multipliers latest; /* of the current orbit */
-    struct solution first;     /* to know it again if the family is a closed loop */
+    struct multipliers latest, next; /* at the start and the end of the step */
+    struct solution first;           /* to know it again if the family is a closed loop */
     double shortest_period, widest_departure;
     int blind_steps;    /* in a row, with multipliers that could not be resolved */
     int doubtful_steps; /* taken back in a row */
+    LIST(struct cycle_crossing) crossings; /* in this step; an event's tag is its index */
+    double fraction;                       /* of the step, at the latest of them to be recorded */
 };
 
 /* At the orbit where the collocation is factored. */
@@ -26,11 +34,13 @@ void family_record(struct family *family, const struct orbit *orbit,
                    struct multipliers multipliers);
 
 /* Whether the last step hides more than its two ends can tell. */
-bool family_step_is_doubtful(const struct family *family, const struct multipliers *after);
-/* Records the special points and marks between two neighbours. False if the family closes or
- * joins another there; its end is then set. */
-bool family_record_between(struct family *family, const struct curve_point *from,
-                           const struct curve_point *to, const struct multipliers *after);
+bool family_step_is_doubtful(const struct family *family);
+/* For the driver: adds the step's bifurcations. False if the family joins another. */
+bool family_detect(struct branch_driver *driver);
+void family_record_bifurcation(struct family *family, struct cycle_crossing crossing);
+
+/* Has the family followed on which these states are zero, starting near this orbit. */
+void family_seed_without(struct family *family, const struct orbit *orbit, const bool *absent);
 
 /* The longest step that cannot pass through a Hopf point or a period halving. */
 double family_safe_step(const struct family *family);
@@ -38,7 +48,7 @@ double family_safe_step(const struct family *family);
 bool family_period_diverges(const struct family *family, double stillness);
 /* For one whose period diverges: adds its limit, if that is at a fold of equilibria. */
 void family_run_into_fold(struct family *family);
-/* Whether the family ends at the current orbit; its end is then set. */
-bool family_ends(struct family *family);
+/* False, from branch_stop, if the family ends at the current orbit. */
+bool family_goes_on(struct family *family);
 
 #endif

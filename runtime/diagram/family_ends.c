@@ -1,7 +1,9 @@
 /* Where a family of cycles ends. */
 #include "runtime/diagram/family.h"
 
-enum { MAX_FAMILY_POINTS = 5000, MAX_BLIND_STEPS = 200, MAX_SEGMENTS = 24 };
+enum { MAX_BLIND_STEPS = 200, MAX_SEGMENTS = 24 };
+/* Relative to its widest swing on the family: a population is lost, and is on its way to that. */
+static const double LOST = 1e-4, FADING = 1e-2;
 
 /* How much an orbit differs from itself half a period later. That falls to zero both at a Hopf
  * point and where the period halves, and the parameter goes with its square. */
@@ -115,13 +117,13 @@ static bool joins_another(struct family *family) {
                      0.05 + 10 * sqrt(orbit.state_count) * departure.size);
     const bool at_the_end = departure.size < (to_hopf ? 1e-3 : 5e-3);
     if (!at_the_end &&
-        (!bifurcation || builder_mark_between(builder, value, bifurcation->at.value)))
+        (!bifurcation || builder_station_between(builder, value, bifurcation->at.value)))
         return false;
     if (bifurcation)
         end_on(builder, &family->branch, bifurcation);
     else if (!to_hopf)
         LIST_PUSH(builder->arena, builder->strays, orbit_first_lap(builder->arena, &orbit, 2));
-    family->branch.end = to_hopf ? END_HOPF : END_PERIOD_DOUBLING;
+    family->driver.end = to_hopf ? END_HOPF : END_PERIOD_DOUBLING;
     return true;
 }
 
@@ -190,8 +192,6 @@ static bool has_left(const struct family *family, const struct orbit *orbit) {
     const struct diagram_builder *builder = family->builder;
     const double value = orbit_parameter(orbit),
                  speed = orbit->tangent[orbit_parameter_index(orbit)];
-    if (value <= builder->outer.lower || value >= builder->outer.upper)
-        return (value <= builder->outer.lower) == (speed < 0);
     const double complex leading = multipliers_ranked(&family->latest, 0);
     const bool may_fold =
         multipliers_unstable(&family->latest) == 1 && creal(leading) > 0 && creal(leading) < 1e8;
@@ -205,42 +205,43 @@ static bool leaves_the_numbers(struct family *family, const struct orbit *orbit)
         const double size = larger(family->builder->largest[i], fabs(family->first.max[i]));
         const bool out_of_reach = now->negative && family->builder->diagram.stays_positive;
         if (larger(now->max[i], -now->min[i]) > (out_of_reach ? 30 : 1000) * size) {
-            family->branch.end = END_UNBOUNDED;
+            family->driver.end = END_UNBOUNDED;
             return true;
         }
         if (orbit->logarithmic[i] && now->min[i] < 1e-150 * now->max[i]) {
-            family->branch.end = END_EXTINCTION;
+            family->driver.end = END_EXTINCTION;
             return true;
         }
     }
     return false;
 }
 
+void family_seed_without(struct family *family, const struct orbit *orbit, const bool *absent) {
+    struct orbit rest = orbit_copy(family->builder->arena, orbit);
+    rest.tangent = NULL;
+    for (int i = 0; i < orbit->state_count; i++)
+        for (int node = 0; absent[i] && node < orbit_nodes(orbit); node++) {
+            rest.logarithmic[i] = false;
+            rest.x[node * orbit->state_count + i] = 0;
+        }
+    LIST_PUSH(family->builder->arena, family->builder->strays, rest);
+}
+
 /* The logarithm of a population that dies out never reaches the family without it. */
 static bool loses_a_population(struct family *family, const struct orbit *orbit) {
-    struct diagram_builder *builder = family->builder;
     const struct solution *now = &point_from_end(family, 0)->at;
-    const int n = orbit->state_count;
+    bool *absent = ARENA_NEW(family->builder->arena, bool, orbit->state_count);
     bool lost = false, others_swing = false;
-    for (int i = 0; i < n; i++) {
-        lost |= orbit->logarithmic[i] && now->max[i] < 1e-4 * family->reach[i];
-        others_swing |= now->max[i] - now->min[i] > 1e-2 * family->reach[i];
+    for (int i = 0; i < orbit->state_count; i++) {
+        lost |= orbit->logarithmic[i] && now->max[i] < LOST * family->reach[i];
+        absent[i] = orbit->logarithmic[i] && now->max[i] < FADING * family->reach[i];
+        others_swing |= now->max[i] - now->min[i] > FADING * family->reach[i];
     }
-    if (!lost)
-        return false;
-    family->branch.end = others_swing ? END_BRANCH_POINT : END_EXTINCTION;
-    if (!others_swing)
-        return true;
-    struct orbit parent = orbit_copy(builder->arena, orbit);
-    parent.tangent = NULL;
-    for (int i = 0; i < n; i++)
-        if (orbit->logarithmic[i] && now->max[i] < 1e-2 * family->reach[i]) {
-            parent.logarithmic[i] = false;
-            for (int node = 0; node < orbit_nodes(orbit); node++)
-                parent.x[node * n + i] = 0;
-        }
-    LIST_PUSH(builder->arena, builder->strays, parent);
-    return true;
+    if (lost)
+        family->driver.end = others_swing ? END_BRANCH_POINT : END_EXTINCTION;
+    if (lost && others_swing)
+        family_seed_without(family, orbit, absent);
+    return lost;
 }
 
 static bool is_out_of_work(const struct family *family) {
@@ -251,22 +252,22 @@ static bool is_out_of_work(const struct family *family) {
     return matters ? builder_reserve_is_spent(family->builder) : builder_is_spent(family->builder);
 }
 
-bool family_ends(struct family *family) {
+bool family_goes_on(struct family *family) {
     const struct orbit orbit = orbit_solver_current(&family->solver);
     family->shortest_period = smaller(family->shortest_period, orbit_period(&orbit));
     if (has_left(family, &orbit))
-        family->branch.end = END_LEFT_RANGE;
+        family->driver.end = END_LEFT_RANGE;
     else if (family_period_diverges(family, 1e-5))
-        family->branch.end = END_INFINITE_PERIOD;
+        family->driver.end = END_INFINITE_PERIOD;
     else if (family->generation > 1 && modulus(multipliers_ranked(&family->latest, 0)) > 100)
-        family->branch.end = END_IN_CASCADE;
+        family->driver.end = END_IN_CASCADE;
     else if (family->solver.collocation->variational->segment_count > MAX_SEGMENTS ||
              family->blind_steps > MAX_BLIND_STEPS)
-        family->branch.end = END_TOO_UNSTABLE;
-    else if (family->branch.points.count > MAX_FAMILY_POINTS || is_out_of_work(family))
-        family->branch.end = END_WORK_LIMIT;
+        family->driver.end = END_TOO_UNSTABLE;
+    else if (is_out_of_work(family))
+        family->driver.end = END_WORK_LIMIT;
     else
-        return joins_another(family) || loses_a_population(family, &orbit) ||
-               leaves_the_numbers(family, &orbit);
-    return true;
+        return !joins_another(family) && !loses_a_population(family, &orbit) &&
+               !leaves_the_numbers(family, &orbit);
+    return false;
 }

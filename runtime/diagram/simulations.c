@@ -74,14 +74,14 @@ void builder_stray(struct diagram_builder *builder, const struct orbit *guess) {
     orbit.x[orbit_parameter_index(&orbit)] = orbit_parameter(guess);
     const struct solution cycle = builder_cycle(builder, &orbit);
     if (!is_on_diagram(builder, &cycle))
-        builder_family(
-            builder,
-            (struct seed){.orbit = orbit, .generation = has_cascade(&builder->diagram) ? 2 : 0});
+        builder_family(builder,
+                       (struct family_seed){.orbit = orbit,
+                                            .generation = has_cascade(&builder->diagram) ? 2 : 0});
     orbit_solver_release(&solver);
 }
 
-static struct trial simulate(struct diagram_builder *builder, double value,
-                             const struct history *history, int stages) {
+static struct diagram_trial simulate(struct diagram_builder *builder, double value,
+                                     const struct history *history, int stages) {
     struct arena *scratch = arena_scratch(builder->arena);
     struct attractor_search search = {.simulation = builder->request->simulation, .stages = stages};
     double *constants = model_copy_constants(scratch, builder->model, builder->constants);
@@ -92,7 +92,7 @@ static struct trial simulate(struct diagram_builder *builder, double value,
         search.simulation.rtol = 1e-6;
     struct attractor found;
     struct failure failure;
-    struct trial trial = {.value = value};
+    struct diagram_trial trial = {.value = value};
     if (attractor_find(scratch, &search, &found, &failure))
         trial.outcome = found.unstable ? ATTRACTOR_UNSETTLED : found.kind;
     else
@@ -119,7 +119,7 @@ void builder_try_history(struct diagram_builder *builder) {
 
 static void try_gap(struct diagram_builder *builder, double value) {
     const int n = builder->model->state_count;
-    struct trial trial = simulate(builder, value, NULL, GAP_STAGES);
+    struct diagram_trial trial = simulate(builder, value, NULL, GAP_STAGES);
     const double *equilibrium = liveliest_equilibrium(builder, value);
     if (trial.failure || (equilibrium && trial.outcome == ATTRACTOR_UNSETTLED)) {
         struct constant_history nudged = {

@@ -3,29 +3,6 @@
 #define DDEC_HOPF_H
 
 #include "runtime/bifurcation/bifurcation.h"
-#include "runtime/bifurcation/crossings.h"
-#include "runtime/normal_form/normal_form.h"
-
-struct hopf_point {
-    double value;
-    double *state;
-    struct normal_form form;
-    int multiplicity;
-    double complex crossing; /* d lambda / d parameter */
-    bool transversal;        /* its real part is clearly not zero */
-    double mu2, beta2, T2;
-    int unstable_before, unstable_after;
-};
-
-/* The whole description of a crossing, but for the root counts. Moves the steady there. */
-struct hopf_point hopf_point_at(struct arena *arena, struct steady *steady, int parameter,
-                                const struct crossing *crossing);
-
-void hopf_point_withhold(struct hopf_point *point, enum hopf_obstacle obstacle);
-
-struct interval {
-    double lower, upper;
-};
 
 struct hopf_request {
     int parameter;
@@ -38,7 +15,7 @@ struct hopf_result {
     struct interval range;    /* as asked or as chosen; the upper end may be infinite */
     struct interval followed; /* the part of it where the equilibrium was followed */
     LIST(struct hopf_point) points;
-    LIST(struct bifurcation) others;
+    bifurcation_list others; /* in increasing value, like the points */
     LIST(struct interval) stable;
     bool cut_below, cut_above; /* `followed` stops short of a pole */
     bool complete;             /* the crossings account for every change in the root count */

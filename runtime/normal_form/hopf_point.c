@@ -1,8 +1,11 @@
 /* One Hopf point: its normal form, and what follows from that with the speed of the crossing. */
 #include "runtime/base/numbers.h"
 #include "runtime/bifurcation/equilibrium_branch.h"
-#include "runtime/hopf/hopf.h"
+#include "runtime/normal_form/normal_form.h"
 #include "runtime/spectrum/refine.h"
+
+/* Relative to |d lambda / d parameter|: the least real part that counts as crossing the axis. */
+static const double TRANSVERSAL = 1e-7;
 
 /* How the equilibrium moves with the parameter; NULL if it does not, or if that is undefined. */
 static const double *state_speed(struct arena *arena, struct steady *steady, int parameter,
@@ -17,15 +20,15 @@ static const double *state_speed(struct arena *arena, struct steady *steady, int
     }
     if (!moves || !*defined)
         return NULL;
-    struct defining_system *curve = equilibrium_curve_create(
+    struct defining_system *system = equilibrium_system_create(
         arena, steady, parameter, x, crossing->value != 0 ? fabs(crossing->value) : 1);
     vector_zero(n, speed);
     speed[n] = 1;
     vector_copy(n, x, crossing->state);
     x[n] = crossing->value;
-    *defined = curve->factor(curve, x, speed);
+    *defined = system->factor(system, x, speed);
     if (*defined)
-        curve->solve(curve, speed);
+        system->solve(system, speed);
     return speed;
 }
 
@@ -76,7 +79,7 @@ struct hopf_point hopf_point_at(struct arena *arena, struct steady *steady, int 
     point.beta2 = 2 * creal(form->c1);
     point.T2 = -(cimag(form->c1) + point.mu2 * cimag(point.crossing)) / form->omega;
     point.transversal =
-        !crossing->touches && fabs(creal(point.crossing)) > 1e-7 * modulus(point.crossing);
+        !crossing->touches && fabs(creal(point.crossing)) > TRANSVERSAL * modulus(point.crossing);
     if (point.multiplicity > 1) {
         hopf_point_withhold(&point, OBSTACLE_MULTIPLE_PAIR);
     } else if (!form->obstacle && !point.transversal) {

@@ -112,13 +112,13 @@ static double phase_of(const struct collocation *self, const double *x) {
     return sum;
 }
 
-static bool residual_at(struct defining_system *curve, const double *x, double *residual) {
-    struct collocation *self = (struct collocation *)curve;
+static bool residual_at(struct defining_system *system, const double *x, double *residual) {
+    struct collocation *self = (struct collocation *)system;
     struct collocation_work *work = self->work;
     const struct model *model = self->problem->model;
     const int n = model->state_count, length = orbit_period_index(&self->shape);
     vector_copy(n, work->padded, x + length - n);
-    vector_copy(curve->size, self->shape.x, x);
+    vector_copy(system->size, self->shape.x, x);
     if (self->problem->parameter >= 0)
         model_set_parameter(model, self->constants, self->problem->parameter, x[length + 1]);
     const double period = orbit_period(&self->shape);
@@ -209,16 +209,16 @@ static void apply_units(const struct collocation *self, double *vector) {
     vector[length + 1] *= self->problem->parameter_scale;
 }
 
-static bool factor_at(struct defining_system *curve, const double *x, const double *border) {
+static bool factor_at(struct defining_system *system, const double *x, const double *border) {
     (void)x;
-    struct collocation *self = (struct collocation *)curve;
+    struct collocation *self = (struct collocation *)system;
     struct collocation_work *work = self->work;
     const struct model *model = self->problem->model;
     const int n = model->state_count, parameter = self->problem->parameter;
     const double period = orbit_period(&self->shape);
     if (parameter >= 0)
         model_parameter_direction(model, self->constants, parameter);
-    vector_zero(curve->size, work->parameter_column);
+    vector_zero(system->size, work->parameter_column);
     memcpy(self->variational->stencils, work->stencils,
            (size_t)orbit_nodes(&self->shape) * model->lag_count * sizeof *work->stencils);
     for (int node = 0; node < orbit_nodes(&self->shape); node++) {
@@ -232,10 +232,10 @@ static bool factor_at(struct defining_system *curve, const double *x, const doub
             self->velocity[node * n + i] =
                 work->slopes[(k * n + i) * BASIS_SIZE + node % BASIS_DEGREE + 1] / self->scales[i];
     }
-    vector_copy(curve->size, work->border_row, border);
+    vector_copy(system->size, work->border_row, border);
     apply_units(self, work->border_row);
-    work->border_length = sqrt(krylov_dot(curve->size, work->border_row, work->border_row));
-    krylov_scale(curve->size, work->border_row, 1 / work->border_length);
+    work->border_length = sqrt(vector_long_dot(system->size, work->border_row, work->border_row));
+    vector_scale(system->size, work->border_row, 1 / work->border_length);
     krylov_forget(work->krylov);
     return variational_factor(self->variational);
 }
@@ -244,22 +244,22 @@ static void apply_swept(struct linear_map *map, const double *vector, double *im
     struct collocation_work *work = (struct collocation_work *)map;
     const int length = map->size - 2;
     vector_zero(length, work->forcing);
-    krylov_add(length, work->forcing, vector[length], work->period_column);
-    krylov_add(length, work->forcing, vector[length + 1], work->parameter_column);
+    vector_add(length, work->forcing, vector[length], work->period_column);
+    vector_add(length, work->forcing, vector[length + 1], work->parameter_column);
     variational_sweep(work->owner->variational, vector, work->forcing, image);
     for (int i = 0; i < length; i++)
         image[i] = vector[i] - image[i];
-    image[length] = krylov_dot(length, work->phase_row, vector);
-    image[length + 1] = krylov_dot(map->size, work->border_row, vector);
+    image[length] = vector_long_dot(length, work->phase_row, vector);
+    image[length + 1] = vector_long_dot(map->size, work->border_row, vector);
 }
 
-static void solve_with_factors(struct defining_system *curve, double *vector) {
-    struct collocation *self = (struct collocation *)curve;
-    if (krylov_dot(curve->size - 2, vector, vector) != 0)
+static void solve_with_factors(struct defining_system *system, double *vector) {
+    struct collocation *self = (struct collocation *)system;
+    if (vector_long_dot(system->size - 2, vector, vector) != 0)
         variational_sweep(self->variational, NULL, vector, vector);
-    vector[curve->size - 1] /= self->work->border_length;
+    vector[system->size - 1] /= self->work->border_length;
     if (!krylov_solve(self->work->krylov, vector, LINEAR_TOLERANCE, self->negligible))
-        krylov_scale(curve->size, vector, NAN);
+        vector_scale(system->size, vector, NAN);
     apply_units(self, vector);
 }
 
@@ -279,21 +279,22 @@ void collocation_anchor(struct collocation *self, const double *x, double *tange
                     orbit_node_weight(&anchor, node) * slopes[j + 1] / self->scales[i];
             }
         }
-    krylov_scale(length, work->phase_row,
-                 1 / sqrt(krylov_dot(length, work->phase_row, work->phase_row)));
+    vector_scale(length, work->phase_row,
+                 1 / sqrt(vector_long_dot(length, work->phase_row, work->phase_row)));
     work->phase_offset = phase_of(self, x);
     krylov_forget(work->krylov);
     if (!tangent)
         return;
-    krylov_add(length, tangent, -phase_of(self, tangent) / phase_of(self, drift), drift);
-    krylov_scale(self->curve.size, tangent, 1 / sqrt(system_inner(&self->curve, tangent, tangent)));
+    vector_add(length, tangent, -phase_of(self, tangent) / phase_of(self, drift), drift);
+    system_normalise(&self->system, tangent);
 }
 
 static struct collocation_work *create_work(struct arena *arena, struct collocation *owner) {
     const struct model *model = owner->problem->model;
-    const long n = model->state_count, nodes = orbit_nodes(&owner->shape), size = owner->curve.size;
+    const long n = model->state_count, nodes = orbit_nodes(&owner->shape),
+               size = owner->system.size;
     struct collocation_work *work = ARENA_NEW(arena, struct collocation_work, 1);
-    work->swept = (struct linear_map){owner->curve.size, apply_swept};
+    work->swept = (struct linear_map){owner->system.size, apply_swept};
     work->owner = owner;
     work->krylov = krylov_create(arena, &work->swept);
     work->stencils = ARENA_NEW(arena, struct stencil, nodes * model->lag_count);
@@ -316,8 +317,8 @@ struct collocation *collocation_create(struct arena *arena, const struct orbit_p
     const int n = model->state_count, size = orbit_size(orbit);
     struct collocation *self = ARENA_NEW(arena, struct collocation, 1);
     double *weights = ARENA_NEW(arena, double, size);
-    self->curve =
-        (struct defining_system){size, weights, residual_at, factor_at, solve_with_factors};
+    self->system = (struct defining_system){
+        size, size - 1, 1, weights, residual_at, factor_at, solve_with_factors, NULL};
     self->problem = problem;
     self->shape = orbit_copy(arena, orbit);
     self->work = create_work(arena, self);

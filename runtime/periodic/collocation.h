@@ -8,7 +8,7 @@
 #include "runtime/periodic/variational.h"
 
 struct collocation {
-    struct defining_system curve;
+    struct defining_system system;
     const struct orbit_problem *problem;
     struct orbit shape; /* the mesh and coordinates; x is the point of the latest residual */
     double *constants;  /* "p, dp" at that point */

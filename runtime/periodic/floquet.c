@@ -7,7 +7,8 @@
 #include <stdlib.h>
 
 #include "runtime/algebra/dense.h"
-#include "runtime/periodic/krylov.h"
+#include "runtime/numerics/orthogonal.h"
+#include "runtime/numerics/random.h"
 
 enum { MAX_MATRIX = 600 };
 static const double NEAR_CIRCLE = 0.9;
@@ -26,7 +27,7 @@ struct arnoldi {
     struct section *sections;
     int section_count, band;
     double *disturbance, *unused;
-    uint64_t seed;
+    struct random random;
 };
 
 static struct section *next_section(const struct arnoldi *arnoldi, int index) {
@@ -46,10 +47,10 @@ static double *propagate(struct arnoldi *arnoldi, int index, const double *histo
 
 static void add_random_vector(struct arnoldi *arnoldi, struct section *section) {
     double *vector = ARENA_NEW(arnoldi->arena, double, section->size);
-    krylov_noise(section->size, vector, &arnoldi->seed);
-    const double length = krylov_orthogonalise(section->size, section->basis.items,
-                                               section->basis.count, vector, arnoldi->unused);
-    krylov_scale(section->size, vector, length > 1e-8 ? 1 / length : 0);
+    random_fill(&arnoldi->random, section->size, vector);
+    const double length = orthogonalise(section->size, section->basis.items, section->basis.count,
+                                        vector, arnoldi->unused);
+    vector_scale(section->size, vector, length > 1e-8 ? 1 / length : 0);
     LIST_PUSH(arnoldi->arena, section->basis, vector);
 }
 
@@ -58,14 +59,14 @@ static void extend(struct arnoldi *arnoldi, int index) {
     double *image = propagate(arnoldi, index, section->basis.items[section->columns.count + 1]);
     const int count = next->basis.count;
     double *column = ARENA_NEW(arnoldi->arena, double, count + 1);
-    const double length = krylov_orthogonalise(next->size, next->basis.items, count, image, column);
+    const double length = orthogonalise(next->size, next->basis.items, count, image, column);
     LIST_PUSH(arnoldi->arena, section->columns, column);
-    if (length <= 1e-14 * sqrt(krylov_dot(count, column, column))) {
+    if (length <= 1e-14 * sqrt(vector_long_dot(count, column, column))) {
         add_random_vector(arnoldi, next);
         return;
     }
     column[count] = length;
-    krylov_scale(next->size, image, 1 / length);
+    vector_scale(next->size, image, 1 / length);
     LIST_PUSH(arnoldi->arena, next->basis, image);
 }
 
@@ -80,20 +81,21 @@ static void start_section(struct arnoldi *arnoldi, const double *velocity, int i
     for (int at = 0; at < section->size; at += n, node++)
         for (int i = 0; i < n; i++)
             history[at + i] = velocity[node % nodes * n + i];
-    section->speed = sqrt(krylov_dot(section->size, history, history));
-    krylov_scale(section->size, history, 1 / section->speed);
+    section->speed = sqrt(vector_long_dot(section->size, history, history));
+    vector_scale(section->size, history, 1 / section->speed);
     LIST_PUSH(arnoldi->arena, section->basis, history);
 }
 
 static struct arnoldi start(struct arena *arena, struct collocation *collocation, int band) {
     struct variational *variational = collocation->variational;
-    struct arnoldi arnoldi = {.arena = arena, .variational = variational, .band = band, .seed = 2};
+    struct arnoldi arnoldi = {
+        .arena = arena, .variational = variational, .band = band, .random = {2}};
     arnoldi.section_count = variational->segment_count;
     arnoldi.sections = ARENA_NEW(arena, struct section, arnoldi.section_count);
     for (int index = 0; index < arnoldi.section_count; index++)
         start_section(&arnoldi, collocation->velocity, index);
     const int before = arnoldi.sections[0].size;
-    arnoldi.disturbance = ARENA_NEW(arena, double, before + collocation->curve.size) + before;
+    arnoldi.disturbance = ARENA_NEW(arena, double, before + collocation->system.size) + before;
     arnoldi.unused = ARENA_NEW(arena, double, MAX_MATRIX + band + 2);
     for (int i = 0; i < band; i++)
         add_random_vector(&arnoldi, &arnoldi.sections[0]);
@@ -111,7 +113,8 @@ static double share_of_miss(const struct section *section, double miss, bool wra
     if (!section->columns.count)
         return 0;
     const double *column = section->columns.items[0];
-    return miss * fabs(column[0]) / sqrt(krylov_dot(wraps ? band + 1 : 1, column + 1, column + 1));
+    return miss * fabs(column[0]) /
+           sqrt(vector_long_dot(wraps ? band + 1 : 1, column + 1, column + 1));
 }
 
 /* The velocity should come back as itself: how far it misses shows the error of the mesh. */
@@ -121,9 +124,9 @@ static struct misses velocity_misses(struct arnoldi *arnoldi) {
         const struct section *section = &arnoldi->sections[index];
         const struct section *next = next_section(arnoldi, index);
         double *miss = propagate(arnoldi, index, section->basis.items[0]);
-        krylov_scale(next->size, miss, section->speed / next->speed);
-        krylov_add(next->size, miss, -1, next->basis.items[0]);
-        const double length = sqrt(krylov_dot(next->size, miss, miss));
+        vector_scale(next->size, miss, section->speed / next->speed);
+        vector_add(next->size, miss, -1, next->basis.items[0]);
+        const double length = sqrt(vector_long_dot(next->size, miss, miss));
         misses.absolute += length;
         misses.relative += share_of_miss(section, length, next == arnoldi->sections, arnoldi->band);
     }

@@ -4,60 +4,6 @@
 
 enum { MAX_DIRECTIONS = 400 };
 
-double krylov_dot(int size, const double *a, const double *b) {
-    double sums[8] = {0};
-    int i = 0;
-    for (; i + 8 <= size; i += 8)
-#pragma GCC unroll 8
-        for (int lane = 0; lane < 8; lane++)
-            sums[lane] += a[i + lane] * b[i + lane];
-    for (; i < size; i++)
-        sums[0] += a[i] * b[i];
-    return ((sums[0] + sums[2]) + (sums[4] + sums[6])) +
-           ((sums[1] + sums[3]) + (sums[5] + sums[7]));
-}
-
-void krylov_add(int size, double *restrict vector, double factor, const double *restrict other) {
-    int i = 0;
-    for (; i + 4 <= size; i += 4)
-#pragma GCC unroll 4
-        for (int lane = 0; lane < 4; lane++)
-            vector[i + lane] += factor * other[i + lane];
-    for (; i < size; i++)
-        vector[i] += factor * other[i];
-}
-
-void krylov_scale(int size, double *vector, double factor) {
-    for (int i = 0; i < size; i++)
-        vector[i] *= factor;
-}
-
-void krylov_noise(int size, double *vector, uint64_t *seed) {
-    for (int i = 0; i < size; i++) {
-        *seed = *seed * 6364136223846793005U + 1442695040888963407U;
-        vector[i] = (double)(int64_t)(*seed >> 11) * 0x1p-52 - 1;
-    }
-}
-
-double krylov_orthogonalise(int size, double *const *basis, int count, double *vector,
-                            double *components) {
-    vector_zero(count, components);
-    double left = 0;
-    for (int pass = 0; pass < 2; pass++) {
-        double removed = 0;
-        for (int i = 0; i < count; i++) {
-            const double component = krylov_dot(size, basis[i], vector);
-            krylov_add(size, vector, -component, basis[i]);
-            components[i] += component;
-            removed += component * component;
-        }
-        left = krylov_dot(size, vector, vector);
-        if (left > 0.1 * removed) /* too little cancelled for rounding to matter */
-            break;
-    }
-    return sqrt(left);
-}
-
 /* Both bases are orthonormal. The map takes direction j to a sum of the images up to j, with the
  * weights in column j. */
 struct krylov {
@@ -85,8 +31,8 @@ void krylov_forget(struct krylov *krylov) {
 static double point_next_direction(struct krylov *krylov, const double *along) {
     const int size = krylov->map->size, count = krylov->count;
     vector_copy(size, krylov->directions[count], along);
-    return krylov_orthogonalise(size, krylov->directions, count, krylov->directions[count],
-                                krylov->columns[count]);
+    return orthogonalise(size, krylov->directions, count, krylov->directions[count],
+                         krylov->columns[count]);
 }
 
 static bool extend(struct krylov *krylov, double residual_length) {
@@ -106,13 +52,12 @@ static bool extend(struct krylov *krylov, double residual_length) {
         if (novelty < 1e-13)
             return false;
     }
-    krylov_scale(size, direction, 1 / novelty);
+    vector_scale(size, direction, 1 / novelty);
     krylov->map->apply(krylov->map, direction, image);
-    const double length =
-        krylov_orthogonalise(size, krylov->images, count, image, krylov->columns[count]);
+    const double length = orthogonalise(size, krylov->images, count, image, krylov->columns[count]);
     if (!(length > 0 && isfinite(length)))
         return false;
-    krylov_scale(size, image, 1 / length);
+    vector_scale(size, image, 1 / length);
     krylov->columns[krylov->count++][count] = length;
     return true;
 }
@@ -121,11 +66,11 @@ static bool extend(struct krylov *krylov, double residual_length) {
 static double reduce_residual(struct krylov *krylov, int first) {
     const int size = krylov->map->size;
     for (int j = first; j < krylov->count; j++) {
-        const double amount = krylov_dot(size, krylov->images[j], krylov->residual);
-        krylov_add(size, krylov->residual, -amount, krylov->images[j]);
+        const double amount = vector_long_dot(size, krylov->images[j], krylov->residual);
+        vector_add(size, krylov->residual, -amount, krylov->images[j]);
         krylov->amounts[j] += amount;
     }
-    return sqrt(krylov_dot(size, krylov->residual, krylov->residual));
+    return sqrt(vector_long_dot(size, krylov->residual, krylov->residual));
 }
 
 /* Returns the solution's length. */
@@ -133,11 +78,11 @@ static double update_solution(struct krylov *krylov, double *solution) {
     const int size = krylov->map->size;
     for (int j = krylov->count - 1; j >= 0; j--) {
         const double weight = krylov->amounts[j] / krylov->columns[j][j];
-        krylov_add(j, krylov->amounts, -weight, krylov->columns[j]);
-        krylov_add(size, solution, weight, krylov->directions[j]);
+        vector_add(j, krylov->amounts, -weight, krylov->columns[j]);
+        vector_add(size, solution, weight, krylov->directions[j]);
         krylov->amounts[j] = 0;
     }
-    return sqrt(krylov_dot(size, solution, solution));
+    return sqrt(vector_long_dot(size, solution, solution));
 }
 
 bool krylov_solve(struct krylov *krylov, double *vector, double relative, double absolute) {
@@ -147,7 +92,7 @@ bool krylov_solve(struct krylov *krylov, double *vector, double relative, double
     krylov->map->apply(krylov->map, vector, residual);
     for (int i = 0; i < size; i++)
         residual[i] = vector[i] - residual[i];
-    double largest = sqrt(krylov_dot(size, residual, residual));
+    double largest = sqrt(vector_long_dot(size, residual, residual));
     double left = reduce_residual(krylov, 0), length = update_solution(krylov, vector);
     for (;; left = reduce_residual(krylov, krylov->count - 1)) {
         /* Rounding leaves traces of the old images, which no new direction would remove. */

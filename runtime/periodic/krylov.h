@@ -1,22 +1,11 @@
-/* Krylov methods: orthonormal bases, and a solver for (I + K) x = b where K is nearly of low rank.
- */
+/* A minimal-residual solver for (I + K) x = b, where K is nearly of low rank. */
 #ifndef DDEC_PERIODIC_KRYLOV_H
 #define DDEC_PERIODIC_KRYLOV_H
 
 #include <stdbool.h>
-#include <stdint.h>
 
 #include "runtime/base/arena.h"
-
-double krylov_dot(int size, const double *a, const double *b);
-/* vector += factor * other */
-void krylov_add(int size, double *restrict vector, double factor, const double *restrict other);
-void krylov_scale(int size, double *vector, double factor);
-/* Values in [-1, 1) that follow from the seed alone. */
-void krylov_noise(int size, double *vector, uint64_t *seed);
-/* Removes the parts along orthonormal vectors and stores their sizes. Returns the length left. */
-double krylov_orthogonalise(int size, double *const *basis, int count, double *vector,
-                            double *components);
+#include "runtime/numerics/orthogonal.h"
 
 /* A problem embeds this as its first member. */
 struct linear_map {

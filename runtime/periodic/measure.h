@@ -2,7 +2,7 @@
 #ifndef DDEC_PERIODIC_MEASURE_H
 #define DDEC_PERIODIC_MEASURE_H
 
-#include "runtime/hopf/hopf.h"
+#include "runtime/normal_form/normal_form.h"
 #include "runtime/periodic/problem.h"
 
 enum hopf_coefficient { COEFFICIENT_MU2, COEFFICIENT_T2, COEFFICIENT_BETA2, COEFFICIENT_COUNT };

@@ -1,5 +1,7 @@
 #include "runtime/periodic/orbit.h"
 
+#include "runtime/numerics/polynomial.h"
+
 double orbit_node_phase(const struct orbit *orbit, int node) {
     const int interval = node / BASIS_DEGREE;
     const double position = basis_nodes[node % BASIS_DEGREE + 1];
@@ -148,35 +150,20 @@ void orbit_span(const struct orbit *orbit, int state, double *least, double *gre
     *greatest = high;
 }
 
-/* The value where the slope changes sign between nodes j and j + 1. It is flat there, so a few
- * steps of false position give every digit. */
-static double turning_value(const double *values, const double *slopes, int j) {
-    double ends[2] = {basis_nodes[j], basis_nodes[j + 1]},
-           end_slopes[2] = {slopes[j], slopes[j + 1]};
-    double weights[BASIS_SIZE];
-    for (int round = 0; round < 8; round++) {
-        const double position =
-            ends[0] + (ends[1] - ends[0]) * end_slopes[0] / (end_slopes[0] - end_slopes[1]);
-        basis_weights(position, weights);
-        const double slope = basis_combine(weights, slopes, 1);
-        const int side = slope * slopes[j] <= 0;
-        ends[side] = position;
-        end_slopes[side] = slope;
-    }
-    return basis_combine(weights, values, 1);
-}
-
 void orbit_extremes(const struct orbit *orbit, double *min, double *max) {
     for (int i = 0; i < orbit->state_count; i++) {
         orbit_span(orbit, i, &min[i], &max[i]);
         for (int k = 0; k < orbit->intervals; k++) {
-            double values[BASIS_SIZE], slopes[BASIS_SIZE];
+            double slopes[BASIS_SIZE];
             orbit_slopes(orbit, k, i, slopes);
             for (int j = 0; j < BASIS_DEGREE; j++) {
                 if (slopes[j] * slopes[j + 1] >= 0)
                     continue;
-                gather(orbit, orbit->x, k, i, values);
-                const double value = turning_value(values, slopes, j);
+                double piece[STEP_TERMS] = {0};
+                gather(orbit, orbit->x, k, i, piece);
+                polynomial_interpolate(BASIS_SIZE, basis_nodes, piece);
+                const double value = polynomial_value(
+                    piece, polynomial_turn(piece, basis_nodes[j], basis_nodes[j + 1]));
                 min[i] = smaller(min[i], value);
                 max[i] = larger(max[i], value);
             }

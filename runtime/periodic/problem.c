@@ -1,5 +1,11 @@
 #include "runtime/periodic/problem.h"
 
+#include "runtime/numerics/bracket.h"
+
+/* A jump is sought in this share of the gap between two nodes. It shows as a change of the rates of
+ * more than JUMP times that over the whole gap, beyond their rounding. */
+static const double NARROW = 1e-7, JUMP = 1e-3, ROUNDING = 1e-9;
+
 static bool is_supported(const struct model *model, struct failure *failure) {
     for (int l = 0; l < model->lag_count; l++) {
         const struct model_lag *lag = &model->lags[l];
@@ -113,17 +119,17 @@ static bool rates_jump(struct arena *arena, struct probe *probe, int which, doub
     probe_at(probe, after, KERNEL_RATES, rates + n);
     probe_at(probe, before, KERNEL_SWITCHES, arguments);
     const double side = switch_side(&model->switches[which], arguments[which]);
-    for (int round = 0; round < 24; round++) {
-        const double middle = (before + after) / 2;
-        probe_at(probe, middle, KERNEL_SWITCHES, arguments);
-        *(switch_side(&model->switches[which], arguments[which]) == side ? &before : &after) =
-            middle;
+    struct bracket bracket = bracket_create(before, -1, after, 1, NARROW * (after - before));
+    while (bracket_is_open(&bracket)) {
+        probe_at(probe, bracket.next, KERNEL_SWITCHES, arguments);
+        bracket_narrow(&bracket,
+                       switch_side(&model->switches[which], arguments[which]) == side ? -1 : 1);
     }
-    probe_at(probe, before, KERNEL_RATES, rates + 2 * n);
-    probe_at(probe, after, KERNEL_RATES, rates + 3 * n);
+    probe_at(probe, bracket.ends[0], KERNEL_RATES, rates + 2 * n);
+    probe_at(probe, bracket.ends[1], KERNEL_RATES, rates + 3 * n);
     for (int i = 0; i < n; i++)
         if (fabs(rates[3 * n + i] - rates[2 * n + i]) >
-            1e-3 * fabs(rates[n + i] - rates[i]) + 1e-9 * fabs(rates[i]))
+            JUMP * fabs(rates[n + i] - rates[i]) + ROUNDING * fabs(rates[i]))
             return true;
     return false;
 }

@@ -3,7 +3,8 @@
 #include "runtime/periodic/mesh.h"
 
 enum { MAX_LAPS = 128, HISTORY_SAMPLES = 8 };
-static const double NEARLY_CLOSED = 0.05;
+/* Relative to the swing: a return may be a cycle, and is one beyond any improvement. */
+static const double NEARLY_CLOSED = 0.05, CLOSED = 1e-6;
 
 void window_append(struct window *window, const struct step *step) {
     struct step kept = *step;
@@ -35,14 +36,8 @@ void window_state(const struct window *window, double t, double *state) {
         state[i] = step_value(step, i, t);
 }
 
-/* The value at the turning point between two times if there is one, else at the first. */
-static double turning_value(const struct step *step, int state, double before, double after) {
-    const double slope = step_slope(step, state, before);
-    for (int round = slope * step_slope(step, state, after) < 0 ? 10 : 0; round > 0; round--) {
-        const double middle = (before + after) / 2;
-        *(step_slope(step, state, middle) * slope > 0 ? &before : &after) = middle;
-    }
-    return step_value(step, state, before);
+static double fraction_of(const struct step *step, double t) {
+    return (t - step->start) * step->scale;
 }
 
 void window_extremes(const struct window *window, double from, double to, double *min,
@@ -52,16 +47,14 @@ void window_extremes(const struct window *window, double from, double to, double
     for (int s = step_at(window, from), last = step_at(window, to); s <= last; s++) {
         const struct step *step = &window->steps.items[s];
         const double start = larger(step->start, from), end = smaller(step->end, to);
-        for (int i = 0; i < window->state_count; i++) {
-            const double value = turning_value(step, i, start, end);
-            min[i] = smaller(min[i], value);
-            max[i] = larger(max[i], value);
-        }
+        for (int i = 0; i < window->state_count; i++)
+            polynomial_widen_range(step->coefficients + i * STEP_TERMS, fraction_of(step, start),
+                                   fraction_of(step, end), &min[i], &max[i]);
     }
 }
 
 /* The times at which one state rises through a level, latest first. */
-struct section {
+struct poincare_section {
     const struct window *window;
     double memory;
     double *weights, *here, *there;
@@ -69,24 +62,21 @@ struct section {
 };
 
 static double rise_time(const struct step *step, int state, double level) {
-    double before = step->start, after = step->end;
-    for (int round = 0; round < 32; round++) {
-        const double middle = (before + after) / 2;
-        *(step_value(step, state, middle) < level ? &before : &after) = middle;
-    }
-    return after;
+    const double *piece = step->coefficients + state * STEP_TERMS;
+    return step->start +
+           polynomial_crossing(piece, level, 0, fraction_of(step, step->end)) / step->scale;
 }
 
-static struct section cut_section(const struct window *window, double memory,
-                                  const double *scales) {
+static struct poincare_section cut_section(const struct window *window, double memory,
+                                           const double *scales) {
     const int n = window->state_count;
     struct arena *arena = window->arena;
-    struct section section = {window,
-                              memory,
-                              ARENA_NEW(arena, double, n),
-                              ARENA_NEW(arena, double, n),
-                              ARENA_NEW(arena, double, n),
-                              {0}};
+    struct poincare_section section = {window,
+                                       memory,
+                                       ARENA_NEW(arena, double, n),
+                                       ARENA_NEW(arena, double, n),
+                                       ARENA_NEW(arena, double, n),
+                                       {0}};
     double *min = section.here, *max = section.there;
     window_extremes(window, (window_start(window) + window_end(window)) / 2, window_end(window),
                     min, max);
@@ -111,7 +101,7 @@ static struct section cut_section(const struct window *window, double memory,
     return section;
 }
 
-static double history_distance(const struct section *section, int first, int second) {
+static double history_distance(const struct poincare_section *section, int first, int second) {
     double distance = 0;
     for (int sample = 0; sample <= (section->memory > 0 ? HISTORY_SAMPLES : 0); sample++) {
         const double back = section->memory * sample / HISTORY_SAMPLES;
@@ -126,7 +116,7 @@ static double history_distance(const struct section *section, int first, int sec
 
 int window_recurrences(const struct window *window, double memory, const double *scales,
                        struct recurrence found[MAX_RECURRENCES]) {
-    const struct section section = cut_section(window, memory, scales);
+    const struct poincare_section section = cut_section(window, memory, scales);
     double bar = NEARLY_CLOSED;
     int count = 0;
     for (int laps = 1; 2 * laps < section.times.count && count < MAX_RECURRENCES; laps++) {
@@ -137,7 +127,7 @@ int window_recurrences(const struct window *window, double memory, const double 
             continue;
         found[count++] =
             (struct recurrence){section.times.items[laps], section.times.items[0], miss, laps};
-        bar = miss < 1e-6 ? 0 : 0.2 * miss;
+        bar = miss < CLOSED ? 0 : 0.2 * miss;
     }
     return count;
 }

@@ -2,7 +2,7 @@
 #ifndef DDEC_PERIODIC_SMALL_CYCLES_H
 #define DDEC_PERIODIC_SMALL_CYCLES_H
 
-#include "runtime/hopf/hopf.h"
+#include "runtime/normal_form/normal_form.h"
 #include "runtime/periodic/problem.h"
 
 /* The amplitude epsilon at which the cycle stops being small, in any of several senses. */

@@ -18,7 +18,7 @@ bool orbit_solver_load(struct orbit_solver *solver, const struct orbit *guess) {
         return false;
     struct arena *arena = arena_scratch(solver->like);
     struct collocation *collocation = collocation_create(arena, solver->problem, guess);
-    struct tracer *tracer = tracer_create(arena, &collocation->curve, orbit_size(guess));
+    struct tracer *tracer = tracer_create(arena, &collocation->system);
     tracer->newton.tolerance = larger(solver->tolerance, 1e-9);
     tracer->newton.reuse_below = 0.1;
     collocation->negligible = larger(solver->slack, 1e-5 * tracer->newton.tolerance);
@@ -35,7 +35,6 @@ bool orbit_solver_load(struct orbit_solver *solver, const struct orbit *guess) {
         tracer->step = solver->tracer->step;
         tracer->min_step = solver->tracer->min_step;
         tracer->max_step = solver->tracer->max_step;
-        tracer->max_turn = solver->tracer->max_turn;
     }
     arena_destroy(solver->arena);
     solver->arena = arena;

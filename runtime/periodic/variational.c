@@ -1,7 +1,8 @@
 #include "runtime/periodic/variational.h"
 
 #include "runtime/algebra/sparse.h"
-#include "runtime/periodic/krylov.h"
+#include "runtime/numerics/orthogonal.h"
+#include "runtime/numerics/random.h"
 
 static const double MAX_GROWTH = 1e4;
 
@@ -78,8 +79,8 @@ struct variational *variational_create(struct arena *arena, const struct model *
     self->block_vector = ARENA_NEW(arena, double, block);
     self->buffer = ARENA_NEW(arena, double, (2 * nodes + 1) * n) + (nodes + 1) * n;
     self->noise = ARENA_NEW(arena, double, nodes *n);
-    uint64_t seed = 1;
-    krylov_noise(nodes * n, self->noise, &seed);
+    struct random random = {1};
+    random_fill(&random, nodes * n, self->noise);
     return self;
 }
 
@@ -146,7 +147,7 @@ static void place_cuts(struct variational *self) {
     for (int k = 0; k + 1 < self->intervals; k++) {
         solve_interval(self, self->buffer, k, self->noise, true);
         const double *response = self->buffer + k * size;
-        if (krylov_dot(size, response, response) < MAX_GROWTH * MAX_GROWTH)
+        if (vector_long_dot(size, response, response) < MAX_GROWTH * MAX_GROWTH)
             continue;
         const int start = self->cuts[self->segment_count];
         vector_zero((k + 1 - start) * size, self->buffer + start * size);

@@ -31,5 +31,13 @@ double complex refine_speed(struct refiner *refiner, const struct root *root,
                             const struct linearisation_slope *slope);
 /* About how far the nearest root is; reliable where that is small. Leaves Delta factored. */
 double refine_distance(struct refiner *refiner, double complex lambda);
+/* Moves to the root nearby, if that is within `reach`, and leaves the refiner at it. */
+bool refine_within(struct refiner *refiner, double complex *lambda, double reach);
+
+typedef LIST(double complex) root_list;
+/* Refills the list with the roots near the axis, one of each pair, up to about this frequency.
+ * False if there are too many. */
+bool refine_near_axis(struct arena *arena, struct refiner *refiner, double highest,
+                      root_list *roots);
 
 #endif

@@ -26,6 +26,8 @@ bool spectrum_stability(const struct arena *like, const struct linearisation *li
 /* No root with a real part above `abscissa` is larger than this; infinite if there is no bound. */
 double spectrum_radius(const struct arena *like, const struct linearisation *linear,
                        double abscissa);
+/* The turns of exp(-i omega delay) up to the highest frequency that a root on the axis can have. */
+double spectrum_turns(const struct arena *like, const struct linearisation *linear);
 
 struct roots {
     /* Rightmost first, one of each conjugate pair, a multiple root as often as it counts. */
