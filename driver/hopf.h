@@ -5,7 +5,7 @@
 #include "driver/equilibria.h"
 #include "runtime/hopf/hopf.h"
 #include "runtime/integrator/integrator.h"
-#include "runtime/periodic/measure.h"
+#include "runtime/periodic/small_cycles.h"
 
 struct hopf_analysis {
     struct outcome outcome;

@@ -4,7 +4,7 @@
 
 #include "driver/equilibria.h"
 #include "runtime/diagram/diagram.h"
-#include "runtime/periodic/polish.h"
+#include "runtime/periodic/solver.h"
 
 struct orbit_request {
     struct problem simulation; /* how to simulate; the driver chooses the model */

@@ -11,7 +11,7 @@ struct analyser {
     struct branch_analysis *result;
     struct curve_point point;
     bool *searched; /* for each segment: the axis was, to the end */
-    struct crossing_search *crossings;
+    struct segment_search *crossings;
 };
 
 /* Lists a bifurcation and returns true, unless it is listed already. Copies its state. */

@@ -22,7 +22,7 @@ struct coefficient_sample {
     double *values, *slopes;
 };
 
-struct crossing_search {
+struct segment_search {
     struct plane plane;
     struct mover mover;
     struct refiner refiner;
@@ -39,7 +39,7 @@ struct crossing_search {
 };
 
 static bool move(struct mover *self, double s) {
-    struct crossing_search *search = CONTAINER_OF(self, struct crossing_search, mover);
+    struct segment_search *search = CONTAINER_OF(self, struct segment_search, mover);
     const struct equilibrium_branch *branch = search->analyser->branch;
     const struct defining_system *system = branch->tracer->system;
     const double *from = search->segment->point.x, *to = search->segment[1].point.x;
@@ -59,7 +59,7 @@ static bool move(struct mover *self, double s) {
                         point->tangent[n], NULL, &search->plane.slope);
 }
 
-static bool take_sample(struct crossing_search *search, double s,
+static bool take_sample(struct segment_search *search, double s,
                         struct coefficient_sample *sample) {
     const struct linearisation *linear = search->plane.linear;
     const int terms = linear->term_count, delays = linear->delay_count;
@@ -90,8 +90,8 @@ static double stray(const struct coefficient_sample *centre,
     return 2 * most;
 }
 
-static bool slice(struct plane *self, struct span s, int depth) {
-    struct crossing_search *search = (struct crossing_search *)self;
+static bool slice(struct plane *self, struct extent s, int depth) {
+    struct segment_search *search = (struct segment_search *)self;
     const int terms = self->linear->term_count;
     const struct coefficient_sample **ends = search->bounds[depth],
                                     *centre = &search->centres[depth];
@@ -111,7 +111,7 @@ static bool slice(struct plane *self, struct span s, int depth) {
 }
 
 /* Lists the zero at which the mover stands. */
-static void add_zero(struct crossing_search *search, const struct zero *zero, bool by_counts) {
+static void add_zero(struct segment_search *search, const struct zero *zero, bool by_counts) {
     const struct branch_node *from = search->segment;
     const double length = from[1].position - from->position;
     double *x = search->analyser->point.x;
@@ -126,8 +126,8 @@ static void add_zero(struct crossing_search *search, const struct zero *zero, bo
                              .by_counts = by_counts});
 }
 
-static bool suspect(struct plane *self, struct span omega, struct span s) {
-    struct crossing_search *search = (struct crossing_search *)self;
+static bool suspect(struct plane *self, struct extent omega, struct extent s) {
+    struct segment_search *search = (struct segment_search *)self;
     for (int k = 0; k < search->zeros.count; k++)
         if (fabs(search->zeros.items[k].omega - omega.centre) <= 4 * omega.radius &&
             fabs(search->zeros.items[k].s - s.centre) <= 4 * s.radius)
@@ -144,7 +144,7 @@ static bool suspect(struct plane *self, struct span omega, struct span s) {
 }
 
 static void show(struct plane *self, int side) {
-    const struct crossing_search *search = (const struct crossing_search *)self;
+    const struct segment_search *search = (const struct segment_search *)self;
     const struct coefficient_sample *sample =
         side ? search->bounds[search->depth][side > 0] : &search->centres[search->depth];
     const int terms = self->linear->term_count, delays = self->linear->delay_count;
@@ -155,7 +155,7 @@ static void show(struct plane *self, int side) {
 }
 
 /* Cuts the segment down to where a neutral equation's roots are bounded, then searches that. */
-static bool search_part(struct crossing_search *search, double lower, double upper, int cuts) {
+static bool search_part(struct segment_search *search, double lower, double upper, int cuts) {
     const struct linearisation *linear = search->plane.linear;
     const double places[] = {lower, upper, (lower + upper) / 2};
     double radius = 0, least_radius = INFINITY;
@@ -176,18 +176,18 @@ static bool search_part(struct crossing_search *search, double lower, double upp
     }
     search->radius = radius;
     return isfinite(radius) &&
-           exclusion_search(search->exclusion, (struct span){0.713 * radius, 0.713 * radius},
-                            (struct span){places[2], (upper - lower) / 2});
+           exclusion_search(search->exclusion, (struct extent){0.713 * radius, 0.713 * radius},
+                            (struct extent){places[2], (upper - lower) / 2});
 }
 
-static struct crossing_search *search_on(struct analyser *analyser,
-                                         const struct branch_node *segment) {
-    struct crossing_search *search = analyser->crossings;
+static struct segment_search *search_on(struct analyser *analyser,
+                                        const struct branch_node *segment) {
+    struct segment_search *search = analyser->crossings;
     if (!search) {
         struct arena *arena = analyser->arena;
         struct linearisation *linear = &analyser->branch->steady->linear;
-        search = analyser->crossings = ARENA_NEW(arena, struct crossing_search, 1);
-        *search = (struct crossing_search){
+        search = analyser->crossings = ARENA_NEW(arena, struct segment_search, 1);
+        *search = (struct segment_search){
             .plane = {.linear = linear,
                       .slope = steady_new_slope(arena, analyser->branch->steady),
                       .slice = slice,
@@ -212,7 +212,7 @@ bool crossings_on_segment(struct analyser *analyser, const struct branch_node *f
 
 bool crossings_near(struct analyser *analyser, double position, double reach, double *omega) {
     const struct branch_node *from = equilibrium_branch_segment(analyser->branch, position);
-    struct crossing_search *search = search_on(analyser, from);
+    struct segment_search *search = search_on(analyser, from);
     const double length = from[1].position - from->position;
     const double s = (position - from->position) / length;
     if (from->before_kink || !move(&search->mover, s))

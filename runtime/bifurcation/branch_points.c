@@ -11,13 +11,15 @@ enum { HALVINGS = 7, FEWEST_HALVINGS = 4 };
 static const double CUBIC_MISS = 0.004;
 /* A component of a unit tangent whose sign is rounding. */
 static const double STILL = 1e-9;
+/* How much further than over the whole step its tangent may turn, as a cosine. */
+static const double TURN_MISS = 1e-3;
 
 static bool finds_between(struct tracer *tracer, const struct curve_point *const ends[2],
                           double fraction, struct curve_point *found) {
     const struct defining_system *system = tracer->system;
     return tracer_between(tracer, ends[0], ends[1], fraction, found) &&
            system_cosine(system, found->tangent, ends[0]->tangent) >
-               system_cosine(system, ends[1]->tangent, ends[0]->tangent) - 1e-3 &&
+               system_cosine(system, ends[1]->tangent, ends[0]->tangent) - TURN_MISS &&
            tracer_miss(tracer, found) <
                CUBIC_MISS * system_distance(system, ends[0]->x, ends[1]->x);
 }

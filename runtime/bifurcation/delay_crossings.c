@@ -11,6 +11,8 @@ static const double AT_ZERO = 1e-13, SAME_FAMILY = 1e-7;
 /* Frequencies are searched down to this share of the slowest rate. Rates below NEGLIGIBLE_RATE
  * times the largest root are not counted. */
 static const double LOWEST_FREQUENCY = 1e-7, NEGLIGIBLE_RATE = 1e-10;
+/* Of the ratio of two speeds. */
+static const double ROUNDING = 1e-14;
 
 struct delay_plane {
     struct plane plane;
@@ -21,7 +23,7 @@ struct delay_plane {
     struct crossing_families *families;
 };
 
-static bool slice(struct plane *self, struct span angle, int depth) {
+static bool slice(struct plane *self, struct extent angle, int depth) {
     (void)self, (void)angle, (void)depth;
     return true;
 }
@@ -34,7 +36,7 @@ static bool move(struct mover *self, double value) {
     return true;
 }
 
-static bool is_known(const struct delay_plane *search, struct span omega, struct span angle) {
+static bool is_known(const struct delay_plane *search, struct extent omega, struct extent angle) {
     for (int k = 0; k < search->families->list.count; k++) {
         const struct crossing_family *family = &search->families->list.items[k];
         const double own_angle = 2 * M_PI * family->value / family->period;
@@ -45,10 +47,10 @@ static bool is_known(const struct delay_plane *search, struct span omega, struct
     return false;
 }
 
-static bool suspect(struct plane *self, struct span omega, struct span angle) {
+static bool suspect(struct plane *self, struct extent omega, struct extent angle) {
     struct delay_plane *search = (struct delay_plane *)self;
-    if (is_known(search, (struct span){omega.centre, 4 * omega.radius},
-                 (struct span){angle.centre, 4 * angle.radius}))
+    if (is_known(search, (struct extent){omega.centre, 4 * omega.radius},
+                 (struct extent){angle.centre, 4 * angle.radius}))
         return true;
     struct zero zero = {.omega = omega.centre, .s = angle.centre / (omega.centre * search->unit)};
     if (omega.centre < search->lowest_omega ||
@@ -58,8 +60,8 @@ static bool suspect(struct plane *self, struct span omega, struct span angle) {
     const double period = 2 * M_PI / (zero.omega * search->unit);
     double value = fabs(remainder(zero.s, period)) < AT_ZERO * period ? 0 : zero.s;
     value -= period * floor(value / period);
-    if (!is_known(search, (struct span){zero.omega, SAME_FAMILY * zero.omega},
-                  (struct span){2 * M_PI * value / period, SAME_FAMILY}))
+    if (!is_known(search, (struct extent){zero.omega, SAME_FAMILY * zero.omega},
+                  (struct extent){2 * M_PI * value / period, SAME_FAMILY}))
         LIST_PUSH(search->arena, search->families->list, {value, period, zero.omega});
     return true;
 }
@@ -71,7 +73,7 @@ static double common_unit(int count, const double *speeds) {
         fastest = larger(fastest, fabs(speeds[k]));
     for (int turns = 1; turns <= MOST_TURNS && fastest > 0; turns++) {
         int k = 0;
-        while (k < count && fabs(remainder(speeds[k] * turns / fastest, 1)) < 1e-14 * turns)
+        while (k < count && fabs(remainder(speeds[k] * turns / fastest, 1)) < ROUNDING * turns)
             k++;
         if (k == count)
             return fastest / turns;
@@ -133,8 +135,8 @@ bool crossings_in_delay(struct arena *arena, struct steady *steady, int paramete
     /* The angles are offset so that round values such as 0 and pi fall inside a cell. */
     families->complete |=
         exclusion_search(exclusion_create(arena, &search.plane),
-                         (struct span){(radius + floor) / 2, (radius - floor) / 2},
-                         (struct span){M_PI - 0.0123, M_PI});
+                         (struct extent){(radius + floor) / 2, (radius - floor) / 2},
+                         (struct extent){M_PI - 0.0123, M_PI});
     return true;
 }
 

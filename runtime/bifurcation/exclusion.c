@@ -4,15 +4,24 @@
 
 #include "runtime/base/numbers.h"
 
+/* Relative to omega, the lowest cell; to the whole search, the least omega and the width in s
+ * over which a root that stays on the axis does not cross it. */
+static const double LOWEST_CELL = 1e-14, LEAST_OMEGA = 1e-6, STAYS_ON_AXIS = 1e-4;
+/* Relative to its change over a slice: a real part is zero. */
+static const double ON_AXIS = 1e-9;
+/* Relative to the reach of a polish: the first step aside from a singular point, and a last step
+ * that will do. */
+static const double ASIDE = 1e-13, POLISHED = 1e-6;
+
 struct exclusion {
     struct arena *arena;
     struct plane *plane;
     struct perturbation *perturbation;
     struct variation variation;
     double *absolute;
-    LIST(struct span) live; /* a stack: each slice's intervals of omega that are not cleared */
+    LIST(struct extent) live; /* a stack: each slice's intervals of omega that are not cleared */
     struct refiner refiner;
-    struct span band; /* of omega, in this slice: see is_tracked */
+    struct extent band; /* of omega, in this slice: see is_tracked */
     bool band_is_settled;
     long cells_left;
     long reserve;                 /* for later searches, once one has used up the rest */
@@ -36,7 +45,7 @@ struct exclusion *exclusion_create(struct arena *arena, struct plane *plane) {
 
 /* How Delta may change over a cell. A phase changes a term by at most twice its size, but to see
  * which side of the cell is to blame `most_turn` is left infinite. */
-static const struct variation *vary(struct exclusion *search, struct span omega, double s_radius,
+static const struct variation *vary(struct exclusion *search, struct extent omega, double s_radius,
                                     double most_turn) {
     const struct plane *plane = search->plane;
     const struct linearisation *linear = plane->linear;
@@ -62,14 +71,14 @@ static const struct variation *vary(struct exclusion *search, struct span omega,
     return variation;
 }
 
-enum verdict { CELL_CLEAR, CELL_TOO_HIGH, CELL_TOO_WIDE };
+enum cell_verdict { CELL_CLEAR, CELL_TOO_HIGH, CELL_TOO_WIDE };
 
-static enum verdict judge(struct exclusion *search, struct span omega, struct span s) {
+static enum cell_verdict judge(struct exclusion *search, struct extent omega, struct extent s) {
     struct plane *plane = search->plane;
     for (int k = 0; plane->turns && k < plane->linear->delay_count; k++)
         plane->linear->delays[k] =
             plane->base_delays[k] + plane->turns[k] * s.centre / omega.centre;
-    const bool splittable = omega.radius > 1e-14 * larger(omega.centre, search->least_omega);
+    const bool splittable = omega.radius > LOWEST_CELL * larger(omega.centre, search->least_omega);
     if (!perturbation_factor(search->perturbation, CMPLX(0, omega.centre)))
         return splittable ? CELL_TOO_HIGH : CELL_TOO_WIDE;
     if (isfinite(perturbation_bound(search->perturbation, vary(search, omega, s.radius, 2))))
@@ -77,26 +86,26 @@ static enum verdict judge(struct exclusion *search, struct span omega, struct sp
     const double by_omega =
         perturbation_gain(search->perturbation, vary(search, omega, 0, INFINITY));
     const double by_s = perturbation_gain(
-        search->perturbation, vary(search, (struct span){omega.centre, 0}, s.radius, INFINITY));
+        search->perturbation, vary(search, (struct extent){omega.centre, 0}, s.radius, INFINITY));
     if (by_omega <= by_s)
         return CELL_TOO_WIDE;
     /* A root that sits on the axis whatever s is does not cross it. */
-    return splittable                           ? CELL_TOO_HIGH
-           : s.radius > 1e-4 * search->s_radius ? CELL_CLEAR
-                                                : CELL_TOO_WIDE;
+    return splittable                                    ? CELL_TOO_HIGH
+           : s.radius > STAYS_ON_AXIS * search->s_radius ? CELL_CLEAR
+                                                         : CELL_TOO_WIDE;
 }
 
 /* The multiplicity of a root, if on a circle around it the determinant is that power of the offset
  * and little else, and no other root can come near within the slice. Else 0. */
 static int lone_multiplicity(struct exclusion *search, double complex root, double distance,
-                             struct span s) {
+                             struct extent s) {
     struct characteristic *delta = search->refiner.delta;
     double complex around[5]; /* above, to the left, below, to the right, and further above */
     for (int k = 0; k < 5; k++) {
         static const double complex offsets[] = {I, -1, -I, 1, 1.25 * I};
         const double complex lambda = root + distance * offsets[k];
         if (k == 0 || k == 2) {
-            const struct span omega = {fabs(cimag(lambda)), 0};
+            const struct extent omega = {fabs(cimag(lambda)), 0};
             if (!perturbation_factor(search->perturbation, CMPLX(0, omega.centre)) ||
                 !(perturbation_gain(search->perturbation, vary(search, omega, s.radius, 2)) < 2))
                 return 0;
@@ -119,8 +128,8 @@ struct track {
     double complex values[3], speeds[3]; /* at the lower end, the centre and the upper end */
 };
 
-static bool follow_root(struct exclusion *search, struct span s, int multiplicity, double distance,
-                        struct track *track) {
+static bool follow_root(struct exclusion *search, struct extent s, int multiplicity,
+                        double distance, struct track *track) {
     struct plane *plane = search->plane;
     bool followed = true;
     for (int side = -1; side <= 1 && followed; side += 2) {
@@ -142,7 +151,7 @@ static bool follow_root(struct exclusion *search, struct span s, int multiplicit
 
 /* Whether the track shows that the real part keeps its sign, or that it is monotonic; in that case
  * its zero, if any, is handed on. */
-static bool settle_track(struct exclusion *search, const struct track *track, struct span s) {
+static bool settle_track(struct exclusion *search, const struct track *track, struct extent s) {
     const double value = creal(track->values[1]), change = s.radius * creal(track->speeds[1]);
     double bend = 0;
     for (int side = -1; side <= 1; side += 2) {
@@ -154,22 +163,23 @@ static bool settle_track(struct exclusion *search, const struct track *track, st
     if (!(fabs(change) > 6 * bend))
         return false;
     const double lower = creal(track->values[0]), upper = creal(track->values[2]);
-    if (lower * upper > 0 && smaller(fabs(lower), fabs(upper)) > 1e-9 * fabs(change))
+    if (lower * upper > 0 && smaller(fabs(lower), fabs(upper)) > ON_AXIS * fabs(change))
         return true;
     const double offset = -value / creal(track->speeds[1]);
     const bool found = search->plane->suspect(
-        search->plane, (struct span){fabs(cimag(track->values[1] + offset * track->speeds[1])), 0},
-        (struct span){s.centre + offset, 0});
+        search->plane,
+        (struct extent){fabs(cimag(track->values[1] + offset * track->speeds[1])), 0},
+        (struct extent){s.centre + offset, 0});
     search->plane->show(search->plane, 0);
     return found;
 }
 
 /* Cells shrink to the distance between a root and the axis, which is slow where a root runs along
  * it. A root that is alone is followed instead. The verdict holds for the band around it. */
-static bool is_tracked(struct exclusion *search, struct span omega, struct span s) {
+static bool is_tracked(struct exclusion *search, struct extent omega, struct extent s) {
     if (fabs(omega.centre - search->band.centre) + omega.radius <= search->band.radius)
         return search->band_is_settled;
-    search->band = (struct span){omega.centre, 8 * omega.radius};
+    search->band = (struct extent){omega.centre, 8 * omega.radius};
     search->band_is_settled = false;
     struct root root;
     if (!refine_root(&search->refiner, CMPLX(0, omega.centre), &root))
@@ -183,18 +193,18 @@ static bool is_tracked(struct exclusion *search, struct span omega, struct span 
     if (multiplicity == 0 || !follow_root(search, s, multiplicity, distance, &track) ||
         !settle_track(search, &track, s))
         return false;
-    search->band = (struct span){cimag(root.value), distance};
+    search->band = (struct extent){cimag(root.value), distance};
     return search->band_is_settled = true;
 }
 
-static struct span half(struct span whole, double side) {
-    return (struct span){whole.centre + side * whole.radius / 2, whole.radius / 2};
+static struct extent half(struct extent whole, double side) {
+    return (struct extent){whole.centre + side * whole.radius / 2, whole.radius / 2};
 }
 
-static void sift(struct exclusion *search, struct span omega, struct span s) {
+static void sift(struct exclusion *search, struct extent omega, struct extent s) {
     if (--search->cells_left < 0)
         return;
-    const enum verdict verdict = judge(search, omega, s);
+    const enum cell_verdict verdict = judge(search, omega, s);
     if (verdict == CELL_TOO_WIDE && !(search->plane->show && is_tracked(search, omega, s)))
         LIST_PUSH(search->arena, search->live, omega);
     if (verdict == CELL_TOO_HIGH) {
@@ -203,7 +213,7 @@ static void sift(struct exclusion *search, struct span omega, struct span s) {
     }
 }
 
-static bool search_slice(struct exclusion *search, int first, int end, struct span s, int depth) {
+static bool search_slice(struct exclusion *search, int first, int end, struct extent s, int depth) {
     if (!search->plane->slice(search->plane, s, depth))
         return false;
     const int own_first = search->live.count;
@@ -224,13 +234,13 @@ static bool search_slice(struct exclusion *search, int first, int end, struct sp
     return complete;
 }
 
-bool exclusion_search(struct exclusion *search, struct span omega, struct span s) {
+bool exclusion_search(struct exclusion *search, struct extent omega, struct extent s) {
     if (search->cells_left < 0 && search->reserve > 1000) {
         search->reserve /= 2;
         search->cells_left = search->reserve;
     }
     search->live.count = 0;
-    search->least_omega = 1e-6 * omega.radius;
+    search->least_omega = LEAST_OMEGA * omega.radius;
     search->s_radius = s.radius;
     LIST_PUSH(search->arena, search->live, omega);
     return search_slice(search, 0, 1, s, 0);
@@ -240,7 +250,7 @@ bool exclusion_search(struct exclusion *search, struct span omega, struct span s
 static bool visit(struct mover *mover, double reach, double *s, double complex estimate,
                   struct root *root) {
     for (int tries = 0; tries < 6; tries++) {
-        const double aside = tries ? 1e-13 * reach * pow(30, tries) : 0;
+        const double aside = tries ? ASIDE * reach * pow(30, tries) : 0;
         if (mover->move(mover, *s + aside) && refine_root(mover->refiner, estimate, root)) {
             *s += aside;
             return true;
@@ -265,12 +275,12 @@ bool exclusion_polish(struct mover *mover, double reach, struct zero *zero) {
         zero->blur = root.error / fabs(creal(speed));
         if (fabs(creal(root.value)) <= root.error || fabs(step) <= 2 * DBL_EPSILON * fabs(zero->s))
             return true;
-        if (fabs(step) >= 0.9 * fabs(last_step) && fabs(step) < 1e-6 * reach)
+        if (fabs(step) >= 0.9 * fabs(last_step) && fabs(step) < POLISHED * reach)
             return true; /* the equilibrium's own rounding is all that is left */
         zero->s -= step;
         estimate = root.value - step * speed;
         if (!(fabs(zero->s - start) <= reach))
             return false;
     }
-    return fabs(step) < 1e-6 * reach;
+    return fabs(step) < POLISHED * reach;
 }

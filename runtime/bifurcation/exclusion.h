@@ -7,7 +7,7 @@
 #include "runtime/spectrum/perturbation.h"
 #include "runtime/spectrum/refine.h"
 
-struct span {
+struct extent {
     double centre, radius;
 };
 
@@ -17,7 +17,7 @@ struct plane {
 
     /* Sets the linearisation and these bounds for a slice of s, whose enclosing slice was the
      * latest one set at depth - 1. */
-    bool (*slice)(struct plane *self, struct span s, int depth);
+    bool (*slice)(struct plane *self, struct extent s, int depth);
     double *remainders;  /* how far each coefficient strays from its tangent; NULL if constant */
     double *delay_radii; /* how far each delay moves */
     /* If not NULL, s is an angle and delay k is base_delays[k] + turns[k] s / omega. */
@@ -28,13 +28,13 @@ struct plane {
     void (*show)(struct plane *self, int side);
 
     /* A small cell that may hold a zero. Returns whether one was found. */
-    bool (*suspect)(struct plane *self, struct span omega, struct span s);
+    bool (*suspect)(struct plane *self, struct extent omega, struct extent s);
 };
 
 struct exclusion;
 struct exclusion *exclusion_create(struct arena *arena, struct plane *plane);
 /* False if it ran out of its allowance of work, or a slice could not be set. */
-bool exclusion_search(struct exclusion *search, struct span omega, struct span s);
+bool exclusion_search(struct exclusion *search, struct extent omega, struct extent s);
 
 enum { EXCLUSION_DEPTH = 20 };
 

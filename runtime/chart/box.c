@@ -8,6 +8,9 @@ enum { MOST_TURNS_COUNTED = 2000 };
 static const double TOLERANCE = 1e-8, ROUNDING = 1e-13;
 /* Relative to a root, or to the fastest rate: how far the error of a place may split it. */
 static const double SPLIT = 1e-7;
+/* All of a scalar equation's rates may vanish where its root does. This share of the fastest rate
+ * at the start is then used. */
+static const double LEAST_RATE = 1e-3;
 
 struct parameter_box *box_create(struct arena *arena, struct steady *steady,
                                  const struct chart_request *request) {
@@ -32,8 +35,8 @@ struct parameter_box *box_create(struct arena *arena, struct steady *steady,
         box->tolerance =
             larger(box->tolerance, ROUNDING * fabs(box->lower[axis]) / box->width[axis]);
     }
-    /* All of a scalar equation's rates may vanish where its root does. */
-    box->least_rate = 1e-3 * box_rate(box);
+
+    box->least_rate = LEAST_RATE * box_rate(box);
     return box;
 }
 

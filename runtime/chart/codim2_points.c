@@ -1,9 +1,15 @@
-/* Each special point is the zero of a test along one curve, bracketed by two nodes. */
+/* Each point of codimension two is the zero of a test along one curve, bracketed by two nodes. */
 #include "runtime/chart/curves.h"
 
 #include <stdlib.h>
 
 #include "runtime/base/numbers.h"
+
+/* What may be left of a test at its zero, relative to its smaller end and to its change. */
+static const double LEFT_OVER = 1e-5, ROUNDING = 1e-9;
+/* Relative to states and frequencies: two points are the same, two roots are, a ratio is whole,
+ * and a real part stays zero. */
+static const double SAME_POINT = 1e-4, SAME_ROOT = 1e-7, RESONANT = 1e-6, ON_AXIS = 1e-11;
 
 struct codim2_search {
     struct test_function test;
@@ -46,7 +52,7 @@ static double first_lyapunov(struct test_function *self, const struct curve_poin
                : NAN;
 }
 
-/* Leaves the zero in atlas->found. A change of sign through a pole is not one. */
+/* Leaves the zero in curves->found. A change of sign through a pole is not one. */
 static bool find_zero(struct codim2_search *search, const struct traced_curve *traced, int index,
                       double before, double after) {
     struct curve_set *curves = search->curves;
@@ -57,7 +63,7 @@ static bool find_zero(struct codim2_search *search, const struct traced_curve *t
     const bool located = tracer_locate(curves->system->tracer, &node->point, &node[1].point,
                                        &search->test, before, after, &curves->found);
     const double left = located ? fabs(search->test.value(&search->test, &curves->found)) : NAN;
-    return left <= 1e-5 * smaller(fabs(before), fabs(after)) + 1e-9 * fabs(before - after);
+    return left <= LEFT_OVER * smaller(fabs(before), fabs(after)) + ROUNDING * fabs(before - after);
 }
 
 static bool find_zero_of(struct codim2_search *search, const struct traced_curve *traced,
@@ -70,7 +76,7 @@ static bool find_zero_of(struct codim2_search *search, const struct traced_curve
                      search->test.value(&search->test, &node[1].point));
 }
 
-/* Records atlas->found, and moves the steady there. NULL if it is known already. */
+/* Records curves->found, and moves the steady there. NULL if it is known already. */
 static struct codim2_point *record(struct codim2_search *search, enum codim2_kind kind, int curve,
                                    int other_curve, double first, double second) {
     struct curve_set *curves = search->curves;
@@ -79,10 +85,10 @@ static struct codim2_point *record(struct codim2_search *search, enum codim2_kin
     for (int k = 0; k < search->chart->special.count; k++) {
         const struct codim2_point *known = &search->chart->special.items[k];
         if (known->kind == kind &&
-            xy_distance(box_spot(box, known->at), box_spot(box, at)) < 1e-6 &&
-            box_state_distance(box, known->state, x) < 1e-4 &&
-            !(fabs(known->omega[0] / first - 1) > 1e-4 ||
-              fabs(known->omega[1] / second - 1) > 1e-4))
+            xy_distance(box_spot(box, known->at), box_spot(box, at)) < XY_SAME &&
+            box_state_distance(box, known->state, x) < SAME_POINT &&
+            !(fabs(known->omega[0] / first - 1) > SAME_POINT ||
+              fabs(known->omega[1] / second - 1) > SAME_POINT))
             return NULL;
     }
     const double complex none = CMPLX(NAN, NAN);
@@ -131,7 +137,7 @@ static bool ends_at(const struct curve_set *curves, const struct traced_curve *t
                     const struct codim2_point *point) {
     const struct curve_node *node = end_node(traced, end);
     return traced->ends[end] == END_INFINITE_PERIOD && point->kind == CODIM2_BOGDANOV_TAKENS &&
-           xy_distance(node->spot, box_spot(curves->box, point->at)) < 1e-4 &&
+           xy_distance(node->spot, box_spot(curves->box, point->at)) < XY_NEAR / 10 &&
            box_state_distance(curves->box, node->point.x, point->state) < 0.02;
 }
 
@@ -148,7 +154,7 @@ static void start_from(struct curve_set *curves, const struct codim2_point *poin
     double *place = box_place(box, point->state, point->at);
     /* On a branch-point curve itself, the equilibrium's equations are singular. */
     for (int axis = 0; axis < 2; axis++)
-        place[box->moving + axis] += 1e-7 * (axis + 1) * box->width[axis];
+        place[box->moving + axis] += XY_SAME / 10 * (axis + 1) * box->width[axis];
     if (!box_move(box, place))
         return;
     const double rate = box_rate(box);
@@ -212,7 +218,7 @@ static bool bends_sharply(const struct curve_node *node) {
     const double before = xy_distance(node[-1].spot, node->spot);
     const double after = xy_distance(node->spot, node[1].spot);
     const double line = (after * node[-1].l1 + before * node[1].l1) / (before + after);
-    return larger(before, after) > 1e-6 && fabs(line - node->l1) > 0.7 * fabs(node->l1);
+    return larger(before, after) > XY_SAME && fabs(line - node->l1) > 0.7 * fabs(node->l1);
 }
 
 static void resolve_l1(struct codim2_search *search, struct traced_curve *traced) {
@@ -254,7 +260,7 @@ static void record_double_hopf(struct codim2_search *search, int curve, int othe
     if (!point)
         return;
     const double ratio = point->omega[1] / point->omega[0];
-    if (round(ratio) <= 3 && fabs(ratio - round(ratio)) < 1e-6)
+    if (round(ratio) <= 3 && fabs(ratio - round(ratio)) < RESONANT)
         point->resonance = (int)round(ratio);
     if (!point->multiple && point->resonance != 1 && point->resonance != 2)
         point->cubic = normal_form_double_hopf(search->curves->box->arena,
@@ -277,13 +283,13 @@ static bool search_meeting(struct codim2_search *search, const struct chord *cho
         search->root = CMPLX(0, omega);
         search->reach = omega / 2;
         real_parts[end] = other_real_part(&search->test, &node[end].point);
-        const bool is_own =
-            traced->kind == CURVE_HOPF &&
-            modulus(search->root - CMPLX(0, omega_of(curves, node[end].point.x))) < 1e-7 * omega;
+        const bool is_own = traced->kind == CURVE_HOPF &&
+                            modulus(search->root - CMPLX(0, omega_of(curves, node[end].point.x))) <
+                                SAME_ROOT * omega;
         if (is_own)
             return false;
     }
-    if (!(larger(fabs(real_parts[0]), fabs(real_parts[1])) > 1e-11 * search->reach) ||
+    if (!(larger(fabs(real_parts[0]), fabs(real_parts[1])) > ON_AXIS * search->reach) ||
         !find_zero(search, traced, chord->index, real_parts[0], real_parts[1]))
         return false;
     if (traced->kind == CURVE_HOPF)
@@ -302,13 +308,13 @@ static bool share_states(const struct curve_set *curves, const struct chord *a,
     return box_state_distance(box, first->point.x, second->point.x) <=
            1.5 * (box_state_distance(box, first->point.x, first[1].point.x) +
                   box_state_distance(box, second->point.x, second[1].point.x)) +
-               1e-6;
+               XY_SAME;
 }
 
 static bool come_close(const struct chord *a, const struct chord *b) {
     const double gap = smaller(smaller(chord_distance(a, b->from), chord_distance(a, b->to)),
                                smaller(chord_distance(b, a->from), chord_distance(b, a->to)));
-    return gap < 2 * (a->sag + b->sag) + 1e-9;
+    return gap < 2 * (a->sag + b->sag) + XY_ROUNDING;
 }
 
 static bool cross_plainly(const struct chord *a, const struct chord *b) {

@@ -8,6 +8,10 @@ static const double LONGEST_CHORD = 0.04, LARGEST_SAG = 1.5e-4;
 static const double ON_EDGE = 1e-7, NEAR_EDGE = 1e-3, ALONG_EDGE = 1e-6, AT_REST = 1e-5;
 /* A length along a curve: a reversal within so short a step is a true crossing of two curves. */
 static const double SHORT_STEP = 1e-4;
+/* Lengths: Moore's unfolding, and its part of the tangent, are zero. */
+static const double NO_UNFOLDING = 1e-11, NO_DRIFT = 1e-6;
+/* Relative to the frequency sought: Newton has run to a real root. */
+static const double NO_FREQUENCY = 1e-3;
 
 struct curve_set *curves_create(struct parameter_box *box) {
     struct curve_set *curves = ARENA_NEW(box->arena, struct curve_set, 1);
@@ -60,7 +64,7 @@ static bool lies_on(struct curve_set *curves, const struct traced_curve *traced,
     for (int k = 0; (k = curve_next_near(traced, k, spot, 0)) + 1 < traced->nodes.count; k++) {
         const struct curve_node *node = &traced->nodes.items[k];
         const struct chord chord = curve_chord(traced, k);
-        if (chord_distance(&chord, spot) > 2 * chord.sag + 1e-6 ||
+        if (chord_distance(&chord, spot) > 2 * chord.sag + XY_SAME ||
             (traced->kind == CURVE_HOPF && fabs(node->point.x[last] / x[last] - 1) > 2))
             continue;
         if (curves_focus(curves, traced, k) &&
@@ -282,7 +286,7 @@ static bool start_at(struct curve_set *curves, enum curve_kind kind, int multipl
 bool curves_add_hopf(struct curve_set *curves, const double *place, double omega,
                      struct xy direction) {
     return start_at(curves, CURVE_HOPF, 1, place, omega, direction) &&
-           curves->system->tracer->current.x[curves->box->moving + 2] > 1e-3 * omega &&
+           curves->system->tracer->current.x[curves->box->moving + 2] > NO_FREQUENCY * omega &&
            trace(curves, CURVE_HOPF);
 }
 
@@ -293,8 +297,9 @@ static bool is_branch_point(struct curve_set *curves, const double *place) {
     const struct curve_point *point = &curves->system->tracer->current;
     const int last = box->moving + 2;
     const double weight = curves->system->base.weights[last];
-    return fabs(point->x[last]) * weight < 1e-11 && fabs(point->tangent[last]) * weight < 1e-6 &&
-           xy_distance(spot_of(box, place), spot_of(box, point->x)) < 1e-3 &&
+    return fabs(point->x[last]) * weight < NO_UNFOLDING &&
+           fabs(point->tangent[last]) * weight < NO_DRIFT &&
+           xy_distance(spot_of(box, place), spot_of(box, point->x)) < XY_NEAR &&
            box_state_distance(box, place, point->x) < 0.3;
 }
 

@@ -57,7 +57,7 @@ void codim2_locate(struct curve_set *curves, struct chart *chart);
 static inline int curve_next_near(const struct traced_curve *traced, int index, struct xy spot,
                                   double reach) {
     while (index < traced->nodes.count) {
-        const double spare = xy_distance(traced->nodes.items[index].spot, spot) - reach - 1e-3;
+        const double spare = xy_distance(traced->nodes.items[index].spot, spot) - reach - XY_NEAR;
         if (!(spare > traced->longest))
             break;
         index += (int)smaller(traced->nodes.count, spare / traced->longest);

@@ -32,7 +32,7 @@ chord_pairs chords_nearby(struct arena *arena, chord_list chords) {
     for (int k = 0; k < chords.count; k++) {
         const struct chord *chord = &chords.items[k];
         const struct xy a = chord->from, b = chord->to;
-        const double margin = 3 * chord->sag + 1e-9;
+        const double margin = 3 * chord->sag + XY_ROUNDING;
         bounds[k] =
             (struct bounding_box){smaller(a.x, b.x) - margin, larger(a.x, b.x) + margin,
                                   smaller(a.y, b.y) - margin, larger(a.y, b.y) + margin, chord};

@@ -5,6 +5,11 @@
 #include "runtime/base/arena.h"
 #include "runtime/base/numbers.h"
 
+/* Lengths: a point's rounding, two points that are the same, and two that are near. */
+#define XY_ROUNDING 1e-9
+#define XY_SAME 1e-6
+#define XY_NEAR 1e-3
+
 struct xy {
     double x, y;
 };

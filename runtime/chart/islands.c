@@ -7,6 +7,9 @@
 #include "runtime/spectrum/bounds.h"
 
 enum { FEWEST_CELLS = 6, MOST_CELLS = 64, MOST_STEPS = 60, SWEEP_BUDGET = 200000 };
+/* Relative to a root's frequency, a known curve has it; relative to its real part, a gain so small
+ * marks an extremum. */
+static const double SAME_FREQUENCY = 1e-3, NO_GAIN = 1e-4;
 
 struct moving_root {
     struct xy spot;
@@ -45,7 +48,7 @@ static bool find_speeds(struct island_search *search, struct moving_root *moving
 }
 
 /* Finds the root and its gradient at the steady's place. */
-static bool take_bearings(struct island_search *search, struct moving_root *moving, double reach) {
+static bool find_gradient(struct island_search *search, struct moving_root *moving, double reach) {
     struct parameter_box *box = search->box;
     if (!find_speeds(search, moving) || !refine_within(&box->refiner, &moving->root, reach))
         return false;
@@ -76,19 +79,19 @@ static bool try_step(struct island_search *search, struct xy step) {
     trial->root = here->root + change;
     return box_move(box, trial->place) &&
            (!box->moving || equilibrium_solve(search->solver, trial->place)) &&
-           take_bearings(search, trial, 2 * (modulus(change) + fabs(creal(here->root))));
+           find_gradient(search, trial, 2 * (modulus(change) + fabs(creal(here->root))));
 }
 
-/* Whether a known curve lies where the moving expects one, at the end of this step. A real root
- * speeds up towards a fold, which then comes halfway. */
+/* Whether a known curve lies where the root leads one to expect one, at the end of this step. A
+ * real root speeds up towards a fold, which then comes halfway. */
 static bool heads_for_known(const struct island_search *search, struct xy step) {
     const struct moving_root *here = &search->here;
     const struct parameter_box *box = search->box;
     const double complex change = root_change(here, step);
     const double omega = cimag(here->root + change), length = xy_length(step);
     const double omega_slack =
-        0.15 * modulus(change) +
-        (0.1 * length + 3e-4) * (fabs(cimag(here->gradient[0])) + fabs(cimag(here->gradient[1])));
+        0.15 * modulus(change) + (0.1 * length + XY_NEAR / 3) * (fabs(cimag(here->gradient[0])) +
+                                                                 fabs(cimag(here->gradient[1])));
     for (int curve = 0; curve < search->curves->list.count; curve++) {
         const struct traced_curve *traced = search->curves->list.items[curve];
         if (traced->kind == CURVE_HOPF && (omega + omega_slack < 0.99 * traced->frequencies.lower ||
@@ -103,8 +106,9 @@ static bool heads_for_known(const struct island_search *search, struct xy step) 
             const double known = (1 - along) * node->point.x[box->moving + 2] +
                                  along * node[1].point.x[box->moving + 2];
             if (chord_distance(&chord, goal) <= 0.1 * length + chord.sag &&
-                (traced->kind == CURVE_HOPF ? fabs(known - omega) <= omega_slack + 1e-3 * omega
-                                            : omega == 0) &&
+                (traced->kind == CURVE_HOPF
+                     ? fabs(known - omega) <= omega_slack + SAME_FREQUENCY * omega
+                     : omega == 0) &&
                 box_state_distance(box, node->point.x, here->place) < 0.5)
                 return true;
         }
@@ -121,7 +125,7 @@ static struct xy slope_of(const struct moving_root *moving, double side) {
 static bool is_on_chart(struct island_search *search) {
     const state_list states = lines_states_at(search->lines, search->here.spot);
     for (int k = 0; k < states.count; k++)
-        if (box_state_distance(search->box, states.items[k], search->here.place) < 1e-6)
+        if (box_state_distance(search->box, states.items[k], search->here.place) < XY_SAME)
             return true;
     return false;
 }
@@ -181,8 +185,8 @@ static bool descend(struct island_search *search, struct xy *step) {
     return false;
 }
 
-/* A moving that leaves its neighbourhood is dropped: another starts where it was going. */
-static void climb(struct island_search *search) {
+/* A root that leaves its neighbourhood is dropped: another starts where it was going. */
+static void drive_to_axis(struct island_search *search) {
     const struct moving_root *here = &search->here;
     const struct xy start = here->spot, none = {0, 0};
     struct curvature curvature = {0};
@@ -192,29 +196,29 @@ static void climb(struct island_search *search) {
         const struct xy slope = slope_of(here, side);
         const struct xy to_axis = xy_step(none, -height / xy_dot(slope, slope), slope);
         const double cells = cells_in(search, to_axis);
-        if (!(cells < (search->box->moving ? 1e12 : 1.5)) ||
+        if (!(cells < (search->box->moving ? INFINITY : 1.5)) ||
             (cells < 1.5 && heads_for_known(search, to_axis)))
             return;
-        if (!checked && xy_length(to_axis) < 1e-3) {
+        if (!checked && xy_length(to_axis) < XY_NEAR) {
             if (!is_on_chart(search))
                 return;
             checked = true;
         }
-        if (xy_length(to_axis) < 1e-8) {
+        if (xy_length(to_axis) < 10 * XY_ROUNDING) {
             arrive(search);
             return;
         }
         struct xy step =
             curvature.rows[0].x > 0 ? xy_minus(none, apply(&curvature, slope)) : to_axis;
         const double gain = -xy_dot(slope, step);
-        if (gain < 1e-4 * height && xy_length(step) < 1e-3)
+        if (gain < NO_GAIN * height && xy_length(step) < XY_NEAR)
             return;
         step =
             xy_step(none, smaller(smaller(1, height / gain), 0.8 / cells_in(search, step)), step);
         const struct xy goal = xy_step(here->spot, 1, step);
         if (xy_depth(goal) <= 0)
             step = xy_step(none, 0.5 * xy_depth(here->spot) / xy_length(step), step);
-        if (xy_depth(here->spot) < 2e-3 || cells_in(search, xy_minus(goal, start)) > 1.5 ||
+        if (xy_depth(here->spot) < 2 * XY_NEAR || cells_in(search, xy_minus(goal, start)) > 1.5 ||
             !descend(search, &step))
             return;
         if (side * creal(here->root) < 0)
@@ -224,7 +228,7 @@ static void climb(struct island_search *search) {
     }
 }
 
-static void set_out_from(struct island_search *search, struct xy spot, const double *state) {
+static void start_from(struct island_search *search, struct xy spot, const double *state) {
     struct parameter_box *box = search->box;
     struct moving_root *here = &search->here;
     double at[2];
@@ -238,39 +242,39 @@ static void set_out_from(struct island_search *search, struct xy spot, const dou
         here->root = box->roots.items[k];
         vector_copy(box->moving + 2, here->place, place);
         if ((box->moving || cimag(here->root) != 0) && box_move(box, place) &&
-            take_bearings(search, here, modulus(here->root)))
-            climb(search);
+            find_gradient(search, here, modulus(here->root)))
+            drive_to_axis(search);
     }
 }
 
 /* What the delays are like, and how fast the roots that come near the axis. */
-struct outlook {
+struct grid_demand {
     double frequency, longest_delay;
     double delay_change[2]; /* across the box */
 };
 
-static void look_around(struct island_search *search, struct outlook *outlook) {
+static void note_delays(struct island_search *search, struct grid_demand *demand) {
     struct parameter_box *box = search->box;
     const struct linearisation *linear = &box->steady->linear;
     const double delay = bounds_longest_delay(linear);
-    outlook->longest_delay = larger(outlook->longest_delay, delay);
+    demand->longest_delay = larger(demand->longest_delay, delay);
     box_find_roots(box, search->top);
     for (int k = 0; k < box->roots.count; k++)
         if (creal(box->roots.items[k]) * delay > -0.4)
-            outlook->frequency = larger(outlook->frequency, cimag(box->roots.items[k]));
+            demand->frequency = larger(demand->frequency, cimag(box->roots.items[k]));
     for (int axis = 0; axis < 2; axis++) {
         if (!steady_slope(box->steady, NULL, box->request->parameters[axis], box->width[axis], NULL,
                           &box->slope))
             continue;
         for (int k = 0; k < linear->delay_count; k++)
-            outlook->delay_change[axis] =
-                larger(outlook->delay_change[axis], fabs(box->slope.delays[k]));
+            demand->delay_change[axis] =
+                larger(demand->delay_change[axis], fabs(box->slope.delays[k]));
     }
 }
 
-static struct outlook find_outlook(struct island_search *search, struct chart_lines *lines) {
+static struct grid_demand find_demand(struct island_search *search, struct chart_lines *lines) {
     struct parameter_box *box = lines->box;
-    struct outlook outlook = {0};
+    struct grid_demand demand = {0};
     for (int k = 0; k < lines->lines.count; k++) {
         const struct line *line = lines->lines.items[k];
         const double position = k % 4 < 2 ? 0.7313 : 0.2711;
@@ -279,23 +283,23 @@ static struct outlook find_outlook(struct island_search *search, struct chart_li
         box_values(box, line_spot(line, position), at);
         for (int i = 0; i < states.count && !(box->moving && line_is_edge(line)); i++)
             if (box_move(box, box_place(box, states.items[i], at)))
-                look_around(search, &outlook);
+                note_delays(search, &demand);
     }
     for (int k = 1; k < lines->landmarks.count; k += 2)
-        outlook.frequency = larger(outlook.frequency, lines->landmarks.items[k]);
-    return outlook;
+        demand.frequency = larger(demand.frequency, lines->landmarks.items[k]);
+    return demand;
 }
 
 /* The grid has a point for each quarter turn of exp(-i omega delay), if time allows. */
 static void plan_grid(struct island_search *search, struct chart_lines *lines, int cells[2]) {
     struct parameter_box *box = lines->box;
-    const struct outlook outlook = find_outlook(search, lines);
-    if (outlook.longest_delay > 0)
-        search->top = 2 * outlook.frequency + 4 * M_PI / outlook.longest_delay;
-    const double sweep = 2 * outlook.frequency * outlook.longest_delay + 4 * M_PI;
+    const struct grid_demand demand = find_demand(search, lines);
+    if (demand.longest_delay > 0)
+        search->top = 2 * demand.frequency + 4 * M_PI / demand.longest_delay;
+    const double sweep = 2 * demand.frequency * demand.longest_delay + 4 * M_PI;
     const double most = smaller(MOST_CELLS, larger(FEWEST_CELLS, sqrt(SWEEP_BUDGET / sweep)));
     for (int axis = 0; axis < 2; axis++) {
-        const double wanted = ceil(outlook.frequency * outlook.delay_change[axis] / M_PI_2);
+        const double wanted = ceil(demand.frequency * demand.delay_change[axis] / M_PI_2);
         if (wanted > most)
             box->doubts |= DOUBT_ISLANDS;
         cells[axis] =
@@ -334,7 +338,7 @@ void islands_search(struct chart_lines *lines) {
             const double position = (column + 0.4783) / columns;
             const state_list states = lines_states_on(lines, line, position);
             for (int k = 0; k < states.count; k++)
-                set_out_from(&search, line_spot(line, position), states.items[k]);
+                start_from(&search, line_spot(line, position), states.items[k]);
         }
     }
 }

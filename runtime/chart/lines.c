@@ -178,8 +178,8 @@ static bool enter(struct chart_lines *lines, const double start[2]) {
                      lines->lines.items[best % count]->level))
             return true;
     }
-    const struct xy nearest = {smaller(1 - 1e-3, larger(1e-3, origin.x)),
-                               smaller(1 - 1e-3, larger(1e-3, origin.y))};
+    const struct xy nearest = {smaller(1 - XY_NEAR, larger(XY_NEAR, origin.x)),
+                               smaller(1 - XY_NEAR, larger(XY_NEAR, origin.y))};
     add_line(lines, 1, nearest.x);
     return enter_at(lines, start, add_line(lines, 0, nearest.y), nearest.x);
 }

@@ -5,7 +5,8 @@
 #include "runtime/chart/faces.h"
 #include "runtime/chart/lines.h"
 
-static const double widest_gap = 0.035, overshoot = 1.5e-7;
+/* In the unit square: the widest gap that is bridged, and how far a bridge runs past its goal. */
+static const double WIDEST_GAP = 0.035, OVERSHOOT = 1.5e-7;
 
 static struct chord chord_of(const struct parameter_box *box, const struct chart *chart, int curve,
                              int index) {
@@ -20,8 +21,9 @@ static bool find_bridge(const struct parameter_box *box, const struct chart *cha
                         struct xy end, struct xy way[2]) {
     static const struct xy corners[] = {{0, 0}, {1, 0}, {1, 1}, {0, 1}, {0, 0}};
     struct chord nearest = {0};
-    double least = widest_gap;
-    for (int other = FRAME; other < chart->curves.count && xy_depth(end) > 1e-8; other++) {
+    double least = WIDEST_GAP;
+    for (int other = FRAME; other < chart->curves.count && xy_depth(end) > 10 * XY_ROUNDING;
+         other++) {
         if (other != FRAME && (other == curve || chart->curves.items[other].kind == CURVE_HOPF))
             continue;
         const int count = other == FRAME ? 4 : chart->curves.items[other].points.count - 1;
@@ -35,12 +37,12 @@ static bool find_bridge(const struct parameter_box *box, const struct chart *cha
             }
         }
     }
-    if (least == widest_gap)
+    if (least == WIDEST_GAP)
         return false;
     const struct xy along = xy_minus(nearest.to, nearest.from), normal = {-along.y, along.x};
     const struct xy foot = chord_point(&nearest, chord_fraction(&nearest, end));
-    way[0] = xy_step(foot, overshoot / xy_length(along), normal);
-    way[1] = xy_step(foot, -overshoot / xy_length(along), normal);
+    way[0] = xy_step(foot, OVERSHOOT / xy_length(along), normal);
+    way[1] = xy_step(foot, -OVERSHOOT / xy_length(along), normal);
     return true;
 }
 
@@ -51,13 +53,13 @@ static void close_necks(struct arena *arena, chord_list *chords) {
         const struct chord a = chords->items[k], b = chords->items[k + 1];
         const double depth = xy_depth(a.to);
         if (a.curve != b.curve || depth > xy_depth(a.from) || depth >= xy_depth(b.to) ||
-            depth <= 0 || depth > 2 * (a.sag + b.sag) + overshoot)
+            depth <= 0 || depth > 2 * (a.sag + b.sag) + OVERSHOOT)
             continue;
         const struct xy inwards = depth == a.to.x || depth == 1 - a.to.x
                                       ? (struct xy){a.to.x < 0.5 ? 1 : -1, 0}
                                       : (struct xy){0, a.to.y < 0.5 ? 1 : -1};
         LIST_PUSH(arena, *chords,
-                  {xy_step(a.to, overshoot, inwards), xy_step(a.to, -depth, inwards), 0,
+                  {xy_step(a.to, OVERSHOOT, inwards), xy_step(a.to, -depth, inwards), 0,
                    FRAME - 1 - chords->count, 0});
     }
 }
@@ -67,7 +69,7 @@ static void close_contacts(struct arena *arena, const struct chart *chart, chord
     chord_list widened = {ARENA_COPY(arena, struct chord, chords->items, chords->count),
                           chords->count, chords->count};
     for (int k = 0; k < widened.count; k++)
-        widened.items[k].sag += 2 * overshoot;
+        widened.items[k].sag += 2 * OVERSHOOT;
     const chord_pairs pairs = chords_nearby(arena, widened);
     for (int k = 0; k < 2 * pairs.count; k++) {
         const struct chord_pair pair = pairs.items[k / 2];
@@ -76,10 +78,10 @@ static void close_contacts(struct arena *arena, const struct chart *chart, chord
             chart->curves.items[a.curve].kind == chart->curves.items[b.curve].kind)
             continue;
         const double gap = chord_distance(&b, a.to), fraction = chord_fraction(&b, a.to);
-        if (gap > 10 * overshoot || fraction == 0 || fraction == 1)
+        if (gap > 10 * OVERSHOOT || fraction == 0 || fraction == 1)
             continue;
         const struct xy along = xy_minus(b.to, b.from), normal = {-along.y, along.x};
-        const double reach = (gap + overshoot) / xy_length(along);
+        const double reach = (gap + OVERSHOOT) / xy_length(along);
         LIST_PUSH(arena, *chords,
                   {xy_step(a.to, reach, normal), xy_step(a.to, -reach, normal), 0,
                    FRAME - 1 - chords->count, 0});
@@ -215,7 +217,7 @@ static void check_borders(const struct chart_lines *lines, const struct chart *c
 }
 
 static double snap(double position) {
-    return position < 2 * overshoot ? 0 : position > 1 - 2 * overshoot ? 1 : position;
+    return position < 2 * OVERSHOOT ? 0 : position > 1 - 2 * OVERSHOOT ? 1 : position;
 }
 
 static void copy_outline(const struct parameter_box *box, const struct face *face,

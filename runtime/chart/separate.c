@@ -20,9 +20,9 @@ static bool is_crowded(const struct chord *chord, const struct chord *other) {
                 chord->curve == other->curve ? INFINITY
                                              : smaller(chord_distance(other, chord->from),
                                                        chord_distance(other, chord->to)));
-    return chord->sag > CURVES_FINEST_SAG && xy_depth(chord->from) + xy_depth(chord->to) > 1e-4 &&
-           gap < 3 * chord->sag && xy_distance(chord->from, other->to) > 0 &&
-           xy_distance(chord->to, other->from) > 0;
+    return chord->sag > CURVES_FINEST_SAG &&
+           xy_depth(chord->from) + xy_depth(chord->to) > XY_NEAR / 10 && gap < 3 * chord->sag &&
+           xy_distance(chord->from, other->to) > 0 && xy_distance(chord->to, other->from) > 0;
 }
 
 /* Curves that cross steeply enclose nothing thin. */

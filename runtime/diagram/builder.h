@@ -8,6 +8,11 @@
 
 enum { MAX_STATIONS = 3 };
 #define DIAGRAM_WORK 3e10
+/* Relative to the range: a branch that stops this near an end, where the model may be singular,
+ * has reached it. */
+#define DIAGRAM_NEAR_END 1e-6
+/* Of a family's mesh, relative to each state's swing; also of its multipliers and of trial runs. */
+#define DIAGRAM_TOLERANCE 1e-6
 
 /* Where a family of cycles starts. */
 struct family_seed {

@@ -130,7 +130,8 @@ static void follow_seeds(struct diagram_builder *builder, int *followed) {
 
 static bool is_at_an_end(const struct diagram *diagram, double value) {
     const struct interval range = diagram->range;
-    return smaller(value - range.lower, range.upper - value) < 1e-6 * (range.upper - range.lower);
+    return smaller(value - range.lower, range.upper - value) <
+           DIAGRAM_NEAR_END * (range.upper - range.lower);
 }
 
 static void add_part(struct arena *arena, struct diagram *diagram, struct diagram_branch whole,

@@ -5,7 +5,7 @@
 
 #include "runtime/bifurcation/bifurcation.h"
 #include "runtime/periodic/attractor.h"
-#include "runtime/periodic/floquet.h"
+#include "runtime/periodic/solver.h"
 
 enum { DIAGRAM_MAX_FAMILIES = 100, DIAGRAM_MAX_DOUBLINGS = 4 };
 

@@ -3,16 +3,16 @@
 
 #include <stdlib.h>
 
-#include "runtime/periodic/mesh.h"
+#include "runtime/periodic/collocation.h"
 #include "runtime/periodic/small_cycles.h"
 
 enum { MAX_STEPS = 5000 };
-/* Of the mesh, relative to each state's swing, and of the multipliers. */
-static const double TOLERANCE = 1e-6;
 /* Lengths along the family. */
 static const double MIN_STEP = 1e-6, MAX_STEP = 0.12, FIRST_STEP = 0.03;
 /* In builder_distance: a cycle is the family's first again, and is one of another family. */
 static const double SAME_AS_FIRST = 1e-4, SAME_AS_OTHER = 2e-5;
+/* Relative to the range: how far the parameter moves across a canard explosion. */
+static const double CANARD_WIDTH = 1e-7;
 
 struct multipliers family_multipliers(struct family *family) {
     const struct collocation *collocation = family->solver.collocation;
@@ -54,8 +54,8 @@ static double step_for_multipliers(const struct multipliers *before,
     const int outside = multipliers_outside(after, 1);
     double step = INFINITY;
     for (int rank = outside ? outside - 1 : 0; rank <= outside; rank++) {
-        const double old = smaller(modulus(multipliers_ranked(before, rank)), 1e3);
-        const double new = smaller(modulus(multipliers_ranked(after, rank)), 1e3);
+        const double old = smaller(modulus(multipliers_ranked(before, rank)), 1000);
+        const double new = smaller(modulus(multipliers_ranked(after, rank)), 1000);
         if ((new - old) * (new - 1) < 0 && new < 10)
             step = smaller(step, last_step * (fabs(new - 1) + 0.25) / fabs(new - old));
     }
@@ -130,8 +130,9 @@ static bool finish_step(struct family *family, enum orbit_freedom freedom) {
     const bool adapted = orbit_solver_adapt(solver, freedom);
     family->driver.tracer = solver->tracer;
     const bool remeshed = solver->tracer->last_step == 0;
-    family->latest = remeshed && family->next.error > 1000 * TOLERANCE ? family_multipliers(family)
-                                                                       : family->next;
+    family->latest = remeshed && family->next.error > 1000 * DIAGRAM_TOLERANCE
+                         ? family_multipliers(family)
+                         : family->next;
     const struct orbit orbit = orbit_solver_current(solver);
     family_record(family, &orbit, family->latest);
     return freedom == PARAMETER_HELD || (family_goes_on(family) && adapted);
@@ -177,7 +178,7 @@ static void follow(struct family *family, double first_step) {
                                             .max_steps = MAX_STEPS};
     family->branch.end =
         family_goes_on(family) ? branch_follow(&family->driver) : family->driver.end;
-    if (family->branch.end >= END_TOO_UNSTABLE && family_period_diverges(family, 1e-3))
+    if (family->branch.end >= END_TOO_UNSTABLE && family_period_diverges(family, NEARLY_STILL))
         family->branch.end = END_INFINITE_PERIOD;
     if (family->branch.end == END_INFINITE_PERIOD)
         family_run_into_fold(family);
@@ -302,7 +303,7 @@ static void mark_hidden_crossing(struct diagram_builder *builder, struct diagram
         return;
     struct diagram_point *middle = before + (after - before) / 2;
     for (const struct diagram_point *point = before + 1; point < after; point++)
-        if (fabs(point->at.value - middle->at.value) > 1e-7 * builder->width)
+        if (fabs(point->at.value - middle->at.value) > CANARD_WIDTH * builder->width)
             return;
     const bool doubles = before->flips != after->flips;
     middle->bifurcation = builder_add(
@@ -340,8 +341,10 @@ void builder_family(struct diagram_builder *builder, struct family_seed seed) {
             .reach = reach,
             .problem = {builder->model, builder->constants, builder->diagram.parameter,
                         builder->width, builder->scales, reach},
-            .solver = {.like = builder->arena, .problem = &family.problem, .tolerance = TOLERANCE},
-            .request = {.wanted = 2, .tolerance = TOLERANCE, .multiplicity = 1},
+            .solver = {.like = builder->arena,
+                       .problem = &family.problem,
+                       .tolerance = DIAGRAM_TOLERANCE},
+            .request = {.wanted = 2, .tolerance = DIAGRAM_TOLERANCE, .multiplicity = 1},
             .branch = {.cycles = true},
             .generation = seed.generation};
         if (seed.origin)

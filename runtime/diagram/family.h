@@ -44,7 +44,10 @@ void family_seed_without(struct family *family, const struct orbit *orbit, const
 
 /* The longest step that cannot pass through a Hopf point or a period halving. */
 double family_safe_step(const struct family *family);
-/* Whether the period grows while the parameter moves by less than `stillness` times as much. */
+/* Whether the period grows while the parameter moves by less than `stillness` times as much. The
+ * looser value serves where the family cannot be followed further. */
+#define STILL_PARAMETER 1e-5
+#define NEARLY_STILL 1e-3
 bool family_period_diverges(const struct family *family, double stillness);
 /* For one whose period diverges: adds its limit, if that is at a fold of equilibria. */
 void family_run_into_fold(struct family *family);

@@ -15,6 +15,10 @@ static const double ON_CIRCLE = 1e-5, SHARP = 1e-9, JUMPED = 1e-2;
 static const double REAL = 1e-4;
 /* Relative to its size a step before: a state has vanished. */
 static const double VANISHED = 1e-3;
+/* Smaller multipliers count as this, and with a larger error none decides a step. */
+static const double SMALLEST = 1e-3, UNRESOLVED = 1e-2;
+/* Relative to the range: a located branch point is a known one, and a turn is at one. */
+static const double SAME_VALUE = 1e-4, NEAR_VALUE = 1e-3;
 
 struct rank_test {
     struct test_function test;
@@ -23,7 +27,7 @@ struct rank_test {
 };
 
 static double log_modulus(const struct multipliers *multipliers, int rank) {
-    return log(larger(modulus(multipliers_ranked(multipliers, rank)), 1e-3));
+    return log(larger(modulus(multipliers_ranked(multipliers, rank)), SMALLEST));
 }
 
 static double rank_value(struct test_function *test, const struct curve_point *point) {
@@ -53,7 +57,7 @@ static bool all_decided(const struct multipliers *multipliers) {
 
 bool family_step_is_doubtful(const struct family *family) {
     const struct multipliers *before = &family->latest, *after = &family->next;
-    if (!all_decided(before) || after->error > 1e-2)
+    if (!all_decided(before) || after->error > UNRESOLVED)
         return false;
     const int change = abs(multipliers_outside(after, 1) - multipliers_outside(before, 1));
     const bool through_one = multipliers_parity(before, 1) != multipliers_parity(after, 1);
@@ -162,7 +166,7 @@ static int locate_crossing(struct arena *scratch, struct family *family, int ran
     const struct solution at = builder_cycle(builder, &orbit);
     struct diagram_bifurcation *known =
         kind == BIFURCATION_CYCLE_BRANCH_POINT
-            ? builder_find(builder, kind, &at, 1e-4 * builder->width, 0.01)
+            ? builder_find(builder, kind, &at, SAME_VALUE * builder->width, 0.01)
             : NULL;
     struct diagram_bifurcation *bifurcation = known ? known : builder_add(builder, kind, at);
     add_crossing(family, found, (struct cycle_crossing){bifurcation, multipliers});
@@ -196,8 +200,8 @@ static bool pass_turn(struct family *family) {
         return true;
     struct orbit orbit = orbit_solver_view(&family->solver, &tracer->previous);
     const struct solution at = builder_cycle(builder, &orbit);
-    struct diagram_bifurcation *parent =
-        builder_find(builder, BIFURCATION_CYCLE_BRANCH_POINT, &at, 1e-3 * builder->width, 0.05);
+    struct diagram_bifurcation *parent = builder_find(builder, BIFURCATION_CYCLE_BRANCH_POINT, &at,
+                                                      NEAR_VALUE * builder->width, 0.05);
     if (parent) {
         parent->pending = false;
         family_record_bifurcation(family, (struct cycle_crossing){.bifurcation = parent});

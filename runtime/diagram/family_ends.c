@@ -4,6 +4,13 @@
 enum { MAX_BLIND_STEPS = 200, MAX_SEGMENTS = 24 };
 /* Relative to its widest swing on the family: a population is lost, and is on its way to that. */
 static const double LOST = 1e-4, FADING = 1e-2;
+/* Departures: the family has reached a Hopf point or its halving, and is too near either for its
+ * multipliers to tell. */
+static const double AT_HOPF = 1e-3, AT_HALVING = 5e-3, TOO_NEAR = 2e-4;
+/* Relative to the range: a bifurcation is where a family ended, and the least size of a value. */
+static const double NEAR_VALUE = 1e-3, LEAST_VALUE = 1e-4;
+/* A multiplier beyond this will not come back to 1. */
+static const double HOPELESS = 1e8;
 
 /* How much an orbit differs from itself half a period later. That falls to zero both at a Hopf
  * point and where the period halves, and the parameter goes with its square. */
@@ -84,7 +91,7 @@ static void tie_end(struct diagram_builder *builder, struct diagram_branch *bran
     parent.period /= halves ? 2 : 1;
     struct diagram_bifurcation *bifurcation =
         builder_find(builder, halves ? BIFURCATION_PERIOD_DOUBLING : BIFURCATION_CYCLE_BRANCH_POINT,
-                     &parent, 1e-3 * builder->width, 0.15);
+                     &parent, NEAR_VALUE * builder->width, 0.15);
     if (bifurcation)
         end_on(builder, branch, bifurcation);
 }
@@ -104,18 +111,18 @@ static bool joins_another(struct family *family) {
     family->widest_departure = larger(family->widest_departure, departure.size);
     if (departure.speed > -0.2 || departure.size > smaller(0.04, 0.2 * family->widest_departure))
         return false;
-    /* Until a multiplier is back near 1, another special point may lie on the way. */
-    if (multipliers_distance(&family->latest, 1) > 0.3 && departure.size > 2e-4)
+    /* Until a multiplier is back near 1, another bifurcation may lie on the way. */
+    if (multipliers_distance(&family->latest, 1) > 0.3 && departure.size > TOO_NEAR)
         return false;
     const bool to_hopf =
         relative_swing(family, &orbit) < 6 * sqrt(orbit.state_count) * departure.size;
     const enum bifurcation_kind kind = to_hopf ? BIFURCATION_HOPF : BIFURCATION_PERIOD_DOUBLING;
     const struct solution limit = extrapolate(family, departure, to_hopf);
     const double value = orbit_parameter(&orbit);
-    struct diagram_bifurcation *bifurcation =
-        builder_find(builder, kind, &limit, 0.2 * fabs(limit.value - value) + 1e-6 * builder->width,
-                     0.05 + 10 * sqrt(orbit.state_count) * departure.size);
-    const bool at_the_end = departure.size < (to_hopf ? 1e-3 : 5e-3);
+    struct diagram_bifurcation *bifurcation = builder_find(
+        builder, kind, &limit, 0.2 * fabs(limit.value - value) + DIAGRAM_NEAR_END * builder->width,
+        0.05 + 10 * sqrt(orbit.state_count) * departure.size);
+    const bool at_the_end = departure.size < (to_hopf ? AT_HOPF : AT_HALVING);
     if (!at_the_end &&
         (!bifurcation || builder_station_between(builder, value, bifurcation->at.value)))
         return false;
@@ -137,7 +144,8 @@ static bool lingers(const struct family *family, const struct solution *cycle) {
             double slopes[BASIS_SIZE];
             orbit_slopes(&orbit, k, i, slopes);
             is_slow = fabs(slopes[BASIS_DEGREE]) * (orbit.logarithmic[i] ? exp(end[i]) : 1) <=
-                      0.05 * (cycle->max[i] - cycle->min[i]) + 1e-6 * family->builder->scales[i];
+                      0.05 * (cycle->max[i] - cycle->min[i]) +
+                          DIAGRAM_TOLERANCE * family->builder->scales[i];
         }
         if (is_slow)
             return true;
@@ -154,12 +162,12 @@ bool family_period_diverges(const struct family *family, double stillness) {
     if (now->period < 2 * family->shortest_period)
         return false;
     if (now->period > 100 * family->shortest_period)
-        stillness = larger(stillness, 1e-3);
+        stillness = larger(stillness, NEARLY_STILL);
     struct solution earlier = point_from_end(family, 3)->at;
     const double growth = log(now->period / earlier.period);
     earlier.period = now->period;
     const double width = family->builder->width,
-                 scale = smaller(width, larger(fabs(now->value), 1e-4 * width));
+                 scale = smaller(width, larger(fabs(now->value), LEAST_VALUE * width));
     for (int back = 1; back <= 3; back++)
         if (fabs(now->value - point_from_end(family, back)->at.value) >= stillness * growth * scale)
             return false;
@@ -193,8 +201,8 @@ static bool has_left(const struct family *family, const struct orbit *orbit) {
     const double value = orbit_parameter(orbit),
                  speed = orbit->tangent[orbit_parameter_index(orbit)];
     const double complex leading = multipliers_ranked(&family->latest, 0);
-    const bool may_fold =
-        multipliers_unstable(&family->latest) == 1 && creal(leading) > 0 && creal(leading) < 1e8;
+    const bool may_fold = multipliers_unstable(&family->latest) == 1 && creal(leading) > 0 &&
+                          creal(leading) < HOPELESS;
     return !may_fold && ((value < builder->diagram.range.lower && speed < 0) ||
                          (value > builder->diagram.range.upper && speed > 0));
 }
@@ -257,7 +265,7 @@ bool family_goes_on(struct family *family) {
     family->shortest_period = smaller(family->shortest_period, orbit_period(&orbit));
     if (has_left(family, &orbit))
         family->driver.end = END_LEFT_RANGE;
-    else if (family_period_diverges(family, 1e-5))
+    else if (family_period_diverges(family, STILL_PARAMETER))
         family->driver.end = END_INFINITE_PERIOD;
     else if (family->generation > 1 && modulus(multipliers_ranked(&family->latest, 0)) > 100)
         family->driver.end = END_IN_CASCADE;

@@ -4,6 +4,9 @@
 #include "runtime/base/numbers.h"
 #include "runtime/diagram/builder.h"
 
+/* Relative to the range: a narrower regime is the error of its ends. */
+static const double NARROWEST = 1e-8;
+
 struct stretches {
     LIST(struct stable_stretch) list;
 };
@@ -14,7 +17,7 @@ static struct interval span_of(const struct diagram *diagram, struct stable_stre
     const struct interval range = diagram->range,
                           span = {smaller(first, last), larger(first, last)};
     /* A model that is singular at an end of the range (K = 0) is followed only nearly to it. */
-    const double near = 1e-6 * (range.upper - range.lower);
+    const double near = DIAGRAM_NEAR_END * (range.upper - range.lower);
     const bool open = !points[stretch.first].bifurcation || !points[stretch.last].bifurcation;
     return (struct interval){
         open && fabs(span.lower - range.lower) < near ? range.lower : span.lower,
@@ -80,7 +83,7 @@ void builder_regimes(struct diagram_builder *builder) {
     diagram->regimes.count = 0;
     double lower = diagram->range.lower;
     for (int b = 0; b < count; b++) {
-        if (breaks[b] - lower <= 1e-8 * builder->width)
+        if (breaks[b] - lower <= NARROWEST * builder->width)
             continue;
         struct regime regime = {.range = {lower, breaks[b]}};
         const double middle = (lower + breaks[b]) / 2;

@@ -3,6 +3,9 @@
 #include "runtime/periodic/solver.h"
 
 enum { QUICK_STAGES = 2, GAP_STAGES = 8, MAX_TRIALS = 12 };
+/* Relative to a state's scale, it is present; in builder_distance, two cycles are the same; and
+ * relative to the range, the narrowest gap that is tried. */
+static const double PRESENT = 1e-7, SAME_CYCLE = 1e-3, NARROWEST = 1e-4;
 
 struct constant_history {
     struct history history;
@@ -28,7 +31,7 @@ static const double *liveliest_equilibrium(const struct diagram_builder *builder
                 continue;
             int positive = 0;
             for (int i = 0; i < builder->model->state_count; i++)
-                positive += ends->at.min[i] > 1e-7 * builder->scales[i];
+                positive += ends->at.min[i] > PRESENT * builder->scales[i];
             if (positive > most) {
                 most = positive;
                 best = ends->at.min;
@@ -44,7 +47,7 @@ static bool is_on_diagram(const struct diagram_builder *builder, const struct so
         for (int k = 0; branch->cycles && k + 1 < branch->points.count; k++) {
             const struct solution *a = &branch->points.items[k].at;
             const struct solution *b = &branch->points.items[k + 1].at;
-            const double slack = 1.2 * builder_distance(builder, a, b) + 1e-3;
+            const double slack = 1.2 * builder_distance(builder, a, b) + SAME_CYCLE;
             if ((a->value - cycle->value) * (b->value - cycle->value) <= 0 &&
                 builder_distance(builder, a, cycle) < slack &&
                 builder_distance(builder, b, cycle) < slack)
@@ -66,7 +69,8 @@ void builder_stray(struct diagram_builder *builder, const struct orbit *guess) {
     const struct orbit_problem problem = {
         builder->model, builder->constants, builder->diagram.parameter,
         builder->width, builder->scales,    NULL};
-    struct orbit_solver solver = {.like = builder->arena, .problem = &problem, .tolerance = 1e-6};
+    struct orbit_solver solver = {
+        .like = builder->arena, .problem = &problem, .tolerance = DIAGRAM_TOLERANCE};
     if (!orbit_solver_load(&solver, guess))
         return;
     struct orbit orbit = orbit_solver_current(&solver);
@@ -89,7 +93,7 @@ static struct diagram_trial simulate(struct diagram_builder *builder, double val
     search.simulation.constants = constants;
     search.simulation.history = history;
     if (stages)
-        search.simulation.rtol = 1e-6;
+        search.simulation.rtol = DIAGRAM_TOLERANCE;
     struct attractor found;
     struct failure failure;
     struct diagram_trial trial = {.value = value};
@@ -148,7 +152,7 @@ bool builder_try_gaps(struct diagram_builder *builder) {
             const struct regime *regime = &diagram->regimes.items[r];
             const double width = regime->range.upper - regime->range.lower;
             const double value = regime->range.lower + fractions[f] * width;
-            if (regime->attractors.count || width < (f ? 0.1 : 1e-4) * builder->width ||
+            if (regime->attractors.count || width < (f ? 0.1 : NARROWEST) * builder->width ||
                 tried_near(diagram, value, width / 6))
                 continue;
             try_gap(builder, value);

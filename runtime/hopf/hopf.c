@@ -8,6 +8,8 @@
 static const double AT_END = 1e-9;
 /* Relative to a state's scale: at a branch point, less than this is zero. */
 static const double ZERO_STATE = 1e-8;
+/* Relative to the parameter's value: a delay vanishes at zero. */
+static const double ROUNDING = 1e-14;
 
 struct hopf_search {
     struct arena *arena;
@@ -129,7 +131,7 @@ static struct interval causal_range(const struct hopf_search *a) {
     steady_slope(a->steady, NULL, a->parameter, 1, NULL, &slope);
     for (int k = 0; k < linear->delay_count; k++) {
         double zero = a->present - linear->delays[k] / slope.delays[k];
-        zero = fabs(zero) < 1e-14 * fabs(a->present) ? 0 : zero;
+        zero = fabs(zero) < ROUNDING * fabs(a->present) ? 0 : zero;
         if (slope.delays[k] > 0)
             range.lower = larger(range.lower, zero);
         if (slope.delays[k] < 0)

@@ -9,6 +9,11 @@
 
 /* A root this near to 0 or 2 i omega, relative to omega, is taken to be there. */
 static const double RESONANCE = 1e-8;
+/* Relative to the largest: components of q tie, and the first shows in balanced units or against
+ * the states. */
+static const double TIE = 1e-9, SHOWS_BALANCED = 1e-10, SHOWS = 1e-6;
+/* The error of c1 relative to its terms, and what a nearby root amplifies. */
+static const double C1_ERROR = 1e-11, ROUNDING = 1e-14;
 
 struct normal_form_solver {
     const struct arena *arena;
@@ -45,13 +50,13 @@ static int reference_component(struct normal_form_solver *solver) {
     double balanced = 0, relative = 0;
     for (int i = 0; i < solver->steady->model->visible_count; i++) {
         const double size = modulus(solver->q[i]);
-        largest = size > (1 + 1e-9) * modulus(solver->q[largest]) ? i : largest;
+        largest = size > (1 + TIE) * modulus(solver->q[largest]) ? i : largest;
         balanced = larger(balanced, size / scales[i]);
         relative = larger(relative, state[i] != 0 ? size / fabs(state[i]) : 0);
     }
     const double first = modulus(solver->q[0]);
-    const bool shows = first / scales[0] > 1e-10 * balanced ||
-                       (state[0] != 0 && first / fabs(state[0]) > 1e-6 * relative);
+    const bool shows = first / scales[0] > SHOWS_BALANCED * balanced ||
+                       (state[0] != 0 && first / fabs(state[0]) > SHOWS * relative);
     return shows ? 0 : largest;
 }
 
@@ -97,7 +102,7 @@ static void conclude(const struct normal_form_solver *solver, struct normal_form
     const double complex quadratic =
         I / (2 * omega) *
         (form->g20 * form->g11 - 2 * squared_modulus(form->g11) - squared_modulus(form->g02) / 3);
-    const double error = (size + modulus(quadratic)) * (1e-11 + 1e-14 * omega / nearest_root);
+    const double error = (size + modulus(quadratic)) * (C1_ERROR + ROUNDING * omega / nearest_root);
     form->criticality = fabs(creal(form->c1)) <= error ? DEGENERATE
                         : creal(form->c1) < 0          ? SUPERCRITICAL
                                                        : SUBCRITICAL;

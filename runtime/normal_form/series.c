@@ -16,7 +16,7 @@ struct series {
     double *inputs, *outputs; /* blocks of derivatives in eps */
 };
 
-struct history {
+struct small_history {
     const struct wave *waves;
     int wave_count, order;
     double angles[SERIES_ANGLES];
@@ -56,8 +56,8 @@ struct reading {
 };
 
 /* Adds one wave, as a Taylor series about theta, to the inputs of a reading. */
-static void add_wave(struct series *series, const struct history *history, const struct wave *wave,
-                     const struct reading *reading) {
+static void add_wave(struct series *series, const struct small_history *history,
+                     const struct wave *wave, const struct reading *reading) {
     const struct model *model = series->steady->model;
     const double angle = wave->turns[0] * history->angles[0] + wave->turns[1] * history->angles[1];
     const double complex phase = cexp(wave->rate * reading->theta + CMPLX(0, angle));
@@ -85,7 +85,7 @@ static void add_wave(struct series *series, const struct history *history, const
     }
 }
 
-static void set_inputs(struct series *series, const struct history *history) {
+static void set_inputs(struct series *series, const struct small_history *history) {
     const struct steady *steady = series->steady;
     const struct model *model = steady->model;
     vector_copy(model->input_count, series->inputs, steady->inputs);
@@ -109,7 +109,7 @@ static void set_inputs(struct series *series, const struct history *history) {
     }
 }
 
-static const double *expand(struct series *series, const struct history *history) {
+static const double *expand(struct series *series, const struct small_history *history) {
     const struct model *model = series->steady->model;
     /* Each pass makes the state-dependent delays right to one more order. */
     const int passes = model->variable_lag_count > 0 ? history->order : 1;
@@ -123,7 +123,7 @@ static const double *expand(struct series *series, const struct history *history
 }
 
 /* Enough values of an angle that no harmonic that is present looks like the wanted one. */
-static int sample_count(const struct history *history, int angle, int wanted) {
+static int sample_count(const struct small_history *history, int angle, int wanted) {
     double turns_per_order = 0;
     for (int w = 0; w < history->wave_count; w++)
         turns_per_order = larger(turns_per_order, abs(history->waves[w].turns[angle]) /
@@ -134,7 +134,7 @@ static int sample_count(const struct history *history, int angle, int wanted) {
 bool series_harmonic(struct series *series, const struct wave *waves, int wave_count, int order,
                      const int turns[SERIES_ANGLES], double complex *coefficient, double *sizes) {
     const int n = series->steady->model->state_count;
-    struct history history = {.waves = waves, .wave_count = wave_count, .order = order};
+    struct small_history history = {.waves = waves, .wave_count = wave_count, .order = order};
     const int first = sample_count(&history, 0, turns[0]),
               second = sample_count(&history, 1, turns[1]);
     memset(coefficient, 0, (size_t)n * sizeof *coefficient);

@@ -1,4 +1,5 @@
 libddec_a_SOURCES += \
+	runtime/numerics/krylov.c runtime/numerics/krylov.h \
 	runtime/numerics/bracket.c runtime/numerics/bracket.h \
 	runtime/numerics/lagrange.c runtime/numerics/lagrange.h \
 	runtime/numerics/orthogonal.c runtime/numerics/orthogonal.h \

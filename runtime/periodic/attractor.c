@@ -1,8 +1,7 @@
 #include "runtime/periodic/attractor.h"
 
 #include "runtime/equilibria/equilibria.h"
-#include "runtime/periodic/floquet.h"
-#include "runtime/periodic/mesh.h"
+#include "runtime/periodic/collocation.h"
 #include "runtime/periodic/recurrence.h"
 #include "runtime/periodic/solver.h"
 #include "runtime/spectrum/spectrum.h"
@@ -14,6 +13,13 @@ static const double ROUGH_TOLERANCE = 1e-6, CONTINUUM_SLACK = 1e-7;
 /* Relative to the cycle's swing: a solution this near and closing in has arrived, and one this
  * much nearer is as near as the simulation can show. */
 static const double NEAR = 0.02, ON = 1e-5;
+/* Relative to a state's scale: it is absent, it is zero, and it does not oscillate. Until the last
+ * stage only UNDERFLOW counts as rest, since a tiny population may be on its way back. */
+static const double ABSENT = 1e-9, ZERO = 1e-30, FLAT = 1e-7, UNDERFLOW = 1e-200;
+/* Relative to its size: a state is at rest, and is near an equilibrium. */
+static const double AT_REST = 1e-6, NEAR_REST = 1e-3;
+/* Relative to the swing: two laps are the same. */
+static const double SAME_LAP = 1e-4;
 
 struct attractor_run {
     struct arena *arena;
@@ -75,18 +81,18 @@ static double distance_from_state(const struct attractor_run *attempt, const dou
     double distance = 0;
     for (int i = 0; i < window->state_count; i++)
         distance = larger(distance, larger(max[i] - state[i], state[i] - min[i]) /
-                                        (fabs(state[i]) > 1e-9 * attempt->problem.scales[i]
+                                        (fabs(state[i]) > ABSENT * attempt->problem.scales[i]
                                              ? smaller(fabs(state[i]), attempt->problem.scales[i])
                                              : attempt->problem.scales[i]));
     return distance;
 }
 
-/* Each state is judged by its own size, since a population of 1e-50 may be on its way back. */
 static bool stands_still(const struct attractor_run *attempt) {
     const struct attractor *found = attempt->found;
     for (int i = 0; i < attempt->window.state_count; i++) {
-        const double floor = (attempt->last_stage ? 1e-9 : 1e-200) * attempt->problem.scales[i];
-        if (found->max[i] - found->min[i] > 1e-6 * fabs(found->max[i]) + floor)
+        const double floor =
+            (attempt->last_stage ? ABSENT : UNDERFLOW) * attempt->problem.scales[i];
+        if (found->max[i] - found->min[i] > AT_REST * fabs(found->max[i]) + floor)
             return false;
     }
     return true;
@@ -106,18 +112,18 @@ static bool finds_equilibrium(struct attractor_run *attempt, bool patient) {
     const bool solved = equilibrium_solve(
         equilibrium_solver_create(scratch, steady, attempt->problem.scales), state);
     const double late = solved ? distance_from_state(attempt, state, 0.67, 1) : INFINITY;
-    if (late < (patient ? 1e-3 : 0.3))
+    if (late < (patient ? NEAR_REST : 0.3))
         spectrum_stability(scratch, &steady->linear, &stability, &ignored);
     const bool arriving =
         stability_is_stable(stability) &&
-        (late < 1e-6 || late < 0.99 * distance_from_state(attempt, state, 0, 0.33));
+        (late < AT_REST || late < 0.99 * distance_from_state(attempt, state, 0, 0.33));
     if (!arriving && attempt->still_stages < (attempt->last_stage || attempt->leaps ? 1 : 3))
         return false;
     found->kind = ATTRACTOR_EQUILIBRIUM;
     found->state = ARENA_COPY(attempt->arena, double,
-                              late < 1e-5 || arriving ? state : integrator_state(attempt->run), n);
+                              late < ON || arriving ? state : integrator_state(attempt->run), n);
     for (int i = 0; i < n; i++)
-        if (fabs(found->state[i]) < 1e-30 * attempt->problem.scales[i])
+        if (fabs(found->state[i]) < ZERO * attempt->problem.scales[i])
             found->state[i] = 0;
     steady_set_state(steady, found->state);
     found->singular = !steady_rates(steady, state);
@@ -141,7 +147,7 @@ static double distance_from_orbit(const struct attractor_run *attempt, const str
         distance = larger(distance,
                           larger(fabs(low[i] - min[i]), fabs(high[i] - max[i])) /
                               larger(max[i] - min[i], 0.01 * widest * attempt->problem.scales[i]));
-    return widest > 1e-7 ? distance : INFINITY;
+    return widest > FLAT ? distance : INFINITY;
 }
 
 /* A guess of several laps may converge to a shorter orbit gone round more than once. */
@@ -154,7 +160,8 @@ static int repeats_within(struct arena *arena, const struct collocation *colloca
         for (int node = 0; repeats && node < orbit_nodes(orbit); node++) {
             orbit_interpolate(orbit, orbit->x, orbit_node_phase(orbit, node) + 1.0 / times, later);
             for (int i = 0; i < n; i++)
-                repeats &= fabs(later[i] - orbit->x[node * n + i]) < 1e-4 * collocation->scales[i];
+                repeats &=
+                    fabs(later[i] - orbit->x[node * n + i]) < SAME_LAP * collocation->scales[i];
         }
         if (repeats)
             return times;
@@ -197,7 +204,7 @@ static bool closes_in(struct attractor_run *attempt, struct orbit_solver *solver
     const bool nearing = late < 0.99 * distance_from_orbit(attempt, &orbit, first_end);
     if (late > 10 * ON && !(nearing && (late < NEAR || attempt->last_stage)))
         return false;
-    struct floquet_request request = {1, 1e-6, 1, 0};
+    struct floquet_request request = {1, ROUGH_TOLERANCE, 1, 0};
     const struct multipliers multipliers =
         floquet_multipliers(attempt->window.arena, solver->collocation, &request);
     const bool unstable = multipliers_unstable(&multipliers) > 0;
@@ -269,13 +276,13 @@ static bool keeps_its_range(const struct attractor_run *attempt, const double *e
     for (int i = 0; i < attempt->window.state_count; i++) {
         const double change =
             fabs(found->min[i] - earlier_min[i]) + fabs(found->max[i] - earlier_max[i]);
-        if (change > 0.5 * (found->max[i] - found->min[i]) + 1e-6 * attempt->problem.scales[i])
+        if (change > 0.5 * (found->max[i] - found->min[i]) + AT_REST * attempt->problem.scales[i])
             return false;
     }
     return true;
 }
 
-static bool search_in_stages(struct attractor_run *attempt, int stages, struct progress *progress) {
+static bool run_stages(struct attractor_run *attempt, int stages, struct progress *progress) {
     struct attractor *found = attempt->found;
     const int n = attempt->problem.model->state_count;
     double *scales = ARENA_NEW(attempt->arena, double, n);
@@ -358,8 +365,8 @@ bool attractor_find(struct arena *arena, const struct attractor_search *search,
         .failure = failure,
         .start = simulation.start,
         .memory = orbit_longest_delay(model, constants)};
-    const bool done = search_in_stages(
-        &attempt, search->stages ? search->stages : thorough_stages(model), search->progress);
+    const bool done = run_stages(&attempt, search->stages ? search->stages : thorough_stages(model),
+                                 search->progress);
     arena_destroy(attempt.window.arena);
     return done;
 }

@@ -6,7 +6,7 @@
 #include "runtime/base/progress.h"
 #include "runtime/equilibria/steady.h"
 #include "runtime/integrator/integrator.h"
-#include "runtime/periodic/problem.h"
+#include "runtime/periodic/collocation.h"
 
 enum attractor_kind {
     ATTRACTOR_CYCLE,

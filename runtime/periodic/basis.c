@@ -1,4 +1,4 @@
-#include "runtime/periodic/basis.h"
+#include "runtime/periodic/orbit.h"
 
 /* Zero, and the roots of P6(2c - 1) - P5(2c - 1), where P is Legendre's polynomial. */
 const double basis_nodes[BASIS_SIZE] = {0.0,

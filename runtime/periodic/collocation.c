@@ -1,10 +1,12 @@
 #include "runtime/periodic/collocation.h"
 
-#include "runtime/periodic/krylov.h"
+#include "runtime/numerics/krylov.h"
 
 static const double LINEAR_TOLERANCE = 1e-7;
 /* In periods. It keeps node numbers within an int. */
 static const double MAX_DELAY = 1000;
+/* Relative to a state's scale: it is absent from the orbit. */
+static const double ABSENT = 1e-9;
 
 /* Newton's matrix after a forward sweep has been applied to it. What remains beside the identity
  * is the wrap-around, which is as near to low rank as the monodromy operator, and two borders. */
@@ -31,7 +33,7 @@ double collocation_scale(const struct orbit_problem *problem, const struct orbit
     const double size = larger(fabs(least), fabs(greatest));
     const double scale = larger(larger((greatest - least) / 2, 0.05 * size),
                                 problem->reach ? problem->reach[state] : 0);
-    return scale > 1e-9 * problem->scales[state] ? scale : problem->scales[state];
+    return scale > ABSENT * problem->scales[state] ? scale : problem->scales[state];
 }
 
 /* Points the stencils of one lag at the nodes that lie `shift` periods back. */

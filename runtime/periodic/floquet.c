@@ -2,7 +2,7 @@
  * product of strongly growing maps is ever formed. The orbit's own velocity is projected out at
  * every cut (Fairgrieve and Jepson, 1991), which keeps a second multiplier at 1 well conditioned.
  */
-#include "runtime/periodic/floquet.h"
+#include "runtime/periodic/solver.h"
 
 #include <stdlib.h>
 
@@ -12,6 +12,12 @@
 
 enum { MAX_MATRIX = 600 };
 static const double NEAR_CIRCLE = 0.9;
+/* Relative to a vector: what is left of a random one, or of an image, is nothing new. */
+static const double USED_UP = 1e-8, BREAKDOWN = 1e-14;
+/* On multipliers: the angle from the negative axis that is rounding, the largest move that counts
+ * as converging, the least error, and the least distance from the circle that decides. */
+static const double NEGATIVE_AXIS = 1e-6, CONVERGING = 1e-2, LEAST_ERROR = 1e-12,
+                    LEAST_DOUBT = 1e-8;
 
 /* The histories at one cut, and the map from there to the next. */
 struct section {
@@ -26,7 +32,7 @@ struct arnoldi {
     struct variational *variational;
     struct section *sections;
     int section_count, band;
-    double *disturbance, *unused;
+    double *disturbance;
     struct random random;
 };
 
@@ -48,9 +54,9 @@ static double *propagate(struct arnoldi *arnoldi, int index, const double *histo
 static void add_random_vector(struct arnoldi *arnoldi, struct section *section) {
     double *vector = ARENA_NEW(arnoldi->arena, double, section->size);
     random_fill(&arnoldi->random, section->size, vector);
-    const double length = orthogonalise(section->size, section->basis.items, section->basis.count,
-                                        vector, arnoldi->unused);
-    vector_scale(section->size, vector, length > 1e-8 ? 1 / length : 0);
+    if (orthonormalise(section->size, section->basis.items, section->basis.count, vector, NULL) <=
+        USED_UP)
+        vector_zero(section->size, vector);
     LIST_PUSH(arnoldi->arena, section->basis, vector);
 }
 
@@ -61,7 +67,7 @@ static void extend(struct arnoldi *arnoldi, int index) {
     double *column = ARENA_NEW(arnoldi->arena, double, count + 1);
     const double length = orthogonalise(next->size, next->basis.items, count, image, column);
     LIST_PUSH(arnoldi->arena, section->columns, column);
-    if (length <= 1e-14 * sqrt(vector_long_dot(count, column, column))) {
+    if (length <= BREAKDOWN * sqrt(vector_long_dot(count, column, column))) {
         add_random_vector(arnoldi, next);
         return;
     }
@@ -96,7 +102,7 @@ static struct arnoldi start(struct arena *arena, struct collocation *collocation
         start_section(&arnoldi, collocation->velocity, index);
     const int before = arnoldi.sections[0].size;
     arnoldi.disturbance = ARENA_NEW(arena, double, before + collocation->system.size) + before;
-    arnoldi.unused = ARENA_NEW(arena, double, MAX_MATRIX + band + 2);
+
     for (int i = 0; i < band; i++)
         add_random_vector(&arnoldi, &arnoldi.sections[0]);
     return arnoldi;
@@ -134,9 +140,7 @@ static struct misses velocity_misses(struct arnoldi *arnoldi) {
 }
 
 static int by_falling_modulus(const void *a, const void *b) {
-    const double first = modulus(*(const double complex *)a);
-    const double second = modulus(*(const double complex *)b);
-    return (first < second) - (first > second);
+    return order_of(modulus(*(const double complex *)b), modulus(*(const double complex *)a));
 }
 
 /* With several sections the eigenvalues are all the roots of that order of each multiplier. */
@@ -151,7 +155,7 @@ static int keep_principal_roots(double complex *roots, int count, int order) {
         }
         const double angle = order * fabs(carg(roots[i]));
         const double size = smaller(pow(modulus(roots[i]), order), 1e300);
-        if (fabs(angle - M_PI) < 1e-6)
+        if (fabs(angle - M_PI) < NEGATIVE_AXIS)
             roots[kept++] = -size;
         else if (angle < M_PI)
             roots[kept++] = CMPLX(size * cos(angle), size * sin(angle));
@@ -217,7 +221,7 @@ static struct multipliers iterate(struct arnoldi *arnoldi, struct floquet_reques
         const double move = dimension == whole && count ? 0 : largest_move(&old, &ritz, count);
         if (move <= request->tolerance || dimension == most) {
             ritz.count = count;
-            ritz.error = move < 1e-2 ? move : INFINITY;
+            ritz.error = move < CONVERGING ? move : INFINITY;
             return ritz;
         }
         if (old.count)
@@ -235,7 +239,7 @@ struct multipliers floquet_multipliers(struct arena *arena, struct collocation *
         found = iterate(&arnoldi, request);
     found.values = ARENA_COPY(arena, double complex, found.values, found.count);
     const struct misses misses = velocity_misses(&arnoldi);
-    found.error += misses.absolute + 1e-12;
+    found.error += misses.absolute + LEAST_ERROR;
     if (arnoldi.section_count > 1 && found.count) {
         const double leading = modulus(found.values[0]);
         found.error += leading < 0.1            ? leading * smaller(misses.relative, 1)
@@ -257,7 +261,7 @@ int multipliers_outside(const struct multipliers *multipliers, double radius) {
 }
 
 static double doubt(const struct multipliers *multipliers) {
-    return 1 + 1e-8 + 4 * multipliers->error;
+    return 1 + LEAST_DOUBT + 4 * multipliers->error;
 }
 
 int multipliers_unstable(const struct multipliers *multipliers) {

@@ -1,11 +1,15 @@
-#include "runtime/periodic/measure.h"
-
-#include "runtime/periodic/floquet.h"
 #include "runtime/periodic/small_cycles.h"
+
 #include "runtime/periodic/solver.h"
 
 enum { FIT_POINTS = 6, MAX_ORBITS = 26, INTERVALS = 32 };
 static const double FIRST_AMPLITUDE = 0.2, SHRINK = 0.72, GOOD_ENOUGH = 1e-7;
+/* Of the mesh, relative to the swing, and of the multipliers. */
+static const double MESH_TOLERANCE = 1e-10, MULTIPLIER_TOLERANCE = 1e-11;
+/* A fit with this relative error is kept once later ones get worse. */
+static const double FAIR = 1e-5;
+/* Relative to the others, a state or its swing is zero. */
+static const double ABSENT = 1e-12;
 
 struct sample {
     double square; /* of the amplitude */
@@ -14,7 +18,7 @@ struct sample {
 
 static bool sample_orbit(struct arena *arena, const struct orbit_problem *problem,
                          const struct hopf_point *hopf, double amplitude, struct sample *sample) {
-    struct orbit_solver solver = {.like = arena, .problem = problem, .tolerance = 1e-10};
+    struct orbit_solver solver = {.like = arena, .problem = problem, .tolerance = MESH_TOLERANCE};
     const struct orbit guess =
         small_cycle_guess(arena, problem->model->state_count, hopf, amplitude, INTERVALS);
     bool found = orbit_solver_load(&solver, &guess);
@@ -22,7 +26,7 @@ static bool sample_orbit(struct arena *arena, const struct orbit_problem *proble
         found = orbit_solver_adapt(&solver, PARAMETER_FREE);
     if (found) {
         const struct orbit orbit = orbit_solver_current(&solver);
-        struct floquet_request request = {2, 1e-11, 1, 0};
+        struct floquet_request request = {2, MULTIPLIER_TOLERANCE, 1, 0};
         const struct multipliers multipliers =
             floquet_multipliers(arena, solver.collocation, &request);
         double complex nearest = 0;
@@ -98,7 +102,7 @@ static struct orbit_problem problem_at(struct arena *arena, const struct model *
     unit = unit > 0 && unit < 1e9 ? unit : 1;
     for (int i = 0; i < model->state_count; i++) {
         scales[i] = larger(fabs(hopf->state[i]), modulus(hopf->form.q[i]) / unit);
-        if (scales[i] < 1e-12 / unit)
+        if (scales[i] < ABSENT / unit)
             scales[i] = 1 / unit;
     }
     /* The change that moves the critical root by its own size. */
@@ -126,7 +130,7 @@ bool orbit_measure_hopf(const struct arena *like, const struct model *model, int
         if (error < best) {
             best = error;
             *measurement = measured;
-        } else if (best < 1e-5 && error > 10 * best) {
+        } else if (best < FAIR && error > 10 * best) {
             break;
         }
     }

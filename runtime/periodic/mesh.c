@@ -1,4 +1,4 @@
-#include "runtime/periodic/mesh.h"
+#include "runtime/periodic/collocation.h"
 
 #include "runtime/algebra/dense.h"
 
@@ -7,6 +7,8 @@ static const double ERROR_PER_JUMP = 0.0224;
 /* The most that an undamped disturbance may grow or turn in one interval. */
 static const double MAX_EXPONENT = 2.5;
 enum { MOST_STATES_FOR_EIGENVALUES = 16 };
+/* A coordinate is held to at least this share of the widest swing, and to its own rounding. */
+static const double LEAST_SWING = 1e-2, ROUNDING = 1e-14;
 
 /* The error allowed in each coordinate. One that hardly moves is judged by those that do. */
 static double *allowed_errors(struct arena *arena, const struct collocation *collocation,
@@ -22,8 +24,8 @@ static double *allowed_errors(struct arena *arena, const struct collocation *col
         widest = larger(widest, allowed[i] / collocation->scales[i]);
     }
     for (int i = 0; i < n; i++)
-        allowed[i] = tolerance * larger(allowed[i], 1e-2 * widest * collocation->scales[i]) +
-                     1e-14 * sizes[i];
+        allowed[i] = tolerance * larger(allowed[i], LEAST_SWING * widest * collocation->scales[i]) +
+                     ROUNDING * sizes[i];
     return allowed;
 }
 

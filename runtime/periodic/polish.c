@@ -1,9 +1,13 @@
-#include "runtime/periodic/polish.h"
-
 #include "runtime/periodic/solver.h"
 
 enum { MULTIPLIERS_WANTED = 6, MAX_MULTIPLICITY = 16 };
 static const double FIRST_TOLERANCE = 1e-8, LAST_TOLERANCE = 1e-12, TARGET_ERROR = 2e-9;
+/* Of multipliers: the iteration, a pair that rounding has split, agreement, and what is zero. */
+static const double MULTIPLIER_TOLERANCE = 1e-10, SPLIT = 1e-8, AGREE = 1e-6, NOISE = 1e-11;
+/* Relative to a state's scale: its rounding, and the least size that errors are set against. */
+static const double ROUNDING = 1e-14, LEAST_SIZE = 1e-5;
+/* An orbit with a larger relative error has not converged. */
+static const double WORST_ERROR = 1e-3;
 
 static int largest_multiplicity(const struct multipliers *multipliers) {
     int largest = 1;
@@ -11,7 +15,7 @@ static int largest_multiplicity(const struct multipliers *multipliers) {
         const double complex value = multipliers->values[i];
         int copies = 0;
         for (int j = 0; j < multipliers->count; j++)
-            copies += modulus(multipliers->values[j] - value) < 1e-6 * modulus(value);
+            copies += modulus(multipliers->values[j] - value) < AGREE * modulus(value);
         if (copies > largest)
             largest = copies;
     }
@@ -24,7 +28,7 @@ static void rejoin_split_pairs(struct arena *arena, struct multipliers *multipli
     int count = 0;
     for (int i = 0; i < multipliers->count; i++) {
         const double complex value = multipliers->values[i];
-        const bool split = cimag(value) != 0 && cimag(value) < 1e-8 * modulus(value);
+        const bool split = cimag(value) != 0 && cimag(value) < SPLIT * modulus(value);
         values[count++] = split ? creal(value) : value;
         if (split)
             values[count++] = creal(value);
@@ -36,7 +40,7 @@ static void rejoin_split_pairs(struct arena *arena, struct multipliers *multipli
 /* Symmetric networks have repeated multipliers, so the search widens until it has room to spare. */
 static struct multipliers all_copies(struct arena *arena, struct collocation *collocation) {
     for (int room = collocation->shape.state_count > 2 ? 3 : 1;; room *= 2) {
-        struct floquet_request request = {MULTIPLIERS_WANTED, 1e-10, room, 0};
+        struct floquet_request request = {MULTIPLIERS_WANTED, MULTIPLIER_TOLERANCE, room, 0};
         struct multipliers found = floquet_multipliers(arena, collocation, &request);
         rejoin_split_pairs(arena, &found);
         if (room == 1 || largest_multiplicity(&found) < room || 2 * room > MAX_MULTIPLICITY)
@@ -51,7 +55,7 @@ static struct periodic_orbit measure(struct arena *arena, const struct orbit_sol
                                       .min = ARENA_NEW(arena, double, orbit.state_count),
                                       .max = ARENA_NEW(arena, double, orbit.state_count)};
     for (int i = 0; i < orbit.state_count; i++)
-        if (orbit_lacks(&orbit, i, 1e-14 * solver->problem->scales[i]))
+        if (orbit_lacks(&orbit, i, ROUNDING * solver->problem->scales[i]))
             for (int node = 0; node < orbit_nodes(&orbit); node++)
                 measured.orbit.x[node * orbit.state_count + i] = 0;
     orbit_extremes(&measured.orbit, measured.min, measured.max);
@@ -64,7 +68,7 @@ static double difference(const struct orbit_problem *problem, const struct perio
     double largest = fabs(orbit_period(&a->orbit) / orbit_period(&b->orbit) - 1);
     for (int i = 0; i < problem->model->visible_count; i++) {
         const double size =
-            larger(larger(fabs(a->min[i]), fabs(a->max[i])), 1e-5 * problem->scales[i]);
+            larger(larger(fabs(a->min[i]), fabs(a->max[i])), LEAST_SIZE * problem->scales[i]);
         largest = larger(largest, fabs(a->max[i] - b->max[i]) / size);
         largest = larger(largest, fabs(a->min[i] - b->min[i]) /
                                       (a->orbit.logarithmic[i] ? a->min[i] : size));
@@ -78,12 +82,12 @@ static void keep_confirmed(struct multipliers *found, const struct multipliers *
     for (; kept < found->count; kept++) {
         const double size = modulus(found->values[kept]);
         const double distance = multipliers_distance(other, found->values[kept]);
-        if (kept && size < 0.9 && !(distance < 1e-6 && distance + 1e-11 < 1e-4 * size))
+        if (kept && size < 0.9 && !(distance < AGREE && distance + NOISE < 1e-4 * size))
             break;
         if (!kept || size >= 0.9)
             found->error = larger(found->error, distance);
     }
-    if (kept && modulus(found->values[0]) < larger(10 * found->error, 1e-11) &&
+    if (kept && modulus(found->values[0]) < larger(10 * found->error, NOISE) &&
         !(multipliers_distance(other, found->values[0]) + 1e-13 <
           1e-3 * modulus(found->values[0]))) {
         found->values[0] = 0;
@@ -100,7 +104,7 @@ static bool solve_again(struct arena *arena, struct orbit_solver *solver, struct
     if (!orbit_solver_load(solver, &guess))
         return false;
     *polished = measure(arena, solver);
-    polished->error = larger(difference(solver->problem, polished, &earlier), 1e-14);
+    polished->error = larger(difference(solver->problem, polished, &earlier), ROUNDING);
     keep_confirmed(&polished->multipliers, &earlier.multipliers);
     return true;
 }
@@ -116,7 +120,7 @@ static bool converge(struct arena *arena, struct orbit_solver *solver,
         if (!found || attempt.error < polished->error)
             *polished = attempt;
         found = true;
-        if (!adapted || (attempt.error <= TARGET_ERROR && attempt.multipliers.error <= 1e-6))
+        if (!adapted || (attempt.error <= TARGET_ERROR && attempt.multipliers.error <= AGREE))
             break;
     }
     return found;
@@ -129,7 +133,7 @@ static bool polish(struct arena *arena, struct orbit_solver *solver, const struc
         orbit_meets_jump(arena, solver->problem->model, solver->collocation->constants, guess))
         return failure_set(failure, FAILURE_NOT_APPLICABLE,
                            "rates that jump along the cycle are not supported for orbits");
-    if (!loaded || !converge(arena, solver, polished) || polished->error > 1e-3)
+    if (!loaded || !converge(arena, solver, polished) || polished->error > WORST_ERROR)
         return failure_set(failure, FAILURE_NOT_CONVERGED,
                            "collocation did not converge on the cycle of period near %.6g",
                            orbit_period(guess));

@@ -1,4 +1,4 @@
-#include "runtime/periodic/problem.h"
+#include "runtime/periodic/collocation.h"
 
 #include "runtime/numerics/bracket.h"
 
@@ -45,36 +45,38 @@ double orbit_longest_delay(const struct model *model, const double *constants) {
 }
 
 /* The model's kernels, evaluated along an orbit. */
-struct probe {
+struct orbit_reader {
     const struct model *model;
     const double *constants;
     const struct orbit *orbit;
     double *inputs, *delayed;
 };
 
-static struct probe probe_create(struct arena *arena, const struct model *model,
-                                 const double *constants, const struct orbit *orbit) {
-    return (struct probe){model, constants, orbit, ARENA_NEW(arena, double, model->input_count),
-                          ARENA_NEW(arena, double, model->state_count)};
+static struct orbit_reader reader_create(struct arena *arena, const struct model *model,
+                                         const double *constants, const struct orbit *orbit) {
+    return (struct orbit_reader){model, constants, orbit,
+                                 ARENA_NEW(arena, double, model->input_count),
+                                 ARENA_NEW(arena, double, model->state_count)};
 }
 
-static void probe_move(struct probe *probe, double phase) {
-    const struct model *model = probe->model;
-    orbit_states(probe->orbit, phase, probe->inputs);
+static void reader_move(struct orbit_reader *reader, double phase) {
+    const struct model *model = reader->model;
+    orbit_states(reader->orbit, phase, reader->inputs);
     for (int l = 0; l < model->lag_count; l++) {
         const struct model_lag *lag = &model->lags[l];
         if (!lag->in_equations)
             continue;
-        orbit_states(probe->orbit, phase - probe->constants[lag->slot] / orbit_period(probe->orbit),
-                     probe->delayed);
+        orbit_states(reader->orbit,
+                     phase - reader->constants[lag->slot] / orbit_period(reader->orbit),
+                     reader->delayed);
         for (int d = lag->first_delayed; d < lag->first_delayed + lag->delayed_count; d++)
-            probe->inputs[model->state_count + d] = probe->delayed[model->delayed[d].state];
+            reader->inputs[model->state_count + d] = reader->delayed[model->delayed[d].state];
     }
 }
 
-static void probe_at(struct probe *probe, double phase, enum kernel kernel, double *out) {
-    probe_move(probe, phase);
-    probe->model->kernels[kernel](0, probe->inputs, probe->constants, out);
+static void evaluate(struct orbit_reader *reader, double phase, enum kernel kernel, double *out) {
+    reader_move(reader, phase);
+    reader->model->kernels[kernel](0, reader->inputs, reader->constants, out);
 }
 
 bool orbit_bars_negative(struct arena *arena, const struct model *model, const double *constants,
@@ -94,11 +96,11 @@ bool orbit_bars_negative(struct arena *arena, const struct model *model, const d
 bool orbit_keeps_positive(const struct arena *like, const struct model *model,
                           const double *constants, const struct orbit *orbit, int state) {
     struct arena *scratch = arena_scratch(like);
-    struct probe probe = probe_create(scratch, model, constants, orbit);
+    struct orbit_reader reader = reader_create(scratch, model, constants, orbit);
     bool kept = true;
     for (int k = 0; kept && k < orbit->intervals; k++) {
-        probe_move(&probe, orbit->mesh[k]);
-        kept = orbit_bars_negative(scratch, model, constants, probe.inputs, state);
+        reader_move(&reader, orbit->mesh[k]);
+        kept = orbit_bars_negative(scratch, model, constants, reader.inputs, state);
     }
     arena_destroy(scratch);
     return kept;
@@ -109,24 +111,24 @@ static double switch_side(const struct model_switch *which, double argument) {
 }
 
 /* Closes in on a switch, and compares the rates just before and after it. */
-static bool rates_jump(struct arena *arena, struct probe *probe, int which, double before,
+static bool rates_jump(struct arena *arena, struct orbit_reader *reader, int which, double before,
                        double after) {
-    const struct model *model = probe->model;
+    const struct model *model = reader->model;
     const int n = model->state_count;
     double *arguments = ARENA_NEW(arena, double, model->switch_count);
     double *rates = ARENA_NEW(arena, double, 4 * n);
-    probe_at(probe, before, KERNEL_RATES, rates);
-    probe_at(probe, after, KERNEL_RATES, rates + n);
-    probe_at(probe, before, KERNEL_SWITCHES, arguments);
+    evaluate(reader, before, KERNEL_RATES, rates);
+    evaluate(reader, after, KERNEL_RATES, rates + n);
+    evaluate(reader, before, KERNEL_SWITCHES, arguments);
     const double side = switch_side(&model->switches[which], arguments[which]);
     struct bracket bracket = bracket_create(before, -1, after, 1, NARROW * (after - before));
     while (bracket_is_open(&bracket)) {
-        probe_at(probe, bracket.next, KERNEL_SWITCHES, arguments);
+        evaluate(reader, bracket.next, KERNEL_SWITCHES, arguments);
         bracket_narrow(&bracket,
                        switch_side(&model->switches[which], arguments[which]) == side ? -1 : 1);
     }
-    probe_at(probe, bracket.ends[0], KERNEL_RATES, rates + 2 * n);
-    probe_at(probe, bracket.ends[1], KERNEL_RATES, rates + 3 * n);
+    evaluate(reader, bracket.ends[0], KERNEL_RATES, rates + 2 * n);
+    evaluate(reader, bracket.ends[1], KERNEL_RATES, rates + 3 * n);
     for (int i = 0; i < n; i++)
         if (fabs(rates[3 * n + i] - rates[2 * n + i]) >
             JUMP * fabs(rates[n + i] - rates[i]) + ROUNDING * fabs(rates[i]))
@@ -139,19 +141,19 @@ bool orbit_meets_jump(const struct arena *like, const struct model *model, const
     if (!model->switch_count)
         return false;
     struct arena *scratch = arena_scratch(like);
-    struct probe probe = probe_create(scratch, model, constants, orbit);
+    struct orbit_reader reader = reader_create(scratch, model, constants, orbit);
     double *old = ARENA_NEW(scratch, double, model->switch_count);
     double *new = ARENA_NEW(scratch, double, model->switch_count);
     bool jumps = false;
     double before = 0;
-    probe_at(&probe, before, KERNEL_SWITCHES, old);
+    evaluate(&reader, before, KERNEL_SWITCHES, old);
     for (int node = 0; !jumps && node < orbit_nodes(orbit); node++) {
         const double after = orbit_node_phase(orbit, node);
-        probe_at(&probe, after, KERNEL_SWITCHES, new);
+        evaluate(&reader, after, KERNEL_SWITCHES, new);
         for (int s = 0; !jumps && s < model->switch_count; s++) {
             const struct model_switch *which = &model->switches[s];
             if (!which->continuous && switch_side(which, old[s]) != switch_side(which, new[s]))
-                jumps = rates_jump(scratch, &probe, s, before, after);
+                jumps = rates_jump(scratch, &reader, s, before, after);
         }
         vector_copy(model->switch_count, old, new);
         before = after;

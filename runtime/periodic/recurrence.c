@@ -1,10 +1,12 @@
 #include "runtime/periodic/recurrence.h"
 
-#include "runtime/periodic/mesh.h"
+#include "runtime/periodic/collocation.h"
 
 enum { MAX_LAPS = 128, HISTORY_SAMPLES = 8 };
 /* Relative to the swing: a return may be a cycle, and is one beyond any improvement. */
 static const double NEARLY_CLOSED = 0.05, CLOSED = 1e-6;
+/* Relative to the widest swing: a state hardly moves. */
+static const double LEAST_SWING = 1e-3;
 
 void window_append(struct window *window, const struct step *step) {
     struct step kept = *step;
@@ -88,7 +90,7 @@ static struct poincare_section cut_section(const struct window *window, double m
     if (!(widest > 0))
         return section;
     for (int i = 0; i < n; i++)
-        section.weights[i] = 1 / larger(max[i] - min[i], 1e-3 * widest * scales[i]);
+        section.weights[i] = 1 / larger(max[i] - min[i], LEAST_SWING * widest * scales[i]);
     /* Off the middle, where a symmetric wave has its turning points. */
     const double level = min[lead] + 0.57 * (max[lead] - min[lead]);
     for (int s = window->steps.count - 1; s >= 0 && section.times.count <= 2 * MAX_LAPS; s--) {

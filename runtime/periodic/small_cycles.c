@@ -1,5 +1,8 @@
 #include "runtime/periodic/small_cycles.h"
 
+/* Relative to the linear terms: the nonlinear ones set no amplitude. */
+static const double NEGLIGIBLE = 1e-6;
+
 static double or_zero(double coefficient) {
     return isfinite(coefficient) ? coefficient : 0;
 }
@@ -18,7 +21,7 @@ double small_cycle_amplitude(const struct orbit_problem *problem, const struct h
     const double drift = larger(or_zero(modulus(form->c1)) / form->omega,
                                 or_zero(fabs(hopf->mu2)) / problem->parameter_scale);
     const double inverse = larger(second / first, sqrt(drift));
-    return inverse > 1e-6 * first ? 1 / inverse : 1 / first;
+    return inverse > NEGLIGIBLE * first ? 1 / inverse : 1 / first;
 }
 
 double *small_cycle_swings(struct arena *arena, const struct orbit_problem *problem,

@@ -1,10 +1,12 @@
 #include "runtime/periodic/solver.h"
 
-#include "runtime/periodic/mesh.h"
+#include "runtime/periodic/collocation.h"
 
 enum { MAX_ADAPTATIONS = 14 };
 /* A new mesh has intervals to spare, so that it lasts for a few steps along a family. */
 static const double SPARE = 1.25, MAX_STRAIN = 1.15;
+/* Newton's finest tolerance, as a length, and the share of it that a linear solve may leave. */
+static const double FINEST = 1e-9, LINEAR_SHARE = 1e-5;
 
 void orbit_solver_release(struct orbit_solver *solver) {
     arena_destroy(solver->arena);
@@ -19,9 +21,9 @@ bool orbit_solver_load(struct orbit_solver *solver, const struct orbit *guess) {
     struct arena *arena = arena_scratch(solver->like);
     struct collocation *collocation = collocation_create(arena, solver->problem, guess);
     struct tracer *tracer = tracer_create(arena, &collocation->system);
-    tracer->newton.tolerance = larger(solver->tolerance, 1e-9);
+    tracer->newton.tolerance = larger(solver->tolerance, FINEST);
     tracer->newton.reuse_below = 0.1;
-    collocation->negligible = larger(solver->slack, 1e-5 * tracer->newton.tolerance);
+    collocation->negligible = larger(solver->slack, LINEAR_SHARE * tracer->newton.tolerance);
     double *direction = guess->tangent;
     if (!direction) {
         direction = ARENA_NEW(arena, double, orbit_size(guess));

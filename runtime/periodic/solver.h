@@ -36,4 +36,54 @@ bool orbit_solver_adapt(struct orbit_solver *solver, enum orbit_freedom freedom)
 struct orbit orbit_solver_remesh(struct arena *arena, const struct orbit_solver *solver,
                                  int intervals);
 
+/* Floquet multipliers: the eigenvalues of the map that carries a disturbance once round. */
+struct floquet_request {
+    int wanted;       /* at least; all near or outside the unit circle come too, and one more */
+    double tolerance; /* absolute inside the unit circle, relative outside */
+    int multiplicity; /* the most copies of one multiplier that are sure to be found */
+    int dimension;    /* where to start looking; updated for a nearby orbit */
+};
+
+struct multipliers {
+    /* Largest modulus first, one of each conjugate pair, the trivial one left out. */
+    double complex *values;
+    int count;
+    double error; /* as the tolerance is; infinite if the iteration did not converge */
+};
+
+/* The collocation must be factored at an orbit. */
+struct multipliers floquet_multipliers(struct arena *arena, struct collocation *collocation,
+                                       struct floquet_request *request);
+
+/* These count both members of a pair. The first leaves out what is on the circle within error. */
+int multipliers_unstable(const struct multipliers *multipliers);
+int multipliers_outside(const struct multipliers *multipliers, double radius);
+/* The number of real ones beyond `sign`, which is 1 or -1, modulo two. */
+int multipliers_parity(const struct multipliers *multipliers, double sign);
+/* The multiplier at this place in order of modulus; zero past the last. */
+double complex multipliers_ranked(const struct multipliers *multipliers, int rank);
+/* Whether the error leaves no doubt on which side of the unit circle this one lies. */
+bool multipliers_decide(const struct multipliers *multipliers, double complex value);
+bool multipliers_stable(const struct multipliers *multipliers);
+/* From a value to the nearest of them, in the sense of the tolerance. */
+double multipliers_distance(const struct multipliers *multipliers, double complex value);
+
+/* An orbit to full accuracy, with its errors measured against a second mesh. */
+struct periodic_orbit {
+    struct orbit orbit;
+    double *min, *max;
+    double error; /* of the period and the extremes, relative to each one's size */
+    struct multipliers multipliers; /* only those on which both meshes agree */
+};
+
+struct polish_request {
+    int intervals; /* forces the size of the mesh; 0 leaves it to the error */
+    double slack;  /* see struct orbit_solver */
+};
+
+/* At the guess's own value of the parameter. */
+bool orbit_polish(struct arena *arena, const struct orbit_problem *problem,
+                  const struct orbit *guess, struct polish_request request,
+                  struct periodic_orbit *polished, struct failure *failure);
+
 #endif

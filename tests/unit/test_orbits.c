@@ -1,6 +1,5 @@
 /* Collocation on x' = -a tanh(x(t - 1)), whose slow cycle has period 4 for every a above pi/2. */
-#include "runtime/periodic/floquet.h"
-#include "runtime/periodic/krylov.h"
+#include "runtime/numerics/krylov.h"
 #include "runtime/periodic/solver.h"
 #include "tests/unit/unit.h"
 

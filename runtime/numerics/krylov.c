@@ -1,8 +1,13 @@
-#include "runtime/periodic/krylov.h"
+#include "runtime/numerics/krylov.h"
 
 #include "runtime/base/numbers.h"
 
 enum { MAX_DIRECTIONS = 400 };
+/* Relative to the vector it comes from: a direction is not new. */
+static const double STALLED = 1e-8, NOTHING_NEW = 1e-13;
+/* The residual is cleaned when it has fallen this far. With no directions left, one this small
+ * relative to the solution will do. */
+static const double CLEANING = 1e-9, LAST_RESORT = 1e-3;
 
 /* Both bases are orthonormal. The map takes direction j to a sum of the images up to j, with the
  * weights in column j. */
@@ -47,9 +52,9 @@ static bool extend(struct krylov *krylov, double residual_length) {
     double *direction = krylov->directions[count], *image = krylov->images[count];
     double novelty = point_next_direction(krylov, krylov->residual);
     /* A residual that has stalled only repeats a direction. */
-    if (count && novelty < 1e-8 * residual_length) {
+    if (count && novelty < STALLED * residual_length) {
         novelty = point_next_direction(krylov, krylov->images[count - 1]);
-        if (novelty < 1e-13)
+        if (novelty < NOTHING_NEW)
             return false;
     }
     vector_scale(size, direction, 1 / novelty);
@@ -96,7 +101,7 @@ bool krylov_solve(struct krylov *krylov, double *vector, double relative, double
     double left = reduce_residual(krylov, 0), length = update_solution(krylov, vector);
     for (;; left = reduce_residual(krylov, krylov->count - 1)) {
         /* Rounding leaves traces of the old images, which no new direction would remove. */
-        if (left < 1e-9 * largest)
+        if (left < CLEANING * largest)
             largest = left = reduce_residual(krylov, 0);
         /* The solution may grow far beyond b, so it is formed now and then on the way. */
         if (left <= relative * length + absolute || krylov->count % 8 == 7) {
@@ -105,6 +110,6 @@ bool krylov_solve(struct krylov *krylov, double *vector, double relative, double
                 return true;
         }
         if (!extend(krylov, left))
-            return left <= 1e-3 * update_solution(krylov, vector);
+            return left <= LAST_RESORT * update_solution(krylov, vector);
     }
 }

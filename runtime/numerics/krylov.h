@@ -1,6 +1,6 @@
 /* A minimal-residual solver for (I + K) x = b, where K is nearly of low rank. */
-#ifndef DDEC_PERIODIC_KRYLOV_H
-#define DDEC_PERIODIC_KRYLOV_H
+#ifndef DDEC_KRYLOV_H
+#define DDEC_KRYLOV_H
 
 #include <stdbool.h>
 
