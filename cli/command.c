@@ -1,4 +1,3 @@
-#include "cli/command.h"
 
 #include <string.h>
 
@@ -26,6 +25,15 @@ const char *command_argument(const struct command *command, const char *name) {
         if (strcmp(command->given.items[i].flag->name, name) == 0)
             return command->given.items[i].argument;
     return NULL;
+}
+
+struct overrides command_arguments(struct arena *arena, const struct command *command,
+                                   const char *name) {
+    LIST(const char *) texts = {0};
+    for (int i = 0; i < command->given.count; i++)
+        if (strcmp(command->given.items[i].flag->name, name) == 0)
+            LIST_PUSH(arena, texts, command->given.items[i].argument);
+    return (struct overrides){texts.items, texts.count};
 }
 
 static void report_unknown(struct arena *arena, const char *word, const char *name) {

@@ -5,7 +5,7 @@
 #include <stdbool.h>
 #include <stdio.h>
 
-#include "runtime/base/arena.h"
+#include "codegen/program.h"
 
 enum exit_status { EXIT_ANSWER, EXIT_BAD_FILE, EXIT_USAGE, EXIT_NO_RESULT };
 
@@ -63,5 +63,8 @@ bool command_parse(struct arena *arena, int word_count, char *const *words,
                    struct command *command);
 /* The argument of a flag, or NULL if it was not given. */
 const char *command_argument(const struct command *command, const char *name);
+/* All those of a repeatable one. */
+struct overrides command_arguments(struct arena *arena, const struct command *command,
+                                   const char *name);
 
 #endif

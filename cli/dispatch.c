@@ -3,8 +3,6 @@
 #include <string.h>
 #include <sys/stat.h>
 
-#include "cli/output/file.h"
-#include "cli/output/value.h"
 #include "cli/plot/figure.h"
 
 /* What runs when no action is named. */

@@ -14,7 +14,7 @@ ddec_SOURCES += \
 	cli/orbits/orbits.h
 ddec_SOURCES += \
 	cli/output/csv.c cli/output/document.c cli/output/document.h cli/output/file.c \
-	cli/output/file.h cli/output/json.c cli/output/progress_bar.c cli/output/text.c \
+	cli/output/json.c cli/output/progress_bar.c cli/output/text.c \
 	cli/output/value.c cli/output/value.h
 ddec_SOURCES += \
 	cli/plot/figure.c cli/plot/figure.h cli/plot/gnuplot.c cli/plot/labels.c \

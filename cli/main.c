@@ -29,15 +29,6 @@ static void prepare_heap(void) {
 #endif
 }
 
-static struct overrides gather(struct arena *arena, const struct command *command,
-                               const char *name) {
-    LIST(const char *) texts = {0};
-    for (int i = 0; i < command->given.count; i++)
-        if (strcmp(command->given.items[i].flag->name, name) == 0)
-            LIST_PUSH(arena, texts, command->given.items[i].argument);
-    return (struct overrides){texts.items, texts.count};
-}
-
 static enum format choose_format(const struct command *command) {
     if (command_argument(command, "json"))
         return FORMAT_JSON;
@@ -58,9 +49,10 @@ static enum exit_status run(struct arena *arena, const struct command *command) 
         return EXIT_ANSWER;
     }
     const struct program_request request = {.path = command->model_path,
-                                            .settings = gather(arena, command, "set"),
-                                            .guesses = gather(arena, command, "at"),
-                                            .histories = gather(arena, command, "history"),
+                                            .settings = command_arguments(arena, command, "set"),
+                                            .guesses = command_arguments(arena, command, "at"),
+                                            .histories =
+                                                command_arguments(arena, command, "history"),
                                             .messages = stderr,
                                             .colour = stream_takes_colour(stderr)};
     struct session session = {

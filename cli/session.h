@@ -85,4 +85,17 @@ enum range_form {
 int argument_ranges(struct session *session, const char *flag, enum range_form form, int fewest,
                     int most, struct parameter_range *ranges);
 
+/* Output files that replace a former result only once they are whole. */
+struct output_file {
+    FILE *stream;
+    const char *path;
+    const char *target;    /* the path with its links resolved */
+    const char *temporary; /* NULL for a device or a pipe, which is written directly */
+};
+
+/* Both report their own errors. */
+bool output_file_open(struct arena *arena, const char *path, struct output_file *file);
+bool output_file_commit(struct output_file *file);
+void output_file_discard(struct output_file *file);
+
 #endif

@@ -1,4 +1,4 @@
-#include "driver/chart.h"
+#include "driver/hopf.h"
 
 #include "driver/quadrature.h"
 

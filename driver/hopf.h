@@ -1,8 +1,10 @@
-/* Hopf points in one parameter, their check against true orbits, and what happens near them. */
+/* The bifurcations of the chosen equilibrium: Hopf points in one parameter, and the chart in two.
+ */
 #ifndef DDEC_DRIVER_HOPF_H
 #define DDEC_DRIVER_HOPF_H
 
 #include "driver/equilibria.h"
+#include "runtime/chart/chart.h"
 #include "runtime/hopf/hopf.h"
 #include "runtime/integrator/integrator.h"
 #include "runtime/periodic/small_cycles.h"
@@ -78,5 +80,16 @@ struct disturbed_run {
  */
 const struct disturbed_run *driver_disturb(const struct job *job, const struct hopf_analysis *hopf,
                                            const struct hopf_point *point, int side);
+
+/* The stability chart in two parameters. */
+struct chart_result {
+    struct outcome outcome;
+    struct choice choice;
+    struct chart_request request;
+    struct chart chart;
+};
+
+bool driver_chart(const struct job *job, const struct parameter_range ranges[2],
+                  struct chart_result *result);
 
 #endif

@@ -1,7 +1,6 @@
-#include "driver/tier.h"
+#include "driver/simulation.h"
 
 #include "runtime/base/numbers.h"
-#include "runtime/base/progress.h"
 #include "runtime/integrator/lanes.h"
 
 /* A small model compiles in under a tenth of a second, and then runs up to twice as fast. */

@@ -18,19 +18,18 @@ static const char *const BIFURCATION_KEYS[] = {[BIFURCATION_FOLD] = "fold",
                                                [BIFURCATION_SIGN_CHANGE] = "sign-change",
                                                [BIFURCATION_KINK] = "kink"};
 
-static struct value *point_record(struct arena *arena, const struct model *model,
-                                  const struct hopf_point *point) {
+static void put_point(struct value *record, const struct model *model,
+                      const struct hopf_point *point) {
     const struct normal_form *form = &point->form;
-    struct value *record = value_object(arena), *eigenvector = value_object(arena);
-    for (int i = 0; i < model->visible_count; i++)
-        value_put_complex(eigenvector, model->state_names[i],
-                          point->multiplicity == 1 ? form->q[i] : CMPLX(NAN, NAN));
     const char *side = hopf_orbit_side(point);
     value_put_number(record, "value", point->value);
     value_put_number(record, "omega", form->omega);
     value_put_number(record, "period", 2 * M_PI / form->omega);
     value_put_state(record, "state", model, point->state);
-    value_put(record, "eigenvector", eigenvector);
+    struct value *eigenvector = value_add_object(record, "eigenvector");
+    for (int i = 0; i < model->visible_count; i++)
+        value_put_complex(eigenvector, model->state_names[i],
+                          point->multiplicity == 1 ? form->q[i] : CMPLX(NAN, NAN));
     value_put_complex(record, "crossing", point->crossing);
     value_put_count(record, "unstable_before", point->unstable_before);
     value_put_count(record, "unstable_after", point->unstable_after);
@@ -49,7 +48,6 @@ static struct value *point_record(struct arena *arena, const struct model *model
     value_put_number(record, "T2", point->T2);
     value_put_number(record, "multiplicity", point->multiplicity);
     value_put_string(record, "obstacle", OBSTACLES[form->obstacle]);
-    return record;
 }
 
 static void put_data(const struct model *model, const struct hopf_result *hopf,
@@ -66,7 +64,7 @@ static void put_data(const struct model *model, const struct hopf_result *hopf,
                      value_pair(arena, hopf->stable.items[k].lower, hopf->stable.items[k].upper));
     struct value *points = value_add_array(record, "points");
     for (int k = 0; k < hopf->points.count; k++)
-        value_append(points, point_record(arena, model, &hopf->points.items[k]));
+        put_point(value_add_object(points, NULL), model, &hopf->points.items[k]);
     struct value *others = value_add_array(record, "other_points");
     for (int k = 0; k < hopf->others.count; k++) {
         struct value *other = value_add_object(others, NULL);

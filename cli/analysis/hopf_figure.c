@@ -53,13 +53,16 @@ struct figure *hopf_draw(const struct job *job, const struct hopf_analysis *hopf
     struct plot_panel *panel = figure_add_panel(figure, name, "Re \u03bb");
     const leading_root_list samples = driver_leading_roots(job, hopf);
     axis_fix(&panel->x, samples.items[0].value, samples.items[samples.count - 1].value);
-    struct trace *bands = panel_add_trace(panel, TRACE_BANDS, COLOUR_GREEN, "stable");
-    for (int k = 0; k < hopf->found.stable.count; k++) {
-        trace_add(bands, hopf->found.stable.items[k].lower, 0);
-        trace_add(bands, hopf->found.stable.items[k].upper, 0);
-    }
+    struct trace *bands = panel_add_trace(panel, TRACE_POLYGONS, COLOUR_GREEN, "stable");
     panel_add_guide(panel, panel->x.lower, 0, panel->x.upper, 0);
     add_curves(panel, samples);
+    for (int k = 0; k < hopf->found.stable.count; k++) {
+        const struct interval stable = hopf->found.stable.items[k];
+        for (int corner = 0; corner < 4; corner++)
+            trace_add(bands, corner % 3 ? smaller(stable.upper, panel->x.upper) : stable.lower,
+                      corner < 2 ? panel->y.lower : panel->y.upper);
+        trace_break(bands);
+    }
     add_points(panel, &hopf->found);
     return figure;
 }

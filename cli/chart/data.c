@@ -1,5 +1,4 @@
 #include "cli/chart/describe.h"
-#include "runtime/base/numbers.h"
 
 const struct chart_term chart_curve_terms[] = {
     [CURVE_HOPF] = {"hopf", "Hopf", NULL},
@@ -60,9 +59,8 @@ static void put_double_hopf(struct value *record, const struct codim2_point *spe
     value_put_number(record, "delta", special->cubic.delta);
 }
 
-static const struct value *special_record(const struct chart_view *view,
-                                          const struct codim2_point *special) {
-    struct value *record = value_object(view->arena);
+static void put_special(struct value *record, const struct chart_view *view,
+                        const struct codim2_point *special) {
     value_put_string(record, "type", chart_special_terms[special->kind].key);
     value_put(record, "at", chart_at(view, special->at));
     value_put_state(record, "state", view->model, special->state);
@@ -73,7 +71,6 @@ static const struct value *special_record(const struct chart_view *view,
         value_put_number(record, "omega", special->omega[0]);
     if (special->kind == CODIM2_GENERALIZED_HOPF)
         value_put_number(record, "l2", special->l2);
-    return record;
 }
 
 static void put_point(const struct chart_view *view, struct value *record,
@@ -86,16 +83,14 @@ static void put_point(const struct chart_view *view, struct value *record,
         value_put_state(record, "state", view->model, point->state);
 }
 
-static const struct value *curve_record(const struct chart_view *view,
-                                        const struct chart_curve *curve) {
-    struct value *record = value_object(view->arena), *points = value_array(view->arena);
+static void put_curve(struct value *record, const struct chart_view *view,
+                      const struct chart_curve *curve) {
     value_put_string(record, "type", chart_curve_terms[curve->kind].key);
     value_put_number(record, "multiplicity", curve->multiplicity);
     value_put_boolean(record, "closed", curve->closed);
+    struct value *points = value_add_array(record, "points");
     for (int k = 0; k < curve->points.count; k++)
         put_point(view, value_add_object(points, NULL), &curve->points.items[k]);
-    value_put(record, "points", points);
-    return record;
 }
 
 static const struct value *outline_of(struct arena *arena, const struct chart_region *region) {
@@ -111,9 +106,8 @@ static const struct value *outline_of(struct arena *arena, const struct chart_re
     return rings;
 }
 
-static const struct value *region_record(const struct chart_view *view,
-                                         const struct chart_region *region) {
-    struct value *record = value_object(view->arena), *equilibria = value_array(view->arena);
+static void put_region(struct value *record, const struct chart_view *view,
+                       const struct chart_region *region) {
     value_put(record, "at", chart_at(view, region->at));
     value_put_number(record, "area", region->area);
     value_put_boolean(record, "stable", chart_region_is_stable(region));
@@ -121,6 +115,7 @@ static const struct value *region_record(const struct chart_view *view,
                     region->equilibria.count ? region->equilibria.items[0].stability.unstable
                                              : INFINITELY_MANY);
     value_put_boolean(record, "confirmed", region->confirmed);
+    struct value *equilibria = value_add_array(record, "equilibria");
     for (int k = 0; k < region->equilibria.count; k++) {
         const struct region_equilibrium *equilibrium = &region->equilibria.items[k];
         struct value *item = value_add_object(equilibria, NULL);
@@ -129,9 +124,7 @@ static const struct value *region_record(const struct chart_view *view,
         value_put_boolean(item, "negative", equilibrium->negative);
         value_put_count(item, "unstable_roots", equilibrium->stability.unstable);
     }
-    value_put(record, "equilibria", equilibria);
     value_put(record, "outline", outline_of(view->arena, region));
-    return record;
 }
 
 void chart_put_data(const struct chart_view *view, bool with_points, struct result *result) {
@@ -149,11 +142,11 @@ void chart_put_data(const struct chart_view *view, bool with_points, struct resu
                  *curves = value_add_array(data, "curves");
     struct value *regions = value_add_array(data, "regions");
     for (int k = 0; k < chart->special.count; k++)
-        value_append(special, special_record(view, &chart->special.items[k]));
+        put_special(value_add_object(special, NULL), view, &chart->special.items[k]);
     for (int k = 0; k < chart->curves.count && with_points; k++)
-        value_append(curves, curve_record(view, &chart->curves.items[k]));
+        put_curve(value_add_object(curves, NULL), view, &chart->curves.items[k]);
     for (int k = 0; k < chart->regions.count && with_points; k++)
-        value_append(regions, region_record(view, &chart->regions.items[k]));
+        put_region(value_add_object(regions, NULL), view, &chart->regions.items[k]);
 }
 
 const struct value *chart_rows(const struct chart_view *view) {

@@ -3,7 +3,6 @@
 #define DDEC_CHART_DESCRIBE_H
 
 #include "cli/analysis/analysis.h"
-#include "driver/chart.h"
 
 struct chart_view {
     struct arena *arena;

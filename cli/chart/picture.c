@@ -1,6 +1,5 @@
 #include "cli/chart/describe.h"
 #include "cli/plot/figure.h"
-#include "runtime/base/numbers.h"
 
 enum { MOST_NAMED_POINTS = 30 };
 enum pen {

@@ -1,5 +1,4 @@
 #include "cli/chart/describe.h"
-#include "runtime/base/numbers.h"
 
 enum { MOST_LISTED = 40 };
 static const double SAME_FREQUENCY = 1e-9; /* relative to the frequency */

@@ -32,9 +32,8 @@ static void put_branch_number(const struct diagram_view *view, struct value *rec
                      branch_number(view->diagram, branch));
 }
 
-static const struct value *special_value(const struct diagram_view *view,
-                                         const struct diagram_bifurcation *bifurcation) {
-    struct value *record = value_object(view->arena);
+static void put_special(struct value *record, const struct diagram_view *view,
+                        const struct diagram_bifurcation *bifurcation) {
     value_put_string(record, "type", branch_special_names[bifurcation->kind].key);
     if (bifurcation->blurred)
         value_put_number(record, "value", bifurcation->at.value);
@@ -52,7 +51,6 @@ static const struct value *special_value(const struct diagram_view *view,
     if (bifurcation->hopf || bifurcation->kind == BIFURCATION_PERIOD_DOUBLING ||
         bifurcation->kind == BIFURCATION_CYCLE_BRANCH_POINT)
         value_put_boolean(record, "followed", !bifurcation->pending);
-    return record;
 }
 
 static const struct value *stable_value(const struct diagram_point *point) {
@@ -60,39 +58,35 @@ static const struct value *stable_value(const struct diagram_point *point) {
                                              : value_boolean(point->verdict == VERDICT_STABLE);
 }
 
-static const struct value *special_key(struct arena *arena, const struct diagram_point *point) {
-    return point->bifurcation
-               ? value_string(arena, branch_special_names[point->bifurcation->kind].key)
-               : value_null();
+static const char *special_key(const struct diagram_point *point) {
+    return point->bifurcation ? branch_special_names[point->bifurcation->kind].key : NULL;
 }
 
-static const struct value *branch_value(const struct diagram_view *view, int index) {
-    struct arena *arena = view->arena;
+static void put_branch(struct value *record, const struct diagram_view *view, int index) {
     const struct diagram_branch *branch = &view->diagram->branches.items[index];
-    struct value *record = value_object(arena), *points = value_array(arena);
     put_branch_number(view, record, index);
     value_put_string(record, "start", end_keys[branch->start]);
     value_put_string(record, "end", end_keys[branch->end]);
+    struct value *points = value_add_array(record, "points");
     for (int k = 0; k < branch->points.count; k++) {
         const struct diagram_point *point = &branch->points.items[k];
         struct value *item = value_add_object(points, NULL);
         put_solution(view, item, &point->at, branch->cycles);
         if (branch->cycles)
-            value_put(item, "multipliers", orbit_multipliers_value(arena, &point->multipliers));
+            value_put(item, "multipliers",
+                      orbit_multipliers_value(view->arena, &point->multipliers));
         value_put(item, "stable", stable_value(point));
         value_put_number(item, branch->cycles ? "unstable_multipliers" : "unstable_roots",
                          point->unstable);
         if (point->bifurcation)
-            value_put(item, "special", special_key(arena, point));
+            value_put_string(item, "special", special_key(point));
     }
-    value_put(record, "points", points);
-    return record;
 }
 
-static const struct value *regime_value(const struct diagram_view *view,
-                                        const struct regime *regime) {
-    struct value *record = value_object(view->arena), *attractors = value_array(view->arena);
+static void put_regime(struct value *record, const struct diagram_view *view,
+                       const struct regime *regime) {
     value_put(record, "range", value_pair(view->arena, regime->range.lower, regime->range.upper));
+    struct value *attractors = value_add_array(record, "attractors");
     for (int a = 0; a < regime->attractors.count; a++) {
         const int branch = regime->attractors.items[a].branch;
         struct value *item = value_add_object(attractors, NULL);
@@ -100,12 +94,9 @@ static const struct value *regime_value(const struct diagram_view *view,
                          view->diagram->branches.items[branch].cycles ? "cycle" : "equilibrium");
         put_branch_number(view, item, branch);
     }
-    value_put(record, "attractors", attractors);
-    return record;
 }
 
 static void add_rows(const struct diagram_view *view, int index, struct value *rows) {
-    struct arena *arena = view->arena;
     const struct diagram_branch *branch = &view->diagram->branches.items[index];
     for (int k = 0; k < branch->points.count; k++) {
         const struct diagram_point *point = &branch->points.items[k];
@@ -116,7 +107,7 @@ static void add_rows(const struct diagram_view *view, int index, struct value *r
         value_put_number(row, "period", branch->cycles ? point->at.period : NAN);
         value_put(row, "stable", stable_value(point));
         value_put_number(row, "unstable", point->unstable);
-        value_put(row, "special", special_key(arena, point));
+        value_put_string(row, "special", special_key(point));
         value_put_state(row, "min", view->model, point->at.min);
         value_put_state(row, "max", view->model, point->at.max);
     }
@@ -133,13 +124,14 @@ void branch_put_data(const struct diagram_view *view, enum format format, struct
     struct value *equilibria = value_add_array(data, "equilibria"),
                  *cycles = value_add_array(data, "cycles");
     for (int r = 0; r < diagram->regimes.count; r++)
-        value_append(regimes, regime_value(view, &diagram->regimes.items[r]));
+        put_regime(value_add_object(regimes, NULL), view, &diagram->regimes.items[r]);
     for (int s = 0; s < diagram->bifurcations.count; s++)
-        value_append(special, special_value(view, diagram->bifurcations.items[s]));
+        put_special(value_add_object(special, NULL), view, diagram->bifurcations.items[s]);
     for (int s = 0; s < diagram->branches.count; s++)
         if (format == FORMAT_JSON)
-            value_append(diagram->branches.items[s].cycles ? cycles : equilibria,
-                         branch_value(view, s));
+            put_branch(
+                value_add_object(diagram->branches.items[s].cycles ? cycles : equilibria, NULL),
+                view, s);
         else if (format == FORMAT_CSV)
             add_rows(view, s, rows);
     result->rows = rows;

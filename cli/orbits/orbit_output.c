@@ -66,26 +66,23 @@ const struct value *orbit_multipliers_value(struct arena *arena,
                                             const struct multipliers *multipliers) {
     struct value *values = value_array(arena);
     for (int i = 0; i < multipliers->count; i++)
-        value_append(values, value_complex(arena, multipliers->values[i]));
+        value_put_complex(values, NULL, multipliers->values[i]);
     return values;
 }
 
-static const struct value *profile_value(struct arena *arena, const struct model *model,
-                                         const struct profile *profile) {
-    struct value *object = value_object(arena), *states = value_object(arena);
+/* In JSON as columns, and for CSV, unless `rows` is NULL, as rows. */
+static void put_profile(struct value *object, struct value *rows, const struct model *model,
+                        struct profile profile) {
+    value_put(object, "t", value_numbers(object->arena, profile.times, profile.count, 1));
+    struct value *states = value_add_object(object, "state");
     for (int i = 0; i < model->visible_count; i++)
-        value_put(states, model->state_names[i],
-                  value_numbers(arena, profile->states + i, profile->count, model->state_count));
-    value_put(object, "t", value_numbers(arena, profile->times, profile->count, 1));
-    value_put(object, "state", states);
-    return object;
-}
-
-static void add_rows(const struct model *model, const struct profile *profile, struct value *rows) {
-    for (long row = 0; row < profile->count; row++) {
+        value_put(
+            states, model->state_names[i],
+            value_numbers(object->arena, profile.states + i, profile.count, model->state_count));
+    for (long row = 0; rows && row < profile.count; row++) {
         struct value *record = value_add_object(rows, NULL);
-        value_put_number(record, "t", profile->times[row]);
-        value_put_state(record, "state", model, profile->states + row * model->state_count);
+        value_put_number(record, "t", profile.times[row]);
+        value_put_state(record, "state", model, profile.states + row * model->state_count);
     }
 }
 
@@ -151,12 +148,10 @@ void orbits_describe(const struct session *session, periodic_orbit_list orbits, 
         for (int i = 0; i < model->visible_count; i++)
             means[i] = creal(orbit_harmonic(&orbit->orbit, i, 0));
         struct value *record = orbit_value(arena, model, orbit, means);
-        if (session->format != FORMAT_TEXT) {
-            const struct profile profile = sample(arena, &orbit->orbit, step);
-            value_put(record, "profile", profile_value(arena, model, &profile));
-            if (session->format == FORMAT_CSV && !result->rows)
-                add_rows(model, &profile, rows);
-        }
+        if (session->format != FORMAT_TEXT)
+            put_profile(value_add_object(record, "profile"),
+                        session->format == FORMAT_CSV ? rows : NULL, model,
+                        sample(arena, &orbit->orbit, step));
         value_append(list, record);
         if (result->rows)
             document_add(result->prose, BLOCK_PARAGRAPH, "Orbit %d is %s, with period %.8g.", k + 1,

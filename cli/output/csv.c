@@ -69,17 +69,10 @@ static void fill(struct csv_table *table, struct arena *scratch, const char *pat
     if (value->kind == VALUE_COMPLEX) {
         fill_part(table, scratch, path, heading, "re", value_number(scratch, creal(value->pair)));
         fill_part(table, scratch, path, heading, "im", value_number(scratch, cimag(value->pair)));
-    } else if (value->kind == VALUE_NUMBERS) {
-        for (long i = 0; i < value->numbers.count; i++)
-            fill_part(table, scratch, path, heading, arena_format(scratch, "%ld", i + 1),
-                      value_number(scratch, value->numbers.items[i * value->numbers.stride]));
-    } else if (value->kind == VALUE_ARRAY || value->kind == VALUE_OBJECT) {
-        for (int i = 0; i < value->members.count; i++) {
-            const struct value_member *member = &value->members.items[i];
-            fill_part(table, scratch, path, heading,
-                      member->key ? member->key : arena_format(scratch, "%d", i + 1),
-                      member->value);
-        }
+    } else if (value->kind == VALUE_OBJECT) {
+        for (int i = 0; i < value->members.count; i++)
+            fill_part(table, scratch, path, heading, value->members.items[i].key,
+                      value->members.items[i].value);
     } else {
         find_column(table, path, heading)->value = *value;
     }

@@ -1,4 +1,4 @@
-#include "cli/output/file.h"
+#include "cli/session.h"
 
 #include <errno.h>
 #include <signal.h>
@@ -6,8 +6,6 @@
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
-
-#include "cli/session.h"
 
 /* Temporary files to remove if the program is interrupted or runs out of memory. */
 enum { MOST_OPEN = 8 };

@@ -24,15 +24,6 @@ const struct value *value_number(struct arena *arena, double number) {
     return stored(arena, (struct value){.kind = VALUE_NUMBER, .number = number});
 }
 
-const struct value *value_complex(struct arena *arena, double complex pair) {
-    return stored(arena, (struct value){.kind = VALUE_COMPLEX, .pair = pair});
-}
-
-const struct value *value_string(struct arena *arena, const char *string) {
-    return string ? stored(arena, (struct value){.kind = VALUE_STRING, .string = string})
-                  : value_null();
-}
-
 const struct value *value_numbers(struct arena *arena, const double *items, long count,
                                   long stride) {
     return stored(arena, (struct value){.kind = VALUE_NUMBERS, .numbers = {items, count, stride}});
@@ -78,11 +69,14 @@ void value_put_count(struct value *object, const char *key, int count) {
 }
 
 void value_put_complex(struct value *object, const char *key, double complex pair) {
-    value_put(object, key, value_complex(object->arena, pair));
+    value_put(object, key,
+              stored(object->arena, (struct value){.kind = VALUE_COMPLEX, .pair = pair}));
 }
 
 void value_put_string(struct value *object, const char *key, const char *string) {
-    value_put(object, key, value_string(object->arena, string));
+    value_put(object, key,
+              string ? stored(object->arena, (struct value){.kind = VALUE_STRING, .string = string})
+                     : value_null());
 }
 
 void value_put_format(struct value *object, const char *key, const char *format, ...) {

@@ -46,8 +46,6 @@ struct value {
 const struct value *value_null(void);
 const struct value *value_boolean(bool boolean);
 const struct value *value_number(struct arena *arena, double number);
-const struct value *value_complex(struct arena *arena, double complex pair);
-const struct value *value_string(struct arena *arena, const char *string);
 const struct value *value_numbers(struct arena *arena, const double *items, long count,
                                   long stride);
 /* An object of the user's states by name. */
@@ -84,7 +82,7 @@ void csv_write_text(FILE *out, const char *text);
 void csv_write_number(FILE *out, double number);
 
 /* An array of objects, a row each. A nested object gives columns "key.member" (under "state" and
- * "at", just "member"), an array "key.1", "key.2", and a complex number "key.re", "key.im". The
+ * "at", just "member"), and a complex number "key.re", "key.im". The
  * columns are those of the records together, in order of appearance. `records` may be empty if
  * `empty_header` is set. */
 void csv_write_records(FILE *out, const struct value *records, const char *empty_header);

@@ -16,7 +16,6 @@ enum trace_style {
     TRACE_FILLED_MARKS, /* points */
     TRACE_OPEN_MARKS,
     TRACE_DOTS,     /* very many tiny points */
-    TRACE_BANDS,    /* shades the full height between x[0] and x[1], x[2] and x[3], ... */
     TRACE_POLYGONS, /* shaded; a NaN ends one */
     TRACE_HEAT,     /* z on a regular grid of x and y, y fastest; NaN is left blank */
 };

@@ -41,7 +41,7 @@ static void write_pen(const struct script *script, const struct trace *trace) {
     if (trace_is_line(trace)) {
         fprintf(script->out, " lw %g dt %s", layout_line_width(trace),
                 trace->style == TRACE_DASHED ? "(8,6)" : "1");
-    } else if (trace_is_shading(trace)) {
+    } else if (trace->style == TRACE_POLYGONS) {
         fputs(" fs solid 1 noborder", script->out);
     } else {
         fprintf(script->out, " pt %d ps %g", trace->style == TRACE_OPEN_MARKS ? 6 : 7,
@@ -57,7 +57,7 @@ static void write_legend_entry(const struct script *script, const struct legend_
         write_spot(script, "from", left);
         write_spot(script, "to", right);
         write_pen(script, &sample);
-    } else if (trace_is_shading(&sample)) {
+    } else if (sample.style == TRACE_POLYGONS) {
         fputs("set object rectangle", script->out);
         write_spot(script, "from", (struct spot){left.x, left.y - 5});
         write_spot(script, "to", (struct spot){right.x, right.y + 5});
@@ -136,9 +136,9 @@ static void write_traces(const struct script *script, const struct panel_layout 
             continue;
         }
         fprintf(out, ", '-' using %s with %s", panel->spatial ? "1:2:3" : "1:2",
-                trace_is_line(trace)      ? "lines"
-                : trace_is_shading(trace) ? "filledcurves closed"
-                                          : "points");
+                trace_is_line(trace)             ? "lines"
+                : trace->style == TRACE_POLYGONS ? "filledcurves closed"
+                                                 : "points");
         write_pen(script, trace);
     }
     fputc('\n', out);

@@ -23,7 +23,7 @@ unsigned layout_colour(const struct trace *trace) {
         return 0x999999;
     const int count = sizeof palette / sizeof *palette;
     const unsigned colour = trace->colour < 0 ? 0 : palette[trace->colour % count];
-    if (!trace_is_shading(trace))
+    if (trace->style != TRACE_POLYGONS)
         return colour;
     unsigned tint = 0;
     for (int shift = 0; shift < 24; shift += 8)
@@ -149,8 +149,7 @@ static void fit_ranges(struct panel_layout *layout) {
         for (int i = 0; i < trace->points.count; i++) {
             const struct plot_point point = trace->points.items[i];
             cover(&layout->x, point.x);
-            if (trace->style != TRACE_BANDS)
-                cover(&layout->y, point.y);
+            cover(&layout->y, point.y);
             if (layout->spatial || trace->style == TRACE_HEAT)
                 cover(&layout->z, point.z);
         }
@@ -194,7 +193,7 @@ static double flow_legend(struct arena *arena, struct panel_layout *layout) {
 }
 
 static int layer(const struct trace *trace) {
-    if (trace->style == TRACE_HEAT || trace_is_shading(trace))
+    if (trace->style == TRACE_HEAT || trace->style == TRACE_POLYGONS)
         return 0;
     return trace->style == TRACE_GUIDE ? 1 : trace_is_marks(trace) ? 3 : 2;
 }

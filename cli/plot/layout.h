@@ -32,7 +32,7 @@ struct panel_layout {
     struct axis x, y, z; /* with their ranges filled in */
     struct spot corner, size;
     double most_ticks[3];
-    /* Shading first and marks last. Bands have become polygons, and points that make no visible
+    /* Shading first and marks last. Points that make no visible
      * difference are gone. */
     LIST(struct trace *) traces;
     LIST(struct legend_entry) legend;
@@ -71,10 +71,6 @@ static inline bool trace_is_line(const struct trace *trace) {
 
 static inline bool trace_is_marks(const struct trace *trace) {
     return trace->style == TRACE_FILLED_MARKS || trace->style == TRACE_OPEN_MARKS;
-}
-
-static inline bool trace_is_shading(const struct trace *trace) {
-    return trace->style == TRACE_BANDS || trace->style == TRACE_POLYGONS;
 }
 
 static inline int trace_heat_rows(const struct trace *trace) {

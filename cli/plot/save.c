@@ -6,7 +6,6 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "cli/output/file.h"
 #include "cli/plot/layout.h"
 #include "cli/session.h"
 

@@ -86,22 +86,6 @@ static void thin_points(struct arena *arena, const struct panel_layout *panel,
     }
 }
 
-static void outline_bands(const struct panel_layout *panel, const struct trace *trace,
-                          struct trace *kept) {
-    kept->style = TRACE_POLYGONS;
-    for (int i = 0; i + 1 < trace->points.count; i += 2) {
-        const double left = larger(panel->x.lower, trace->points.items[i].x);
-        const double right = smaller(panel->x.upper, trace->points.items[i + 1].x);
-        if (!(left < right))
-            continue;
-        for (int corner = 0; corner < 4; corner++)
-            trace_add_point(kept,
-                            (struct plot_point){corner == 1 || corner == 2 ? right : left,
-                                                corner < 2 ? panel->y.lower : panel->y.upper, 0});
-        trace_break(kept);
-    }
-}
-
 struct trace *layout_thin(struct arena *arena, const struct panel_layout *panel,
                           const struct trace *trace, double resolution) {
     struct trace *kept = ARENA_NEW(arena, struct trace, 1);
@@ -109,8 +93,6 @@ struct trace *layout_thin(struct arena *arena, const struct panel_layout *panel,
                            .title = trace->title};
     if (trace->style == TRACE_HEAT)
         kept->points = trace->points;
-    else if (trace->style == TRACE_BANDS)
-        outline_bands(panel, trace, kept);
     else if (trace_is_line(trace) || trace->style == TRACE_POLYGONS)
         thin_lines(panel, trace, resolution, kept);
     else

@@ -33,7 +33,8 @@ static void write_model(struct session *session, struct document *article) {
     for (length = cut ? MOST_SOURCE_BYTES : length; cut && length && source[length] != '\n';)
         length--;
     document_add(article, BLOCK_SECTION, "The model");
-    symbols_write_equations(article, session->model);
+    symbols_write_definitions(article, session->model, DEFINE_EQUATION, "The equations are");
+    symbols_write_definitions(article, session->model, DEFINE_LET, "where");
     write_parameters(article, session->model);
     document_add(article, BLOCK_PARAGRAPH,
                  cut ? "The model file begins:" : "The model file reads:");

@@ -1,7 +1,5 @@
 #include "cli/report/report.h"
 
-#include "runtime/base/numbers.h"
-
 enum { MOST_STATES = 6, MOST_BLOCKS = 10, TERMS_ON_A_LINE = 5, WIDEST_ROW = 140 };
 
 struct block_terms {

@@ -2,8 +2,6 @@
 
 #include <stdlib.h>
 
-#include "runtime/base/numbers.h"
-
 enum { MOST_TERMS = 60 };
 
 /* Adds minor * factor * lambda^power * exp(-lambda delays[delay]). */

@@ -1,6 +1,5 @@
 #include <string.h>
 
-#include "cli/output/file.h"
 #include "cli/report/report.h"
 
 static const char *model_name(const struct command *command) {

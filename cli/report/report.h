@@ -4,6 +4,7 @@
 
 #include "cli/analysis/analysis.h"
 #include "cli/report/article.h"
+#include "codegen/formula.h"
 
 /* The article is whole even where an analysis failed, and says so there. */
 enum exit_status compose_article(struct session *session, struct document *article);
@@ -34,8 +35,8 @@ struct markup symbols_parameter(struct arena *arena, const struct model *model, 
 struct markup symbols_lag(struct arena *arena, const struct model *model, int lag);
 /* At an equilibrium. Its texts are NULL if it is too long to read. */
 struct markup symbols_entry(struct arena *arena, const struct model *model, int entry);
-/* The equations, with the definitions that they use. */
-void symbols_write_equations(struct document *article, const struct model *model);
+void symbols_write_definitions(struct document *article, const struct model *model,
+                               enum definition_kind kind, const char *introduction);
 
 /* The linearisation at an equilibrium, written out. */
 /* Whether the model is small, with discrete delays and no helper states. */

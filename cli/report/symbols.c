@@ -2,8 +2,6 @@
 
 #include <string.h>
 
-#include "codegen/formula.h"
-
 /* A longer formula would be wider than TeX can measure. */
 enum { MOST_DEFINITIONS = 40, LONGEST_FORMULA = 1500 };
 
@@ -31,8 +29,8 @@ struct markup symbols_entry(struct arena *arena, const struct model *model, int 
     return is_readable(text.latex) && text.mathml ? text : (struct markup){NULL, NULL};
 }
 
-static void write_definitions(struct document *article, const struct model *model,
-                              enum definition_kind kind, const char *introduction) {
+void symbols_write_definitions(struct document *article, const struct model *model,
+                               enum definition_kind kind, const char *introduction) {
     struct arena *arena = article->arena;
     const formula_list latex = formula_definitions(arena, model, NOTATION_LATEX, kind);
     const formula_list mathml = formula_definitions(arena, model, NOTATION_MATHML, kind);
@@ -51,9 +49,4 @@ static void write_definitions(struct document *article, const struct model *mode
     if (shown < latex.count)
         document_add(article, BLOCK_PARAGRAPH, "Left out, as too many or too long: %d of %d.",
                      latex.count - shown, latex.count);
-}
-
-void symbols_write_equations(struct document *article, const struct model *model) {
-    write_definitions(article, model, DEFINE_EQUATION, "The equations are");
-    write_definitions(article, model, DEFINE_LET, "where");
 }

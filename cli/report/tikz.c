@@ -75,7 +75,7 @@ static void write_trace(const struct tikz_canvas *canvas, const struct trace *tr
     for (int k = 0, run = 0; k < trace->points.count; k++) {
         const struct spot at = on_page(canvas->panel, trace->points.items[k]);
         if (isnan(trace->points.items[k].x)) {
-            fputs(trace_is_shading(trace) ? "\\pF\n" : "\\pS\n", out);
+            fputs(trace->style == TRACE_POLYGONS ? "\\pF\n" : "\\pS\n", out);
             run = 0;
         } else if (trace_is_marks(trace)) {
             write_mark(out, trace, at);
@@ -188,7 +188,7 @@ static void write_legend_entry(const struct tikz_canvas *canvas, const struct le
     open_pen(canvas->out, &sample);
     if (trace_is_line(&sample))
         write_stroke(canvas->out, "", left, right);
-    else if (trace_is_shading(&sample))
+    else if (sample.style == TRACE_POLYGONS)
         write_stroke(canvas->out, "line width=10pt,line cap=butt", left, right);
     else
         write_mark(canvas->out, &sample, (struct spot){right.x - 5, left.y});

@@ -87,19 +87,12 @@ static const char *column_name(const struct model *model, int index) {
                                         : model->output_names[index - model->visible_count];
 }
 
-static void write_header(const struct rows *rows) {
-    fputc('t', rows->out);
-    for (int i = 1; i < rows->columns; i++) {
-        fputc(',', rows->out);
-        csv_write_text(rows->out, column_name(rows->model, i - 1));
-    }
-    fputc('\n', rows->out);
-}
-
 static void write_row(const struct rows *rows) {
     char *at = rows->line;
-    if (rows->count == 0)
-        write_header(rows);
+    for (int i = 0; i < rows->columns && rows->count == 0; i++) {
+        csv_write_text(rows->out, i ? column_name(rows->model, i - 1) : "t");
+        fputc(i + 1 < rows->columns ? ',' : '\n', rows->out);
+    }
     for (int i = 0; i < rows->columns; i++) {
         if (isfinite(rows->kept[i]))
             at += decimal_format(rows->kept[i], at);

@@ -32,24 +32,21 @@ static void add_number(uint64_t *digest, double number) {
     add_text(digest, text);
 }
 
-static void add_overrides(uint64_t *digest, const struct command *command, const char *name) {
-    add_text(digest, name);
-    for (int i = 0; i < command->given.count; i++)
-        if (strcmp(command->given.items[i].flag->name, name) == 0)
-            add_text(digest, command->given.items[i].argument);
-}
-
 uint64_t sweep_digest(const struct session *session, const struct sweep *sweep) {
     static const char *const methods[] = {
         [METHOD_AUTOMATIC] = "auto", [METHOD_EXPLICIT] = "explicit", [METHOD_STIFF] = "stiff"};
+    static const char *const options[] = {"set", "at", "history"};
     const struct model *model = session->model;
     const struct problem *problem = &sweep->problem;
     uint64_t digest = 0xcbf29ce484222325;
     for (int i = 0; program_input_text(session->program, i); i++)
         (i ? add_table : add_text)(&digest, program_input_text(session->program, i));
-    add_overrides(&digest, session->command, "set");
-    add_overrides(&digest, session->command, "at");
-    add_overrides(&digest, session->command, "history");
+    for (int k = 0; k < 3; k++) {
+        const struct overrides given =
+            command_arguments(session->arena, session->command, options[k]);
+        for (int i = -1; i < given.count; i++)
+            add_text(&digest, i < 0 ? options[k] : given.texts[i]);
+    }
     for (int axis = 0; axis < sweep->grid.axis_count; axis++) {
         const struct grid_axis *along = &sweep->grid.axes[axis];
         add_text(&digest, model->parameters[along->parameter].name);

@@ -1,7 +1,6 @@
 /* From the command line to what a sweep computes. */
 #include "cli/sweep/sweep.h"
 #include "runtime/spectrum/spectrum.h"
-#include <string.h>
 
 static const double MOST_POINTS = 1e9;
 

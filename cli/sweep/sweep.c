@@ -1,6 +1,5 @@
 /* --sweep: where the rows go. */
 #include "cli/sweep/sweep.h"
-#include "cli/output/file.h"
 #include <errno.h>
 #include <inttypes.h>
 #include <stdlib.h>

@@ -85,15 +85,16 @@ bool sweep_read_row(const struct sweep_table *table, const char *line,
     return true;
 }
 
-static void put_state(struct arena *arena, struct value *object, const struct model *model,
-                      const char *key, const double *state) {
-    value_put(object, key, isnan(state[0]) ? value_null() : value_state(arena, model, state));
+static void put_state(struct value *object, const struct model *model, const char *key,
+                      const double *state) {
+    value_put(object, key,
+              isnan(state[0]) ? value_null() : value_state(object->arena, model, state));
 }
 
 static const struct value *describe_roots(struct arena *arena, int count, const double *parts) {
     struct value *roots = value_array(arena);
     for (int k = 0; k < count && !isnan(parts[2 * k]); k++)
-        value_append(roots, value_complex(arena, CMPLX(parts[2 * k], parts[2 * k + 1])));
+        value_put_complex(roots, NULL, CMPLX(parts[2 * k], parts[2 * k + 1]));
     return isnan(parts[0]) ? value_null() : roots;
 }
 
@@ -103,19 +104,18 @@ static const struct value *describe(struct arena *arena, const struct sweep *swe
     const struct record_layout layout = sweep->layout;
     const double *values = record->values;
     const int exponents = sweep->problem.tangent_count;
-    struct value *object = value_object(arena), *at = value_object(arena);
+    struct value *object = value_object(arena), *at = value_add_object(object, "at");
     for (int axis = 0; axis < sweep->grid.axis_count; axis++)
         value_put_number(at, parameter_name(sweep, axis),
                          grid_value(&sweep->grid, record->point, axis));
-    value_put(object, "at", at);
     if (sweep->root_count) {
         value_put(object, "roots", describe_roots(arena, sweep->root_count, values + layout.roots));
-        put_state(arena, object, model, "equilibrium", values + layout.equilibrium);
+        put_state(object, model, "equilibrium", values + layout.equilibrium);
     }
     if (sweep->simulates) {
-        put_state(arena, object, model, "min", values + layout.least);
-        put_state(arena, object, model, "max", values + layout.most);
-        put_state(arena, object, model, "mean", values + layout.mean);
+        put_state(object, model, "min", values + layout.least);
+        put_state(object, model, "max", values + layout.most);
+        put_state(object, model, "mean", values + layout.mean);
         value_put_number(object, "period", values[layout.period]);
     }
     if (exponents) {
