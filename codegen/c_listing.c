@@ -3,7 +3,7 @@
 
 #include "codegen/c_text.h"
 #include "codegen/compiled.h"
-#include "codegen/print.h"
+#include "codegen/formula.h"
 #include "codegen/program.h"
 #include "codegen/system.h"
 

@@ -2,7 +2,7 @@
 #ifndef DDEC_C_TEXT_H
 #define DDEC_C_TEXT_H
 
-#include "codegen/kernels.h"
+#include "codegen/layout.h"
 #include "lexer/text.h"
 
 /* Identifiers for the elements of u and p, in code that people are to read. */

@@ -75,7 +75,3 @@ const char *program_kernel_source(struct arena *arena, const struct model *model
     text_add(&source, text_string(&unit.functions));
     return written ? source.bytes : NULL;
 }
-
-const char *program_kernel_name(enum kernel kernel) {
-    return kernel_name(kernel);
-}

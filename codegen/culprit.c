@@ -1,6 +1,6 @@
 /* Why a kernel gave no finite value. This is the one place where a graph is interpreted. */
 #include "codegen/compiled.h"
-#include "codegen/kernels.h"
+#include "codegen/layout.h"
 #include "lexer/text.h"
 
 struct arguments {

@@ -5,7 +5,7 @@
 #include "codegen/system.h"
 #include "lexer/limits.h"
 
-enum progress { PROGRESS_NONE, PROGRESS_BUSY, PROGRESS_DONE };
+enum lowering_progress { PROGRESS_NONE, PROGRESS_BUSY, PROGRESS_DONE };
 
 /* The values of the arguments and loop variables in scope. */
 struct locals {
@@ -18,7 +18,7 @@ struct element {
     int symbol, indices[LIMIT_INDICES];
     const struct definition *definition;
     struct node *loop_values[LIMIT_INDICES];
-    enum progress progress;
+    enum lowering_progress progress;
     struct node *node; /* a parameter's leaf, a state's rate, or a let's value */
     int state;
     int latest_event; /* to assign it, counted from 1 */
@@ -26,7 +26,7 @@ struct element {
 };
 
 struct symbol_family {
-    enum progress progress;
+    enum lowering_progress progress;
     LIST(const struct definition *) definitions;
     LIST(struct element *) elements;
     const struct data_table *table;

@@ -1,6 +1,6 @@
-#include "codegen/gamma_terms.h"
-
+/* An integrand as a sum of gamma kernels, each times a function of the past. */
 #include "codegen/delay.h"
+#include "codegen/system.h"
 #include "lexer/limits.h"
 
 enum { MAX_TERMS = 4096 };

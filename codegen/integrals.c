@@ -3,7 +3,7 @@
 #include <gsl/gsl_integration.h>
 
 #include "codegen/delay.h"
-#include "codegen/gamma_terms.h"
+#include "codegen/system.h"
 #include "codegen/tape.h"
 #include "lexer/limits.h"
 #include "lexer/text.h"

@@ -1,6 +1,6 @@
-#include "codegen/kernels.h"
-
+/* What each kernel computes, as nodes. */
 #include "codegen/derivative.h"
+#include "codegen/layout.h"
 
 static const char *const descriptions[KERNEL_COUNT][2] = {
     [KERNEL_DERIVE] = {"dde_derive", "Updates the constants from the parameters; out must be p."},

@@ -4,19 +4,13 @@
 #include "lexer/limits.h"
 #include "lexer/text.h"
 
-/* A lag while its delayed values are being counted. */
-struct lag_draft {
-    struct model_lag lag;
-    struct node *delay;
-};
-
 struct layout_builder {
     struct layout *layout;
     struct arena *arena;
     struct tape tape;   /* of everything that reads the states */
     int equation_steps; /* the first so many belong to the equations */
     int *lag_at_step;   /* for the step of a delay: one more than its lag */
-    LIST(struct lag_draft) lags;
+    LIST(struct model_lag) lags;
     int first_stored;
 };
 
@@ -61,7 +55,7 @@ static void check_delay(const struct layout_builder *builder, const struct node 
     }
 }
 
-static void draft_lag(struct layout_builder *builder, int step, int depth, int variable) {
+static void add_lag(struct layout_builder *builder, int step, int depth, int variable) {
     const struct node *delayed = builder->tape.steps[step].node;
     struct node *delay = delayed->operands[0];
     const enum lag_kind kind = node_is_constant(delay)     ? LAG_CONSTANT
@@ -72,7 +66,8 @@ static void draft_lag(struct layout_builder *builder, int step, int depth, int v
                                   .integral = variable - 1,
                                   .in_equations = step < builder->equation_steps,
                                   .place = place_of_span(delayed->place)};
-    LIST_PUSH(builder->arena, builder->lags, {lag, delay});
+    LIST_PUSH(builder->arena, builder->lags, lag);
+    LIST_PUSH(builder->arena, builder->layout->delays, delay);
 }
 
 /* Each integral has a variable of its own, numbered from 1. */
@@ -94,10 +89,10 @@ static void find_lags(struct layout_builder *builder) {
         check_delay(builder, step->node);
         int *lag = &builder->lag_at_step[step->operands[0]];
         if (!*lag) {
-            draft_lag(builder, i, depths[i], variables[i]);
+            add_lag(builder, i, depths[i], variables[i]);
             *lag = builder->lags.count;
         }
-        builder->lags.items[*lag - 1].lag.delayed_count++;
+        builder->lags.items[*lag - 1].delayed_count++;
         depths[i]++;
     }
 }
@@ -105,15 +100,12 @@ static void find_lags(struct layout_builder *builder) {
 static void place_lags(struct layout_builder *builder) {
     struct layout *layout = builder->layout;
     struct model *model = &layout->model;
-    struct model_lag *lags = ARENA_NEW(builder->arena, struct model_lag, builder->lags.count);
+    struct model_lag *lags = builder->lags.items;
     for (int k = 0; k < builder->lags.count; k++) {
-        const struct lag_draft *draft = &builder->lags.items[k];
-        lags[k] = draft->lag;
         lags[k].first_delayed = model->delayed_count;
-        lags[k].slot = lags[k].kind == LAG_CONSTANT ? store(builder, draft->delay)
+        lags[k].slot = lags[k].kind == LAG_CONSTANT ? store(builder, layout->delays.items[k])
                                                     : model->variable_lag_count++;
         model->delayed_count += lags[k].delayed_count;
-        LIST_PUSH(builder->arena, layout->delays, draft->delay);
     }
     model->lags = lags;
     model->lag_count = builder->lags.count;

@@ -49,6 +49,24 @@ node_list layout_pulse_signs(const struct layout *layout, enum kernel kernel);
 /* A state's history, else its init, else `none`. */
 struct node *layout_history(const struct system *system, int state);
 
+/* out[targets[k]] = values[k], in this order. */
+struct kernel_block {
+    node_list values;
+    LIST(int) targets;
+};
+
+struct kernel_plan {
+    struct kernel_block *blocks;
+    int block_count;
+    bool selects; /* only the block that the first extra names is run */
+    unsigned reach;
+};
+
+struct kernel_plan kernel_plan(struct layout *layout, enum kernel kernel);
+/* Its name in C, and a sentence on what it writes. */
+const char *kernel_name(enum kernel kernel);
+const char *kernel_purpose(enum kernel kernel);
+
 static inline struct model_place place_of_span(struct span span) {
     return (struct model_place){span.source, span.start, span.length};
 }

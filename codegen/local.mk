@@ -6,12 +6,12 @@ libddec_a_SOURCES += \
 	codegen/derivative.c codegen/derivative.h codegen/gradient.c \
 	codegen/elements.c codegen/expansion.h codegen/lower.c \
 	codegen/graph.c codegen/graph.h \
-	codegen/integrals.c codegen/gamma_terms.c codegen/gamma_terms.h \
+	codegen/integrals.c codegen/gamma_terms.c \
 	codegen/c_listing.c \
 	codegen/express.c codegen/formula.c codegen/formula.h \
-	codegen/print.c codegen/print.h codegen/print_name.c \
+	codegen/print.c codegen/print_name.c \
 	codegen/jit.c \
-	codegen/kernels.c codegen/kernels.h \
+	codegen/kernels.c \
 	codegen/layout.c codegen/layout.h codegen/roles.c codegen/switches.c \
 	codegen/program.c codegen/program.h codegen/pulses.c \
 	codegen/system.c codegen/system.h \

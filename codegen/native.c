@@ -13,7 +13,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "codegen/program.h"
+#include "codegen/compiled.h"
 #include "config.h"
 
 enum { LIBRARY_DESCRIPTOR = 3 }; /* in the compiler's process */
@@ -44,7 +44,7 @@ static void write_lane_kernel(FILE *out, const struct model *model, enum kernel 
     const int extras = kernel == KERNEL_HELD_RATES ? model->switch_count : 0;
     const int inputs = (1 + tangent) * model->input_count + extras;
     const int outputs = model->state_count + (tangent ? model->variable_lag_count : 0);
-    const char *name = program_kernel_name(kernel);
+    const char *name = kernel_name(kernel);
     fprintf(out,
             "void lanes_%s(const double *restrict t, const double *restrict u,\n"
             "const double *restrict p, double *restrict out) {\n"
@@ -66,7 +66,7 @@ static void write_source(FILE *out, const struct native_request *request, const 
         fprintf(out, "static inline double %s(double x) { return __builtin_%s(x); }\n", exact[i],
                 exact[i]);
     for (enum kernel kernel = 0; kernel < KERNEL_COUNT; kernel++) {
-        const char *name = program_kernel_name(kernel);
+        const char *name = kernel_name(kernel);
         if (request->single & KERNEL_BIT(kernel))
             fprintf(out,
                     "static inline __attribute__((always_inline))\n"
@@ -191,7 +191,7 @@ struct native *native_start(struct arena *arena, const struct native_request *re
 
 static void *find(const struct native *native, const char *prefix, enum kernel kernel) {
     return dlsym(native->library,
-                 arena_format(native->arena, "%s_%s", prefix, program_kernel_name(kernel)));
+                 arena_format(native->arena, "%s_%s", prefix, kernel_name(kernel)));
 }
 
 static void load(struct native *native) {

@@ -1,7 +1,9 @@
-#include "codegen/print.h"
-
+/* The one printer of expressions. LaTeX and MathML come as bare fragments of mathematics; the
+ * LaTeX needs amsmath and amssymb only. Names stay text in both. */
 #include <math.h>
 #include <string.h>
+
+#include "codegen/formula.h"
 
 struct printer {
     struct text *text;

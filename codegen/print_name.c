@@ -1,6 +1,6 @@
 #include <string.h>
 
-#include "codegen/print.h"
+#include "codegen/formula.h"
 #include "lexer/unicode.h"
 
 static void add_latex_greek(struct text *text, const struct greek *greek) {

@@ -100,10 +100,6 @@ const struct model *program_model(struct program *program) {
     return &program->models.items[0]->layout.model;
 }
 
-const char *program_source_text(struct program *program) {
-    return program->diagnostics.sources.items[0].text;
-}
-
 const char *program_input_text(struct program *program, int index) {
     for (int k = 0; k < program->diagnostics.sources.count; k++)
         if (!program->diagnostics.sources.items[k].is_option && !index--)

@@ -41,16 +41,14 @@ const struct model *program_variant(struct program *program, const char *setting
 
 /* The index of the parameter that a user means by this name (τ₁ is τ1), or -1. */
 int program_find_parameter(struct program *program, const char *name);
-/* The model file, decoded to UTF-8. */
-const char *program_source_text(struct program *program);
-/* The text of each file that was read: the model, then its tables. NULL past the last. */
+
+/* Each file that was read, as UTF-8: the model, then its tables. NULL past the last. */
 const char *program_input_text(struct program *program, int index);
 
 /* C that compiles alone, calls only the maths library, and rounds as the prepared kernels do if
  * nothing is contracted or reordered. NULL past a limit. */
 const char *program_kernel_source(struct arena *arena, const struct model *model,
                                   kernel_set kernels);
-const char *program_kernel_name(enum kernel kernel);
 
 /* A lag's delay as the user would write it: "tau1 + tau2". */
 const char *program_lag_text(const struct model *model, int lag);

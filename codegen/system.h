@@ -74,4 +74,18 @@ struct ast *express_node(struct arena *arena, const struct system *system, const
 /* "x[1,2]" as a name with indices. */
 struct ast *express_name(struct arena *arena, const char *name);
 
+/* factor * s^order * exp(-rate*s) * signal(t - s) */
+struct gamma_term {
+    struct node *factor, *rate, *signal;
+    int order;
+};
+
+struct gamma_terms {
+    LIST(struct gamma_term) list;
+    const struct node *obstacle; /* if not NULL, the part that has no such form */
+};
+
+/* Parameters that turn out to fix an order become structural. */
+struct gamma_terms gamma_terms_of(struct system *system, struct node *integrand);
+
 #endif

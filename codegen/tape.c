@@ -81,7 +81,8 @@ void tape_rewrite(struct rewriter *rewriter, struct node **roots, int root_count
     for (int i = 0; i < tape.count; i++) {
         const struct tape_step *step = &tape.steps[i];
         struct node *operands[MAX_OPERANDS];
-        step_gather(step, images, operands);
+        for (int k = 0; k < MAX_OPERANDS; k++)
+            operands[k] = step->operands[k] < 0 ? NULL : images[step->operands[k]];
         graph->place = step->node->operands[0] ? step->node->place : place;
         images[i] = rewriter->rule(rewriter, step->node, operands);
         if (!images[i])

@@ -33,13 +33,6 @@ static inline bool step_is_end(const struct tape_step *step) {
     return step->operands[0] < 0;
 }
 
-/* Picks out a step's operands from an array with a node for each step; NULL for those it lacks. */
-static inline void step_gather(const struct tape_step *step, struct node *const *images,
-                               struct node *operands[MAX_OPERANDS]) {
-    for (int k = 0; k < MAX_OPERANDS; k++)
-        operands[k] = step->operands[k] < 0 ? NULL : images[step->operands[k]];
-}
-
 /* A rewriting of graphs. Embed it first in a struct that holds what the rule needs. */
 struct rewriter {
     struct graph *graph;

@@ -14,13 +14,13 @@ libddec_a_SOURCES += \
 	runtime/spectrum/blocks.c runtime/spectrum/blocks.h \
 	runtime/spectrum/bounds.c runtime/spectrum/bounds.h \
 	runtime/spectrum/perturbation.c runtime/spectrum/perturbation.h \
-	runtime/spectrum/count.c runtime/spectrum/count.h \
+	runtime/spectrum/count.c \
 	runtime/spectrum/refine.c runtime/spectrum/refine.h \
-	runtime/spectrum/estimates.h runtime/spectrum/collocation.c runtime/spectrum/arnoldi.c \
+	runtime/spectrum/collocation.c runtime/spectrum/arnoldi.c \
 	runtime/spectrum/near_axis.c runtime/spectrum/stability.c runtime/spectrum/roots.c \
 	runtime/spectrum/kernel_survey.c runtime/spectrum/kernel_survey.h \
 	runtime/equilibria/steady.c runtime/equilibria/steady.h \
-	runtime/equilibria/solver.c runtime/equilibria/solver.h \
+	runtime/equilibria/solver.c \
 	runtime/equilibria/continuum.c \
 	runtime/equilibria/balance.c \
 	runtime/equilibria/representative.c \

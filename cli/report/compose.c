@@ -27,7 +27,7 @@ static void write_parameters(struct document *article, const struct model *model
 }
 
 static void write_model(struct session *session, struct document *article) {
-    const char *source = program_source_text(session->program);
+    const char *source = program_input_text(session->program, 0);
     size_t length = strlen(source);
     const bool cut = length > MOST_SOURCE_BYTES;
     for (length = cut ? MOST_SOURCE_BYTES : length; cut && length && source[length] != '\n';)

@@ -7,8 +7,8 @@
 #include <stdlib.h>
 
 #include "runtime/base/numbers.h"
+#include "runtime/spectrum/blocks.h"
 #include "runtime/spectrum/bounds.h"
-#include "runtime/spectrum/estimates.h"
 
 enum { MOST_AT_ONE_SHIFT = 24, RESTARTS = 1 };
 /* Relative to a Ritz value. It can be loose, as Newton's method follows. */

@@ -65,27 +65,11 @@ static inline double complex term_value(const struct linearisation *linear,
            by_delay[2 * linear->terms[k].delay + linear->terms[k].neutral];
 }
 
-static double complex diagonal_value(const struct characteristic *delta, int order) {
-    return order == 0 ? delta->lambda : order == 1;
-}
-
-void characteristic_dense(const struct characteristic *delta, int order, double complex *matrix) {
-    const struct linearisation *linear = delta->linear;
-    const long n = linear->size;
-    const double complex *by_delay = multipliers(delta, order);
-    memset(matrix, 0, (size_t)(n * n) * sizeof *matrix);
-    for (long i = 0; i < n; i++)
-        matrix[i * n + i] = diagonal_value(delta, order);
-    for (int k = 0; k < linear->term_count; k++)
-        matrix[linear->terms[k].row * n + linear->terms[k].column] +=
-            term_value(linear, by_delay, k);
-}
-
 void characteristic_apply(const struct characteristic *delta, int order,
                           const double complex *vector, double complex *product) {
     const struct linearisation *linear = delta->linear;
     const double complex *by_delay = multipliers(delta, order);
-    const double complex diagonal = diagonal_value(delta, order);
+    const double complex diagonal = order == 0 ? delta->lambda : order == 1;
     for (int i = 0; i < linear->size; i++)
         product[i] = diagonal * vector[i];
     for (int k = 0; k < linear->term_count; k++)

@@ -15,8 +15,7 @@ struct characteristic *characteristic_create(struct arena *arena,
 /* Chooses lambda for all that follows. */
 void characteristic_at(struct characteristic *delta, double complex lambda);
 
-/* The derivative of this order in lambda (0: Delta itself), as a dense matrix or times a vector. */
-void characteristic_dense(const struct characteristic *delta, int order, double complex *matrix);
+/* The derivative of this order in lambda (0: Delta itself), times a vector. */
 void characteristic_apply(const struct characteristic *delta, int order,
                           const double complex *vector, double complex *product);
 /* The change of Delta along a slope, times a vector. */

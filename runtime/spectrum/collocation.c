@@ -7,8 +7,8 @@
 #include "runtime/algebra/dense.h"
 #include "runtime/base/numbers.h"
 #include "runtime/numerics/lagrange.h"
+#include "runtime/spectrum/blocks.h"
 #include "runtime/spectrum/bounds.h"
-#include "runtime/spectrum/estimates.h"
 
 /* Past this the eigenvalues cost more than finding the remaining roots from the count. */
 enum { LARGEST_GENERATOR = 100 };

@@ -2,11 +2,10 @@
  *     (arg det Delta(a) - arg det(Delta(lambda)/lambda) at infinity) / pi,
  * with the argument followed continuously: up the line until no root can lie higher, then to the
  * right until lambda^n dominates. The perturbation bound limits each step. */
-#include "runtime/spectrum/count.h"
-
 #include <float.h>
 
 #include "runtime/base/numbers.h"
+#include "runtime/spectrum/blocks.h"
 #include "runtime/spectrum/bounds.h"
 #include "runtime/spectrum/perturbation.h"
 

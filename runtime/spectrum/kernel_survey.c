@@ -6,7 +6,7 @@
 
 enum { SAMPLES = 4096 };
 
-struct probe {
+struct kernel_probe {
     const struct model *model;
     const double *constants;
     double *inputs;
@@ -15,7 +15,7 @@ struct probe {
     gsl_integration_glfixed_table *rules[RULE_COUNT];
 };
 
-static double integrand_at(const struct probe *probe, double fraction) {
+static double integrand_at(const struct kernel_probe *probe, double fraction) {
     double value = 0;
     probe->inputs[probe->model->input_count + 1] = probe->lower + fraction * probe->width;
     probe->model->kernels[KERNEL_INTEGRAND](0, probe->inputs, probe->constants, &value);
@@ -27,7 +27,7 @@ struct sums {
     double sum, size;
 };
 
-static struct sums gauss_sums(struct probe *probe, int rule) {
+static struct sums gauss_sums(struct kernel_probe *probe, int rule) {
     const size_t nodes = (size_t)FEWEST_NODES << rule;
     if (!probe->rules[rule])
         probe->rules[rule] = gsl_integration_glfixed_table_alloc(nodes);
@@ -51,7 +51,8 @@ static double sample_place(double k) {
 }
 
 /* The test is relative, so even a kernel whose far tail alone is sampled shows. */
-static struct kernel_survey survey_one(struct probe *probe, const double *places, int index) {
+static struct kernel_survey survey_one(struct kernel_probe *probe, const double *places,
+                                       int index) {
     double sum = 0, size = 0, peak = 0;
     int first = 0, last = 0;
     probe->inputs[probe->model->input_count] = index;
@@ -78,7 +79,7 @@ static struct kernel_survey survey_one(struct probe *probe, const double *places
 }
 
 /* A steady past of the model's own scale, but no special one, lays the kernels bare. */
-static void make_up_inputs(struct arena *arena, const struct probe *probe) {
+static void make_up_inputs(struct arena *arena, const struct kernel_probe *probe) {
     const struct model *model = probe->model;
     const int n = model->state_count;
     double *history = ARENA_NEW(arena, double, n);
@@ -92,9 +93,9 @@ static void make_up_inputs(struct arena *arena, const struct probe *probe) {
 struct kernel_survey kernel_survey(const struct arena *like, const struct model *model,
                                    const double *constants) {
     struct arena *arena = arena_scratch(like);
-    struct probe probe = {model, constants,
-                          .inputs =
-                              ARENA_NEW(arena, double, model->input_count + model->extra_count)};
+    struct kernel_probe probe = {
+        model, constants,
+        .inputs = ARENA_NEW(arena, double, model->input_count + model->extra_count)};
     double *limits = ARENA_NEW(arena, double, 2 * model->integral_count);
     double *places = ARENA_NEW(arena, double, 2 * SAMPLES + 1); /* of edges and samples by turns */
     for (int k = 0; k <= 2 * SAMPLES; k++)

@@ -6,8 +6,6 @@
 #include "runtime/base/numbers.h"
 #include "runtime/spectrum/blocks.h"
 #include "runtime/spectrum/bounds.h"
-#include "runtime/spectrum/count.h"
-#include "runtime/spectrum/estimates.h"
 
 #include "runtime/spectrum/refine.h"
 #include "runtime/spectrum/spectrum.h"

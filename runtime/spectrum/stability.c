@@ -1,7 +1,6 @@
 #include "runtime/base/numbers.h"
 #include "runtime/spectrum/blocks.h"
 #include "runtime/spectrum/bounds.h"
-#include "runtime/spectrum/count.h"
 #include "runtime/spectrum/spectrum.h"
 
 /* Relative to the modulus of a root on the axis: the first distance of the lines beside it. */
