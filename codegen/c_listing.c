@@ -36,7 +36,7 @@ static void add_comment(struct listing *listing, const struct node *node) {
         express_node(listing->text.arena, &listing->layout->system, node, COMMENT_SIZE);
     if (ast) {
         text_add(&listing->text, " /* ");
-        print_expression(&listing->text, NOTATION_DDE, ast);
+        text_add(&listing->text, print_expression(listing->text.arena, NOTATION_DDE, ast));
         text_add(&listing->text, " */");
     }
     text_add_char(&listing->text, '\n');

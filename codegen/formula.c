@@ -7,7 +7,6 @@
 #include "codegen/system.h"
 #include "lexer/limits.h"
 #include "lexer/tokens.h"
-#include "parser/table.h"
 
 enum { READABLE_SIZE = 400 };
 
@@ -17,21 +16,14 @@ static const struct layout *layout_of(const struct model *model) {
     return (const struct layout *)model;
 }
 
-static const char *text_of(struct arena *arena, enum notation notation, const struct ast *ast) {
-    struct text text = {.arena = arena};
-    if (ast)
-        print_expression(&text, notation, ast);
-    return text.bytes;
-}
-
 const char *formula_name(struct arena *arena, enum notation notation, const char *name) {
-    return text_of(arena, notation, express_name(arena, name));
+    return print_expression(arena, notation, express_name(arena, name));
 }
 
 static const char *text_of_node(struct arena *arena, const struct model *model,
                                 enum notation notation, const struct node *node) {
-    return text_of(arena, notation,
-                   express_node(arena, &layout_of(model)->system, node, READABLE_SIZE));
+    return print_expression(arena, notation,
+                            express_node(arena, &layout_of(model)->system, node, READABLE_SIZE));
 }
 
 const char *formula_rate(struct arena *arena, const struct model *model, enum notation notation,
@@ -161,8 +153,8 @@ static struct formula formula_of(struct arena *arena, enum notation notation,
     struct text ranges = {.arena = arena};
     target.primed = definition->kind == DEFINE_EQUATION;
     print_ranges(&ranges, notation, definition->ranges);
-    return (struct formula){text_of(arena, notation, &target),
-                            text_of(arena, notation, value_to_write(arena, definition)),
+    return (struct formula){print_expression(arena, notation, &target),
+                            print_expression(arena, notation, value_to_write(arena, definition)),
                             ranges.bytes};
 }
 
@@ -187,17 +179,10 @@ static void write_opening(struct text *file, const struct syntax *syntax,
     }
     const struct trigger *trigger = &syntax->events.items[definition->event];
     text_format(file, "%s %s", token_words[TOKEN_AT - TOKEN_AND + trigger->kind],
-                text_of(file->arena, NOTATION_DDE, trigger->value));
+                print_expression(file->arena, NOTATION_DDE, trigger->value));
     if (trigger->from)
-        text_format(file, " from %s", text_of(file->arena, NOTATION_DDE, trigger->from));
+        text_format(file, " from %s", print_expression(file->arena, NOTATION_DDE, trigger->from));
     text_add(file, ": ");
-}
-
-static void write_event_ranges(struct text *file, const struct trigger *trigger) {
-    if (trigger->ranges.count == 0)
-        return;
-    text_add(file, " for ");
-    print_ranges(file, NOTATION_DDE, trigger->ranges);
 }
 
 /* The comments that open the source, which usually say where the model comes from. */
@@ -228,9 +213,13 @@ const char *formula_model_file(struct arena *arena, const struct model *model) {
             write_opening(&file, &system->checked->syntax, definition);
         text_format(&file, "%s = %s%s%s", formula.left, formula.right,
                     formula.ranges ? " for " : "", formula.ranges ? formula.ranges : "");
-        if (definition->kind == DEFINE_JUMP &&
-            (k + 1 == list.count || definition[1].statement != definition->statement))
-            write_event_ranges(&file, &system->checked->syntax.events.items[definition->event]);
+        if (definition->kind != DEFINE_JUMP ||
+            (k + 1 < list.count && definition[1].statement == definition->statement))
+            continue;
+        const struct ast_list ranges =
+            system->checked->syntax.events.items[definition->event].ranges;
+        text_add(&file, ranges.count ? " for " : "");
+        print_ranges(&file, NOTATION_DDE, ranges);
     }
     text_add_char(&file, '\n');
     return file.bytes;

@@ -10,7 +10,8 @@
  */
 enum notation { NOTATION_DDE, NOTATION_LATEX, NOTATION_MATHML };
 
-void print_expression(struct text *text, enum notation notation, const struct ast *ast);
+/* NULL if `ast` is. */
+const char *print_expression(struct arena *arena, enum notation notation, const struct ast *ast);
 /* Ranges, separated by commas. */
 void print_ranges(struct text *text, enum notation notation, struct ast_list ranges);
 /* A name, with digits or what follows a _ as its subscript; `indices` are already printed. */

@@ -5,7 +5,6 @@
 #include "codegen/expansion.h"
 #include "codegen/tape.h"
 #include "lexer/text.h"
-#include "parser/table.h"
 
 /* Relative to an index: how far rounding may leave it from a whole number. */
 static const double INDEX_ROUNDING = 1e-13;
@@ -100,7 +99,7 @@ static bool report_missing(struct expander *expansion, const struct ast *referen
     diagnostics_error(
         expansion->diagnostics, reference->span, "index out of range: there is no %s",
         expansion_name(expansion, reference->index, indices, reference->indices.count));
-    return !expansion->diagnostics->dropping;
+    return expansion->diagnostics->last != NULL;
 }
 
 static void hint_extent(struct expander *expansion, int symbol) {

@@ -209,9 +209,10 @@ static void print_named(const struct printer *printer, const struct ast *ast) {
         print_binder(printer, ast);
     else if (ast->meaning == MEANING_FUNCTION)
         print_function(printer, ast);
+    else if (ast->meaning == MEANING_CONSTANT && isinf(ast->number))
+        print_number(printer, ast->number);
     else
-        ast->meaning == MEANING_CONSTANT &&isinf(ast->number) ? print_number(printer, ast->number)
-                                                              : print_reference(printer, ast);
+        print_reference(printer, ast);
 }
 
 static enum precedence precedence_as_printed(const struct printer *printer, const struct ast *ast) {
@@ -258,8 +259,11 @@ static void print(const struct printer *printer, const struct ast *ast, enum pre
         put_close(printer);
 }
 
-void print_expression(struct text *text, enum notation notation, const struct ast *ast) {
-    print(&(struct printer){text, notation}, ast, PRECEDENCE_OR);
+const char *print_expression(struct arena *arena, enum notation notation, const struct ast *ast) {
+    struct text text = {.arena = arena};
+    if (ast)
+        print(&(struct printer){&text, notation}, ast, PRECEDENCE_OR);
+    return text.bytes;
 }
 
 void print_ranges(struct text *text, enum notation notation, struct ast_list ranges) {

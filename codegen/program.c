@@ -4,8 +4,6 @@
 #include "codegen/tape.h"
 #include "lexer/diagnostics.h"
 #include "lexer/tokens.h"
-#include "parser/ode.h"
-#include "parser/parse.h"
 
 /* XPPAUT's names ignore case, and are kept in lower case. */
 static const char *in_model_case(struct arena *arena, const struct checked_model *checked,

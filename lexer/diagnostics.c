@@ -8,31 +8,12 @@
 
 enum { CONTEXT_BYTES = 70, QUOTE_BYTES = 60 };
 
-int diagnostics_add_source(struct diagnostics *diagnostics, struct source source) {
-    LIST_PUSH(diagnostics->arena, diagnostics->sources, source);
-    return diagnostics->sources.count - 1;
-}
-
-static int count_pending(const struct diagnostics *diagnostics, enum severity severity) {
-    int count = 0;
-    for (int k = 0; k < diagnostics->pending.count; k++)
-        count += diagnostics->pending.items[k].severity == severity;
-    return count;
-}
-
 bool diagnostics_are_full(const struct diagnostics *diagnostics) {
-    return diagnostics->error_count && count_pending(diagnostics, SEVERITY_ERROR) >= LIMIT_ERRORS;
+    return diagnostics->pending_counts[SEVERITY_ERROR] >= LIMIT_ERRORS;
 }
 
-static bool is_repeat(const struct diagnostics *diagnostics, enum severity severity,
-                      struct span span) {
-    for (int k = 0; k < diagnostics->pending.count; k++) {
-        const struct diagnostic *earlier = &diagnostics->pending.items[k];
-        if (earlier->severity == severity && earlier->span.source == span.source &&
-            earlier->span.start == span.start)
-            return true;
-    }
-    return false;
+static bool comes_after(struct span a, struct span b) {
+    return a.source != b.source ? a.source > b.source : a.start > b.start;
 }
 
 void diagnostics_add(struct diagnostics *diagnostics, enum severity severity, struct span span,
@@ -41,34 +22,36 @@ void diagnostics_add(struct diagnostics *diagnostics, enum severity severity, st
         diagnostics->error_count++;
         diagnostics->blames_file |= !diagnostics->sources.items[span.source].is_option;
     }
-    diagnostics->dropping = count_pending(diagnostics, severity) >= LIMIT_ERRORS ||
-                            is_repeat(diagnostics, severity, span);
-    if (diagnostics->dropping)
+    diagnostics->last = NULL;
+    if (diagnostics->pending_counts[severity] >= LIMIT_ERRORS)
         return;
+    struct diagnostic **link = &diagnostics->pending;
+    for (; *link && !comes_after((*link)->span, span); link = &(*link)->next)
+        if ((*link)->severity == severity && !comes_after(span, (*link)->span))
+            return;
     va_list arguments;
     va_start(arguments, format);
     const char *message = arena_vformat(diagnostics->arena, format, arguments);
     va_end(arguments);
-    LIST_PUSH(diagnostics->arena, diagnostics->pending,
-              (struct diagnostic){.severity = severity, .span = span, .message = message});
+    const struct diagnostic item = {severity, span, message, .next = *link};
+    *link = diagnostics->last = ARENA_COPY(diagnostics->arena, struct diagnostic, &item, 1);
+    diagnostics->pending_counts[severity]++;
 }
 
 void diagnostics_hint(struct diagnostics *diagnostics, const char *format, ...) {
-    if (diagnostics->dropping)
+    if (!diagnostics->last)
         return;
     va_list arguments;
     va_start(arguments, format);
-    diagnostics->pending.items[diagnostics->pending.count - 1].hint =
-        arena_vformat(diagnostics->arena, format, arguments);
+    diagnostics->last->hint = arena_vformat(diagnostics->arena, format, arguments);
     va_end(arguments);
 }
 
 void diagnostics_note(struct diagnostics *diagnostics, struct span span, const char *note) {
-    if (diagnostics->dropping)
+    if (!diagnostics->last)
         return;
-    struct diagnostic *last = &diagnostics->pending.items[diagnostics->pending.count - 1];
-    last->related = span;
-    last->note = note;
+    diagnostics->last->related = span;
+    diagnostics->last->note = note;
 }
 
 const char *diagnostics_quote(const struct diagnostics *diagnostics, struct span span) {
@@ -88,11 +71,6 @@ static void paint(const struct diagnostics *diagnostics, struct text *out, const
         text_format(out, "\033[%sm", code);
 }
 
-static void repeat(struct text *out, char character, int count) {
-    for (int i = 0; i < count; i++)
-        text_add_char(out, character);
-}
-
 /* The line of a span, cut to the part around it, and a caret below. */
 static void show_line(const struct diagnostics *diagnostics, struct text *out, struct span span,
                       int line, const char *colour) {
@@ -109,11 +87,10 @@ static void show_line(const struct diagnostics *diagnostics, struct text *out, s
     const int indent = (int)strlen(lead) + unicode_show(out, first, at);
     const int width = unicode_show(out, at, marked);
     unicode_show(out, marked, last);
-    text_add(out, *last && *last != '\n' ? "...\n      | " : "\n      | ");
-    repeat(out, ' ', indent);
+    text_format(out, "%s\n      | %*s", *last && *last != '\n' ? "..." : "", indent, "");
     paint(diagnostics, out, colour);
-    text_add_char(out, '^');
-    repeat(out, '~', width - 1);
+    for (int k = 0; k < width || k == 0; k++)
+        text_add_char(out, k ? '~' : '^');
     paint(diagnostics, out, "0");
     text_add_char(out, '\n');
 }
@@ -144,24 +121,9 @@ static void show(const struct diagnostics *diagnostics, struct text *out, enum s
         show_line(diagnostics, out, span, line, colours[severity]);
 }
 
-static bool comes_after(struct span a, struct span b) {
-    return a.source != b.source ? a.source > b.source : a.start > b.start;
-}
-
-static void sort_by_place(struct diagnostic *items, int count) {
-    for (int k = 1; k < count; k++)
-        for (int i = k; i > 0 && comes_after(items[i - 1].span, items[i].span); i--) {
-            const struct diagnostic later = items[i - 1];
-            items[i - 1] = items[i];
-            items[i] = later;
-        }
-}
-
 void diagnostics_flush(struct diagnostics *diagnostics) {
     struct text out = {.arena = diagnostics->arena};
-    sort_by_place(diagnostics->pending.items, diagnostics->pending.count);
-    for (int k = 0; k < diagnostics->pending.count; k++) {
-        const struct diagnostic *item = &diagnostics->pending.items[k];
+    for (const struct diagnostic *item = diagnostics->pending; item; item = item->next) {
         show(diagnostics, &out, item->severity, item->span, item->message);
         if (item->hint) {
             text_add(&out, "      = hint: ");
@@ -175,5 +137,6 @@ void diagnostics_flush(struct diagnostics *diagnostics) {
         text_format(&out, "(stopped after %d errors)\n", LIMIT_ERRORS);
     if (out.length && diagnostics->out)
         fputs(out.bytes, diagnostics->out);
-    diagnostics->pending.count = 0;
+    diagnostics->pending = diagnostics->last = NULL;
+    memset(diagnostics->pending_counts, 0, sizeof diagnostics->pending_counts);
 }

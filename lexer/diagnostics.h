@@ -27,6 +27,7 @@ struct diagnostic {
     const char *message, *hint;
     struct span related; /* where `note` points, if there is one */
     const char *note;
+    struct diagnostic *next;
 };
 
 struct diagnostics {
@@ -34,13 +35,13 @@ struct diagnostics {
     FILE *out;
     bool colour;
     LIST(struct source) sources;
-    LIST(struct diagnostic) pending;
+    struct diagnostic *pending; /* in the order of their places */
+    struct diagnostic *last;    /* NULL if the last one was dropped, as a repeat or one too many */
+    int pending_counts[SEVERITY_NOTE];
     int error_count;  /* repeats included */
     bool blames_file; /* an error lies outside the command line */
-    bool dropping;    /* the last message was a repeat or one too many: so is its hint */
 };
 
-int diagnostics_add_source(struct diagnostics *diagnostics, struct source source);
 void diagnostics_add(struct diagnostics *diagnostics, enum severity severity, struct span span,
                      const char *format, ...) __attribute__((format(printf, 4, 5)));
 #define diagnostics_error(diagnostics, ...)                                                        \
@@ -66,6 +67,7 @@ static inline struct span span_join(struct span first, struct span last) {
  * source, or -1 after an error. "-" is standard input. A file that cannot be read is blamed on
  * `named_at`, if that is given. */
 int source_read(struct diagnostics *diagnostics, const char *path, const struct span *named_at);
+/* A zero follows the last of `bytes`. */
 int source_decode(struct diagnostics *diagnostics, const char *name, const char *bytes,
                   size_t length, bool is_option);
 

@@ -1,7 +1,6 @@
 libddec_a_SOURCES += \
 	lexer/diagnostics.c lexer/diagnostics.h \
 	lexer/dictionary.c lexer/dictionary.h \
-	lexer/greek.c \
 	lexer/limits.h \
 	lexer/scanner.l lexer/statements.c lexer/tokens.h \
 	lexer/source.c \

@@ -98,6 +98,7 @@ bool tokens_scan(struct diagnostics *diagnostics, const struct excerpt *excerpt,
             return false;
         LIST_PUSH(arena, list, token);
     }
-    *tokens = (struct tokens){list.items, list.count};
+    LIST_PUSH(arena, list, {TOKEN_END, excerpt_span(excerpt, excerpt->length, 0), {0}});
+    *tokens = (struct tokens){list.items, list.count - 1};
     return true;
 }

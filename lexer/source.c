@@ -18,23 +18,19 @@ static bool starts_with(struct file_bytes bytes, const char *mark, size_t length
     return bytes.length >= length && !memcmp(bytes.start, mark, length);
 }
 
-/* Without a mark, UTF-16 shows in the zero half of each ASCII character. */
-static const char *unmarked_wide_encoding(struct file_bytes bytes) {
-    size_t zeros[2] = {0, 0};
-    for (size_t i = 0; i < bytes.length; i++)
-        zeros[i % 2] += !bytes.start[i];
-    if (4 * zeros[1] > bytes.length && 8 * zeros[0] < zeros[1])
-        return "UTF-16LE";
-    return 4 * zeros[0] > bytes.length && 8 * zeros[1] < zeros[0] ? "UTF-16BE" : NULL;
-}
-
 /* NULL for UTF-8. */
 static const char *detect_encoding(struct file_bytes bytes) {
     if (starts_with(bytes, "\xFF\xFE\0\0", 4) || starts_with(bytes, "\0\0\xFE\xFF", 4))
         return "UTF-32";
     if (starts_with(bytes, "\xFF\xFE", 2) || starts_with(bytes, "\xFE\xFF", 2))
         return "UTF-16";
-    return memchr(bytes.start, 0, bytes.length) ? unmarked_wide_encoding(bytes) : NULL;
+    /* Without a mark, UTF-16 shows in the zero half of each ASCII character. */
+    size_t zeros[2] = {0, 0};
+    for (size_t i = 0; i < bytes.length; i++)
+        zeros[i % 2] += !bytes.start[i];
+    if (4 * zeros[1] > bytes.length && 8 * zeros[0] < zeros[1])
+        return "UTF-16LE";
+    return 4 * zeros[0] > bytes.length && 8 * zeros[1] < zeros[0] ? "UTF-16BE" : NULL;
 }
 
 static bool convert(struct arena *arena, const char *encoding, struct file_bytes bytes,
@@ -54,19 +50,21 @@ static bool convert(struct arena *arena, const char *encoding, struct file_bytes
 /* Text from two editors may be mixed, so each byte that is no part of UTF-8 is taken alone. */
 static void convert_stray_bytes(struct file_bytes bytes, struct text *out) {
     const char *spellings[128] = {0};
-    while (bytes.length) {
-        size_t taken = unicode_valid_length(bytes.start, bytes.length);
-        text_append(out, bytes.start, taken);
-        if (taken < bytes.length) {
-            const struct file_bytes stray = {bytes.start + taken++, 1};
-            const char **spelling = &spellings[*stray.start & 0x7F];
-            struct text one = {.arena = out->arena};
-            if (!*spelling)
-                *spelling = convert(out->arena, "WINDOWS-1252", stray, &one) ? one.bytes : "\uFFFD";
-            text_add(out, *spelling);
-        }
-        bytes = (struct file_bytes){bytes.start + taken, bytes.length - taken};
+    const char *end = bytes.start + bytes.length, *valid = bytes.start;
+    for (const char *at = valid; at < end;) {
+        const struct file_bytes stray = {at, 1};
+        unicode_next(&at);
+        if (!(*stray.start & 0x80) || at > stray.start + 1)
+            continue;
+        const char **spelling = &spellings[*stray.start & 0x7F];
+        struct text one = {.arena = out->arena};
+        if (!*spelling)
+            *spelling = convert(out->arena, "WINDOWS-1252", stray, &one) ? one.bytes : "\uFFFD";
+        text_append(out, valid, (size_t)(stray.start - valid));
+        text_add(out, *spelling);
+        valid = at;
     }
+    text_append(out, valid, (size_t)(end - valid));
 }
 
 /* The length of the line end at `text`, or 0. */
@@ -105,8 +103,8 @@ static const char *foreign_format(struct file_bytes bytes) {
 }
 
 static struct span whole_file(struct diagnostics *diagnostics, const char *name, bool is_option) {
-    const struct source empty = {name, "", 0, is_option};
-    return (struct span){diagnostics_add_source(diagnostics, empty), -1, 0};
+    LIST_PUSH(diagnostics->arena, diagnostics->sources, {name, "", 0, is_option});
+    return (struct span){diagnostics->sources.count - 1, -1, 0};
 }
 
 int source_decode(struct diagnostics *diagnostics, const char *name, const char *bytes,
@@ -128,8 +126,8 @@ int source_decode(struct diagnostics *diagnostics, const char *name, const char 
         diagnostics_hint(diagnostics, "save it as plain text (a table as CSV) in UTF-8");
         return -1;
     }
-    return diagnostics_add_source(diagnostics,
-                                  (struct source){name, text.bytes, (int)text.length, is_option});
+    LIST_PUSH(text.arena, diagnostics->sources, {name, text.bytes, (int)text.length, is_option});
+    return diagnostics->sources.count - 1;
 }
 
 /* Returns what went wrong, or NULL. */

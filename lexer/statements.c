@@ -97,7 +97,7 @@ static int statement_word(struct tokens tokens, int first) {
     return word_at(tokens, first, TOKEN_PARAM, TOKEN_WHEN);
 }
 
-/* Only `not` can be taken either way, in not(...): it is a name in a model that defines it. */
+/* not(x) could be the operator or a call. It is a call only if the model defines the name `not`. */
 struct statements statements_of(struct tokens tokens, bool have_words) {
     struct statements statements = {tokens, have_words, false};
     for (int k = 0; k < tokens.count; k++)

@@ -2,7 +2,6 @@
 
 #include <locale.h>
 #include <math.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -32,16 +31,14 @@ double text_to_number(const char *digits, char **end) {
     return value;
 }
 
-void text_add_number(struct text *text, double value) {
+const char *text_of_number(struct arena *arena, double value) {
     char digits[DECIMAL_SIZE];
-    if (isfinite(value))
-        decimal_format(value, digits);
-    else
-        snprintf(digits, sizeof digits, "%g", value);
-    char *exponent = strchr(digits, 'e');
-    text_append(text, digits, exponent ? (size_t)(exponent + 1 - digits) : strlen(digits));
-    if (exponent)
-        text_add_integer(text, strtol(exponent + 1, NULL, 10));
+    if (!isfinite(value))
+        return arena_format(arena, "%g", value);
+    const int length = decimal_format(value, digits), stem = (int)strcspn(digits, "e");
+    return stem == length
+               ? text_copy(arena, digits, (size_t)length)
+               : arena_format(arena, "%.*se%ld", stem, digits, strtol(digits + stem + 1, NULL, 10));
 }
 
 void text_format(struct text *text, const char *format, ...) {
@@ -59,8 +56,8 @@ char *text_copy(struct arena *arena, const char *bytes, size_t length) {
     return memcpy(ARENA_NEW(arena, char, length + 1), bytes, length);
 }
 
-const char *text_of_number(struct arena *arena, double value) {
-    struct text text = {.arena = arena};
-    text_add_number(&text, value);
-    return text.bytes;
+const char *text_look_up(const struct text_pair *pairs, const char *key) {
+    while (pairs->key && strcmp(pairs->key, key) != 0)
+        pairs++;
+    return pairs->value;
 }

@@ -35,15 +35,20 @@ static inline void text_add_char(struct text *text, char character) {
 }
 
 void text_add_integer(struct text *text, long value);
-/* The fewest digits that read back as the same number. */
-void text_add_number(struct text *text, double value);
 void text_format(struct text *text, const char *format, ...) __attribute__((format(printf, 2, 3)));
 /* Valid until the text next grows. */
 const char *text_string(const struct text *text);
 
 char *text_copy(struct arena *arena, const char *bytes, size_t length);
+/* The fewest digits that read back as the same number. */
 const char *text_of_number(struct arena *arena, double value);
 double text_to_number(const char *digits, char **end);
+
+/* The value of a key, or NULL. The pairs end with an empty one. */
+struct text_pair {
+    const char *key, *value;
+};
+const char *text_look_up(const struct text_pair *pairs, const char *key);
 
 static inline bool text_is_digit(char c) {
     return c >= '0' && c <= '9';

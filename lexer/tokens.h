@@ -48,7 +48,8 @@ struct tokens {
     int count;
 };
 
-/* Line ends are tokens of kind '\n'. False, after an error, if a limit is passed. */
+/* Line ends are tokens of kind '\n', and an uncounted TOKEN_END follows the last. False, after an
+ * error, if a limit is passed. */
 bool tokens_scan(struct diagnostics *diagnostics, const struct excerpt *excerpt,
                  struct tokens *tokens);
 
@@ -60,8 +61,8 @@ struct statements {
 };
 struct statements statements_of(struct tokens tokens, bool have_words);
 
-/* Takes the next statement: joins its lines and tells its words from its
- * names. Empty at the end. */
+/* Takes the next statement: joins its lines and tells its words from its names. Empty at the end.
+ */
 struct tokens statements_next(struct statements *statements);
 bool token_ends_operand(int kind);
 bool token_starts_operand(int kind);

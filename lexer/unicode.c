@@ -1,5 +1,6 @@
 #include "lexer/unicode.h"
 
+#include <stdlib.h>
 #include <string.h>
 #include <utf8proc.h>
 
@@ -8,7 +9,7 @@ enum { LONGEST_DECOMPOSITION = 18, REPLACEMENT = 0xFFFD };
 struct span excerpt_span(const struct excerpt *excerpt, int start, int length) {
     if (!excerpt->origins)
         return (struct span){excerpt->source, start, length};
-    /* Several bytes may come from one character: the span ends where the next one starts. */
+    /* One character may fold into several bytes: extend the span to the end of its last one. */
     const int *origins = excerpt->origins;
     int end = start + length;
     for (int k = 0; k < 64 && length && end < excerpt->length && origins[end] == origins[end - 1];
@@ -26,21 +27,6 @@ int unicode_next(const char **text) {
                                                    (utf8proc_ssize_t)strnlen(*text, 4), &code);
     *text += size > 0 ? size : 1;
     return size > 0 ? code : REPLACEMENT;
-}
-
-size_t unicode_valid_length(const char *bytes, size_t length) {
-    size_t valid = 0;
-    while (valid < length) {
-        utf8proc_int32_t code = 0;
-        const utf8proc_ssize_t size =
-            bytes[valid] & 0x80 ? utf8proc_iterate((const utf8proc_uint8_t *)bytes + valid,
-                                                   (utf8proc_ssize_t)(length - valid), &code)
-                                : 1;
-        if (size < 0)
-            break;
-        valid += (size_t)size;
-    }
-    return valid;
 }
 
 int unicode_split_accent(int code, int *accent) {
@@ -194,12 +180,29 @@ const char *unicode_compose(struct arena *arena, const char *name, size_t length
     const char *copy = text_copy(arena, name, length);
     if (!needs_folding(copy))
         return copy;
-    utf8proc_int32_t *codes = ARENA_NEW(arena, utf8proc_int32_t, length + 1);
-    const utf8proc_ssize_t count =
-        utf8proc_decompose((const utf8proc_uint8_t *)name, (utf8proc_ssize_t)length, codes,
-                           (utf8proc_ssize_t)length, UTF8PROC_COMPOSE);
-    if (count < 0 || (size_t)count > length ||
-        utf8proc_reencode(codes, count, UTF8PROC_COMPOSE) < 0)
-        return copy;
-    return (const char *)codes;
+    char *composed = (char *)utf8proc_NFC((const utf8proc_uint8_t *)copy);
+    if (composed)
+        copy = text_copy(arena, composed, strlen(composed));
+    free(composed);
+    return copy;
+}
+
+static const struct greek alphabet[] = {
+    {"alpha", "α"},   {"beta", "β"},    {"gamma", "γ"},  {"delta", "δ"},    {"epsilon", "ε"},
+    {"zeta", "ζ"},    {"eta", "η"},     {"theta", "θ"},  {"iota", "ι"},     {"kappa", "κ"},
+    {"lambda", "λ"},  {"mu", "μ"},      {"nu", "ν"},     {"xi", "ξ"},       {"pi", "π"},
+    {"rho", "ρ"},     {"sigma", "σ"},   {"tau", "τ"},    {"upsilon", "υ"},  {"phi", "φ"},
+    {"chi", "χ"},     {"psi", "ψ"},     {"omega", "ω"},  {"varsigma", "ς"}, {"Gamma", "Γ"},
+    {"Delta", "Δ"},   {"Theta", "Θ"},   {"Lambda", "Λ"}, {"Xi", "Ξ"},       {"Pi", "Π"},
+    {"Sigma", "Σ"},   {"Upsilon", "Υ"}, {"Phi", "Φ"},    {"Psi", "Ψ"},      {"Omega", "Ω"},
+    {"omicron", "ο"},
+};
+
+const struct greek *greek_find(const char *text, size_t length) {
+    for (size_t k = 0; k < sizeof alphabet / sizeof *alphabet; k++) {
+        const char *spelling = *text & 0x80 ? alphabet[k].letter : alphabet[k].word;
+        if (strlen(spelling) == length && !memcmp(spelling, text, length))
+            return &alphabet[k];
+    }
+    return NULL;
 }

@@ -24,8 +24,6 @@ struct excerpt unicode_fold(struct arena *arena, const struct source *source, in
 const char *unicode_compose(struct arena *arena, const char *name, size_t length);
 /* Adds text with nothing in it that a terminal would obey. Returns its width in columns. */
 int unicode_show(struct text *out, const char *start, const char *end);
-/* The length of the longest start of `bytes` that is valid UTF-8. */
-size_t unicode_valid_length(const char *bytes, size_t length);
 /* The letter beneath an accent, or `code` itself unless it has exactly one. */
 int unicode_split_accent(int code, int *accent);
 /* The character at *text, which moves past it. A malformed byte gives U+FFFD. */

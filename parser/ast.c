@@ -2,12 +2,7 @@
 
 #include <string.h>
 
-static struct ast *create(struct arena *arena, enum ast_kind kind, struct span span) {
-    struct ast *ast = ARENA_NEW(arena, struct ast, 1);
-    ast->kind = kind;
-    ast->span = span;
-    return ast;
-}
+#define CREATE(arena, ...) ARENA_COPY(arena, struct ast, (&(struct ast){__VA_ARGS__}), 1)
 
 struct ast_list ast_append(struct ast_list list, struct ast *item) {
     if (list.last)
@@ -28,40 +23,30 @@ static struct ast *add_operand(struct ast *parent, struct ast *operand) {
 }
 
 struct ast *ast_number(struct arena *arena, struct span span, double number) {
-    struct ast *ast = create(arena, AST_NUMBER, span);
-    ast->number = number;
-    return ast;
+    return CREATE(arena, AST_NUMBER, .span = span, .number = number);
 }
 
 struct ast *ast_name(struct arena *arena, struct span span, const char *name) {
-    struct ast *ast = create(arena, AST_NAME, span);
-    ast->text = name;
-    return ast;
+    return CREATE(arena, AST_NAME, .span = span, .text = name);
 }
 
 struct ast *ast_unary(struct arena *arena, struct span span, enum op op, struct ast *operand) {
-    struct ast *ast = create(arena, AST_UNARY, span);
-    ast->op = op;
-    return add_operand(ast, operand);
+    return add_operand(CREATE(arena, AST_UNARY, op, .span = span), operand);
 }
 
 struct ast *ast_binary(struct arena *arena, struct ast *left, enum op op, struct ast *right) {
     const enum precedence level = operations[op].precedence;
     const bool associates = level != PRECEDENCE_POWER && level != PRECEDENCE_COMPARISON;
-    struct ast *chain = left;
-    if (left->kind != AST_CHAIN || ast_precedence(left) != level || !associates) {
-        chain = add_operand(create(arena, AST_CHAIN, left->span), left);
-        chain->op = op;
-    }
+    if (left->kind != AST_CHAIN || ast_precedence(left) != level || !associates)
+        left = add_operand(CREATE(arena, AST_CHAIN, op, .span = left->span), left);
     right->joint = op;
-    return add_operand(chain, right);
+    return add_operand(left, right);
 }
 
 struct ast *ast_range(struct arena *arena, struct span span, const char *name, struct ast *lower,
                       struct ast *upper) {
-    struct ast *ast = create(arena, AST_RANGE, span);
-    ast->text = name;
-    return add_operand(add_operand(ast, lower), upper);
+    return add_operand(add_operand(CREATE(arena, AST_RANGE, .span = span, .text = name), lower),
+                       upper);
 }
 
 struct ast *ast_call(struct ast *name, struct ast_list arguments) {

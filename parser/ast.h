@@ -58,6 +58,12 @@ enum definition_kind {
     DEFINE_JUMP, /* an assignment in an event */
 };
 
+struct data_table {
+    const char *path;
+    int row_count, column_count;
+    const double *values; /* row by row */
+};
+
 /* target = value for ranges */
 struct definition {
     enum definition_kind kind;

@@ -5,7 +5,6 @@
 
 #include "lexer/limits.h"
 #include "lexer/text.h"
-#include "parser/table.h"
 
 const char *check_describe(const struct symbol *symbol) {
     static const char *const kinds[] = {[DEFINE_PARAMETER] = "a parameter",
@@ -15,13 +14,10 @@ const char *check_describe(const struct symbol *symbol) {
     return symbol->is_function ? "a function" : symbol->is_table ? "a table" : kinds[symbol->kind];
 }
 
-static int find_index(const struct checked_model *model, const char *name) {
-    const int index = dictionary_get(&model->names, name, strlen(name));
-    return index >= 0 ? index : dictionary_get(&model->output_names, name, strlen(name));
-}
-
 struct symbol *check_find(const struct checked_model *model, const char *name) {
-    const int index = find_index(model, name);
+    int index = dictionary_get(&model->names, name, strlen(name));
+    if (index < 0)
+        index = dictionary_get(&model->output_names, name, strlen(name));
     return index < 0 ? NULL : &model->symbols.items[index];
 }
 
@@ -33,15 +29,6 @@ bool check_is_excused(const struct checked_model *model, const char *name) {
         if (!strcmp(model->syntax.excused.items[k], name))
             return true;
     return false;
-}
-
-static const char *nearest_symbol(const struct checked_model *model, const char *name,
-                                  enum definition_kind kind) {
-    LIST(const char *) names = {0};
-    for (int k = 0; k < model->symbols.count; k++)
-        if (model->symbols.items[k].kind == kind)
-            LIST_PUSH(model->diagnostics->arena, names, model->symbols.items[k].name);
-    return suggest_nearest(name, names.items, names.count);
 }
 
 static bool is_table(const struct definition *definition) {
@@ -108,14 +95,21 @@ static void declare(struct checked_model *model, const struct definition *defini
         report_clash(diagnostics, &symbol, earlier);
 }
 
-static void list_parameters(const struct checked_model *model) {
+/* Suggests the nearest name of this kind, or else lists the parameters. */
+static void hint_target(const struct checked_model *model, const char *name,
+                        enum definition_kind kind) {
     enum { MOST_LISTED = 20 };
     struct text list = {.arena = model->diagnostics->arena};
-    for (int k = 0, listed = 0; k < model->symbols.count && listed <= MOST_LISTED; k++)
-        if (model->symbols.items[k].kind == DEFINE_PARAMETER)
-            text_format(&list, "%s%s", list.length ? ", " : "",
-                        listed++ < MOST_LISTED ? model->symbols.items[k].name : "...");
-    if (list.length)
+    LIST(const char *) names = {0};
+    for (int k = 0; k < model->symbols.count; k++)
+        if (model->symbols.items[k].kind == kind)
+            LIST_PUSH(list.arena, names, model->symbols.items[k].name);
+    for (int k = 0; k < names.count && k <= MOST_LISTED; k++)
+        text_format(&list, "%s%s", k ? ", " : "", k < MOST_LISTED ? names.items[k] : "...");
+    const char *nearest = suggest_nearest(name, names.items, names.count);
+    if (nearest)
+        diagnostics_hint(model->diagnostics, "did you mean '%s'?", nearest);
+    else if (kind == DEFINE_PARAMETER && names.count)
         diagnostics_hint(model->diagnostics, "its parameters are %s", list.bytes);
 }
 
@@ -125,18 +119,13 @@ static void resolve_target(struct checked_model *model, const struct definition 
     struct ast *target = definition->target;
     const bool sets = definition->kind == DEFINE_PARAMETER;
     const enum definition_kind kind = sets ? DEFINE_PARAMETER : DEFINE_EQUATION;
-    const int index = find_index(model, target->text);
-    const struct symbol *symbol = index < 0 ? NULL : &model->symbols.items[index];
-    if (index < 0) {
+    const struct symbol *symbol = check_find(model, target->text);
+    if (!symbol) {
         if (check_is_excused(model, target->text))
             return;
         diagnostics_error(diagnostics, target->span, "the model has no %s '%s'",
                           sets ? "parameter" : "state", target->text);
-        const char *nearest = nearest_symbol(model, target->text, kind);
-        if (nearest)
-            diagnostics_hint(diagnostics, "did you mean '%s'?", nearest);
-        else if (sets)
-            list_parameters(model);
+        hint_target(model, target->text, kind);
     } else if (symbol->kind != kind) {
         diagnostics_error(diagnostics, target->span, "'%s' is %s, not a %s", target->text,
                           check_describe(symbol), sets ? "parameter" : "state");
@@ -155,7 +144,7 @@ static void resolve_target(struct checked_model *model, const struct definition 
                           symbol->index_count, target->indices.count);
     } else {
         target->meaning = MEANING_SYMBOL;
-        target->index = index;
+        target->index = (int)(symbol - model->symbols.items);
     }
 }
 

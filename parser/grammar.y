@@ -64,7 +64,8 @@ goal
 
 statement
     : word { parser->kind = $1; } definitions
-    | trigger ':' { $1.span = @1; parser_add_event(parser, $1); } definitions
+    | trigger ':' { $1.span = @1; LIST_PUSH(parser->arena, parser->syntax->events, $1); }
+      { parser->kind = DEFINE_JUMP; } definitions
     | equations
     ;
 
@@ -87,8 +88,8 @@ trigger
 /* A comma may end a statement, as it does in papers. */
 definitions
     : definition
-    | definitions FOR range { parser_add_range(parser, $3); }
-    | definitions ',' range { parser_add_range(parser, $3); }
+    | definitions FOR range { parser->ranges = ast_append(parser->ranges, $3); }
+    | definitions ',' range { parser->ranges = ast_append(parser->ranges, $3); }
     | definitions ',' definition
     | definitions ','
     ;
@@ -97,8 +98,8 @@ definition: reference '=' expression { REQUIRE(parser_define(parser, $1, $3)); }
 
 equations
     : equation
-    | equations FOR range { parser_add_range(parser, $3); }
-    | equations ',' range { parser_add_range(parser, $3); }
+    | equations FOR range { parser->ranges = ast_append(parser->ranges, $3); }
+    | equations ',' range { parser->ranges = ast_append(parser->ranges, $3); }
     | equations ',' equation
     | equations ','
     ;
@@ -112,7 +113,9 @@ range
     : NAME IN expression DOTS expression { $$ = ast_range(parser->arena, @1, $1->text, $3, $5); }
     ;
 
-expression: formula { $$ = $1; $$->span = @1; REQUIRE(parser_check_depth(parser, $$)); } ;
+expression
+    : formula { $$ = $1; $$->span = @1; REQUIRE(parser_check_depth(parser->diagnostics, @1, $$->depth)); }
+    ;
 
 formula
     : NUMBER                        { $$ = ast_number(parser->arena, @1, $1->number); }
@@ -202,5 +205,5 @@ static int yyreport_syntax_error(const yypcontext_t *context, struct parser *par
 /* Only a full stack comes here. */
 static void yyerror(const struct span *span, struct parser *parser, const char *message) {
     (void)message;
-    parser_refuse_nesting(parser->diagnostics, *span);
+    parser_check_depth(parser->diagnostics, *span, LIMIT_NESTING + 1);
 }

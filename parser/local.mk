@@ -3,10 +3,10 @@ AM_YFLAGS = -Wall -Wno-precedence
 libddec_a_SOURCES += \
 	parser/ast.c parser/ast.h \
 	parser/check.c parser/check.h parser/names.c \
-	parser/grammar.y parser/mistakes.c parser/parse.c parser/parse.h parser/parser.h \
+	parser/grammar.y parser/mistakes.c parser/parse.c parser/parser.h \
 	parser/ode.c parser/ode.h parser/ode_expression.c parser/ode_lines.c \
 	parser/operations.c parser/operations.h \
-	parser/table.c parser/table.h
+	parser/table.c
 
 vimsyntaxdir = $(datadir)/vim/vimfiles/syntax
 vimftdetectdir = $(datadir)/vim/vimfiles/ftdetect

@@ -2,13 +2,15 @@
 #include <string.h>
 
 #include "lexer/limits.h"
-#include "lexer/text.h"
 #include "parser/parser.h"
 
-void parser_refuse_nesting(struct diagnostics *diagnostics, struct span span) {
+bool parser_check_depth(struct diagnostics *diagnostics, struct span span, int depth) {
+    if (depth <= LIMIT_NESTING)
+        return true;
     diagnostics_error(diagnostics, span, "this is nested deeper than the limit of %d levels",
                       LIMIT_NESTING);
     diagnostics_hint(diagnostics, "give its inner parts names with let");
+    return false;
 }
 
 bool parser_hint_decimal_comma(struct diagnostics *diagnostics, int source, int offset) {
@@ -34,31 +36,23 @@ bool parser_hint_decimal_comma(struct diagnostics *diagnostics, int source, int 
     return true;
 }
 
-static const char *stray_hint(const char *text) {
-    static const char *const hints[][2] = {
-        {"%", "comments start with #, and a remainder is mod(a, b)"},
-        {"&", "write 'and'"},
-        {"|", "write 'or', or abs(x) for an absolute value"},
-        {"!", "write 'not'; the factorial of n is gamma(n + 1)"},
-        {"~", "write 'not', or != for 'is not equal to'"},
-        {"\"", "this quotation mark is not closed on its line"},
-        {"\\",
-         "write plain text, not LaTeX; a line continues after an operator or inside brackets"},
-        {".", "a statement ends without a full stop, and a product is written with * alone"},
-        {"?", "a choice is written if(condition, a, b)"},
-        {"`", "a derivative is written with an apostrophe: x'"},
-        {"√", "write sqrt(...)"},
-        {"∫", "write integral(s in a..b, ...)"},
-        {"∑", "write sum(j in 1..N, ...)"},
-        {"∂", "write x' or dx/dt"},
-        {"\uFFFD",
-         "a character was lost when the file was saved; type it again, and save as UTF-8"},
-    };
-    for (size_t k = 0; k < sizeof hints / sizeof *hints; k++)
-        if (!strncmp(text, hints[k][0], strlen(hints[k][0])))
-            return hints[k][1];
-    return NULL;
-}
+static const struct text_pair stray_hints[] = {
+    {"%", "comments start with #, and a remainder is mod(a, b)"},
+    {"&", "write 'and'"},
+    {"|", "write 'or', or abs(x) for an absolute value"},
+    {"!", "write 'not'; the factorial of n is gamma(n + 1)"},
+    {"~", "write 'not', or != for 'is not equal to'"},
+    {"\"", "this quotation mark is not closed on its line"},
+    {"\\", "write plain text, not LaTeX; a line continues after an operator or inside brackets"},
+    {".", "a statement ends without a full stop, and a product is written with * alone"},
+    {"?", "a choice is written if(condition, a, b)"},
+    {"`", "a derivative is written with an apostrophe: x'"},
+    {"√", "write sqrt(...)"},
+    {"∫", "write integral(s in a..b, ...)"},
+    {"∑", "write sum(j in 1..N, ...)"},
+    {"∂", "write x' or dx/dt"},
+    {"\uFFFD", "a character was lost when the file was saved; type it again, and save as UTF-8"},
+    {0}};
 
 static void report_stray(struct diagnostics *diagnostics, struct span span) {
     const char *text = diagnostics_quote(diagnostics, span), *rest = text;
@@ -67,8 +61,8 @@ static void report_stray(struct diagnostics *diagnostics, struct span span) {
         diagnostics_error(diagnostics, span, "'%s' has no meaning here", text);
     else
         diagnostics_error(diagnostics, span, "'%s' (U+%04X) has no meaning here", text, code);
-    if (stray_hint(text))
-        diagnostics_hint(diagnostics, "%s", stray_hint(text));
+    if (text_look_up(stray_hints, text))
+        diagnostics_hint(diagnostics, "%s", text_look_up(stray_hints, text));
 }
 
 static int closer_of(int opener) {
@@ -84,10 +78,8 @@ bool parser_check_tokens(struct diagnostics *diagnostics, struct tokens tokens) 
             return false;
         }
         if (token_opens(token->kind)) {
-            if (depth == LIMIT_NESTING) {
-                parser_refuse_nesting(diagnostics, token->span);
+            if (!parser_check_depth(diagnostics, token->span, depth + 1))
                 return false;
-            }
             open[depth++] = k;
         } else if (token_closes(token->kind)) {
             const struct token *opener = depth ? &tokens.items[open[--depth]] : NULL;
@@ -191,7 +183,7 @@ static const char *misplaced_hint(const struct token *token, const struct token 
     if (kind == '<' || kind == '>' || (kind >= TOKEN_LESS_EQUAL && kind <= TOKEN_NOT_EQUAL))
         return token_ends_operand(before->kind) ? "write a < b and b < c for a < b < c" : NULL;
     if (kind == '&' || kind == '|')
-        return stray_hint(kind == '&' ? "&" : "|");
+        return text_look_up(stray_hints, kind == '&' ? "&" : "|");
     return NULL;
 }
 

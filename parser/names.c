@@ -2,9 +2,6 @@
 #include <string.h>
 
 #include "lexer/limits.h"
-#include "lexer/text.h"
-#include "lexer/unicode.h"
-#include "parser/check.h"
 #include "parser/parser.h"
 
 struct scope {
@@ -51,13 +48,21 @@ static bool is_value(const struct scope *scope, const char *name) {
 }
 
 static const char *nearest_name(const struct scope *scope, const struct ast *ast) {
-    static const char *const synonyms[][2] = {
-        {"heav", "heaviside"}, {"step", "heaviside"}, {"sgn", "sign"},    {"fabs", "abs"},
-        {"arctan", "atan"},    {"arcsin", "asin"},    {"arccos", "acos"}, {"ifelse", "if"},
-        {"int", "integral"},   {"time", "t"},         {"Inf", "inf"},     {"infinity", "inf"}};
-    for (size_t k = 0; k < sizeof synonyms / sizeof *synonyms; k++)
-        if (!strcmp(ast->text, synonyms[k][0]))
-            return synonyms[k][1];
+    static const struct text_pair synonyms[] = {{"heav", "heaviside"},
+                                                {"step", "heaviside"},
+                                                {"sgn", "sign"},
+                                                {"fabs", "abs"},
+                                                {"arctan", "atan"},
+                                                {"arcsin", "asin"},
+                                                {"arccos", "acos"},
+                                                {"ifelse", "if"},
+                                                {"int", "integral"},
+                                                {"time", "t"},
+                                                {"Inf", "inf"},
+                                                {"infinity", "inf"},
+                                                {0}};
+    if (text_look_up(synonyms, ast->text))
+        return text_look_up(synonyms, ast->text);
     const struct greek *greek = greek_find(ast->text, strlen(ast->text));
     if (greek && (is_value(scope, greek->word) || is_value(scope, greek->letter)))
         return is_value(scope, greek->word) ? greek->word : greek->letter;
@@ -173,7 +178,7 @@ static const struct symbol *symbol_of(const struct scope *scope, const struct as
                : NULL;
 }
 
-/* The t of a delayed value inside it does not count. */
+/* Whether t occurs, other than in the argument of a delayed value. */
 static bool mentions_the_time(const struct scope *scope, const struct ast *ast) {
     const struct symbol *symbol = symbol_of(scope, ast);
     if (symbol && !symbol->is_function)
@@ -214,7 +219,7 @@ static void check_time_argument(struct scope *scope, const struct ast *ast) {
                      ast->text, time);
 }
 
-/* Papers use e for an efficiency, and for Euler's number in the survival factor beside it. */
+/* Warns of e^x in a model that defines its own e, as papers do for an efficiency. */
 static void check_power(struct scope *scope, const struct ast *power) {
     const struct ast *base = power->operands.first;
     if (!symbol_of(scope, base) || !ast_is_plain_name(base) || strcmp(base->text, "e") != 0 ||
@@ -309,8 +314,7 @@ static void find_meaning(const struct scope *scope, struct ast *ast) {
 }
 
 static void check_use(struct scope *scope, const struct ast *ast) {
-    const struct symbol *symbol =
-        ast->meaning == MEANING_SYMBOL ? &scope->model->symbols.items[ast->index] : NULL;
+    const struct symbol *symbol = symbol_of(scope, ast);
     const bool is_argument = ast->meaning == MEANING_LOCAL && scope->is_argument[ast->index];
     if (ast->meaning == MEANING_UNKNOWN)
         report_unknown(scope, ast);

@@ -3,33 +3,18 @@
 
 #include <string.h>
 
-#include "lexer/dictionary.h"
 #include "lexer/limits.h"
-#include "parser/parser.h"
-
-/* What `init x=...` and `x(0)=...` have said of one name; the last word counts. */
-struct start {
-    struct ast *target, *init, *history;
-    bool is_unclear; /* XPPAUT takes the initial value from only the first number of a formula */
-};
-
-struct translator {
-    struct ode_reader reader;
-    struct syntax *syntax;
-    LIST(struct start) starts;
-    struct dictionary start_numbers;
-};
 
 bool ode_is_named(const char *path) {
     const char *dot = strrchr(path, '.');
     return dot && !strcasecmp(dot, ".ode");
 }
 
-static void define(struct translator *translator, enum definition_kind kind, struct ast *target,
+static void define(struct ode_reader *reader, enum definition_kind kind, struct ast *target,
                    struct ast *value) {
-    struct syntax *syntax = translator->syntax;
-    if (!translator->reader.failed)
-        LIST_PUSH(translator->reader.arena, syntax->definitions,
+    struct syntax *syntax = reader->syntax;
+    if (!reader->failed)
+        LIST_PUSH(reader->arena, syntax->definitions,
                   {kind, target, value, .statement = syntax->statement_count,
                    .event = syntax->events.count - 1});
 }
@@ -57,17 +42,16 @@ static struct ast *read_signed_number(struct ode_reader *reader) {
     return negative ? ast_unary(reader->arena, span, OP_NEGATE, size) : size;
 }
 
-static struct start *start_of(struct translator *translator, struct ast *target) {
-    const int number = dictionary_add(&translator->start_numbers, target->text,
-                                      strlen(target->text), translator->starts.count);
-    if (number == translator->starts.count)
-        LIST_PUSH(translator->reader.arena, translator->starts, {.target = target});
-    return &translator->starts.items[number];
+static struct ode_start *start_of(struct ode_reader *reader, struct ast *target) {
+    const int number = dictionary_add(&reader->start_numbers, target->text, strlen(target->text),
+                                      reader->starts.count);
+    if (number == reader->starts.count)
+        LIST_PUSH(reader->arena, reader->starts, {.target = target});
+    return &reader->starts.items[number];
 }
 
 /* a=1, b=2 c */
-static void read_values(struct translator *translator, enum definition_kind kind) {
-    struct ode_reader *reader = &translator->reader;
+static void read_values(struct ode_reader *reader, enum definition_kind kind) {
     while (ode_peek(reader)->kind != TOKEN_END) {
         if (ode_accept(reader, ',') || ode_accept(reader, ';'))
             continue;
@@ -92,17 +76,16 @@ static void read_values(struct translator *translator, enum definition_kind kind
             reader->failed = true;
         }
         if (kind == DEFINE_PARAMETER) {
-            define(translator, kind, target, value);
+            define(reader, kind, target, value);
         } else if (!reader->failed) {
-            struct start *start = start_of(translator, target);
+            struct ode_start *start = start_of(reader, target);
             start->init = value;
             start->is_unclear = false;
         }
     }
 }
 
-static void read_history(struct translator *translator, struct ast *target) {
-    struct ode_reader *reader = &translator->reader;
+static void read_history(struct ode_reader *reader, struct ast *target) {
     const int position = reader->position;
     ode_accept(reader, '=');
     struct ast *init = read_signed_number(reader);
@@ -110,68 +93,60 @@ static void read_history(struct translator *translator, struct ast *target) {
     reader->position = position;
     struct ast *history = read_right_side(reader);
     if (!reader->failed)
-        *start_of(translator, target) = (struct start){target, init, history, is_unclear};
+        *start_of(reader, target) = (struct ode_start){target, init, history, is_unclear};
+}
+
+/* The assignment to a name among those from `first` on, or NULL. */
+static struct definition *find_jump(struct ode_reader *reader, int first, const struct ast *name) {
+    for (int k = first; k < reader->syntax->definitions.count && ode_spend(reader, name->span, 1);
+         k++)
+        if (!strcmp(reader->syntax->definitions.items[k].target->text, name->text))
+            return &reader->syntax->definitions.items[k];
+    return NULL;
 }
 
 /* Replaces each name that an earlier assignment of the event has set. */
-static void substitute(struct translator *translator, struct ast *ast, int first) {
-    struct ode_reader *reader = &translator->reader;
-    const struct syntax *syntax = translator->syntax;
+static void substitute(struct ode_reader *reader, struct ast *ast, int first) {
     AST_EACH (operand, ast->operands) {
-        substitute(translator, operand, first);
+        substitute(reader, operand, first);
         ast->depth = operand->depth >= ast->depth ? operand->depth + 1 : ast->depth;
     }
-    for (int k = first; ast_is_plain_name(ast) && k < syntax->definitions.count; k++) {
-        const struct definition *earlier = &syntax->definitions.items[k];
-        if (!ode_spend(reader, ast->span, 1) || strcmp(earlier->target->text, ast->text) != 0)
-            continue;
-        if (ode_spend(reader, ast->span, ast_size(earlier->value))) {
-            struct ast *copy = ast_copy(reader->arena, earlier->value);
-            copy->next = ast->next;
-            copy->joint = ast->joint;
-            *ast = *copy;
-        }
-        return;
+    const struct definition *earlier =
+        ast_is_plain_name(ast) ? find_jump(reader, first, ast) : NULL;
+    if (earlier && ode_spend(reader, ast->span, ast_size(earlier->value))) {
+        struct ast *copy = ast_copy(reader->arena, earlier->value);
+        copy->next = ast->next;
+        copy->joint = ast->joint;
+        *ast = *copy;
     }
-}
-
-static void define_jump(struct translator *translator, int first, struct ast *target,
-                        struct ast *value) {
-    for (int k = first; k < translator->syntax->definitions.count; k++) {
-        struct definition *earlier = &translator->syntax->definitions.items[k];
-        if (ode_spend(&translator->reader, target->span, 1) &&
-            !strcmp(earlier->target->text, target->text)) {
-            earlier->value = value;
-            return;
-        }
-    }
-    define(translator, DEFINE_JUMP, target, value);
 }
 
 /* XPPAUT carries out an event's assignments one after another, and ddec all at once. */
-static void read_jumps(struct translator *translator) {
-    struct ode_reader *reader = &translator->reader;
-    const int first = translator->syntax->definitions.count;
+static void read_jumps(struct ode_reader *reader) {
+    const int first = reader->syntax->definitions.count;
     ode_expect(reader, '{', "'{'");
     do {
-        if (ode_peek(reader)->kind == '}' && translator->syntax->definitions.count > first)
+        if (ode_peek(reader)->kind == '}' && reader->syntax->definitions.count > first)
             break;
         struct ast *target = read_target(reader);
         if (!strcmp(target->text, "out_put") || !strcmp(target->text, "arret"))
             ode_refuse(reader, target->span, "out_put and arret");
         ode_expect(reader, '=', "'='");
         struct ast *value = ode_expression(reader);
-        substitute(translator, value, first);
+        substitute(reader, value, first);
         if (value->depth > LIMIT_NESTING)
             ode_refuse(reader, value->span, "events with assignments nested this deep");
-        define_jump(translator, first, target, value);
+        struct definition *earlier = find_jump(reader, first, target);
+        if (earlier)
+            earlier->value = value;
+        else
+            define(reader, DEFINE_JUMP, target, value);
     } while (ode_accept(reader, ';'));
     ode_expect(reader, '}', "'}'");
     ode_expect(reader, TOKEN_END, "the end of the line");
 }
 
-static void read_global(struct translator *translator, struct span span) {
-    struct ode_reader *reader = &translator->reader;
+static void read_global(struct ode_reader *reader, struct span span) {
     const struct ast *sign = read_signed_number(reader);
     if (sign->kind == AST_NUMBER && sign->number == 0)
         ode_refuse(reader, span, "global events of sign 0");
@@ -183,14 +158,12 @@ static void read_global(struct translator *translator, struct span span) {
                                        sign->kind == AST_NUMBER ? OP_GREATER_EQUAL : OP_LESS_EQUAL,
                                        ast_number(reader->arena, level->span, 0));
     if (!reader->failed)
-        LIST_PUSH(reader->arena, translator->syntax->events,
-                  {TRIGGER_WHEN, condition, .span = span});
-    read_jumps(translator);
+        LIST_PUSH(reader->arena, reader->syntax->events, {TRIGGER_WHEN, condition, .span = span});
+    read_jumps(reader);
 }
 
 /* A name of an auxiliary quantity may hold any sign, as in P.E. */
-static void read_auxiliary(struct translator *translator) {
-    struct ode_reader *reader = &translator->reader;
+static void read_auxiliary(struct ode_reader *reader) {
     struct ast *target = read_target(reader);
     for (const struct token *token;
          (token = ode_peek(reader))->kind != '=' && token->kind != TOKEN_END &&
@@ -198,13 +171,13 @@ static void read_auxiliary(struct translator *translator) {
          reader->position++)
         target->text = arena_format(reader->arena, "%s%s", target->text,
                                     token->kind == TOKEN_NAME ? token->text : "_");
-    define(translator, DEFINE_OUTPUT, target, read_right_side(reader));
+    define(reader, DEFINE_OUTPUT, target, read_right_side(reader));
 }
 
 /* Most options are about plotting and step sizes. Only those that change the model matter. */
 static void read_options(struct ode_reader *reader) {
     const struct token *tokens = reader->tokens.items;
-    for (int k = 0; k + 3 < reader->tokens.count; k++) {
+    for (int k = 0; k + 2 < reader->tokens.count; k++) {
         if (tokens[k].kind != TOKEN_NAME || tokens[k + 1].kind != '=')
             continue;
         const char *name = tokens[k].text;
@@ -220,13 +193,12 @@ static void read_options(struct ode_reader *reader) {
     }
 }
 
-static void read_command(struct translator *translator, const struct token *word) {
+static void read_command(struct ode_reader *reader, const struct token *word) {
     static const char *const refused[][2] = {
         {"w", "noise (wiener)"},          {"m", "noise (markov)"},
         {"t", "function tables (table)"}, {"v", "Volterra equations"},
         {"b", "boundary values"},         {"sp", "networks (special)"},
         {"so", "algebraic equations"},    {"e", "external functions (export)"}};
-    struct ode_reader *reader = &translator->reader;
     const char *text = word->text;
     for (size_t k = 0; k < sizeof refused / sizeof *refused; k++)
         if (!strncmp(text, refused[k][0], strlen(refused[k][0])))
@@ -234,22 +206,21 @@ static void read_command(struct translator *translator, const struct token *word
     if (reader->failed || *text == 'o' || !strncmp(text, "se", 2))
         return;
     if (*text == 'p' || *text == 'n' || *text == 'i')
-        read_values(translator, *text == 'i' ? DEFINE_INIT : DEFINE_PARAMETER);
+        read_values(reader, *text == 'i' ? DEFINE_INIT : DEFINE_PARAMETER);
     else if (*text == 'a')
-        read_auxiliary(translator);
+        read_auxiliary(reader);
     else if (*text == 'g')
-        read_global(translator, word->span);
+        read_global(reader, word->span);
     else
         ode_expect(reader, '=', "'='");
 }
 
-static void read_function(struct translator *translator, struct ast *target) {
-    struct ode_reader *reader = &translator->reader;
+static void read_function(struct ode_reader *reader, struct ast *target) {
     const struct token *first = ode_peek(reader);
     if (first->kind == TOKEN_NUMBER && first->number == 0) {
         reader->position++;
         ode_expect(reader, ')', "')'");
-        read_history(translator, target);
+        read_history(reader, target);
         return;
     }
     if (first->kind == TOKEN_NAME && !strcmp(first->text, "t") && first[1].kind != ',' &&
@@ -260,11 +231,10 @@ static void read_function(struct translator *translator, struct ast *target) {
         arguments = ast_append(arguments, read_target(reader));
     while (ode_accept(reader, ','));
     ode_expect(reader, ')', "')'");
-    define(translator, DEFINE_LET, ast_call(target, arguments), read_right_side(reader));
+    define(reader, DEFINE_LET, ast_call(target, arguments), read_right_side(reader));
 }
 
-static void read_named_statement(struct translator *translator) {
-    struct ode_reader *reader = &translator->reader;
+static void read_named_statement(struct ode_reader *reader) {
     struct ast *target = read_target(reader);
     const struct token *next = ode_peek(reader);
     if (reader->failed)
@@ -273,23 +243,22 @@ static void read_named_statement(struct translator *translator) {
         target->text[0] == 'd' && target->text[1] && !text_is_digit(target->text[1])) {
         reader->position += 2;
         target->text++;
-        define(translator, DEFINE_EQUATION, target, read_right_side(reader));
+        define(reader, DEFINE_EQUATION, target, read_right_side(reader));
     } else if (ode_accept(reader, '\'')) {
-        define(translator, DEFINE_EQUATION, target, read_right_side(reader));
+        define(reader, DEFINE_EQUATION, target, read_right_side(reader));
     } else if (ode_accept(reader, '(')) {
-        read_function(translator, target);
+        read_function(reader, target);
     } else if (next->kind == '=') {
-        define(translator, DEFINE_LET, target, read_right_side(reader));
+        define(reader, DEFINE_LET, target, read_right_side(reader));
     } else {
-        read_command(translator, next - 1);
+        read_command(reader, next - 1);
     }
 }
 
-static void read_statement(struct translator *translator, const struct excerpt *line) {
-    struct ode_reader *reader = &translator->reader;
+static void read_statement(struct ode_reader *reader, const struct excerpt *line) {
     const struct span span = excerpt_span(line, 0, line->length);
     const struct token *tokens = reader->tokens.items;
-    for (int k = 0; k + 1 < reader->tokens.count; k++)
+    for (int k = 0; k < reader->tokens.count; k++)
         if (tokens[k].kind == TOKEN_NAME && !strcmp(tokens[k].text, "int") &&
             (tokens[k + 1].kind == '{' || tokens[k + 1].kind == '['))
             ode_refuse(reader, tokens[k].span, "Volterra integrals");
@@ -302,19 +271,18 @@ static void read_statement(struct translator *translator, const struct excerpt *
     } else if (*line->text == '!') {
         reader->position++;
         struct ast *target = read_target(reader);
-        define(translator, DEFINE_PARAMETER, target, read_right_side(reader));
+        define(reader, DEFINE_PARAMETER, target, read_right_side(reader));
     } else {
-        read_named_statement(translator);
+        read_named_statement(reader);
     }
 }
 
-static void resolve_shifts(struct translator *translator) {
-    struct ode_reader *reader = &translator->reader;
+static void resolve_shifts(struct ode_reader *reader) {
     struct dictionary places = {.arena = reader->arena};
     LIST(const struct definition *) order = {0};
     for (enum definition_kind kind = DEFINE_PARAMETER; kind <= DEFINE_EQUATION; kind++)
-        for (int k = 0; k < translator->syntax->definitions.count; k++) {
-            const struct definition *definition = &translator->syntax->definitions.items[k];
+        for (int k = 0; k < reader->syntax->definitions.count; k++) {
+            const struct definition *definition = &reader->syntax->definitions.items[k];
             if (definition->kind != kind || definition->target->called)
                 continue;
             dictionary_add(&places, definition->target->text, strlen(definition->target->text),
@@ -336,22 +304,21 @@ static void resolve_shifts(struct translator *translator) {
 }
 
 /* In XPPAUT both the initial value and the history are zero unless they are given. */
-static void define_starts(struct translator *translator) {
-    struct ode_reader *reader = &translator->reader;
-    struct syntax *syntax = translator->syntax;
+static void define_starts(struct ode_reader *reader) {
+    struct syntax *syntax = reader->syntax;
     for (int k = 0; k < syntax->definitions.count; k++)
         if (syntax->definitions.items[k].kind == DEFINE_EQUATION)
-            start_of(translator, syntax->definitions.items[k].target);
+            start_of(reader, syntax->definitions.items[k].target);
     reader->failed = false;
-    for (int k = 0; k < translator->starts.count; k++) {
-        const struct start *start = &translator->starts.items[k];
+    for (int k = 0; k < reader->starts.count; k++) {
+        const struct ode_start *start = &reader->starts.items[k];
         struct ast *zero = ast_number(reader->arena, start->target->span, 0);
         syntax->statement_count++;
         if (reader->has_delay)
-            define(translator, DEFINE_HISTORY, ast_copy(reader->arena, start->target),
+            define(reader, DEFINE_HISTORY, ast_copy(reader->arena, start->target),
                    start->history ? start->history : zero);
         syntax->statement_count++;
-        define(translator, DEFINE_INIT, ast_copy(reader->arena, start->target),
+        define(reader, DEFINE_INIT, ast_copy(reader->arena, start->target),
                start->init ? start->init : zero);
         if (!start->is_unclear || !start->history)
             continue;
@@ -366,34 +333,25 @@ static void define_starts(struct translator *translator) {
 }
 
 static bool scan_line(struct ode_reader *reader, const struct excerpt *line) {
-    struct tokens tokens;
     reader->failed = false;
     reader->position = 0;
-    const struct span span = excerpt_span(line, line->length, 0);
-    if (!ode_spend(reader, span, 4) || !tokens_scan(reader->diagnostics, line, &tokens))
-        return false;
-    reader->tokens =
-        (struct tokens){ARENA_NEW(reader->arena, struct token, tokens.count + 1), tokens.count + 1};
-    for (int k = 0; k < tokens.count; k++)
-        reader->tokens.items[k] = tokens.items[k];
-    reader->tokens.items[tokens.count].span = span;
-    return true;
+    return ode_spend(reader, excerpt_span(line, line->length, 0), 4) &&
+           tokens_scan(reader->diagnostics, line, &reader->tokens);
 }
 
 void ode_parse(struct diagnostics *diagnostics, int source, struct syntax *syntax) {
-    struct translator translator = {{.arena = diagnostics->arena, .diagnostics = diagnostics},
-                                    syntax,
-                                    .start_numbers.arena = diagnostics->arena};
+    struct ode_reader reader = {diagnostics->arena, diagnostics, .syntax = syntax,
+                                .start_numbers.arena = diagnostics->arena};
     const ode_lines lines = ode_split(diagnostics, source);
     for (int k = 0; k < lines.count && !diagnostics_are_full(diagnostics) &&
-                    scan_line(&translator.reader, &lines.items[k]);
+                    scan_line(&reader, &lines.items[k]);
          k++) {
-        read_statement(&translator, &lines.items[k]);
+        read_statement(&reader, &lines.items[k]);
         syntax->statement_count++;
     }
-    if (!diagnostics->error_count && translator.reader.shifts.count)
-        resolve_shifts(&translator);
-    define_starts(&translator);
+    if (!diagnostics->error_count && reader.shifts.count)
+        resolve_shifts(&reader);
+    define_starts(&reader);
     /* What was refused may have defined any name, so checking the rest would only mislead. */
     if (diagnostics->error_count)
         *syntax = (struct syntax){0};

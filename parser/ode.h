@@ -2,13 +2,7 @@
 #ifndef DDEC_ODE_H
 #define DDEC_ODE_H
 
-#include "lexer/tokens.h"
-#include "parser/ast.h"
-
-bool ode_is_named(const char *path);
-void ode_parse(struct diagnostics *diagnostics, int source, struct syntax *syntax);
-
-/* What follows is shared by the reader's own files. */
+#include "parser/parser.h"
 
 typedef LIST(struct excerpt) ode_lines;
 /* The statements up to `done`: in lower case, with continued lines joined and arrays written out.
@@ -21,6 +15,12 @@ struct ode_shift {
     int offset;
 };
 
+/* What `init x=...` and `x(0)=...` have said of one name; the later statement wins. */
+struct ode_start {
+    struct ast *target, *init, *history;
+    bool is_unclear; /* XPPAUT takes the initial value from only the first number of a formula */
+};
+
 struct ode_reader {
     struct arena *arena;
     struct diagnostics *diagnostics;
@@ -31,6 +31,9 @@ struct ode_reader {
     const double *summand; /* the value of i' */
     bool has_delay;
     LIST(struct ode_shift) shifts;
+    struct syntax *syntax;
+    LIST(struct ode_start) starts;
+    struct dictionary start_numbers;
 };
 
 /* After an error, reader->failed is set and the result is a stand-in. */

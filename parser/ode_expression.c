@@ -5,7 +5,6 @@
 
 #include "lexer/limits.h"
 #include "parser/ode.h"
-#include "parser/parser.h"
 
 enum level { LEVEL_SUM, LEVEL_PRODUCT, LEVEL_POWER, LEVEL_OPERAND };
 enum { NO_TOKEN = -1 };
@@ -13,9 +12,8 @@ enum { NO_TOKEN = -1 };
 static struct ast *read_level(struct ode_reader *reader, enum level level);
 
 const struct token *ode_peek(const struct ode_reader *reader) {
-    const int last = reader->tokens.count - 1; /* it is TOKEN_END */
-    return &reader->tokens
-                .items[reader->failed || reader->position > last ? last : reader->position];
+    const bool is_over = reader->failed || reader->position > reader->tokens.count;
+    return &reader->tokens.items[is_over ? reader->tokens.count : reader->position];
 }
 
 bool ode_accept(struct ode_reader *reader, int kind) {
@@ -140,28 +138,23 @@ static struct ast *read_shift(struct ode_reader *reader, struct ast *head) {
     return name;
 }
 
-static const char *unsupported_function(const char *name) {
-    static const char *const features[][2] = {{"ran", "noise (ran)"},
-                                              {"normal", "noise (normal)"},
-                                              {"poisson", "noise (poisson)"},
-                                              {"besselj", "Bessel functions"},
-                                              {"bessely", "Bessel functions"},
-                                              {"besseli", "Bessel functions"},
-                                              {"del_shft", "del_shft"},
-                                              {"ishift", "ishift"},
-                                              {"hom_bcs", "boundary values (hom_bcs)"},
-                                              {"set", "set()"}};
-    for (size_t k = 0; k < sizeof features / sizeof *features; k++)
-        if (!strcmp(name, features[k][0]))
-            return features[k][1];
-    return NULL;
-}
+static const struct text_pair unsupported[] = {{"ran", "noise (ran)"},
+                                               {"normal", "noise (normal)"},
+                                               {"poisson", "noise (poisson)"},
+                                               {"besselj", "Bessel functions"},
+                                               {"bessely", "Bessel functions"},
+                                               {"besseli", "Bessel functions"},
+                                               {"del_shft", "del_shft"},
+                                               {"ishift", "ishift"},
+                                               {"hom_bcs", "boundary values (hom_bcs)"},
+                                               {"set", "set()"},
+                                               {0}};
 
 static struct ast *translate_call(struct ode_reader *reader, struct ast *ast) {
     const char *name = ast->text;
     const int count = ast->operands.count;
-    if (unsupported_function(name))
-        ode_refuse(reader, ast->span, unsupported_function(name));
+    if (text_look_up(unsupported, name))
+        ode_refuse(reader, ast->span, text_look_up(unsupported, name));
     if (count == 2 && !strcmp(name, "delay"))
         return read_delay(reader, ast);
     if (count == 2 && !strcmp(name, "shift"))
@@ -246,10 +239,8 @@ static enum op operator_at(int kind, enum level level) {
 }
 
 static void check_depth(struct ode_reader *reader, int depth) {
-    if (depth > LIMIT_NESTING && !reader->failed) {
-        parser_refuse_nesting(reader->diagnostics, ode_peek(reader)->span);
-        reader->failed = true;
-    }
+    reader->failed =
+        reader->failed || !parser_check_depth(reader->diagnostics, ode_peek(reader)->span, depth);
 }
 
 static struct ast *read_level(struct ode_reader *reader, enum level level) {

@@ -1,17 +1,10 @@
-#include "parser/parse.h"
-
+/* Statements of a .dde file: the actions of the grammar, and the loop around it. */
 #include <string.h>
 
 #include "lexer/limits.h"
 #include "parser/parser.h"
 
 enum { DOT_ABOVE = 0x307 };
-
-bool parser_check_depth(struct parser *parser, const struct ast *ast) {
-    if (ast->depth > LIMIT_NESTING)
-        parser_refuse_nesting(parser->diagnostics, ast->span);
-    return ast->depth <= LIMIT_NESTING;
-}
 
 static bool indices_mention(const struct ast *target, const char *name) {
     AST_EACH (index, target->indices)
@@ -75,15 +68,6 @@ static void close_group(struct parser *parser) {
     }
     parser->ranges = (struct ast_list){0};
     parser->group_start = syntax->definitions.count;
-}
-
-void parser_add_range(struct parser *parser, struct ast *range) {
-    parser->ranges = ast_append(parser->ranges, range);
-}
-
-void parser_add_event(struct parser *parser, struct trigger trigger) {
-    parser->kind = DEFINE_JUMP;
-    LIST_PUSH(parser->arena, parser->syntax->events, trigger);
 }
 
 static void add_definition(struct parser *parser, struct ast *target, struct ast *value) {
@@ -178,7 +162,7 @@ bool parser_equate(struct parser *parser, struct ast *target, const struct token
     return true;
 }
 
-/* So that one mistake does not come back as an unknown name on every other line. */
+/* Notes the names that a faulty statement may define, so that they are not reported as unknown. */
 static void excuse_names(struct parser *parser) {
     const struct token *tokens = parser->tokens.items;
     for (int k = 0, depth = 0, in_target = 1; k < parser->tokens.count; k++) {

@@ -4,7 +4,7 @@
 #define DDEC_PARSER_H
 
 #include "lexer/tokens.h"
-#include "parser/ast.h"
+#include "parser/check.h"
 
 enum goal { GOAL_STATEMENT, GOAL_DEFINITIONS, GOAL_EXPRESSION };
 
@@ -28,13 +28,11 @@ int grammar_parse(struct parser *parser);
 bool parser_define(struct parser *parser, struct ast *target, struct ast *value);
 bool parser_equate(struct parser *parser, struct ast *target, const struct token *denominator,
                    struct ast *value);
-void parser_add_range(struct parser *parser, struct ast *range);
-void parser_add_event(struct parser *parser, struct trigger trigger);
-bool parser_check_depth(struct parser *parser, const struct ast *ast);
 
 /* Reports that the last token read cannot stand where it does. */
 void parser_explain(struct parser *parser, bool wants_operand, bool wants_equals, bool wants_colon);
-void parser_refuse_nesting(struct diagnostics *diagnostics, struct span span);
+/* False, after an error, if the depth is beyond the limit. */
+bool parser_check_depth(struct diagnostics *diagnostics, struct span span, int depth);
 /* False, after an error, if a statement has a stray character or brackets that do not pair. */
 bool parser_check_tokens(struct diagnostics *diagnostics, struct tokens tokens);
 /* Adds a hint, if the comma at `offset` stands between two digits. */

@@ -1,11 +1,10 @@
-#include "parser/table.h"
-
+/* Tables of numbers, as spreadsheets and scripts save them. */
 #include <math.h>
 #include <string.h>
 
-#include "lexer/diagnostics.h"
 #include "lexer/limits.h"
 #include "lexer/unicode.h"
+#include "parser/check.h"
 
 struct cell {
     enum { CELL_EMPTY, CELL_NUMBER, CELL_WORD, CELL_BAD } kind;
