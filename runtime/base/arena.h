@@ -52,4 +52,11 @@ char *arena_vformat(struct arena *arena, const char *format, va_list arguments)
         (list).items[(list).count++] = pushed_item;                                                \
     } while (0)
 
+#define LIST_REVERSE(list)                                                                         \
+    for (int low = 0, high = (list).count - 1; low < high; low++, high--) {                        \
+        const __typeof__(*(list).items) swapped = (list).items[low];                               \
+        (list).items[low] = (list).items[high];                                                    \
+        (list).items[high] = swapped;                                                              \
+    }
+
 #endif

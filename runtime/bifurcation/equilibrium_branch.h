@@ -41,6 +41,11 @@ struct equilibrium_branch {
     double noise;  /* of a still equilibrium; see struct linearisation */
 };
 
+static inline bool equilibrium_is_still(const struct model *model, int parameter) {
+    const enum parameter_role role = model->parameters[parameter].role;
+    return role == ROLE_PURE_DELAY || role == ROLE_UNUSED;
+}
+
 /* From an equilibrium at the steady's value of the parameter, both ways. That may lie outside the
  * range: only the part inside is kept, and there are no nodes if the branch never gets there. */
 struct equilibrium_branch equilibrium_branch_follow(struct arena *arena, struct steady *steady,

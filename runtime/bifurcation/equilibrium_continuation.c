@@ -255,12 +255,12 @@ struct equilibrium_branch equilibrium_branch_follow(struct arena *arena, struct 
                                                     const double *state,
                                                     const struct equilibrium_request *request) {
     const int n = steady->model->state_count;
-    const enum parameter_role role = steady->model->parameters[request->parameter].role;
+
     struct equilibrium_branch branch = {.steady = steady, .request = *request};
     double *x = ARENA_NEW(arena, double, n + 1);
     vector_copy(n, x, state);
     x[n] = steady->constants[request->parameter];
-    if (role == ROLE_PURE_DELAY || role == ROLE_UNUSED)
+    if (equilibrium_is_still(steady->model, request->parameter))
         lay_still(arena, &branch, x);
     else
         trace(arena, &branch, x);

@@ -47,16 +47,16 @@ static bool is_harmless(const struct arena *like, const struct equilibrium_branc
 }
 
 void equilibrium_branch_avoid_poles(const struct arena *like, struct equilibrium_branch *branch) {
-    int kept[2];
-    for (int side = 0; side < 2 && branch->nodes.count > 2; side++) {
+    for (int side = 0; side < 2 && !branch->is_still && branch->nodes.count > 2; side++) {
         const int end = side ? branch->nodes.count - 1 : 0, step = side ? 1 : -1;
-        int node = branch->is_still ? end : usual_node(like, branch, side);
+        int node = usual_node(like, branch, side);
         const double most =
             node == end ? 0 : larger(CROWDED, GROWTH * crowding(like, branch, node));
         while (node != end && !(crowding(like, branch, node + step) > most))
             node += step;
-        kept[side] = node == end || is_harmless(like, branch, node) ? end : node;
-        if (side && kept[0] < kept[1])
-            equilibrium_branch_cut(branch, kept[0], kept[1], END_UNBOUNDED);
+        if (node != end && node != branch->nodes.count - 1 - end &&
+            !is_harmless(like, branch, node))
+            equilibrium_branch_cut(branch, side ? 0 : node, side ? node : branch->nodes.count - 1,
+                                   END_UNBOUNDED);
     }
 }

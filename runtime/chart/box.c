@@ -28,7 +28,10 @@ struct parameter_box *box_create(struct arena *arena, struct steady *steady,
     box->fine_scales = ARENA_NEW(arena, double, size);
     for (int i = 0; i < size; i++)
         box->fine_scales[i] = request->scales[i] / 16;
-    box->moving = box_is_still(box, 0) && box_is_still(box, 1) ? 0 : size;
+    box->moving = equilibrium_is_still(steady->model, request->parameters[0]) &&
+                          equilibrium_is_still(steady->model, request->parameters[1])
+                      ? 0
+                      : size;
     for (int axis = 0; axis < 2; axis++) {
         box->lower[axis] = request->ranges[axis].lower;
         box->width[axis] = request->ranges[axis].upper - box->lower[axis];
@@ -38,12 +41,6 @@ struct parameter_box *box_create(struct arena *arena, struct steady *steady,
 
     box->least_rate = LEAST_RATE * box_rate(box);
     return box;
-}
-
-bool box_is_still(const struct parameter_box *box, int axis) {
-    const enum parameter_role role =
-        box->steady->model->parameters[box->request->parameters[axis]].role;
-    return role == ROLE_PURE_DELAY || role == ROLE_UNUSED;
 }
 
 const double *box_state(const struct parameter_box *box, const double *place) {

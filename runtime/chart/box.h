@@ -28,8 +28,6 @@ struct parameter_box {
 
 struct parameter_box *box_create(struct arena *arena, struct steady *steady,
                                  const struct chart_request *request);
-/* Whether the equilibrium stays where it is when this parameter (0 or 1) changes. */
-bool box_is_still(const struct parameter_box *box, int axis);
 /* Moves the steady there and linearises it. */
 bool box_move(struct parameter_box *box, const double *place);
 /* A new place; there is room for one more unknown at its end. */

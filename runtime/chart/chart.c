@@ -24,7 +24,7 @@ static struct chart_curve curve_of(const struct parameter_box *box,
     return curve;
 }
 
-/* The index at which a special point belongs among a curve's points. */
+/* The index at which a point of codimension two belongs among a curve's points. */
 static int position_on(const struct parameter_box *box, const struct chart_curve *curve,
                        const struct codim2_point *special) {
     const struct xy spot = box_spot(box, special->at);

@@ -1,11 +1,13 @@
 #include "runtime/chart/curves.h"
 
+#include "runtime/numerics/orthogonal.h"
+
 enum { MAX_STEPS = 10000 };
 /* In the unit square: the longest chord, and how far it may stray from its curve. */
 static const double LONGEST_CHORD = 0.04, LARGEST_SAG = 1.5e-4;
 /* Likewise. No curve starts within ON_EDGE of an edge; one that stalls within NEAR_EDGE has reached
- * it, and one that keeps within ALONG_EDGE no longer shows. AT_REST is no way left to go. */
-static const double ON_EDGE = 1e-7, NEAR_EDGE = 1e-3, ALONG_EDGE = 1e-6, AT_REST = 1e-5;
+ * it. AT_REST is no way left to go. */
+static const double ON_EDGE = 1e-7, NEAR_EDGE = 1e-3, AT_REST = 1e-5;
 /* A length along a curve: a reversal within so short a step is a true crossing of two curves. */
 static const double SHORT_STEP = 1e-4;
 /* Lengths: Moore's unfolding, and its part of the tangent, are zero. */
@@ -117,19 +119,6 @@ static bool has_come_to_rest(const struct traced_curve *traced, int first) {
     return travelled < AT_REST;
 }
 
-/* Curves that close in on an edge without ever reaching it are cut where they cease to show. */
-static bool trim_along_edge(struct traced_curve *traced, int first) {
-    enum { STEPS = 25 };
-    const int kept = traced->nodes.count - STEPS;
-    if (kept <= first)
-        return false;
-    for (int k = kept; k < traced->nodes.count; k++)
-        if (xy_depth(traced->nodes.items[k].spot) > ALONG_EDGE)
-            return false;
-    traced->nodes.count = kept + 1;
-    return true;
-}
-
 /* A curve in two parameters, as a kind of branch for the driver. */
 struct curve_continuation {
     struct branch_driver driver;
@@ -172,7 +161,7 @@ static bool record(struct branch_driver *self, const struct branch_event *event)
     run->fastest = larger(run->fastest, event->point.x[curves->box->moving + 2]);
     if (traced->kind == CURVE_HOPF && frequency_vanishes(curves, run->fastest))
         return branch_stop(self, END_INFINITE_PERIOD);
-    if (trim_along_edge(traced, run->first) || has_come_to_rest(traced, run->first) ||
+    if (has_come_to_rest(traced, run->first) ||
         run->fastest > 100 * larger(start.x[curves->box->moving + 2], box_rate(curves->box)) ||
         !curves_focus(curves, traced, traced->nodes.count - 1))
         return false;
@@ -207,15 +196,10 @@ static enum branch_end extend(struct curve_set *curves, struct traced_curve *tra
 static void reverse(const struct curve_set *curves, struct traced_curve *traced) {
     struct curve_node *nodes = traced->nodes.items;
     const int count = traced->nodes.count;
-    for (int k = 0; k < count / 2; k++) {
-        const struct curve_node swapped = nodes[k];
-        nodes[k] = nodes[count - 1 - k];
-        nodes[count - 1 - k] = swapped;
-    }
+    LIST_REVERSE(traced->nodes);
     for (int k = 0; k < count; k++) {
         nodes[k].sag = k + 1 < count ? nodes[k + 1].sag : 0;
-        for (int i = 0; i < curves->system->base.size; i++)
-            nodes[k].point.tangent[i] *= -1;
+        vector_scale(curves->system->base.size, nodes[k].point.tangent, -1);
     }
 }
 

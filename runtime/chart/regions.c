@@ -46,25 +46,8 @@ static bool find_bridge(const struct parameter_box *box, const struct chart *cha
     return true;
 }
 
-/* A curve that touches the edge parts two regions, but its chords leave a neck between them. */
-static void close_necks(struct arena *arena, chord_list *chords) {
-    const int count = chords->count;
-    for (int k = 0; k + 1 < count; k++) {
-        const struct chord a = chords->items[k], b = chords->items[k + 1];
-        const double depth = xy_depth(a.to);
-        if (a.curve != b.curve || depth > xy_depth(a.from) || depth >= xy_depth(b.to) ||
-            depth <= 0 || depth > 2 * (a.sag + b.sag) + OVERSHOOT)
-            continue;
-        const struct xy inwards = depth == a.to.x || depth == 1 - a.to.x
-                                      ? (struct xy){a.to.x < 0.5 ? 1 : -1, 0}
-                                      : (struct xy){0, a.to.y < 0.5 ? 1 : -1};
-        LIST_PUSH(arena, *chords,
-                  {xy_step(a.to, OVERSHOOT, inwards), xy_step(a.to, -depth, inwards), 0,
-                   FRAME - 1 - chords->count, 0});
-    }
-}
-
-/* Likewise where a curve touches one of another kind, as a fold does a branch-point curve. */
+/* A curve that touches one of another kind, as a fold does a branch-point curve, parts two regions,
+ * but their chords leave a neck between them. */
 static void close_contacts(struct arena *arena, const struct chart *chart, chord_list *chords) {
     chord_list widened = {ARENA_COPY(arena, struct chord, chords->items, chords->count),
                           chords->count, chords->count};
@@ -110,7 +93,7 @@ static chord_list all_chords(struct arena *arena, const struct parameter_box *bo
             LIST_PUSH(arena, chords, (struct chord){way[0], way[1], 0, curve, 0});
         }
     }
-    close_necks(arena, &chords);
+
     close_contacts(arena, chart, &chords);
     return chords;
 }

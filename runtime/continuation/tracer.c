@@ -185,17 +185,12 @@ static void cubic(struct tracer *tracer, const struct curve_point *from,
     }
 }
 
-void tracer_interpolate(struct tracer *tracer, const struct curve_point *from,
-                        const struct curve_point *to, double fraction, struct curve_point *found) {
-    cubic(tracer, from, to, fraction, found->tangent);
-    system_normalise(tracer->system, found->tangent);
-    vector_copy(tracer->system->size, found->x, tracer->anchor);
-}
-
 bool tracer_between(struct tracer *tracer, const struct curve_point *from,
                     const struct curve_point *to, double fraction, struct curve_point *found) {
     if (from->interpolated) {
-        tracer_interpolate(tracer, from, to, fraction, found);
+        cubic(tracer, from, to, fraction, found->tangent);
+        system_normalise(tracer->system, found->tangent);
+        vector_copy(tracer->system->size, found->x, tracer->anchor);
         return true;
     }
     cubic(tracer, from, to, fraction, NULL);

@@ -76,9 +76,6 @@ bool tracer_between(struct tracer *tracer, const struct curve_point *from,
                     const struct curve_point *to, double fraction, struct curve_point *found);
 /* How far that point is from the cubic through the two. */
 double tracer_miss(const struct tracer *tracer, const struct curve_point *found);
-/* The point of that cubic itself. */
-void tracer_interpolate(struct tracer *tracer, const struct curve_point *from,
-                        const struct curve_point *to, double fraction, struct curve_point *found);
 /* Whether the curve passes within `slack` of x between two neighbouring points. */
 bool tracer_passes(struct tracer *tracer, const struct curve_point *from,
                    const struct curve_point *to, const double *x, double slack);

@@ -90,11 +90,7 @@ struct diagram_bifurcation *builder_add(struct diagram_builder *builder, enum bi
 }
 
 void builder_reverse(struct diagram_branch *branch) {
-    for (int k = 0, last = branch->points.count - 1; k < last; k++, last--) {
-        const struct diagram_point swapped = branch->points.items[k];
-        branch->points.items[k] = branch->points.items[last];
-        branch->points.items[last] = swapped;
-    }
+    LIST_REVERSE(branch->points);
     const enum branch_end start = branch->start;
     branch->start = branch->end;
     branch->end = start;
