@@ -1,4 +1,3 @@
-#include "runtime/integrator/lyapunov.h"
 
 #include "driver/quadrature.h"
 #include "driver/simulation.h"

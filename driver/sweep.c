@@ -2,7 +2,6 @@
 
 #include "driver/equilibria.h"
 #include "runtime/base/numbers.h"
-#include "runtime/integrator/lyapunov.h"
 #include "runtime/spectrum/kernel_survey.h"
 #include "runtime/sweep/summary.h"
 

@@ -1,7 +1,6 @@
 #include "driver/simulation.h"
 
 #include "runtime/base/numbers.h"
-#include "runtime/integrator/lanes.h"
 
 /* A small model compiles in under a tenth of a second, and then runs up to twice as fast. */
 static const double TRIAL_SECONDS = 0.004, WORTHWHILE_SECONDS = 0.3;

@@ -1,5 +1,4 @@
 #include "cli/simulate/simulate.h"
-#include "runtime/integrator/lyapunov.h"
 #include <math.h>
 #include <string.h>
 

@@ -1,8 +1,5 @@
-#include "runtime/integrator/crossing.h"
-
-#include <float.h>
-
-#include "runtime/base/numbers.h"
+/* Finding the first time in a step at which any of several quantities leaves its interval. */
+#include "runtime/integrator/run.h"
 #include "runtime/numerics/bracket.h"
 
 enum { INTERVALS = 8, GOLDEN_STEPS = 32 };

@@ -1,7 +1,6 @@
 /* Event location, for what may end a step early: a switch, a `when`, and a variable delay that
  * meets a breakpoint or turns negative. A step is taken as if none did, and then cut back. */
 
-#include "runtime/integrator/crossing.h"
 #include "runtime/integrator/run.h"
 
 enum { MOST_IDLE_CROSSINGS = 200, CROSSINGS_BEFORE_SLIDING = 4 };

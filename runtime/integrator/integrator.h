@@ -33,7 +33,7 @@ struct problem {
     enum integrator_method method;
     /* Solutions of the variational equation to carry along. State i of tangent k is state
      * (k + 1) * state_count + i. With `parameters`, tangent k is the solution's derivative in
-     * parameters[k]; without, they are zero until seeded (lyapunov.h). */
+     * parameters[k]; without, they are zero until seeded (lyapunov_observe). */
     int tangent_count;
     const int *parameters;
 };
@@ -117,5 +117,45 @@ static inline double step_slope(const struct step *step, int state, double t) {
     return step->scale * polynomial_slope(step->coefficients + state * STEP_TERMS,
                                           (t - step->start) * step->scale);
 }
+
+/* Up to LANES runs of one model, advanced side by side with vector instructions. Each keeps its own
+ * steps, and gets the very same numbers as it would alone. */
+struct lanes;
+struct vector_unit;
+
+/* Whether a model gains from lanes. Any model may use them. */
+bool lanes_pay(const struct problem *problem);
+/* `unit` is NULL for the best that the processor has. */
+struct lanes *lanes_create(struct arena *arena, const struct vector_unit *unit);
+/* Puts a run in a lane, or empties it with NULL. The runs may differ only in their constants. */
+void lanes_seat(struct lanes *lanes, int lane, struct integrator *run);
+void lanes_tune(struct lanes *lanes, const struct tuned_kernels *kernels);
+
+/* Bit l is for lane l. */
+struct lanes_news {
+    unsigned stepped, ended;
+};
+
+/* Makes one attempt at a step in each lane. */
+struct lanes_news lanes_advance(struct lanes *lanes);
+
+/* Lyapunov exponents: the mean rates of growth of a run's tangents, which are made orthogonal again
+ * whenever they have drifted together (Benettin and others, Meccanica 15, 1980; for delays, Farmer,
+ * Physica D 4, 1982). */
+enum { LYAPUNOV_MOST_EXPONENTS = 200 };
+
+struct lyapunov;
+
+/* Whether the variational equation describes this model. Its integrals must be quadrature sums. */
+bool lyapunov_applies(const struct model *model, struct failure *failure);
+
+/* For a run with a tangent for each exponent, before its first step. */
+struct lyapunov *lyapunov_create(struct arena *arena, struct integrator *run);
+/* After each step. It ends the life of a `struct step`. */
+void lyapunov_observe(struct lyapunov *lyapunov);
+/* Largest first, with their standard errors. An exponent is minus infinity where its direction
+ * does not exist, or collapses faster than can be followed. */
+bool lyapunov_finish(const struct lyapunov *lyapunov, double *exponents, double *errors,
+                     struct failure *failure);
 
 #endif

@@ -1,5 +1,4 @@
-#include "runtime/integrator/lanes.h"
-
+/* Runs side by side, one in each lane of the vector registers. */
 #include "runtime/integrator/dormand_prince.h"
 
 enum { WIDEST_ROW = 400 }; /* beyond it the lanes no longer fit the cache */

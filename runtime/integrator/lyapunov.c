@@ -1,5 +1,4 @@
-#include "runtime/integrator/lyapunov.h"
-
+/* Lyapunov exponents, from repeated QR factorisations of the tangents. */
 #include "runtime/integrator/run.h"
 #include "runtime/numerics/orthogonal.h"
 #include "runtime/numerics/random.h"

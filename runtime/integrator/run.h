@@ -335,6 +335,24 @@ double events_next(const struct integrator *run);
 bool events_fire(struct integrator *run);
 bool events_condition_holds(const struct integrator *run, int event);
 
+/* crossing.c */
+struct crossing_search {
+    void (*measure)(struct crossing_search *self, double t, double *values);
+    int count;
+    double *lower, *upper; /* both belong to the interval; NaN is always inside */
+    double *first;         /* the values where the step starts */
+    double *samples, *low, *high, *middle;
+
+    int culprit;     /* the quantity that left */
+    bool unresolved; /* one wiggles so much that a longer step could hide a crossing */
+};
+
+void crossing_search_create(struct arena *arena, struct crossing_search *search, int count);
+
+/* If one leaves, *end becomes a time just after that. If none does, `first` moves on to the end.
+ * A search that is not `thorough` trusts what it finds at the end. */
+bool crossing_find(struct crossing_search *search, double start, double *end, bool thorough);
+
 /* event_location.c */
 struct locator *locator_create(struct integrator *run);
 /* Takes up the present side of every switch and breakpoint. Returns the order of the jump that

@@ -5,7 +5,6 @@
 #include <time.h>
 
 #include "runtime/base/numbers.h"
-#include "runtime/integrator/lanes.h"
 
 enum { WINDOW_BYTES = 1 << 21, LONGEST_WINDOW = 1024, TICK_NANOSECONDS = 2000000 };
 

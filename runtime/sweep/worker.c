@@ -2,7 +2,6 @@
 #include <math.h>
 #include <time.h>
 
-#include "runtime/integrator/lanes.h"
 #include "runtime/sweep/pool.h"
 
 enum { ROUNDS_BETWEEN_LOOKS = 64 };

@@ -3,7 +3,6 @@
 #include "codegen/native.h"
 #include "runtime/base/numbers.h"
 #include "runtime/integrator/dormand_prince.h"
-#include "runtime/integrator/lanes.h"
 #include "tests/unit/unit_model.h"
 
 static const struct model *load(struct arena *arena, const char *text) {
