@@ -1,6 +1,5 @@
 #include "runtime/chart/box.h"
 
-#include "runtime/base/numbers.h"
 #include "runtime/spectrum/bounds.h"
 
 enum { MOST_TURNS_COUNTED = 2000 };

@@ -3,8 +3,6 @@
 
 #include <stdlib.h>
 
-#include "runtime/base/numbers.h"
-
 /* What may be left of a test at its zero, relative to its smaller end and to its change. */
 static const double LEFT_OVER = 1e-5, ROUNDING = 1e-9;
 /* Relative to states and frequencies: two points are the same, two roots are, a ratio is whole,

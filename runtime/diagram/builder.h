@@ -44,15 +44,6 @@ struct diagram_builder {
     double fraction_done;
 };
 
-static inline bool builder_is_spent(const struct diagram_builder *builder) {
-    return builder->work > DIAGRAM_WORK;
-}
-
-/* What is stable and in the range matters most, so it may draw on a reserve. */
-static inline bool builder_reserve_is_spent(const struct diagram_builder *builder) {
-    return builder->work > 2 * DIAGRAM_WORK;
-}
-
 struct solution builder_equilibrium(struct diagram_builder *builder, const double *state,
                                     double value);
 struct solution builder_cycle(struct diagram_builder *builder, const struct orbit *orbit);

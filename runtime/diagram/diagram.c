@@ -83,21 +83,17 @@ static struct diagram_builder start_builder(struct arena *arena,
     return builder;
 }
 
-static bool in_range(const struct diagram *diagram, double value) {
-    return value >= diagram->range.lower && value <= diagram->range.upper;
-}
-
 /* What is likeliest to attract goes first, in case the work runs out. */
 static int priority(const struct diagram_builder *builder, const struct family_seed *seed) {
     return seed->rank + 3 * seed->generation +
-           2 * !in_range(&builder->diagram, seed->origin->at.value) +
+           2 * !diagram_covers(&builder->diagram, seed->origin->at.value) +
            1000 * seed->origin->out_of_reach;
 }
 
 static bool can_start(const struct diagram_builder *builder, const struct family_seed *seed) {
     const struct hopf_point *hopf = seed->origin->hopf;
     if ((seed->origin->out_of_reach && seed->rank > 0) ||
-        (!in_range(&builder->diagram, seed->origin->at.value) && seed->rank > 4))
+        (!diagram_covers(&builder->diagram, seed->origin->at.value) && seed->rank > 4))
         return false;
     return seed->origin->pending && (!hopf || (hopf->multiplicity <= 1 && hopf->form.q &&
                                                hopf->form.obstacle != OBSTACLE_NOT_SMOOTH));
@@ -105,7 +101,7 @@ static bool can_start(const struct diagram_builder *builder, const struct family
 
 static void follow_seeds(struct diagram_builder *builder, int *followed) {
     while (builder->seeds.count + builder->strays.count && *followed < DIAGRAM_MAX_FAMILIES &&
-           !builder_is_spent(builder)) {
+           builder->work <= DIAGRAM_WORK) {
         if (builder->strays.count) {
             const struct orbit stray = builder->strays.items[--builder->strays.count];
             builder_stray(builder, &stray);
@@ -123,7 +119,7 @@ static void follow_seeds(struct diagram_builder *builder, int *followed) {
         if (!can_start(builder, &seed))
             continue;
         builder_family(builder, seed);
-        *followed += in_range(&builder->diagram, seed.origin->at.value);
+        *followed += diagram_covers(&builder->diagram, seed.origin->at.value);
         builder->fraction_done += (1 - builder->fraction_done) / (builder->seeds.count + 3);
     }
 }
@@ -162,7 +158,7 @@ static struct diagram_branch open_loop(struct arena *arena, const struct diagram
                                        struct diagram_branch loop) {
     const int count = loop.points.count;
     int outside = 0;
-    while (outside < count && in_range(diagram, loop.points.items[outside].at.value))
+    while (outside < count && diagram_covers(diagram, loop.points.items[outside].at.value))
         outside++;
     if (loop.start != END_CLOSED || outside == count)
         return loop;
@@ -187,7 +183,8 @@ static void crop_to_range(struct arena *arena, struct diagram *diagram) {
     for (int s = 0; s < whole.branches.count; s++) {
         const struct diagram_branch branch = open_loop(arena, diagram, whole.branches.items[s]);
         for (int first = 0, end = 0; end <= branch.points.count; end++) {
-            if (end < branch.points.count && in_range(diagram, branch.points.items[end].at.value))
+            if (end < branch.points.count &&
+                diagram_covers(diagram, branch.points.items[end].at.value))
                 continue;
             if (end - first > 1)
                 add_part(arena, diagram, branch, first, end);

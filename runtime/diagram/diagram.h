@@ -88,6 +88,10 @@ struct diagram {
         *singular; /* a point, if any, that solutions may tend to but where the rates are 0/0 */
 };
 
+static inline bool diagram_covers(const struct diagram *diagram, double value) {
+    return value >= diagram->range.lower && value <= diagram->range.upper;
+}
+
 struct diagram_request {
     struct problem simulation; /* the model, and how to simulate it */
     int parameter;

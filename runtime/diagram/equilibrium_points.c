@@ -117,7 +117,7 @@ static struct diagram_bifurcation *add_bifurcation(struct branch_layout *layout,
                                                    const struct bifurcation *point) {
     struct diagram_builder *builder = layout->builder;
     const struct solution at = builder_equilibrium(builder, point->state, point->value);
-    const struct interval range = builder->diagram.range;
+
     switch (point->kind) {
     case BIFURCATION_HOPF:
         return add_hopf_point(layout, point, at);
@@ -127,7 +127,7 @@ static struct diagram_bifurcation *add_bifurcation(struct branch_layout *layout,
     case BIFURCATION_BRANCH_POINT:
         return add_branch_point(layout, point, at);
     case BIFURCATION_UNEXPLAINED:
-        if (at.value >= range.lower && at.value <= range.upper &&
+        if (diagram_covers(&builder->diagram, at.value) &&
             !(at.negative && builder->diagram.stays_positive))
             builder_note_miss(builder, at.value);
         return NULL;

@@ -3,7 +3,6 @@
 
 #include <stdlib.h>
 
-#include "runtime/periodic/collocation.h"
 #include "runtime/periodic/small_cycles.h"
 
 enum { MAX_STEPS = 5000 };

@@ -252,12 +252,12 @@ static bool loses_a_population(struct family *family, const struct orbit *orbit)
     return lost;
 }
 
+/* What is stable and in the range matters most, so it may draw on a reserve. */
 static bool is_out_of_work(const struct family *family) {
     const struct diagram_point *now = point_from_end(family, 0);
-    const struct interval range = family->builder->diagram.range;
-    const bool matters = now->verdict == VERDICT_STABLE && now->at.value >= range.lower &&
-                         now->at.value <= range.upper;
-    return matters ? builder_reserve_is_spent(family->builder) : builder_is_spent(family->builder);
+    const bool matters =
+        now->verdict == VERDICT_STABLE && diagram_covers(&family->builder->diagram, now->at.value);
+    return family->builder->work > (1 + matters) * DIAGRAM_WORK;
 }
 
 bool family_goes_on(struct family *family) {

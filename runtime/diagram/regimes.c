@@ -1,7 +1,6 @@
 /* The ranges of the parameter within which the same things attract. */
 #include <stdlib.h>
 
-#include "runtime/base/numbers.h"
 #include "runtime/diagram/builder.h"
 
 /* Relative to the range: a narrower regime is the error of its ends. */

@@ -1,6 +1,5 @@
 /* Simulations that find the cycles which no Hopf point in or near the range leads to. */
 #include "runtime/diagram/builder.h"
-#include "runtime/periodic/solver.h"
 
 enum { QUICK_STAGES = 2, GAP_STAGES = 8, MAX_TRIALS = 12 };
 /* Relative to a state's scale, it is present; in builder_distance, two cycles are the same; and

@@ -1,7 +1,6 @@
 #include "runtime/periodic/attractor.h"
 
 #include "runtime/equilibria/equilibria.h"
-#include "runtime/periodic/collocation.h"
 #include "runtime/periodic/recurrence.h"
 #include "runtime/periodic/solver.h"
 #include "runtime/spectrum/spectrum.h"

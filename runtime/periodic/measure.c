@@ -1,3 +1,5 @@
+#include <gsl/gsl_poly.h>
+
 #include "runtime/periodic/small_cycles.h"
 
 #include "runtime/periodic/solver.h"
@@ -47,20 +49,16 @@ struct limit {
     double value, slope;
 };
 
-/* Neville's scheme for the interpolating polynomial and its slope at zero amplitude. */
+/* The interpolating polynomial and its slope at zero amplitude. */
 static struct limit extrapolate(const struct sample *samples, int count, int which) {
-    struct limit table[FIT_POINTS] = {{0}};
-    for (int i = 0; i < count; i++)
-        table[i].value = samples[i].readings[which] - samples[0].readings[which];
-    for (int order = 1; order < count; order++)
-        for (int i = 0; i + order < count; i++) {
-            const double near = samples[i].square, far = samples[i + order].square;
-            const struct limit a = table[i], b = table[i + 1];
-            table[i] =
-                (struct limit){(far * a.value - near * b.value) / (far - near),
-                               (far * a.slope - near * b.slope + b.value - a.value) / (far - near)};
-        }
-    return (struct limit){table[0].value + samples[0].readings[which], table[0].slope};
+    double squares[FIT_POINTS], table[FIT_POINTS], taylor[FIT_POINTS], work[FIT_POINTS];
+    for (int i = 0; i < count; i++) {
+        squares[i] = samples[i].square;
+        work[i] = samples[i].readings[which];
+    }
+    gsl_poly_dd_init(table, squares, work, count);
+    gsl_poly_dd_taylor(taylor, 0, table, squares, count, work);
+    return (struct limit){taylor[0], taylor[1]};
 }
 
 static struct hopf_measurement fit(const struct sample *samples) {

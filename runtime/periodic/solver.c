@@ -1,7 +1,5 @@
 #include "runtime/periodic/solver.h"
 
-#include "runtime/periodic/collocation.h"
-
 enum { MAX_ADAPTATIONS = 14 };
 /* A new mesh has intervals to spare, so that it lasts for a few steps along a family. */
 static const double SPARE = 1.25, MAX_STRAIN = 1.15;
