@@ -1,5 +1,4 @@
-/* Lagrange bases in barycentric form (Berrut and Trefethen, SIAM Review 46, 2004). Gauss-Legendre
- * rules are GSL's gsl_integration_glfixed. */
+/* Lagrange bases in barycentric form (Berrut and Trefethen, SIAM Review 46, 2004).  */
 #ifndef DDEC_LAGRANGE_H
 #define DDEC_LAGRANGE_H
 

@@ -2,6 +2,7 @@
 
 #include "runtime/base/numbers.h"
 #include "runtime/numerics/bracket.h"
+#include "runtime/numerics/gauss.h"
 #include "runtime/numerics/lagrange.h"
 #include "runtime/numerics/orthogonal.h"
 #include "runtime/numerics/polynomial.h"
@@ -97,4 +98,16 @@ TEST(random_gives_the_sequence_of_drand48) {
     struct random random = {0x000300020001};
     for (int k = 0; k < 100; k++)
         CHECK(random_uniform(&random, 0, 1) == erand48(seed));
+}
+
+TEST(gauss_rules_integrate_powers_to_rounding) {
+    for (int count = 3; count <= 768; count *= 2) {
+        const struct gauss_rule rule = gauss_legendre(arena, count);
+        for (int power = 0; power < 6; power++) {
+            double sum = 0;
+            for (int k = 0; k < count; k++)
+                sum += rule.weights[k] * pow(rule.nodes[k], power);
+            CHECK_NEAR(sum, 1.0 / (power + 1), 4e-15);
+        }
+    }
 }
