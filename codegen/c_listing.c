@@ -112,7 +112,8 @@ static void list_tables(struct listing *listing, struct c_unit *unit) {
 }
 
 static bool is_worth_listing(struct layout *layout, enum kernel kernel) {
-    if (kernel == KERNEL_ROUNDING || kernel == KERNEL_SERIES_5 || kernel == KERNEL_HISTORY_RATES ||
+    if (kernel == KERNEL_ROUNDING || kernel == KERNEL_STEADY_ROUNDING ||
+        kernel == KERNEL_SERIES_5 || kernel == KERNEL_HISTORY_RATES ||
         kernel == KERNEL_HISTORY_TANGENT || kernel == KERNEL_INITIAL_TANGENT ||
         (kernel == KERNEL_HELD_RATES && !layout->model.switch_count))
         return false;

@@ -107,3 +107,14 @@ struct node *delay_substitute(struct graph *graph, struct node *integrand, struc
     tape_rewrite(&replacer.rewriter, &integrand, 1);
     return integrand;
 }
+
+static struct node *steady_rule(struct rewriter *rewriter, struct node *node,
+                                __attribute__((unused)) struct node **operands) {
+    return node->op == OP_DELAYED        ? graph_leaf(rewriter->graph, OP_STATE, node->index)
+           : node->op == OP_DELAYED_RATE ? rewriter->graph->zero
+                                         : NULL;
+}
+
+void delay_remove(struct graph *graph, struct node **roots, int count) {
+    tape_rewrite(&(struct rewriter){graph, 0, HAS_STATE, steady_rule}, roots, count);
+}

@@ -11,5 +11,7 @@ struct node *delay_collect(struct graph *graph, struct node *sum);
 struct node *delay_shift(struct graph *graph, struct node *expression, struct node *delay);
 /* An integrand with another expression in place of graph->variable. */
 struct node *delay_substitute(struct graph *graph, struct node *integrand, struct node *value);
+/* Replaces each root by its value where all states are constant. */
+void delay_remove(struct graph *graph, struct node **roots, int count);
 
 #endif

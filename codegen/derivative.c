@@ -1,5 +1,10 @@
 #include "codegen/derivative.h"
 
+/* Rounding in an angle, or in a denominator that all but vanishes, could pass off any value of a
+ * rate as zero. So the sizes of their terms count only up to these: in radians, and times the
+ * denominator. */
+static const double LARGEST_ANGLE = 1e7, LARGEST_CANCELLATION = 1e10;
+
 static struct node *square(struct graph *graph, struct node *a) {
     return graph_binary(graph, OP_POWER, a, graph_number(graph, 2));
 }
@@ -180,6 +185,9 @@ static struct node *function_size(struct graph *graph, struct node *node, struct
         node->op == OP_TANH || node->op == OP_ATAN || node->op == OP_ERF || node->op == OP_SQRT;
     if (is_flat && sizes[0] == graph_unary(graph, OP_ABS, node->operands[0]))
         return size;
+    if ((node->op == OP_SIN || node->op == OP_COS || node->op == OP_TAN) &&
+        node->traits & HAS_STATE)
+        sizes[0] = graph_binary(graph, OP_MIN, sizes[0], graph_number(graph, LARGEST_ANGLE));
     for (int k = 0; k < 2 && sizes[k]; k++) {
         struct node *slopes[MAX_OPERANDS] = {graph->zero, graph->zero};
         slopes[k] = node_is_constant(node->operands[k]) ? graph->zero : sizes[k];
@@ -211,6 +219,10 @@ static struct node *size_rule(struct rewriter *rewriter, struct node *node, stru
         struct node *divisor = graph_unary(graph, OP_ABS, b);
         struct node *spread =
             sizes[1] == divisor ? graph->zero : graph_subtract(graph, sizes[1], divisor);
+        if (spread != graph->zero && b->traits & HAS_STATE)
+            spread = graph_binary(
+                graph, OP_MIN, spread,
+                graph_multiply(graph, graph_number(graph, LARGEST_CANCELLATION), divisor));
         struct node *carried = graph_multiply(graph, graph_unary(graph, OP_ABS, node), spread);
         return graph_divide(graph, graph_add(graph, sizes[0], carried), divisor);
     }

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "codegen/compiled.h"
+#include "codegen/delay.h"
 #include "codegen/system.h"
 #include "lexer/limits.h"
 #include "lexer/tokens.h"
@@ -50,13 +51,6 @@ const char *program_lag_text(const struct model *model, int lag) {
     return text;
 }
 
-static struct node *steady_rule(struct rewriter *rewriter, struct node *node,
-                                __attribute__((unused)) struct node **operands) {
-    return node->op == OP_DELAYED        ? graph_leaf(rewriter->graph, OP_STATE, node->index)
-           : node->op == OP_DELAYED_RATE ? rewriter->graph->zero
-                                         : NULL;
-}
-
 const char *formula_jacobian_entry(struct arena *arena, const struct model *model,
                                    enum notation notation, int entry, bool at_equilibrium) {
     struct layout *layout = compiled_lock(model);
@@ -64,8 +58,7 @@ const char *formula_jacobian_entry(struct arena *arena, const struct model *mode
     const bool is_readable =
         !node_is_none(slope) && express_node(arena, &layout->system, slope, READABLE_SIZE);
     if (is_readable && at_equilibrium)
-        tape_rewrite(&(struct rewriter){layout->system.graph, 0, HAS_STATE, steady_rule}, &slope,
-                     1);
+        delay_remove(layout->system.graph, &slope, 1);
     compiled_unlock(model);
     return is_readable ? text_of_node(arena, model, notation, slope) : NULL;
 }

@@ -1,13 +1,12 @@
 /* Distributed delays. An infinite one becomes a chain of helper states; a finite one stays an
  * input, or becomes a Gauss-Legendre sum of discrete delays. */
-#include <gsl/gsl_integration.h>
-
 #include "codegen/delay.h"
 #include "codegen/system.h"
 #include "codegen/tape.h"
 #include "lexer/limits.h"
 #include "lexer/text.h"
 #include "runtime/model.h"
+#include "runtime/numerics/gauss.h"
 
 enum { NEAR_TOP = 4 };
 
@@ -18,7 +17,7 @@ struct integral_parts {
 struct reducer {
     struct rewriter rewriter;
     struct system *system;
-    gsl_integration_glfixed_table *rule; /* NULL to keep finite integrals */
+    struct gauss_rule rule; /* with no nodes, to keep finite integrals */
     struct dictionary helpers;
 };
 
@@ -78,9 +77,8 @@ static struct node *sum_at_nodes(const struct reducer *reducer, struct integral_
     struct node *width = delay_collect(graph, graph_subtract(graph, window.upper, window.lower));
     struct node *mean = without(graph, window.integrand, width, true, 0), *sum = graph->zero;
     const bool is_steep = system_kernel_is_steep(graph, window.integrand);
-    for (size_t k = 0; k < reducer->rule->n; k++) {
-        double abscissa = 0, weight = 0;
-        gsl_integration_glfixed_point(0, 1, k, &abscissa, &weight, reducer->rule);
+    for (int k = 0; k < reducer->rule.count; k++) {
+        double abscissa = reducer->rule.nodes[k], weight = reducer->rule.weights[k];
         if (is_steep)
             model_grade_node(&abscissa, &weight);
         struct node *s = graph_add(graph, window.lower,
@@ -271,7 +269,7 @@ static struct node *reduce(struct reducer *reducer, struct integral_parts window
         return reduce_to_helpers(reducer, window);
     }
     system->distributed = true;
-    return reducer->rule ? sum_at_nodes(reducer, window) : keep_as_input(system, window);
+    return reducer->rule.count ? sum_at_nodes(reducer, window) : keep_as_input(system, window);
 }
 
 static struct node *integral_rule(struct rewriter *rewriter, struct node *node,
@@ -279,9 +277,9 @@ static struct node *integral_rule(struct rewriter *rewriter, struct node *node,
     struct reducer *reducer = (struct reducer *)rewriter;
     if (!operands[0])
         return NULL;
-    if (node->op == OP_DIVIDE && reducer->rule)
+    if (node->op == OP_DIVIDE && reducer->rule.count)
         return without(rewriter->graph, operands[0], operands[1], false, 0);
-    if (node->op == OP_MULTIPLY && reducer->rule && node->operands[1]->op == OP_INTEGRAL &&
+    if (node->op == OP_MULTIPLY && reducer->rule.count && node->operands[1]->op == OP_INTEGRAL &&
         operands[1]->op == OP_MULTIPLY)
         return graph_multiply(rewriter->graph,
                               times_width(rewriter->graph, operands[0], operands[1]->operands[0]),
@@ -297,6 +295,13 @@ static struct node *integral_rule(struct rewriter *rewriter, struct node *node,
     return reduce(reducer, (struct integral_parts){operands[0], operands[1], operands[2]});
 }
 
+struct node *system_add_integral(struct system *system, struct node *upper, struct node *integrand,
+                                 int quadrature_nodes) {
+    struct reducer reducer = {.system = system,
+                              .rule = gauss_legendre(system->graph->arena, quadrature_nodes)};
+    return reduce(&reducer, (struct integral_parts){system->graph->zero, upper, integrand});
+}
+
 bool system_reduce_integrals(struct system *system, int quadrature_nodes) {
     struct graph *graph = system->graph;
     const root_list places = system_roots(system);
@@ -309,13 +314,12 @@ bool system_reduce_integrals(struct system *system, int quadrature_nodes) {
     if (!(traits & HAS_INTEGRAL))
         return true;
     const int error_count = system->diagnostics->error_count;
-    struct reducer reducer = {
-        {graph, REACH_INPUTS, HAS_INTEGRAL, integral_rule}, system, .helpers.arena = graph->arena};
-    if (quadrature_nodes)
-        reducer.rule = gsl_integration_glfixed_table_alloc((size_t)quadrature_nodes);
+    struct reducer reducer = {{graph, REACH_INPUTS, HAS_INTEGRAL, integral_rule},
+                              system,
+                              gauss_legendre(graph->arena, quadrature_nodes),
+                              .helpers.arena = graph->arena};
     tape_rewrite(&reducer.rewriter, roots.items, roots.count);
-    if (reducer.rule)
-        gsl_integration_glfixed_table_free(reducer.rule);
+
     /* Helper states may have moved the list of states, and have added their own roots. */
     const root_list moved = system_roots(system);
     const int helper_count = system->states.count - system->visible_count;

@@ -1,4 +1,5 @@
 /* What each kernel computes, as nodes. */
+#include "codegen/delay.h"
 #include "codegen/derivative.h"
 #include "codegen/layout.h"
 
@@ -8,6 +9,7 @@ static const char *const descriptions[KERNEL_COUNT][2] = {
                                "With p, dp in p: updates dp from its parameters; out must be dp."},
     [KERNEL_RATES] = {"dde_rates", "The right-hand side."},
     [KERNEL_ROUNDING] = {"dde_rounding", "The size of the terms of each rate."},
+    [KERNEL_STEADY_ROUNDING] = {"dde_steady_rounding", "The same at a constant state."},
     [KERNEL_LAGS] = {"dde_lags", "The delays that vary."},
     [KERNEL_JACOBIAN] = {"dde_jacobian", "The non-zero derivatives of the rates in the inputs."},
     [KERNEL_TANGENT] = {"dde_tangent", "With u, du in u and p, dp in p: the derivative of the "
@@ -173,9 +175,12 @@ static void plan_block(const struct planner *planner, enum kernel kernel) {
         break;
     case KERNEL_RATES:
     case KERNEL_ROUNDING:
+    case KERNEL_STEADY_ROUNDING:
     case KERNEL_HELD_RATES:
         put_all(planner, layout->rates);
-        if (kernel == KERNEL_ROUNDING)
+        if (kernel == KERNEL_STEADY_ROUNDING)
+            delay_remove(planner->graph, values->items, values->count);
+        if (kernel == KERNEL_ROUNDING || kernel == KERNEL_STEADY_ROUNDING)
             derivative_rounding(planner->graph, values->items, values->count);
         if (kernel == KERNEL_HELD_RATES && planner->model->switch_count)
             layout_hold_switches(layout, values->items, values->count);

@@ -27,6 +27,8 @@ struct layout {
     node_list stored;   /* the constants in p that are neither parameters nor pins */
     node_list jacobian; /* once layout_jacobian has been called */
     bool jacobian_is_too_large;
+    struct tape
+        equations; /* the rates and variable delays, once their structure has been asked for */
     struct switch_list switches, history_switches;
     pulse_list pulses, history_pulses;
 };
@@ -36,6 +38,11 @@ bool layout_build(struct layout *layout);
 
 /* The slope at each entry. It is worked out when first asked for: a simulation may never ask. */
 node_list layout_jacobian(struct layout *layout);
+
+/* Changes a system, before it is laid out, so that it is drawn to the level of its laws at this
+ * rate. `base` is the same system laid out as it is, so their nodes have the same ids. */
+void layout_hold_level(struct system *system, const struct layout *base,
+                       const struct structure *structure, double rate, int nodes);
 
 /* Parts of layout_build. */
 void layout_assign_roles(const struct layout *layout, struct model_parameter *parameters);

@@ -1,4 +1,6 @@
 libddec_a_SOURCES += \
+	codegen/algebra.c codegen/algebra.h codegen/faces.c codegen/laws.c codegen/periods.c \
+	codegen/signs.c codegen/level.c \
 	codegen/c_text.c codegen/c_text.h \
 	codegen/compiled.c codegen/compiled.h \
 	codegen/culprit.c \
@@ -16,5 +18,6 @@ libddec_a_SOURCES += \
 	codegen/program.c codegen/program.h codegen/pulses.c \
 	codegen/system.c codegen/system.h \
 	codegen/tape.c codegen/tape.h
-unit_tests_SOURCES += tests/unit/test_derivatives.c tests/unit/test_kernels.c
+unit_tests_SOURCES += tests/unit/test_derivatives.c tests/unit/test_kernels.c \
+	tests/unit/test_structure.c
 libddec_a_SOURCES += codegen/native.c codegen/native.h

@@ -1,5 +1,6 @@
 #include <string.h>
 
+#include "codegen/algebra.h"
 #include "codegen/compiled.h"
 #include "codegen/tape.h"
 #include "lexer/diagnostics.h"
@@ -35,16 +36,33 @@ static void add_overrides(struct checked_model *checked, const char *option,
     check_overrides(checked, first);
 }
 
+/* How a model departs from the text. */
+struct variant {
+    const char *setting;
+    int nodes;
+    double level_rate;
+    const struct model *base; /* for a level: the variant without it, and its structure */
+    const struct structure *structure;
+};
+
 static struct compiled *compile(struct program *program, const struct checked_model *checked,
-                                int quadrature_nodes) {
+                                struct variant variant) {
     struct compiled *compiled = ARENA_NEW(program->arena, struct compiled, 1);
     struct layout *layout = &compiled->layout;
     compiled->program = program;
-    compiled->setting = "";
-    compiled->quadrature_nodes = quadrature_nodes;
-    layout->model.prepare = compiled_prepare;
+    compiled->setting = text_copy(program->arena, variant.setting, strlen(variant.setting));
+    compiled->quadrature_nodes = variant.nodes;
+    layout->model = (struct model){.level_rate = variant.level_rate,
+                                   .prepare = compiled_prepare,
+                                   .find_structure = structure_find,
+                                   .weaken_signs = structure_weaken_signs};
     if (!system_expand(program->arena, checked, &layout->system) ||
-        !system_reduce_integrals(&layout->system, quadrature_nodes) || !layout_build(layout))
+        !system_reduce_integrals(&layout->system, variant.nodes))
+        return NULL;
+    if (variant.base)
+        layout_hold_level(&layout->system, (const struct layout *)variant.base, variant.structure,
+                          variant.level_rate, variant.nodes);
+    if (!layout_build(layout))
         return NULL;
     LIST_PUSH(program->arena, program->models, compiled);
     return compiled;
@@ -77,7 +95,8 @@ enum program_status program_load(const struct arena *like, const struct program_
     loading->diagnostics =
         (struct diagnostics){arena, request->messages, .colour = request->colour};
     pthread_mutex_init(&loading->lock, NULL);
-    const bool compiled = read_model(loading, request) && compile(loading, &loading->checked, 0);
+    const bool compiled = read_model(loading, request) &&
+                          compile(loading, &loading->checked, (struct variant){.setting = ""});
     diagnostics_flush(&loading->diagnostics);
     if (compiled)
         return PROGRAM_LOADED;
@@ -105,35 +124,55 @@ const char *program_input_text(struct program *program, int index) {
     return NULL;
 }
 
-static struct compiled *compile_variant(struct program *program, const char *setting, int nodes) {
+static struct compiled *compile_variant(struct program *program, struct variant variant) {
     struct checked_model *checked =
         ARENA_COPY(program->arena, struct checked_model, &program->checked, 1);
     const int error_count = program->diagnostics.error_count;
     /* A full list is copied when it grows, which leaves the original alone. */
     checked->syntax.definitions.capacity = checked->syntax.definitions.count;
-    add_overrides(checked, "--set", DEFINE_PARAMETER, (struct overrides){&setting, *setting != 0});
+    add_overrides(checked, "--set", DEFINE_PARAMETER,
+                  (struct overrides){&variant.setting, *variant.setting != 0});
     struct compiled *compiled =
-        program->diagnostics.error_count == error_count ? compile(program, checked, nodes) : NULL;
-    if (compiled)
-        compiled->setting = text_copy(program->arena, setting, strlen(setting));
+        program->diagnostics.error_count == error_count ? compile(program, checked, variant) : NULL;
     diagnostics_flush(&program->diagnostics);
     return compiled;
 }
 
-const struct model *program_variant(struct program *program, const char *setting,
-                                    int quadrature_nodes) {
+static const struct model *find_variant(struct program *program, struct variant variant) {
     pthread_mutex_lock(&program->lock);
-    const int nodes = program_model(program)->distributed ? quadrature_nodes : 0;
     struct compiled *found = NULL;
-    setting = setting ? setting : "";
-    for (int k = 0; k < program->models.count; k++)
-        if (program->models.items[k]->quadrature_nodes == nodes &&
-            !strcmp(program->models.items[k]->setting, setting))
-            found = program->models.items[k];
+    variant.setting = variant.setting ? variant.setting : "";
+    for (int k = 0; k < program->models.count; k++) {
+        struct compiled *known = program->models.items[k];
+        if (known->quadrature_nodes == variant.nodes &&
+            known->layout.model.level_rate == variant.level_rate &&
+            !strcmp(known->setting, variant.setting))
+            found = known;
+    }
     if (!found)
-        found = compile_variant(program, setting, nodes);
+        found = compile_variant(program, variant);
     pthread_mutex_unlock(&program->lock);
     return found ? &found->layout.model : NULL;
+}
+
+const struct model *program_variant(struct program *program, const char *setting,
+                                    int quadrature_nodes) {
+    return find_variant(
+        program, (struct variant){
+                     setting, .nodes = program_model(program)->distributed ? quadrature_nodes : 0});
+}
+
+const struct model *program_variant_on_level(struct program *program, const char *setting,
+                                             int quadrature_nodes, double rate) {
+    const struct model *base = program_variant(program, setting, quadrature_nodes);
+    if (!base)
+        return NULL;
+    struct arena *scratch = arena_scratch(program->arena);
+    const struct model *model =
+        find_variant(program, (struct variant){setting, quadrature_nodes, rate, base,
+                                               model_structure(scratch, base, base->constants)});
+    arena_destroy(scratch);
+    return model;
 }
 
 static struct node *read_constant(struct program *program, struct system *system,

@@ -39,6 +39,11 @@ const struct model *program_model(struct program *program);
 const struct model *program_variant(struct program *program, const char *setting,
                                     int quadrature_nodes);
 
+/* The same, with each conserved quantity drawn at `rate` to the value that the history or guess
+ * gives it. Solutions from there do not change, but their equilibria become isolated. */
+const struct model *program_variant_on_level(struct program *program, const char *setting,
+                                             int quadrature_nodes, double rate);
+
 /* The index of the parameter that a user means by this name (τ₁ is τ1), or -1. */
 int program_find_parameter(struct program *program, const char *name);
 

@@ -57,6 +57,9 @@ bool system_expand(struct arena *arena, const struct checked_model *checked, str
 struct node *system_expand_constant(struct system *system, const struct ast *expression);
 /* Turns infinite integrals into helper states, and finite ones into sums if there are nodes. */
 bool system_reduce_integrals(struct system *system, int quadrature_nodes);
+/* One more integral after that, of graph->variable from 0. */
+struct node *system_add_integral(struct system *system, struct node *upper, struct node *integrand,
+                                 int quadrature_nodes);
 /* See struct model_integral. */
 bool system_kernel_is_steep(struct graph *graph, struct node *integrand);
 

@@ -69,7 +69,7 @@ struct tape tape_record(struct graph *graph, struct node *const *roots, int root
     }
     for (int k = 0; k < root_count; k++)
         steps[root_steps[k]].uses++;
-    return (struct tape){steps, order->count, root_steps};
+    return (struct tape){steps, order->count, root_steps, root_count};
 }
 
 void tape_rewrite(struct rewriter *rewriter, struct node **roots, int root_count) {

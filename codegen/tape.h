@@ -23,6 +23,7 @@ struct tape {
     struct tape_step *steps;
     int count;
     int *roots; /* the step of each root */
+    int root_count;
 };
 
 /* If `traits` is not 0, the tape also ends at nodes that have none of them. */

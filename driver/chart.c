@@ -32,15 +32,18 @@ static bool compute(struct arena *arena, struct chart_result *result) {
                          &result->outcome.failure);
 }
 
-bool driver_chart(const struct job *job, const struct parameter_range ranges[2],
+bool driver_chart(const struct job *job, const struct parameter_range asked[2],
                   struct chart_result *result) {
     *result = (struct chart_result){.request.progress = job->progress};
     struct outcome *outcome = &result->outcome;
     const struct chart *chart = &result->chart;
+    struct parameter_range ranges[2] = {asked[0], asked[1]};
     for (int axis = 0; axis < 2; axis++) {
+        job_keep_causal(job, ranges, 2, axis, outcome);
         result->request.parameters[axis] = ranges[axis].parameter;
         result->request.ranges[axis] = (struct interval){ranges[axis].lower, ranges[axis].upper};
     }
+    job = choice_hold_level(job, ranges, 2);
     struct quadrature_series series = quadrature_begin(job, ranges, 2, outcome);
     while (quadrature_next(&series)) {
         if (!choice_make(job, HOPF_KERNELS, ranges, 2, &result->choice, outcome) ||

@@ -1,6 +1,12 @@
 /* The equilibrium that an analysis works at. */
 #include "driver/equilibria.h"
 #include "driver/quadrature.h"
+#include "runtime/base/numbers.h"
+
+/* Relative to a guess: an equilibrium that it surely means, and one that it may well not. */
+static const double NEAR_GUESS = 0.1, FAR_FROM_GUESS = 0.5;
+/* Relative to a law's weight. */
+static const double SAME_WEIGHT = 1e-12;
 
 static bool choose(struct arena *arena, struct choice *choice) {
     struct steady *steady = choice->steady;
@@ -9,6 +15,7 @@ static bool choose(struct arena *arena, struct choice *choice) {
     choice->chosen = index < 0 ? NULL : &choice->all.found.items[index];
     if (!choice->chosen)
         return false;
+    choice->distance = equilibria_distance_from_guess(steady, &choice->all, index);
     for (int i = 0; i < steady->model->state_count; i++)
         if (choice->chosen->state[i] != 0)
             choice->all.scales[i] = fabs(choice->chosen->state[i]);
@@ -23,18 +30,24 @@ bool choice_make_within(const struct job *job, const struct parameter_range *ran
     const int count = sizeof fractions / sizeof *fractions;
     if (range_count == 0 || !ranges->bounded)
         return false;
-    choice->moved = ARENA_COPY(job->arena, struct parameter_range, ranges, range_count);
-    choice->moved_count = range_count;
-    for (int attempt = 0; attempt < (range_count > 1 ? count * 3 : count); attempt++) {
+    struct choice trial = {.moved =
+                               ARENA_COPY(job->arena, struct parameter_range, ranges, range_count),
+                           .moved_count = range_count};
+    struct choice best = {.distance = INFINITY};
+    for (int attempt = 0;
+         attempt < (range_count > 1 ? count * 3 : count) && best.distance > NEAR_GUESS; attempt++) {
+        trial.steady = steady_create(job->arena, choice->steady->model, choice->steady->constants);
         for (int k = 0; k < range_count; k++)
-            steady_set_parameter(choice->steady, ranges[k].parameter,
+            steady_set_parameter(trial.steady, ranges[k].parameter,
                                  ranges[k].lower +
                                      fractions[k ? attempt / count : attempt % count] *
                                          (ranges[k].upper - ranges[k].lower));
-        if (choose(job->arena, choice))
-            return true;
+        if (choose(job->arena, &trial) && trial.distance < best.distance / 2)
+            best = trial;
     }
-    return false;
+    if (best.chosen)
+        *choice = best;
+    return best.chosen;
 }
 
 bool choice_make(const struct job *job, kernel_set kernels, const struct parameter_range *ranges,
@@ -49,6 +62,12 @@ bool choice_make(const struct job *job, kernel_set kernels, const struct paramet
     if (!choose(job->arena, choice) && !choice_make_within(job, ranges, range_count, choice))
         return failure_set(failure, FAILURE_NOT_APPLICABLE, "no equilibrium was found") ||
                failure_advise(failure, REMEDY_GIVE_GUESS, model->state_names[0]);
+    /* The equilibrium that was guessed may have just ended in a fold, and exist across the ranges.
+     */
+    struct choice within = *choice;
+    if (!choice->moved && choice->distance > FAR_FROM_GUESS &&
+        choice_make_within(job, ranges, range_count, &within) && within.distance <= NEAR_GUESS)
+        *choice = within;
     return steady_smoothness(job->arena, choice->steady) != NOT_DIFFERENTIABLE ||
            failure_set(failure, FAILURE_UNDEFINED,
                        "the equations have no derivative at the equilibrium %s, so it has no "
@@ -73,7 +92,48 @@ bool choice_can_follow(const struct job *job, const struct choice *choice,
                                model_state_text(job->arena, outcome->model, choice->chosen->state),
                                varied->name);
     }
+    if (choice->chosen->dimension > 0 && choice->all.structure->transit != TRANSIT_NONE &&
+        !choice->all.periods)
+        caution_add(job->arena, &outcome->cautions, CAUTION_UNDECIDED,
+                    "this is for one fixed point of a continuum, but the point that a history "
+                    "leads to may move with the delay");
     return true;
+}
+
+static bool have_same_laws(const struct model *model, const struct structure *a,
+                           const struct structure *b) {
+    bool same = a->laws.count == b->laws.count && b->transit <= a->transit;
+    for (int k = 0; same && k < a->laws.count; k++)
+        same = states_agree(model->state_count, a->laws.items[k].weights, b->laws.items[k].weights,
+                            SAME_WEIGHT);
+    for (int lag = 0; same && lag < model->lag_count; lag++)
+        same = a->in_transit[lag] >= b->in_transit[lag];
+    return same;
+}
+
+/* The weights become numbers in the model, so they must not depend on the parameters that vary. */
+const struct job *choice_hold_level(const struct job *job, const struct parameter_range *ranges,
+                                    int range_count) {
+    struct outcome outcome = {0};
+    if (!quadrature_select_rough(job, &outcome))
+        return job;
+    const struct model *model = outcome.model;
+    const struct structure *structure = model_structure(job->arena, model, model->constants);
+    if (structure->laws.count == 0 || structure->transit == TRANSIT_UNKNOWN)
+        return job;
+    double *constants = job_constants(job, model);
+    struct choice choice;
+    if (!choice_make(job, 0, NULL, 0, &choice, &outcome) || !choice.all.is_on_level)
+        return job;
+    for (int k = 0; k < range_count; k++)
+        model_set_parameter(model, constants, ranges[k].parameter,
+                            M_SQRT2 * constants[ranges[k].parameter] + 1 / (k + M_PI));
+    if (!have_same_laws(model, structure, model_structure(job->arena, model, constants)))
+        return job;
+    struct job *held = ARENA_COPY(job->arena, struct job, job, 1);
+    const double radius = spectrum_radius(job->arena, &choice.steady->linear, 0);
+    held->level_rate = isnormal(radius) ? radius / 4 : 1;
+    return held;
 }
 
 bool driver_choose_roughly(const struct job *job, kernel_set kernels, struct choice *choice) {

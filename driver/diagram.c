@@ -109,7 +109,7 @@ static void add_cautions(struct arena *arena, const struct diagram *diagram, con
     if (diagram->has_more)
         caution_add(arena, cautions, CAUTION_INCOMPLETE,
                     "the model has very many equilibria. The diagram and its counts cover only "
-                    "those nearest zero");
+                    "those nearest the chosen one");
     if (diagram->has_continuum)
         caution_add(arena, cautions, CAUTION_INCOMPLETE,
                     "the model also has a continuum of equilibria, which the diagram leaves out");
@@ -166,6 +166,8 @@ bool driver_diagram(const struct job *job, struct orbit_request request,
     *result = (struct diagram_result){0};
     struct outcome *outcome = &result->outcome;
     struct choice choice = {0};
+    job_keep_causal(job, &range, 1, 0, outcome);
+    job = choice_hold_level(job, &range, 1);
     struct quadrature_series series = quadrature_begin(job, &range, 1, outcome);
     while (quadrature_next(&series)) {
         if (!orbit_request_prepare(&request, outcome) ||

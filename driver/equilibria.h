@@ -11,6 +11,7 @@ struct choice {
     struct equilibria all;
     const struct equilibrium *chosen; /* one of `all`; NULL if there is none */
     enum choice_reason reason;
+    double distance; /* from the guess, relative to it; 0 without one */
     /* The ranges whose parameters had to leave the job's values for an equilibrium to exist. */
     const struct parameter_range *moved;
     int moved_count;
@@ -27,6 +28,10 @@ bool choice_make_within(const struct job *job, const struct parameter_range *ran
 bool choice_can_follow(const struct job *job, const struct choice *choice,
                        const struct parameter_range *ranges, int range_count,
                        struct outcome *outcome);
+/* The job for following an equilibrium in these parameters. If conservation laws make a continuum
+ * of it, the job's models keep to the point that the history or guess leads to. */
+const struct job *choice_hold_level(const struct job *job, const struct parameter_range *ranges,
+                                    int range_count);
 /* The choice with integrals good to a few digits, for a picture or a first look. */
 bool driver_choose_roughly(const struct job *job, kernel_set kernels, struct choice *choice);
 

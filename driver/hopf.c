@@ -14,8 +14,8 @@ static void caution_about_end(struct arena *arena, const struct bifurcation *oth
         [BIFURCATION_EXTINCTION] =
             "a state of the equilibrium drops steeply to zero, where it ends",
         [BIFURCATION_UNBOUNDED] = "the equilibrium is lost: it grows without bound",
-        [BIFURCATION_LOST] =
-            "the equilibrium is lost: the equations stop being defined or smooth there"};
+        [BIFURCATION_LOST] = "the equilibrium is lost: a delay turns negative there, or the "
+                             "equations stop being defined or smooth"};
     if (!endings[other->kind])
         return;
     const bool folds = other->kind == BIFURCATION_FOLD;
@@ -111,8 +111,11 @@ static void watch(struct quadrature_series *series, const struct hopf_result *ho
 
 bool driver_hopf(const struct job *job, struct parameter_range range,
                  struct hopf_analysis *result) {
-    *result = (struct hopf_analysis){.asked = range};
+    *result = (struct hopf_analysis){0};
     struct outcome *outcome = &result->outcome;
+    job_keep_causal(job, &range, 1, 0, outcome);
+    result->asked = range;
+    job = choice_hold_level(job, &range, 1);
     struct quadrature_series series = quadrature_begin(job, &range, 1, outcome);
     while (quadrature_next(&series)) {
         if (!choice_make(job, HOPF_KERNELS, &range, 1, &result->choice, outcome) ||

@@ -89,7 +89,7 @@ struct chart_result {
     struct chart chart;
 };
 
-bool driver_chart(const struct job *job, const struct parameter_range ranges[2],
+bool driver_chart(const struct job *job, const struct parameter_range asked[2],
                   struct chart_result *result);
 
 #endif

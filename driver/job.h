@@ -14,6 +14,7 @@ struct job {
     const struct grid *grid; /* if not NULL, the job is at this point of it: */
     long point;
     struct progress *progress; /* may be NULL */
+    double level_rate;         /* see program_variant_on_level; 0 for the model as it is */
 };
 
 struct parameter_range {
@@ -33,6 +34,10 @@ struct outcome {
 /* Sets outcome->model, with this many nodes in each integral, or with exact integrals for 0. */
 bool job_select_model(const struct job *job, int nodes, struct outcome *outcome);
 double *job_constants(const struct job *job, const struct model *model);
+/* Cuts one of the ranges, with a caution, to its part in which no constant delay is negative, if
+ * that part is the same at both ends of any other. */
+void job_keep_causal(const struct job *job, struct parameter_range *ranges, int range_count,
+                     int index, struct outcome *outcome);
 /* Refuses a model that depends on t, and cautions that events play no part. */
 bool job_require_autonomous(const struct job *job, struct outcome *outcome);
 

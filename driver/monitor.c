@@ -1,6 +1,7 @@
 /* Checks on a solution. Of the states that start positive, only the first to go wrong is named. */
 #include "driver/simulation.h"
 #include "runtime/base/numbers.h"
+#include "runtime/structure.h"
 
 /* Below LOST the integrator keeps no digits. A state that takes many steps to climb from there to
  * FAINT grows by itself; one that is fed from outside leaps. */
@@ -19,6 +20,7 @@ struct monitored_state {
 struct monitor {
     struct arena *arena;
     const struct model *model;
+    const double *constants, *start;
     const struct integrator *run;
     caution_list *cautions;
     LIST(struct monitored_state) states;
@@ -27,7 +29,13 @@ struct monitor {
 struct monitor *monitor_create(struct arena *arena, const struct problem *problem,
                                const struct integrator *run, caution_list *cautions) {
     struct monitor *monitor = ARENA_NEW(arena, struct monitor, 1);
-    *monitor = (struct monitor){arena, problem->model, run, .cautions = cautions};
+    *monitor = (struct monitor){
+        arena,
+        problem->model,
+        problem->constants ? problem->constants : problem->model->constants,
+        ARENA_COPY(arena, double, integrator_state(run), problem->model->state_count),
+        run,
+        .cautions = cautions};
     for (int i = 0; i < problem->model->visible_count; i++)
         if (integrator_state(run)[i] > 0)
             LIST_PUSH(arena, monitor->states,
@@ -43,6 +51,15 @@ static double time_of_zero(const struct integrator *run, int state) {
     if (c[0] < 0 || polynomial_value(c, last) >= 0)
         return c[0] < 0 ? step.start : step.end;
     return step.start + polynomial_crossing(c, 0, 0, last) / step.scale;
+}
+
+static bool has_populations(const struct monitor *monitor) {
+    const enum state_sign *signs =
+        model_signs(monitor->arena, monitor->model, monitor->constants, monitor->start);
+    for (int i = 0; i < monitor->model->visible_count; i++)
+        if (signs[i] != SIGN_FREE)
+            return true;
+    return false;
 }
 
 /* NULL if all is well. */
@@ -62,6 +79,10 @@ static struct caution *check(struct monitor *monitor, struct monitored_state *ow
         own->zero_time = value < 0 ? time_of_zero(monitor->run, own->state) : NAN;
     if (value >= -own->negligible)
         return NULL;
+    if (!has_populations(monitor)) {
+        monitor->states.count = 0;
+        return NULL;
+    }
     return caution_add(monitor->arena, monitor->cautions, CAUTION_MODEL,
                        "%s starts positive and turns negative at t = %.6g; if it is a population, "
                        "the model has no meaning from there on",

@@ -1,5 +1,5 @@
 libddec_a_SOURCES += \
-	runtime/model.c runtime/model.h \
+	runtime/model.c runtime/model.h runtime/structure.c runtime/structure.h \
 	runtime/base/arena.c runtime/base/arena.h \
 	runtime/base/failure.c runtime/base/failure.h \
 	runtime/base/decimal.c runtime/base/decimal.h \
@@ -23,8 +23,7 @@ libddec_a_SOURCES += \
 	runtime/equilibria/solver.c \
 	runtime/equilibria/continuum.c \
 	runtime/equilibria/balance.c \
-	runtime/equilibria/representative.c \
-	runtime/equilibria/angles.c \
+	runtime/equilibria/asymptotes.c \
 	runtime/equilibria/conservation.c \
 	runtime/equilibria/equilibria.h runtime/equilibria/search.h runtime/equilibria/search.c runtime/equilibria/choose.c
 

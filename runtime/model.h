@@ -22,9 +22,10 @@ enum kernel {
     KERNEL_DERIVE_TANGENT, /* p, dp and out == dp: updates dp from the parameters' part of it */
     KERNEL_RATES,          /* f */
     KERNEL_ROUNDING,       /* the size of f's terms: its rounding error is about epsilon times it */
-    KERNEL_LAGS,           /* the delay of each variable lag, but for those inside integrals */
-    KERNEL_JACOBIAN,       /* df/du at each entry, with the lags held fixed */
-    KERNEL_TANGENT,        /* u, du and p, dp: the derivative of rates and lags that way */
+    KERNEL_STEADY_ROUNDING,  /* the same where all states are constant, so that x(t - 1) - x is 0 */
+    KERNEL_LAGS,             /* the delay of each variable lag, but for those inside integrals */
+    KERNEL_JACOBIAN,         /* df/du at each entry, with the lags held fixed */
+    KERNEL_TANGENT,          /* u, du and p, dp: the derivative of rates and lags that way */
     KERNEL_JACOBIAN_TANGENT, /* u, du and p, dp: the derivative of each Jacobian entry that way */
     KERNEL_SERIES_3, /* u and its first 3 derivatives along a curve: as many of rates and lags, */
     KERNEL_SERIES_5, /* in blocks from order 0; and the same up to order 5 */
@@ -141,6 +142,16 @@ static inline void model_grade_node(double *place, double *weight) {
     *place *= *place * (3 - 2 * *place);
 }
 
+/* What keeps a state from turning negative, from the weakest claim to the strongest. */
+enum state_sign {
+    SIGN_FREE,
+    SIGN_HARVESTED,           /* only a term that reads no state, such as a constant catch, can */
+    SIGN_KEPT_WITHOUT_DELAYS, /* it has gains, and only a delayed loss can take it below zero */
+    SIGN_KEPT, /* its rate at zero is not negative, while the other such states are not */
+};
+
+struct structure;
+
 struct model {
     int state_count;
     int visible_count; /* the user's states come first; the rest are helpers, never shown */
@@ -169,8 +180,15 @@ struct model {
     struct model_place time_place; /* where they do */
     bool distributed; /* has integrals over a finite window, as inputs or as quadrature sums */
 
+    double level_rate; /* if not 0, its conserved quantities return to the history's at this rate */
+
     model_kernel *kernels[KERNEL_COUNT]; /* NULL until prepared; KERNEL_DERIVE comes with any */
     bool (*prepare)(const struct model *model, kernel_set wanted, struct failure *failure);
+    /* What follows from the form of the equations; runtime/structure.h calls these. */
+    const struct structure *(*find_structure)(struct arena *arena, const struct model *model,
+                                              const double *constants);
+    void (*weaken_signs)(const struct arena *like, const struct model *model,
+                         const double *constants, enum state_sign *signs);
 };
 
 /* Compiles, in one go, those of the kernels that are not there yet. */

@@ -16,6 +16,8 @@ static const char *reason_text(const struct choice *choice) {
     case CHOSEN_POSITIVE:
         return positive == 1 ? "the only positive one found"
                              : "the positive one nearest the history";
+    case CHOSEN_NONE_EXTINCT:
+        return "the nearest to the history at which nothing has died out";
     case CHOSEN_NEAREST_ANGLE:
         return "the one nearest the history";
     default:
@@ -82,6 +84,10 @@ void choice_describe(const struct choice *choice, struct result *result) {
     document_extend(result->prose, ", %s.", reason_text(choice));
     if (choice->chosen->dimension > 0)
         document_extend(result->prose, " It is one of a continuum, so a root is always zero.");
+    if (model->level_rate > 0)
+        document_extend(result->prose,
+                        " A quantity is conserved, and is held at the value that the history or "
+                        "guess gives it; stability is among solutions with that value.");
     name_others(choice, result->prose);
     struct value *others = value_add_array(data, "others");
     for (int k = 0; k < choice->all.found.count; k++)

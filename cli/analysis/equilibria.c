@@ -99,7 +99,10 @@ static void describe_angles(const struct model *model, const double *periods,
                          "The equilibria repeat, and only one turn is listed:");
         if (data->members.count < MOST_NAMED)
             document_extend(result->prose, "%s every %s in %s", data->members.count ? "," : "",
-                            periods[i] == 1 ? "1" : "2*pi", model->state_names[i]);
+                            periods[i] == 2 * M_PI ? "2*pi"
+                            : periods[i] == M_PI   ? "pi"
+                                                   : arena_format(data->arena, "%.10g", periods[i]),
+                            model->state_names[i]);
         value_put_number(data, model->state_names[i], periods[i]);
     }
     if (data->members.count)
@@ -136,6 +139,15 @@ enum exit_status equilibria_run(struct session *session, struct result *result) 
                 "way there. Solutions may approach it, but it has no linearisation.",
                 model_state_text(session->arena, model, found.all.singular.items[k]));
     }
+    if (found.all.is_on_level)
+        document_add(prose, BLOCK_PARAGRAPH,
+                     "%s conserved%s. The points listed are those that agree in that with the "
+                     "history, or with the guess if there is one.",
+                     found.all.structure->laws.count > 1 ? "Several quantities are"
+                                                         : "A quantity is",
+                     found.all.structure->transit == TRANSIT_BY_LAG
+                         ? ", counting what is in transit in a delay"
+                         : "");
     if (found.all.periods)
         describe_angles(model, found.all.periods, result);
     return EXIT_ANSWER;

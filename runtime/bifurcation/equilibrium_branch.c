@@ -32,13 +32,31 @@ bool equilibrium_branch_visit(const struct equilibrium_branch *branch, const dou
     return defined;
 }
 
+/* Two branch points within a step leave the determinant's sign as it was, so no nodes mark them.
+ * Close to one the corrector fails, and a short cubic between points on either side stands in. */
+static bool bridge(const struct equilibrium_branch *branch, const struct branch_node *from,
+                   double fraction, struct curve_point *found) {
+    static const double half_spans[] = {0.002, 0.008, 0.03}; /* fractions of the segment */
+    for (size_t k = 0; k < sizeof half_spans / sizeof *half_spans; k++)
+        if (tracer_between(branch->tracer, &from->point, &from[1].point, fraction - half_spans[k],
+                           branch->piers) &&
+            tracer_between(branch->tracer, &from->point, &from[1].point, fraction + half_spans[k],
+                           branch->piers + 1)) {
+            struct curve_point cubic = branch->piers[0];
+            cubic.interpolated = true;
+            return tracer_between(branch->tracer, &cubic, branch->piers + 1, 0.5, found);
+        }
+    return false;
+}
+
 bool equilibrium_branch_between(const struct equilibrium_branch *branch,
                                 const struct branch_node *from, double fraction,
                                 struct curve_point *found) {
     equilibrium_branch_weigh(branch, from->point.x);
     if (fraction == 0 || fraction == 1 || from->before_kink)
         curve_point_copy(branch->tracer->system->size, found, &from[fraction > 0.5].point);
-    else if (!tracer_between(branch->tracer, &from->point, &from[1].point, fraction, found))
+    else if (!tracer_between(branch->tracer, &from->point, &from[1].point, fraction, found) &&
+             !bridge(branch, from, fraction, found))
         return false;
     return equilibrium_branch_visit(branch, found->x);
 }

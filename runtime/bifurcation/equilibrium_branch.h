@@ -37,8 +37,9 @@ struct equilibrium_branch {
     struct equilibrium_request request;
     LIST(struct branch_node) nodes; /* at the start, the parameter rises along them */
     enum branch_end ends[2];
-    bool is_still; /* the parameter does not move the equilibrium */
-    double noise;  /* of a still equilibrium; see struct linearisation */
+    struct curve_point *piers; /* two, for equilibrium_branch_between */
+    bool is_still;             /* the parameter does not move the equilibrium */
+    double noise;              /* of a still equilibrium; see struct linearisation */
 };
 
 static inline bool equilibrium_is_still(const struct model *model, int parameter) {

@@ -257,6 +257,9 @@ struct equilibrium_branch equilibrium_branch_follow(struct arena *arena, struct 
     const int n = steady->model->state_count;
 
     struct equilibrium_branch branch = {.steady = steady, .request = *request};
+    branch.piers = ARENA_NEW(arena, struct curve_point, 2);
+    for (int side = 0; side < 2; side++)
+        branch.piers[side] = curve_point_create(arena, n + 1);
     double *x = ARENA_NEW(arena, double, n + 1);
     vector_copy(n, x, state);
     x[n] = steady->constants[request->parameter];

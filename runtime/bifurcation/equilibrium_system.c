@@ -47,7 +47,7 @@ static void equilibrate(struct equilibrium_system *own, const double *border) {
 static bool factor(struct defining_system *self, const double *x, const double *border) {
     struct equilibrium_system *own = (struct equilibrium_system *)self;
     (void)x;
-    if (!steady_linearise(own->steady) ||
+    if (!steady_linearise(own->steady) || !steady_is_causal(own->steady) ||
         !steady_slope(own->steady, NULL, own->parameter, 1,
                       own->values + own->steady->linear.term_count, NULL))
         return false;

@@ -51,7 +51,7 @@ bool box_move(struct parameter_box *box, const double *place) {
         steady_set_parameter(box->steady, box->request->parameters[axis],
                              place[box->moving + axis]);
     steady_set_state(box->steady, box_state(box, place));
-    return steady_linearise(box->steady);
+    return steady_linearise(box->steady) && steady_is_causal(box->steady);
 }
 
 double *box_place(const struct parameter_box *box, const double *state, const double at[2]) {

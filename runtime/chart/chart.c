@@ -1,6 +1,7 @@
 #include "runtime/chart/chart.h"
 
 #include "runtime/chart/lines.h"
+#include "runtime/structure.h"
 
 enum { REPAIRS = 3, CROSSES_PER_REPAIR = 6 };
 
@@ -119,20 +120,23 @@ static spot_list assemble(struct chart_lines *lines, struct chart *chart) {
     return regions_label(lines, chart);
 }
 
-/* A state counts as a population if it starts out positive, like all the others, and is zero along
- * a branch-point curve: the equilibrium there meets one at which it has died out. */
-static bool is_population(const struct parameter_box *box, const struct chart *chart, int index) {
-    for (int i = 0; i < box->steady->model->visible_count; i++)
-        if (!(box->request->state[i] > 0))
-            return false;
-    for (int k = 0; k < chart->curves.count; k++) {
-        const struct chart_curve *curve = &chart->curves.items[k];
-        if (curve->kind == CURVE_BRANCH_POINT &&
-            fabs(curve->points.items[curve->points.count / 2].state[index]) <
-                1e-7 * box->request->scales[index])
-            return true;
+/* For solutions that start at the equilibrium, near the corners of the box. At the origin there is
+ * no telling which side is meant. */
+static const enum state_sign *find_signs(const struct parameter_box *box) {
+    const struct model *model = box->steady->model;
+    double *constants = model_copy_constants(box->arena, model, box->steady->constants);
+    enum state_sign *signs = ARENA_NEW(box->arena, enum state_sign, model->state_count);
+    const double *state = box->request->state;
+    for (int i = 0; i < model->state_count && vector_dot(model->state_count, state, state) > 0; i++)
+        signs[i] = state[i] >= 0 ? SIGN_KEPT : SIGN_FREE;
+    for (int corner = 0; corner < 4; corner++) {
+        double at[2];
+        box_values(box, (struct xy){corner % 2 ? 0.98 : 0.02, corner > 1 ? 0.97 : 0.03}, at);
+        for (int axis = 0; axis < 2; axis++)
+            model_set_parameter(model, constants, box->request->parameters[axis], at[axis]);
+        model_weaken_signs(box->arena, model, constants, signs);
     }
-    return false;
+    return signs;
 }
 
 static void put_negative_last(struct chart_region *region) {
@@ -146,8 +150,9 @@ static void put_negative_last(struct chart_region *region) {
 }
 
 static void mark_negative(const struct parameter_box *box, struct chart *chart) {
+    const enum state_sign *signs = find_signs(box);
     for (int i = 0; i < box->steady->model->visible_count; i++) {
-        if (!is_population(box, chart, i))
+        if (!sign_is_population(signs[i]))
             continue;
         for (int k = 0; k < chart->regions.count; k++) {
             struct chart_region *region = &chart->regions.items[k];

@@ -3,45 +3,27 @@
 #include <stdlib.h>
 
 #include "runtime/diagram/builder.h"
-#include "runtime/numerics/random.h"
+#include "runtime/structure.h"
 
-/* By sampling: with any state at zero and all else positive, its rate is never negative. */
-static bool rates_keep_positive(struct diagram_builder *builder, bool without_delays) {
-    enum { SAMPLES = 24 };
+/* The weakest claim on the sign of any state, near the ends of the range and in its middle. */
+static enum state_sign weakest_sign(const struct diagram_builder *builder) {
+    static const double fractions[] = {0.02, 0.53, 0.98};
     const struct model *model = builder->model;
-    const int n = model->state_count;
     double *constants = model_copy_constants(builder->arena, model, builder->constants);
-    double *inputs = ARENA_NEW(builder->arena, double, model->input_count);
-    struct random random = {4};
-    for (int sample = 0; sample < SAMPLES; sample++) {
-        vector_copy(model->constant_count, constants, builder->constants);
-        model_set_parameter(model, constants, builder->diagram.parameter,
-                            builder->diagram.range.lower +
-                                builder->width * (sample + 0.5) / SAMPLES);
-        random_fill(&random, model->input_count, inputs);
-        for (int i = 0; i < n + model->delayed_count; i++)
-            inputs[i] =
-                builder->scales[i < n ? i : model->delayed[i - n].state] * exp(3 * inputs[i]);
-        for (int l = 0; without_delays && l < model->lag_count; l++)
-            if (model->lags[l].in_equations)
-                constants[model->lags[l].slot] = 0;
-        for (int state = 0; state < n; state++)
-            if (!orbit_bars_negative(builder->arena, model, constants, inputs, state))
-                return false;
-    }
-    return true;
-}
-
-static bool starts_positive(struct diagram_builder *builder) {
-    const struct model *model = builder->model;
-    double *inputs = ARENA_NEW(builder->arena, double, model->input_count + model->extra_count);
     double *history = ARENA_NEW(builder->arena, double, model->state_count);
-    model->kernels[KERNEL_HISTORY](builder->request->simulation.start, inputs, builder->constants,
-                                   history);
+    model->kernels[KERNEL_HISTORY](builder->request->simulation.start, NULL, constants, history);
+    enum state_sign *signs = NULL, weakest = SIGN_KEPT;
+    for (int k = 0; k < 3; k++) {
+        model_set_parameter(model, constants, builder->diagram.parameter,
+                            builder->diagram.range.lower + fractions[k] * builder->width);
+        if (signs)
+            model_weaken_signs(builder->arena, model, constants, signs);
+        else
+            signs = model_signs(builder->arena, model, constants, history);
+    }
     for (int i = 0; i < model->visible_count; i++)
-        if (!(history[i] >= 0))
-            return false;
-    return true;
+        weakest = signs[i] < weakest ? signs[i] : weakest;
+    return weakest;
 }
 
 /* The margin stops short of zero, where delays and rates lose their meaning. */
@@ -75,9 +57,9 @@ static struct diagram_builder start_builder(struct arena *arena,
     if (request->wants_orbits && value > range.lower && value < range.upper)
         builder.stations[builder.station_count++] = value;
     builder.stations[builder.station_count++] = range.upper;
-    builder.diagram.populations = starts_positive(&builder) && rates_keep_positive(&builder, true);
-    builder.diagram.stays_positive =
-        builder.diagram.populations && rates_keep_positive(&builder, false);
+    const enum state_sign sign = weakest_sign(&builder);
+    builder.diagram.populations = sign_is_population(sign);
+    builder.diagram.stays_positive = sign == SIGN_KEPT;
     if (request->known->singular.count)
         builder.diagram.singular = request->known->singular.items[0];
     return builder;

@@ -100,23 +100,26 @@ static void follow(struct branch_set *set, const struct equilibrium_request *req
         LIST_PUSH(builder->arena, set->starts, crossing.items[k]);
 }
 
-/* Of endless equilibria, as a sine gives, only the smallest go on the diagram. */
-static bool is_among_smallest(const struct diagram_builder *builder,
-                              const struct equilibria *equilibria, int index) {
+/* The scales are those of the chosen equilibrium. What is negative comes last among populations. */
+static double remoteness(const struct diagram_builder *builder, const double *state) {
+    double sum = 0;
+    for (int i = 0; i < builder->model->state_count; i++)
+        sum += fabs(fabs(state[i]) - builder->scales[i]) / builder->scales[i];
+    return sum / (1 + sum) + (builder->diagram.populations &&
+                              state_has_negative(builder->model->visible_count, state));
+}
+
+/* Of very many equilibria, only those most like the chosen one go on the diagram. */
+static bool is_among_nearest(const struct diagram_builder *builder,
+                             const struct equilibria *equilibria, int index) {
     enum { KEPT = 9 };
     if (!equilibria->truncated || equilibria->found.count <= 4 * KEPT)
         return true;
-    const int n = builder->model->state_count;
-    int smaller_ones = 0;
-    for (int e = 0; e < equilibria->found.count && smaller_ones < KEPT; e++) {
-        double difference = 0;
-        for (int i = 0; i < n; i++)
-            difference += (fabs(equilibria->found.items[e].state[i]) -
-                           fabs(equilibria->found.items[index].state[i])) /
-                          builder->scales[i];
-        smaller_ones += difference < 0;
-    }
-    return smaller_ones < KEPT;
+    const double own = remoteness(builder, equilibria->found.items[index].state);
+    int nearer = 0;
+    for (int e = 0; e < equilibria->found.count && nearer < KEPT; e++)
+        nearer += remoteness(builder, equilibria->found.items[e].state) < own;
+    return nearer < KEPT;
 }
 
 static void add_starts(struct branch_set *set, const struct equilibria *equilibria, double value) {
@@ -124,7 +127,7 @@ static void add_starts(struct branch_set *set, const struct equilibria *equilibr
     const int n = builder->model->state_count;
     for (int e = 0; e < equilibria->found.count; e++) {
         const struct equilibrium *found = &equilibria->found.items[e];
-        const bool is_kept = is_among_smallest(builder, equilibria, e);
+        const bool is_kept = is_among_nearest(builder, equilibria, e);
         builder->diagram.has_more |= !is_kept;
         if (found->dimension || !is_kept)
             continue;

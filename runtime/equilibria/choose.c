@@ -2,6 +2,10 @@
 #include "runtime/base/numbers.h"
 #include "runtime/equilibria/equilibria.h"
 
+/* In squared distances relative to the scales: a tie, and the weight of states with no reference.
+ */
+static const double TIED = 1e-6, UNREFERENCED = 1e-9;
+
 bool equilibria_reference(struct steady *steady, double *state) {
     const struct model *model = steady->model;
     double *guess = steady->outputs;
@@ -29,6 +33,20 @@ bool equilibrium_visit(struct steady *steady, const struct equilibrium *equilibr
     return steady_linearise(steady);
 }
 
+/* Its zeros are no extinction if solutions can leave them, as for juveniles that mature in no time.
+ */
+static bool has_all_present(const struct model *model, const struct structure *structure,
+                            const double *state) {
+    const state_set absent = structure_face_of(structure, model->state_count, state).absent;
+    for (int i = 0; i < model->visible_count; i++)
+        if (!(state[i] > 0) && !set_has(absent, i))
+            return false;
+    for (int k = 1; k < structure->faces.count; k++)
+        if (structure->faces.items[k].is_invariant && !(structure->faces.items[k].absent & ~absent))
+            return false;
+    return true;
+}
+
 /* Each state counts in proportion to its own size. With nothing to go by, 1 stands in. */
 static double distance(int size, const double *state, const double *reference,
                        const double *scales) {
@@ -39,7 +57,7 @@ static double distance(int size, const double *state, const double *reference,
         else
             fallback += pow(state[i] - 1, 2);
     }
-    return square + 1e-9 * fallback / (1 + sqrt(fallback));
+    return square + UNREFERENCED * fallback / (1 + sqrt(fallback));
 }
 
 int equilibria_choose(struct arena *arena, struct steady *steady,
@@ -49,25 +67,39 @@ int equilibria_choose(struct arena *arena, struct steady *steady,
     const bool guessed = equilibria_reference(steady, reference);
     if (guessed) /* a guess for some of the states is not diluted by the history of the others */
         model->kernels[KERNEL_GUESS](0, steady->inputs, steady->constants, reference);
-    int best = -1;
-    bool best_is_positive = false;
+    int best = -1, best_rank = 0;
     double best_distance = INFINITY;
     for (int k = 0; k < equilibria->found.count; k++) {
         const double *state = equilibria->found.items[k].state;
-        const bool positive = !equilibria->periods && equilibrium_is_positive(model, state);
+        const int rank = equilibria->periods
+                             ? 0
+                             : equilibrium_is_positive(model, state) +
+                                   has_all_present(model, equilibria->structure, state);
         const double own = distance(model->visible_count, state, reference, equilibria->scales);
-        const bool tied = fabs(own - best_distance) < 1e-6;
+        const bool tied = fabs(own - best_distance) < TIED;
         if (best < 0 ||
-            (positive != best_is_positive && (!guessed || tied) ? positive : own < best_distance)) {
+            (rank != best_rank && (!guessed || tied) ? rank > best_rank : own < best_distance)) {
             best = k;
-            best_is_positive = positive;
+            best_rank = rank;
             best_distance = own;
         }
     }
     *reason = equilibria->found.count == 1 ? CHOSEN_ONLY
               : guessed                    ? CHOSEN_NEAR_GUESS
-              : best_is_positive           ? CHOSEN_POSITIVE
+              : best_rank == 2             ? CHOSEN_POSITIVE
+              : best_rank == 1             ? CHOSEN_NONE_EXTINCT
               : equilibria->periods        ? CHOSEN_NEAREST_ANGLE
                                            : CHOSEN_NEAREST;
     return best;
+}
+
+double equilibria_distance_from_guess(struct steady *steady, const struct equilibria *equilibria,
+                                      int index) {
+    double *guess = steady->outputs, largest = 0;
+    steady->model->kernels[KERNEL_GUESS](0, steady->inputs, steady->constants, guess);
+    for (int i = 0; i < steady->model->visible_count; i++)
+        if (isfinite(guess[i]))
+            largest = larger(largest, fabs(equilibria->found.items[index].state[i] - guess[i]) /
+                                          equilibria->scales[i]);
+    return largest;
 }

@@ -1,79 +1,189 @@
-/* Weighted sums of states whose rates cancel, such as S + I + R. */
+/* The conserved quantity of a law w is
+ *     Q = w.x(t) + sum over lags k of the integral of w.g_k(x(t - s)) over 0 < s < tau_k,
+ * where g_k(y) is the change in the rates when the values at lag k alone move from a fixed origin
+ * to y. At a constant state the integral is tau_k w.g_k(x), and the gradient of Q is w Delta'(0).
+ */
+#include <gsl/gsl_integration.h>
+
 #include "runtime/base/numbers.h"
 #include "runtime/equilibria/search.h"
 
-enum { LARGEST_MODEL = 64, SPARE_SAMPLES = 4 };
+/* On what the history has in transit, relative to the sizes of the terms of Q. */
+static const double TRANSIT_TOLERANCE = 1e-13;
+/* Relative to the weights that it came from: what elimination leaves of one that cancels. */
+static const double CANCELLED_WEIGHT = 1e-12;
+enum { TRANSIT_INTERVALS = 200 };
 
-/* Row i gets the rate of state i at states that are nothing special, then the i-th unit vector. */
-static bool sample_rates(struct steady *steady, const double *scales, int samples, double *rows,
-                         double *work) {
-    const int n = steady->model->state_count, width = samples + n;
-    struct random random = {0x078D078C0787};
-    for (int k = 0; k < samples; k++) {
-        for (int i = 0; i < n; i++)
-            work[i] = scales[i] * exp(random_uniform(&random, -2, 1));
-        steady_set_state(steady, work);
-        if (!steady_rates(steady, work))
-            return false;
-        for (int i = 0; i < n; i++)
-            rows[i * width + k] = work[i];
+static bool is_in_transit(const struct conservation *laws, int lag) {
+    return laws->structure->transit == TRANSIT_BY_LAG && laws->structure->in_transit[lag];
+}
+
+/* Leaves g_k(state) in laws->rates. */
+static void flow_through(struct conservation *laws, int lag, const double *state) {
+    const struct model *model = laws->steady->model;
+    const struct model_lag *own = &model->lags[lag];
+    vector_copy(model->input_count, laws->inputs, laws->origin);
+    for (int d = own->first_delayed; d < own->first_delayed + own->delayed_count; d++)
+        if (!model->delayed[d].neutral)
+            laws->inputs[model->state_count + d] = state[model->delayed[d].state];
+    model->kernels[KERNEL_RATES](0, laws->inputs, laws->steady->constants, laws->rates);
+    for (int i = 0; i < model->state_count; i++)
+        laws->rates[i] -= laws->origin_rates[i];
+}
+
+struct history_flow {
+    struct conservation *laws;
+    const double *weights;
+    int lag;
+};
+
+static double flow_at(double s, void *data) {
+    const struct history_flow *flow = data;
+    struct conservation *laws = flow->laws;
+    const struct model *model = laws->steady->model;
+    model->kernels[KERNEL_HISTORY](-s, laws->inputs, laws->steady->constants, laws->amounts);
+    for (int i = 0; i < model->state_count; i++)
+        laws->amounts[i] =
+            flow->weights[i] == 0 && isnan(laws->amounts[i]) ? laws->origin[i] : laws->amounts[i];
+    flow_through(laws, flow->lag, laws->amounts);
+    return vector_dot(model->state_count, flow->weights, laws->rates);
+}
+
+/* NaN if it is not known. */
+static double level_of(struct conservation *laws, const double *weights, const double *start,
+                       bool is_constant) {
+    const struct model *model = laws->steady->model;
+    double level = 0, size = 0;
+    for (int i = 0; i < model->state_count; i++) {
+        level += weights[i] != 0 ? weights[i] * start[i] : 0;
+        size += weights[i] != 0 ? fabs(weights[i] * start[i]) : 0;
     }
+    for (int lag = 0; lag < model->lag_count && !is_constant && isfinite(level); lag++) {
+        if (!is_in_transit(laws, lag))
+            continue;
+        gsl_function flow = {flow_at, &(struct history_flow){laws, weights, lag}};
+        gsl_integration_workspace *room = gsl_integration_workspace_alloc(TRANSIT_INTERVALS);
+        double amount = 0, error = 0;
+        const double delay = laws->steady->constants[model->lags[lag].slot];
+        const bool failed = !room || gsl_integration_qag(&flow, 0, delay, TRANSIT_TOLERANCE * size,
+                                                         TRANSIT_TOLERANCE, TRANSIT_INTERVALS,
+                                                         GSL_INTEG_GAUSS61, room, &amount, &error);
+        gsl_integration_workspace_free(room);
+        level += failed ? NAN : amount;
+    }
+    return level;
+}
+
+struct conservation *conservation_create(struct arena *arena, struct steady *steady,
+                                         const struct structure *structure, const double *reference,
+                                         bool is_guess) {
+    const struct model *model = steady->model;
+    const int n = model->state_count, count = structure->laws.count;
+    struct conservation *laws = ARENA_NEW(arena, struct conservation, 1);
+    *laws = (struct conservation){
+        steady,
+        structure,
+        .rows = ARENA_NEW(arena, const double *, n),
+        .laws = ARENA_NEW(arena, double, count *(n + 1)),
+        .reduced = ARENA_NEW(arena, double, count *(n + 1)),
+        .origin_rates = ARENA_NEW(arena, double, n),
+        .inputs = ARENA_NEW(arena, double, model->input_count + model->extra_count),
+        .rates = ARENA_NEW(arena, double, n),
+        .amounts = ARENA_NEW(arena, double, n),
+        .sizes = ARENA_NEW(arena, double, n)};
+    double *start = ARENA_COPY(arena, double, reference, n);
+    if (!is_guess)
+        model->kernels[KERNEL_INITIAL](0, laws->inputs, steady->constants, start);
     for (int i = 0; i < n; i++)
-        rows[i * width + samples + i] = 1;
+        laws->amounts[i] = isfinite(reference[i]) ? reference[i] : 1;
+    steady_set_state(steady, laws->amounts);
+    laws->origin = ARENA_COPY(arena, double, steady->inputs, model->input_count);
+    /* A turn of an angle changes Q, so there the level tells nothing apart. */
+    laws->is_fixed =
+        (steady_rates(steady, laws->origin_rates) || structure->transit == TRANSIT_NONE) &&
+        structure->transit != TRANSIT_UNKNOWN && !structure->periods;
+    for (int k = 0; k < count; k++) {
+        double *law = laws->laws + k * (n + 1);
+        vector_copy(n, law, structure->laws.items[k].weights);
+        law[n] = level_of(laws, law, start, is_guess);
+        laws->is_fixed &= isfinite(law[n]);
+    }
+    return laws;
+}
+
+/* Gaussian elimination keeps the laws' rows independent. */
+bool conservation_choose_rows(struct conservation *laws, state_set absent, const double *sizes) {
+    const int n = laws->steady->model->state_count, count = laws->structure->laws.count;
+    vector_copy(count * (n + 1), laws->reduced, laws->laws);
+    for (int i = 0; i < n; i++)
+        laws->rows[i] = NULL;
+    for (int k = 0; k < count; k++) {
+        const double *law = laws->reduced + k * (n + 1);
+        int pivot = -1;
+        for (int i = 0; i < n; i++)
+            if (law[i] != 0 && !set_has(absent, i) &&
+                (pivot < 0 || fabs(law[i] * sizes[i]) > fabs(law[pivot] * sizes[pivot])))
+                pivot = i;
+        if (pivot < 0 && laws->is_fixed && law[n] != 0)
+            return false;
+        if (pivot < 0)
+            continue;
+        laws->rows[pivot] = law;
+        for (double *other = laws->reduced + (k + 1) * (n + 1);
+             other < laws->reduced + count * (n + 1); other += n + 1) {
+            const double factor = other[pivot] / law[pivot];
+            for (int i = 0; i <= n; i++) {
+                const double left = other[i] - factor * law[i];
+                other[i] = fabs(left) <= CANCELLED_WEIGHT * fabs(other[i]) ? 0 : left;
+            }
+        }
+    }
     return true;
 }
 
-/* Gram and Schmidt, twice over. What is left of a dependent rate is its weights. */
-static int find_weights(int n, int samples, double *rows, double **weights) {
-    const int width = samples + n;
-    int found = 0;
-    for (int i = 0; i < n; i++) {
-        double *row = rows + (long)i * width;
-        const double square = vector_dot(samples, row, row);
-        for (int pass = 0; pass < 2 * i; pass++) {
-            const double *earlier = rows + (long)(pass % i) * width;
-            const double part = weights[pass % i] ? 0
-                                                  : vector_dot(samples, row, earlier) /
-                                                        vector_dot(samples, earlier, earlier);
-            for (int k = 0; k < width; k++)
-                row[k] -= part * earlier[k];
-        }
-        if (vector_dot(samples, row, row) <= 1e-24 * square) {
-            weights[i] = row + samples;
-            found++;
+void conservation_residual(struct conservation *laws, const double *state, double *residual,
+                           double *sizes) {
+    const struct model *model = laws->steady->model;
+    const int n = model->state_count;
+    for (int i = 0; i < n; i++)
+        laws->sizes[i] = fabs(laws->amounts[i] = state[i]);
+    for (int lag = 0; lag < model->lag_count && laws->is_fixed; lag++) {
+        if (!is_in_transit(laws, lag))
+            continue;
+        const double delay = laws->steady->constants[model->lags[lag].slot];
+        flow_through(laws, lag, state);
+        for (int i = 0; i < n; i++) {
+            laws->amounts[i] += delay * laws->rates[i];
+            laws->sizes[i] += laws->rates[i] != 0
+                                  ? delay * (fabs(laws->rates[i]) + fabs(laws->origin_rates[i]))
+                                  : 0;
         }
     }
-    return found;
-}
-
-struct conservation *conservation_find(struct arena *arena, struct steady *steady,
-                                       const double *scales) {
-    const int n = steady->model->state_count, samples = n + SPARE_SAMPLES;
-    if (n > LARGEST_MODEL)
-        return NULL;
-    double *rows = ARENA_NEW(arena, double, (long)n *(samples + n));
-    double **weights = ARENA_NEW(arena, double *, n);
-    if (!sample_rates(steady, scales, samples, rows, ARENA_NEW(arena, double, n)))
-        return NULL;
-    const struct conservation laws = {n, find_weights(n, samples, rows, weights), weights};
-    return laws.count ? ARENA_COPY(arena, struct conservation, &laws, 1) : NULL;
-}
-
-/* Each sum in turn is put right by scaling the states in it, which changes no sign. */
-void conservation_restore(const struct conservation *laws, const double *reference,
-                          const bool *varies, double *state) {
-    const int n = laws->size;
-    for (int step = 0; step < 20 * n; step++) {
-        const double *weights = laws->weights[step % n];
-        if (!weights)
+    for (int i = 0; i < n; i++) {
+        const double *law = laws->rows[i];
+        if (!law)
             continue;
-        double missing = 0, room = 0;
-        for (int i = 0; i < n; i++) {
-            missing += weights[i] * (reference[i] - state[i]);
-            room += !varies || varies[i] ? fabs(weights[i] * state[i]) : 0;
+        residual[i] = laws->is_fixed ? vector_dot(n, law, laws->amounts) - law[n] : 0;
+        sizes[i] = laws->is_fixed ? fabs(law[n]) : 0;
+        for (int j = 0; j < n; j++)
+            sizes[i] += fabs(law[j]) * laws->sizes[j];
+    }
+}
+
+void conservation_gradient(const struct conservation *laws, double *matrix) {
+    const struct linearisation *linear = &laws->steady->linear;
+    const int n = linear->size;
+    vector_zero(n * n, matrix);
+    for (int i = 0; i < n; i++) {
+        const double *law = laws->rows[i];
+        if (!law)
+            continue;
+        vector_copy(n, matrix + i * n, law);
+        for (int k = 0; k < linear->term_count; k++) {
+            const struct term *term = &linear->terms[k];
+            if (term->delay > 0 && !term->neutral && is_in_transit(laws, term->delay - 1))
+                matrix[i * n + term->column] +=
+                    law[term->row] * linear->delays[term->delay] * linear->coefficients[k];
         }
-        for (int i = 0; room > 0 && isfinite(missing) && i < n; i++)
-            if ((!varies || varies[i]) && fabs(weights[i]) > 1e-9)
-                state[i] += missing / room * copysign(state[i], weights[i]);
     }
 }

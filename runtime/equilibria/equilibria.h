@@ -5,6 +5,7 @@
 #include <math.h>
 
 #include "runtime/equilibria/steady.h"
+#include "runtime/structure.h"
 
 /* Newton's method. A state is accepted when each rate is zero to within the rounding error of its
  * own terms, so no tolerance depends on units. */
@@ -27,9 +28,12 @@ struct equilibria {
     LIST(struct equilibrium) found;
     /* Points where the equations are undefined (0/0) but towards which the rates vanish. */
     LIST(double *) singular;
-    double *scales;        /* a typical size of each state, always positive */
-    const double *periods; /* see angles_find */
-    bool truncated;        /* the search cannot have been exhaustive */
+    double *scales; /* a typical size of each state, always positive */
+    const struct structure *structure;
+    const double *periods; /* the structure's */
+    bool
+        is_on_level; /* conserved quantities have the values that the history or guess gives them */
+    bool truncated;  /* the search cannot have been exhaustive */
 };
 
 static inline bool states_agree(int size, const double *a, const double *b, double tolerance) {
@@ -55,6 +59,7 @@ enum choice_reason {
     CHOSEN_ONLY,
     CHOSEN_NEAR_GUESS,
     CHOSEN_POSITIVE,
+    CHOSEN_NONE_EXTINCT,
     CHOSEN_NEAREST,
     CHOSEN_NEAREST_ANGLE
 };
@@ -66,6 +71,10 @@ bool equilibria_reference(struct steady *steady, double *state);
 /* The index of the equilibrium to work at, or -1 if there is none. */
 int equilibria_choose(struct arena *arena, struct steady *steady,
                       const struct equilibria *equilibria, enum choice_reason *reason);
+
+/* From the guess, relative to the scales; 0 if there is no guess. */
+double equilibria_distance_from_guess(struct steady *steady, const struct equilibria *equilibria,
+                                      int index);
 
 /* Moves the steady to an equilibrium and linearises it, with the noise that belongs to it. */
 bool equilibrium_visit(struct steady *steady, const struct equilibrium *equilibrium);

@@ -1,23 +1,32 @@
-/* Newton's method from many starts: the user's own values, the inside and the faces of the positive
- * orthant, other signs, and the gaps between equilibria, over twenty orders of magnitude and, when
- * that is not enough, over seventy. */
+/* Newton's method from many starts: the user's own values, the inside of each face of the positive
+ * orthant that can hold an equilibrium, other signs, and the gaps between equilibria. They span
+ * twenty orders of magnitude and, when that is not enough, seventy. */
 #include <stdlib.h>
 
 #include "runtime/base/numbers.h"
 #include "runtime/equilibria/search.h"
 
-enum { MOST_KEPT = 1000, MOST_SINGULAR = 16, LARGEST_EXHAUSTIVE = 10 };
+enum { MOST_KEPT = 1000, MOST_SINGULAR = 16, LARGEST_EXHAUSTIVE = 10, FACE_STARTS = 8 };
+/* Relative to each state. Two points are one if they are SAME_POINT apart, or MULTIPLE_POINT and
+ * the rates vanish between them. Singular points are located, and all are sorted, less sharply. */
+static const double SAME_POINT = 1e-10, MULTIPLE_POINT = 1e-3, SAME_SINGULAR = 1e-6,
+                    SAME_RANK = 1e-9;
+/* Relative to the scales: a state that may be a rounded zero, and two distances from a singular
+ * point. */
+static const double NEARLY_ZERO = 1e-13, NEAR = 1e-7, NEARER = 1e-12;
 
 struct equilibrium_search {
     struct arena *arena;
     struct steady *steady;
     struct equilibrium_solver *solver;
-    struct conservation *laws;
+    const struct structure *structure;
+
     int size;
     double *reference, *start, *work, *rounded;
     struct equilibria result;
     struct random random;
     int starts, latest_success;
+    bool has_guess;
     bool any_magnitude; /* some starts are balanced first */
 };
 
@@ -25,11 +34,12 @@ struct equilibrium_search {
 static bool is_listed(struct equilibrium_search *search, const double *state) {
     for (int k = 0; k < search->result.found.count; k++) {
         const struct equilibrium *known = &search->result.found.items[k];
-        if (states_agree(search->size, known->state, state, 1e-10))
+        if (states_agree(search->size, known->state, state, SAME_POINT))
             return true;
         /* A multiple equilibrium is located only roughly, but the rates vanish all across it. */
-        if ((known->dimension > 0 || states_agree(search->size, known->state, state, 1e-3)) &&
-            continuum_joins(search->solver, search->size, known->state, state, search->work)) {
+        if ((known->dimension > 0 ||
+             states_agree(search->size, known->state, state, MULTIPLE_POINT)) &&
+            continuum_joins(search->solver, known->state, state, search->work)) {
             if (state_has_negative(search->size, known->state) &&
                 !state_has_negative(search->size, state))
                 vector_copy(search->size, known->state, state);
@@ -43,30 +53,12 @@ static bool is_listed(struct equilibrium_search *search, const double *state) {
 static void round_to_zero(struct equilibrium_search *search, double *state) {
     bool changed = false;
     for (int i = 0; i < search->size; i++) {
-        search->rounded[i] = fabs(state[i]) < 1e-13 * search->result.scales[i] ? 0 : state[i];
+        search->rounded[i] = fabs(state[i]) < NEARLY_ZERO * search->result.scales[i] ? 0 : state[i];
         changed |= search->rounded[i] != state[i];
     }
     if (changed && equilibrium_is_balanced(search->solver, search->rounded) &&
-        continuum_joins(search->solver, search->size, state, search->rounded, search->work))
+        continuum_joins(search->solver, state, search->rounded, search->work))
         vector_copy(search->size, state, search->rounded);
-}
-
-/* A conserved total implies a continuum. If that does not show, the pushes in the small states were
- * lost in the rounding of the large ones. */
-static void explore(struct equilibrium_search *search, struct equilibrium *found) {
-    double *sizes = search->rounded, largest = 0;
-    for (int i = 0; i < search->size; i++) {
-        sizes[i] = found->state[i] != 0 ? fabs(found->state[i]) : search->result.scales[i];
-        if (search->result.periods && search->result.periods[i] > 0)
-            sizes[i] = search->result.periods[i];
-        largest = larger(largest, sizes[i]);
-    }
-    continuum_explore(search->arena, search->solver, search->size, sizes, found);
-    if (found->dimension > 0 || !search->laws)
-        return;
-    for (int i = 0; i < search->size; i++)
-        sizes[i] = copysign(largest, found->state[i]);
-    continuum_explore(search->arena, search->solver, search->size, sizes, found);
 }
 
 /* Many turns out, rounding has lost the angle, so it is solved for again. */
@@ -77,6 +69,16 @@ static bool bring_into_turn(struct equilibrium_search *search, double *state) {
             !angles_wrap(search->size, periods, search->reference, state));
 }
 
+/* A corner of a continuum, or a point where two meet, may have been found before it. */
+static void drop_members(struct equilibrium_search *search, const struct equilibrium *continuum) {
+    struct equilibrium *found = search->result.found.items;
+    int count = 0;
+    for (int k = 0; k < search->result.found.count; k++)
+        if (!continuum_joins(search->solver, found[k].state, continuum->state, search->work))
+            found[count++] = found[k];
+    search->result.found.count = count;
+}
+
 static void record(struct equilibrium_search *search, double *state) {
     if (!bring_into_turn(search, state))
         return;
@@ -85,17 +87,19 @@ static void record(struct equilibrium_search *search, double *state) {
         equilibrium_is_illusory(search->solver, state))
         return;
     struct equilibrium found = {.state = ARENA_COPY(search->arena, double, state, search->size)};
-    explore(search, &found);
+    continuum_explore(search->arena, search->solver, &found);
     found.noise = equilibrium_noise(search->solver, found.state);
     for (int k = 0; k < search->result.found.count; k++) {
         struct equilibrium *known = &search->result.found.items[k];
-        if (!continuum_is_shared(search->size, search->result.periods, known, &found))
+        if (!continuum_is_shared(search->solver, known, &found))
             continue;
         if (state_has_negative(search->size, known->state) &&
             !state_has_negative(search->size, found.state))
             *known = found;
         return;
     }
+    if (found.dimension > 0)
+        drop_members(search, &found);
     LIST_PUSH(search->arena, search->result.found, found);
     search->latest_success = search->starts;
 }
@@ -110,19 +114,21 @@ static bool rates_beside(struct equilibrium_search *search, const double *state,
 }
 
 /* Where the rates are undefined: keeps the point if they tend to zero along positive rays. */
-static void record_singular(struct equilibrium_search *search, const double *state) {
+static void record_singular(struct equilibrium_search *search, double *state) {
     const int n = search->size;
+    for (int i = 0; i < n; i++)
+        state[i] = fabs(state[i]) < NEARLY_ZERO * search->result.scales[i] ? 0 : state[i];
     if (search->result.singular.count == MOST_SINGULAR)
         return;
     for (int k = 0; k < search->result.singular.count; k++)
-        if (states_agree(n, search->result.singular.items[k], state, 1e-6))
+        if (states_agree(n, search->result.singular.items[k], state, SAME_SINGULAR))
             return;
     struct arena *scratch = arena_scratch(search->arena);
     double *near = ARENA_NEW(scratch, double, n), *nearer = ARENA_NEW(scratch, double, n);
     bool vanish = true;
     for (int ray = 0; ray < 3 && vanish; ray++) {
-        vanish = rates_beside(search, state, ray, 1e-7, near) &&
-                 rates_beside(search, state, ray, 1e-12, nearer);
+        vanish = rates_beside(search, state, ray, NEAR, near) &&
+                 rates_beside(search, state, ray, NEARER, nearer);
         for (int i = 0; i < n && vanish; i++)
             vanish = fabs(nearer[i]) <= 0.01 * fabs(near[i]);
     }
@@ -161,20 +167,59 @@ static void choose_sizes(struct equilibrium_search *search, int index) {
                            random_factor(search, spread);
 }
 
+/* Where the faces are not all known, any state may be zero. */
+static void move_to_face(struct equilibrium_search *search, int index) {
+    const struct structure *structure = search->structure;
+    const state_set absent = structure->faces.items[index % structure->faces.count].absent;
+    for (int i = 0; i < search->size; i++)
+        if (structure->has_all_faces ? set_has(absent, i)
+                                     : random_uniform(&search->random, 0, 1) < 0.3)
+            search->start[i] = 0;
+}
+
+/* The states that are present start from the scales, then from each equilibrium found so far, since
+ * one that gains or loses a species often keeps the sizes of the others. */
+static void try_inside_face(struct equilibrium_search *search, state_set absent, int attempt) {
+    const struct equilibria *result = &search->result;
+    if (__builtin_popcountll(absent) == search->size)
+        return;
+    const int known = attempt % 4 >= 2 && result->found.count
+                          ? (int)random_uniform(&search->random, 0, result->found.count)
+                          : -1;
+    const double spread = attempt < 2 ? 0 : known >= 0 ? 0.5 : 1 + attempt / 4 % 3;
+    for (int i = 0; i < search->size; i++) {
+        const double size = known >= 0 ? fabs(result->found.items[known].state[i]) : 0;
+        search->start[i] = set_has(absent, i) ? 0
+                                              : (size > 0 ? size : result->scales[i]) *
+                                                    random_factor(search, spread);
+    }
+    if (equilibrium_approach_within_orthant(
+            search->solver, attempt % 2 ? SOLVE_PLAIN : SOLVE_PER_CAPITA, search->start))
+        try_start(search, SOLVE_PLAIN);
+}
+
+/* The smallest faces come last, so that a continuum is not first met at its corner. */
+static void try_faces(struct equilibrium_search *search, int first, int end) {
+    const int count = search->structure->faces.count;
+    for (int attempt = first; attempt < end; attempt++)
+        for (int k = count; k > 0; k--)
+            try_inside_face(search, search->structure->faces.items[k % count].absent, attempt);
+}
+
 static void try_random_start(struct equilibrium_search *search, int index) {
     const int n = search->size;
     choose_sizes(search, index);
-    /* Faces are taken in turn while there are few of them. */
-    const long face = n <= LARGEST_EXHAUSTIVE ? 1 + index / 4 % ((1L << n) - 1 - (n > 1)) : 0;
-    for (int i = 0; i < n && index % 2 == 1; i++) {
-        const double chance = random_uniform(&search->random, 0, 1);
-        if (index % 4 == 1 && n > 1 && (face ? face >> i & 1 : chance < 0.3))
-            search->start[i] = 0;
-        else if (chance > (index % 4 == 1 ? 0.7 : n > 1 ? 0.4 : 0))
+    if (index % 4 == 1)
+        move_to_face(search, index / 4 + 1);
+    for (int i = 0; i < n && index % 2 == 1; i++)
+        if (search->start[i] != 0 && random_uniform(&search->random, 0, 1) > (index % 4 == 1 ? 0.7
+                                                                              : n > 1        ? 0.4
+                                                                                             : 0))
             search->start[i] = -search->start[i];
-    }
     if (search->any_magnitude && index % 16 < 3 && (n <= 24 || index % 16 == 0))
         balance_start(search->steady, &search->random, search->start, search->work);
+    if (index % 16 == 7)
+        equilibrium_approach_within_orthant(search->solver, SOLVE_PER_CAPITA, search->start);
     try_start(search, index % 5 == 4   ? SOLVE_SHIFTED
                       : index % 5 == 2 ? SOLVE_PER_CAPITA
                                        : SOLVE_PLAIN);
@@ -192,35 +237,6 @@ static void try_gaps(struct equilibrium_search *search, int most) {
                         fractions[k] * found[a].state[i] + (1 - fractions[k]) * found[b].state[i];
                 try_start(search, SOLVE_PLAIN);
             }
-}
-
-static void study_rates(struct equilibrium_search *search) {
-    double *scales = search->result.scales;
-    for (int i = 0; i < search->size; i++)
-        scales[i] = isnormal(search->reference[i]) ? fabs(search->reference[i]) : 1;
-    search->result.periods = angles_find(search->arena, search->steady, scales);
-    search->laws = conservation_find(search->arena, search->steady, scales);
-    search->solver =
-        equilibrium_solver_with_laws(search->arena, search->steady, scales, search->laws);
-}
-
-/* These come first, since a continuum is misjudged if it is first seen close to where it meets
- * another, and the history is often there. */
-static void try_conserved_level(struct equilibrium_search *search) {
-    const int n = search->size;
-    if (!search->laws || !vector_is_finite(n, search->reference))
-        return;
-    double largest = 0;
-    for (int i = 0; i < n; i++)
-        largest = larger(largest, search->result.scales[i]);
-    for (int attempt = 0; attempt < 48; attempt++) {
-        for (int i = 0; i < n; i++)
-            search->start[i] = largest * random_factor(search, 1);
-        conservation_restore(search->laws, search->reference, NULL, search->start);
-        if (equilibrium_approach_conserving(
-                search->solver, attempt % 4 ? SOLVE_PER_CAPITA : SOLVE_PLAIN, search->start))
-            try_start(search, SOLVE_SHIFTED);
-    }
 }
 
 static void try_given_values(struct equilibrium_search *search) {
@@ -277,49 +293,9 @@ static int by_state(const void *left, const void *right, void *size) {
         if ((a[i] == 0) != (b[i] == 0))
             return a[i] == 0 ? -1 : 1;
     for (int i = 0; i < n; i++)
-        if (fabs(a[i] - b[i]) > 1e-9 * fabs(a[i]))
+        if (fabs(a[i] - b[i]) > SAME_RANK * fabs(a[i]))
             return fabs(a[i]) < fabs(b[i]) || (a[i] == -b[i] && a[i] < 0) ? -1 : 1;
     return 0;
-}
-
-/* A point where continua meet, or a corner of one, may have been found before the continuum. */
-static void drop_members(struct equilibrium_search *search) {
-    struct equilibrium *found = search->result.found.items;
-    for (int k = 0; k < search->result.found.count; k++)
-        for (int other = k + 1; other < search->result.found.count; other++)
-            if (found[other].dimension > 0 &&
-                continuum_joins(search->solver, search->size, found[k].state, found[other].state,
-                                search->work)) {
-                memmove(&found[k], &found[k + 1],
-                        (size_t)(--search->result.found.count - k) * sizeof *found);
-                k--;
-                break;
-            }
-}
-
-/* Far out, the zeros of a sine lie closer together than any push. Slid inwards, such a continuum
- * is an isolated point that is on the list already. */
-static void drop_false_continua(struct equilibrium_search *search) {
-    struct equilibrium *found = search->result.found.items;
-    for (int k = search->result.found.count - 1; k >= 0; k--)
-        for (int other = 0; found[k].dimension > 0 && other < search->result.found.count; other++)
-            if (found[other].dimension == 0 &&
-                states_agree(search->size, found[k].state, found[other].state, 1e-9)) {
-                found[k] = found[--search->result.found.count];
-                break;
-            }
-}
-
-/* With a conserved total no point is isolated. One that seems so is a badly conditioned member of a
- * continuum, and of no use if it is negative. */
-static void drop_false_points(struct equilibrium_search *search) {
-    struct equilibrium *found = search->result.found.items;
-    bool has_continuum = false;
-    for (int k = 0; k < search->result.found.count; k++)
-        has_continuum |= found[k].dimension > 0;
-    for (int k = search->result.found.count - 1; search->laws && has_continuum && k >= 0; k--)
-        if (found[k].dimension == 0 && state_has_negative(search->size, found[k].state))
-            found[k] = found[--search->result.found.count];
 }
 
 /* Where the user has given no size, what was found tells it. */
@@ -336,40 +312,62 @@ static void complete_scales(struct equilibrium_search *search) {
     }
 }
 
-enum effort { EFFORT_AS_NEEDED, EFFORT_THOROUGH };
-
-static struct equilibria find(struct arena *arena, struct steady *steady, enum effort effort) {
+static struct equilibrium_search start_search(struct arena *arena, struct steady *steady) {
     const int n = steady->model->state_count;
+    const struct structure *structure = model_structure(arena, steady->model, steady->constants);
     struct equilibrium_search search = {.arena = arena,
                                         .steady = steady,
+                                        .structure = structure,
                                         .size = n,
                                         .reference = ARENA_NEW(arena, double, n),
                                         .start = ARENA_NEW(arena, double, n),
                                         .work = ARENA_NEW(arena, double, n),
                                         .rounded = ARENA_NEW(arena, double, n),
-                                        .result.scales = ARENA_NEW(arena, double, n),
+                                        .result = {.scales = ARENA_NEW(arena, double, n),
+                                                   .structure = structure,
+                                                   .periods = structure->periods},
                                         .random = {0x07BD07B9079C}};
+    search.has_guess = equilibria_reference(steady, search.reference);
+    for (int i = 0; i < n; i++)
+        search.result.scales[i] = isnormal(search.reference[i]) ? fabs(search.reference[i]) : 1;
+    struct conservation *laws =
+        structure->laws.count
+            ? conservation_create(arena, steady, structure, search.reference, search.has_guess)
+            : NULL;
+    search.result.is_on_level = laws && laws->is_fixed;
+    search.solver = equilibrium_solver_with(arena, steady, search.result.scales, structure, laws);
+    return search;
+}
 
-    const bool has_guess = equilibria_reference(steady, search.reference);
-    study_rates(&search);
-    try_conserved_level(&search);
-    try_given_values(&search);
+enum effort { EFFORT_AS_NEEDED, EFFORT_THOROUGH };
+
+static void try_all(struct equilibrium_search *search, enum effort effort) {
+    const int n = (int)smaller(search->size, 8), faces = search->structure->faces.count;
+    const int wanted = (int)larger(FACE_STARTS, smaller(24.0 / faces, 8 * n));
+    const int first_round =
+        (int)larger(1, smaller(wanted, affordable(search, 24 * FACE_STARTS) / faces));
     int index = 0;
-    scatter(&search, affordable(&search, 16 + 16 * (int)smaller(n, 8)), &index);
-    try_origin(&search);
-    const bool guessed = has_guess && search.result.found.count > 0;
-    search.any_magnitude = effort == EFFORT_THOROUGH || !(guessed || has_positive(&search));
-    if (search.any_magnitude)
-        scatter(&search, affordable(&search, 1000 * (int)smaller(n, 8)), &index);
-    drop_members(&search);
-    const struct anchor anchor = {
-        search.solver, search.laws, search.result.periods, n, search.reference,
-        search.start,  search.work};
+    try_given_values(search);
+    try_faces(search, 0, first_round);
+    scatter(search, affordable(search, 12 + 8 * n), &index);
+    try_origin(search);
+    const bool guessed = search->has_guess && search->result.found.count > 0;
+    search->any_magnitude = effort == EFFORT_THOROUGH || !(guessed || has_positive(search));
+    if (!search->any_magnitude)
+        return;
+    try_faces(search, first_round, 4 * first_round);
+    scatter(search, affordable(search, 1000 * n), &index);
+}
+
+static struct equilibria find(struct arena *arena, struct steady *steady, enum effort effort) {
+    struct equilibrium_search search = start_search(arena, steady);
+    try_all(&search, effort);
+    if (search.result.is_on_level && search.result.found.count == 0) {
+        search.result.is_on_level = search.solver->laws->is_fixed = false;
+        try_all(&search, effort);
+    }
     for (int k = 0; k < search.result.found.count; k++)
-        if (search.result.found.items[k].dimension > 0)
-            representative_choose(&anchor, &search.result.found.items[k]);
-    drop_false_continua(&search);
-    drop_false_points(&search);
+        continuum_slide(arena, search.solver, search.reference, &search.result.found.items[k]);
     complete_scales(&search);
     if (search.result.found.count > 1)
         qsort_r(search.result.found.items, (size_t)search.result.found.count,

@@ -1,11 +1,11 @@
-/* Newton's method on f(x, x, ..., x) = 0, and the tests that tell an equilibrium from rounding. */
+/* Newton's method on f(x, x, ..., x) = 0. The rows of absent states hold them at zero, and
+ * conservation laws take the rows that they make redundant. */
 
-#include <fenv.h>
 #include <float.h>
 
 #include "runtime/algebra/sparse.h"
 #include "runtime/base/numbers.h"
-#include "runtime/continuation/newton.h"
+
 #include "runtime/equilibria/search.h"
 
 /* A rate vanishes if it is below this part of the size of its terms. */
@@ -19,37 +19,48 @@ static const double DOUBLE_ROOT_ERROR = 1e-7;
 /* Below this a product of two states underflows. */
 static const double SMALLEST_STATE = 1e-150;
 
-struct equilibrium_solver {
-    struct equations equations;
-    struct steady *steady;
-    struct newton newton;
-    struct sparse *jacobian;
-    enum solver_mode mode;
-    const double *scales;
-    double *values, *sizes; /* sizes: what the norm measures each state against */
-    double *rates, *rounding, *step, *error, *trial;
-    double *start;
-    double *divisors;                /* SOLVE_PER_CAPITA: the states where the Jacobian was taken */
-    const struct conservation *laws; /* or NULL */
-    bool conserves; /* the rate that each law makes redundant gives way to the law itself */
-};
+/* The largest condition number, relative to the states and the terms of the rates, that is regular.
+ */
+static const double REGULAR_CONDITION = 1e9;
+/* Steps within the orthant, relative to each state: the longest up and (as a logarithm) down, and
+ * one short enough for damped steps to take over. */
+static const double LONGEST_RISE = 100, LONGEST_FALL = 1.5, SHORT_STEP = 0.01;
+enum { ORTHANT_STEPS = 30 };
 
-static bool is_replaced(const struct equilibrium_solver *solver, int i) {
-    return solver->conserves && solver->laws->weights[i];
+static bool is_law(const struct equilibrium_solver *solver, int i) {
+    return solver->laws && solver->laws->rows[i];
+}
+
+static bool is_rate(const struct equilibrium_solver *solver, int i) {
+    return !is_law(solver, i) && !set_has(solver->absent, i);
 }
 
 static bool is_divided(const struct equilibrium_solver *solver, int i) {
-    return solver->mode == SOLVE_PER_CAPITA && solver->start[i] != 0 && !is_replaced(solver, i);
+    return solver->mode == SOLVE_PER_CAPITA && solver->start[i] != 0 && !is_law(solver, i);
+}
+
+/* False if the state's face has no point on the level of the laws. */
+static bool choose_rows(struct equilibrium_solver *solver, const double *state) {
+    if (solver->structure)
+        solver->absent = structure_face_of(solver->structure, solver->equations.size, state).absent;
+    return !solver->laws || conservation_choose_rows(solver->laws, solver->absent, state);
+}
+
+static void replace_rows(struct equilibrium_solver *solver, const double *x, double *rates) {
+    for (int i = 0; solver->absent && i < solver->equations.size; i++)
+        rates[i] = set_has(solver->absent, i) ? 0 : rates[i];
+    if (solver->laws)
+        conservation_residual(solver->laws, x, rates, solver->rounding);
 }
 
 static bool residual(struct equations *self, const double *x, double *rates) {
-    const struct equilibrium_solver *solver = (struct equilibrium_solver *)self;
+    struct equilibrium_solver *solver = (struct equilibrium_solver *)self;
     steady_set_state(solver->steady, x);
-    const bool is_finite = steady_rates(solver->steady, rates);
-    if (solver->mode != SOLVE_PER_CAPITA && !solver->conserves)
-        return is_finite;
-    for (int i = 0; i < self->size; i++)
-        rates[i] = is_replaced(solver, i) ? 0 : rates[i] / (is_divided(solver, i) ? x[i] : 1);
+    if (!steady_rates(solver->steady, rates))
+        return false;
+    replace_rows(solver, x, rates);
+    for (int i = 0; solver->mode == SOLVE_PER_CAPITA && i < self->size; i++)
+        rates[i] /= is_divided(solver, i) ? x[i] : 1;
     return vector_is_finite(self->size, rates);
 }
 
@@ -65,34 +76,42 @@ static double fastest_rate(const struct equilibrium_solver *solver) {
     return diagonal > 0 ? diagonal : any > 0 ? any : 1;
 }
 
+/* Its values are the terms, the diagonal and, with laws, a whole matrix for their rows. */
+static bool form_jacobian(struct equilibrium_solver *solver, const double *x) {
+    const struct linearisation *linear = &solver->steady->linear;
+    const int n = linear->size;
+    const bool is_finite = steady_linearise(solver->steady);
+    for (int k = 0; k < linear->term_count; k++) {
+        const struct term *term = &linear->terms[k];
+        const bool counts =
+            !term->neutral && is_rate(solver, term->row) && !set_has(solver->absent, term->column);
+        solver->values[k] = counts ? linear->coefficients[k] : 0;
+    }
+    double *diagonal = solver->values + linear->term_count;
+    for (int i = 0; i < n; i++) {
+        diagonal[i] =
+            is_divided(solver, i) ? -solver->newton.residual[i] : set_has(solver->absent, i);
+        solver->divisors[i] = is_divided(solver, i) ? x[i] : 1;
+    }
+    if (solver->laws)
+        conservation_gradient(solver->laws, diagonal + n);
+    for (int k = 0; solver->laws && k < n * n; k++)
+        diagonal[n + k] = set_has(solver->absent, k % n) ? 0 : diagonal[n + k];
+    return is_finite || vector_is_finite(linear->term_count, solver->values);
+}
+
 static bool factor(struct equations *self, const double *x) {
     struct equilibrium_solver *solver = (struct equilibrium_solver *)self;
-    const struct linearisation *linear = &solver->steady->linear;
-    if (!steady_linearise(solver->steady))
+    if (!form_jacobian(solver, x))
         return false;
     /* Sizes follow a state down slowly, so that passing through zero does not upset the norm. */
     for (int i = 0; i < self->size; i++)
         solver->sizes[i] = larger(fabs(x[i]), solver->sizes[i] / 8);
-    for (int k = 0; k < linear->term_count; k++)
-        solver->values[k] = linear->terms[k].neutral || is_replaced(solver, linear->terms[k].row)
-                                ? 0
-                                : linear->coefficients[k];
-    double *diagonal = solver->values + linear->term_count;
-    for (int i = 0; i < self->size; i++) {
-        diagonal[i] = is_divided(solver, i) ? -solver->newton.residual[i] : 0;
-        solver->divisors[i] = is_divided(solver, i) ? x[i] : 1;
-    }
-    double *entry = diagonal + self->size;
-    for (int i = 0; solver->laws && i < self->size; i++)
-        for (int j = 0; solver->laws->weights[i] && j < self->size; j++)
-            *entry++ = solver->conserves ? solver->laws->weights[i][j] : 0;
-    if (solver->conserves)
-        return sparse_factor(solver->jacobian, solver->values);
     if (solver->mode != SOLVE_SHIFTED && sparse_factor(solver->jacobian, solver->values))
         return true;
     const double shift = SHIFT * fastest_rate(solver);
     for (int i = 0; i < self->size; i++)
-        diagonal[i] -= shift;
+        solver->values[solver->steady->linear.term_count + i] -= is_rate(solver, i) ? shift : 0;
     return sparse_factor(solver->jacobian, solver->values);
 }
 
@@ -112,19 +131,20 @@ static double norm(struct equations *self, const double *x, const double *change
     return sqrt(square / self->size);
 }
 
-struct equilibrium_solver *equilibrium_solver_with_laws(struct arena *arena, struct steady *steady,
-                                                        const double *scales,
-                                                        const struct conservation *laws) {
+struct equilibrium_solver *equilibrium_solver_with(struct arena *arena, struct steady *steady,
+                                                   const double *scales,
+                                                   const struct structure *structure,
+                                                   struct conservation *laws) {
     const struct linearisation *linear = &steady->linear;
     const long n = linear->size;
-    const int count = linear->term_count + linear->size * (1 + (laws ? laws->count : 0));
+    const int count = linear->term_count + linear->size * (1 + (laws ? linear->size : 0));
     struct position *positions = ARENA_NEW(arena, struct position, count), *next = positions;
     for (int k = 0; k < linear->term_count; k++)
         *next++ = (struct position){linear->terms[k].row, linear->terms[k].column};
     for (int i = 0; i < n; i++)
         *next++ = (struct position){i, i};
     for (int i = 0; laws && i < n; i++)
-        for (int j = 0; laws->weights[i] && j < n; j++)
+        for (int j = 0; j < n; j++)
             *next++ = (struct position){i, j};
     double *room = ARENA_NEW(arena, double, 8 * n);
     struct equilibrium_solver *solver = ARENA_NEW(arena, struct equilibrium_solver, 1);
@@ -134,6 +154,7 @@ struct equilibrium_solver *equilibrium_solver_with_laws(struct arena *arena, str
         .newton = newton_create(arena, linear->size, STEP_TOLERANCE),
         .jacobian = sparse_create(arena, FIELD_REAL, linear->size, count, positions),
         .scales = scales,
+        .structure = structure,
         .laws = laws,
         .values = ARENA_NEW(arena, double, count),
         .sizes = room,
@@ -151,40 +172,60 @@ struct equilibrium_solver *equilibrium_solver_with_laws(struct arena *arena, str
 
 struct equilibrium_solver *equilibrium_solver_create(struct arena *arena, struct steady *steady,
                                                      const double *scales) {
-    return equilibrium_solver_with_laws(arena, steady, scales, NULL);
+    return equilibrium_solver_with(arena, steady, scales, NULL, NULL);
 }
 
-enum balance { RATES_UNDEFINED, RATES_REMAIN, RATES_VANISH };
-
-static enum balance measure_rates(struct equilibrium_solver *solver, const double *state) {
+static void measure_rounding(struct equilibrium_solver *solver) {
     struct steady *steady = solver->steady;
-    if (!residual(&solver->equations, state, solver->rates))
-        return RATES_UNDEFINED;
-    steady->model->kernels[KERNEL_ROUNDING](0, steady->inputs, steady->constants, solver->rounding);
-    enum balance balance = RATES_VANISH;
-    for (int i = 0; i < solver->equations.size; i++) {
+    steady->model->kernels[KERNEL_STEADY_ROUNDING](0, steady->inputs, steady->constants,
+                                                   solver->rounding);
+    for (int i = 0; i < solver->equations.size; i++)
         if (!isfinite(solver->rounding[i]))
             solver->rounding[i] = 0;
-        if (fabs(solver->rates[i]) > BALANCE * solver->rounding[i])
-            balance = RATES_REMAIN;
-    }
-    return balance;
+}
+
+/* False if a rate is undefined. */
+static bool measure_rates(struct equilibrium_solver *solver, const double *state) {
+    steady_set_state(solver->steady, state);
+    measure_rounding(solver);
+    return steady_rates(solver->steady, solver->rates);
+}
+
+static bool rates_vanish(const struct equilibrium_solver *solver) {
+    for (int i = 0; i < solver->equations.size; i++)
+        if (!(fabs(solver->rates[i]) <= BALANCE * solver->rounding[i]))
+            return false;
+    return true;
 }
 
 bool equilibrium_is_balanced(struct equilibrium_solver *solver, const double *state) {
-    return measure_rates(solver, state) == RATES_VANISH;
+    return measure_rates(solver, state) && rates_vanish(solver);
 }
 
-/* After measure_rates: Newton's step, and how far from the true equilibrium each state may still
+/* The same for the equations that are solved, with their absent states and laws. */
+static bool measure_rows(struct equilibrium_solver *solver, const double *state) {
+    if (!measure_rates(solver, state))
+        return false;
+    replace_rows(solver, state, solver->rates);
+    for (int i = 0; solver->absent && i < solver->equations.size; i++)
+        solver->rounding[i] = set_has(solver->absent, i) ? 0 : solver->rounding[i];
+    return true;
+}
+
+/* Rounding errors of the rates, in no special direction. */
+static void spread_rounding(const struct equilibrium_solver *solver, double *errors) {
+    for (int i = 0; i < solver->equations.size; i++)
+        errors[i] = DBL_EPSILON * solver->rounding[i] * (i % 3 == 1 ? -M_LN2 : 1);
+}
+
+/* After measure_rows: Newton's step, and how far from the true equilibrium each state may still
  * be. */
 static bool estimate_error(struct equilibrium_solver *solver, const double *state) {
     const int n = solver->equations.size;
     if (!factor(&solver->equations, state))
         return false;
-    for (int i = 0; i < n; i++) {
-        solver->step[i] = solver->rates[i];
-        solver->error[i] = DBL_EPSILON * solver->rounding[i] * (i % 3 == 1 ? -0.7 : 1);
-    }
+    vector_copy(n, solver->step, solver->rates);
+    spread_rounding(solver, solver->error);
     solve(&solver->equations, solver->step);
     solve(&solver->equations, solver->error);
     for (int i = 0; i < n; i++)
@@ -209,22 +250,21 @@ static bool snap_to_zero(const struct equilibrium_solver *solver, double *state)
 static enum solver_outcome settle(struct equilibrium_solver *solver, double *state, int rounds) {
     const int n = solver->equations.size;
     bool snapped = false;
-    for (int round = 0; round < rounds; round++) {
-        const enum balance balance = measure_rates(solver, state);
-        if (balance == RATES_UNDEFINED)
+    for (int round = 0; round < rounds && choose_rows(solver, state); round++) {
+        if (!measure_rows(solver, state))
             return snapped ? SOLVER_UNDEFINED : SOLVER_FAILED;
+        const bool vanish = rates_vanish(solver);
         if (!estimate_error(solver, state))
-            return balance == RATES_VANISH ? SOLVER_FOUND : SOLVER_FAILED;
+            return vanish ? SOLVER_FOUND : SOLVER_FAILED;
         snapped = snap_to_zero(solver, state);
         if (snapped)
             continue;
         for (int i = 0; i < n; i++)
-            solver->trial[i] = state[i] == 0 && (solver->rates[i] == 0 || balance == RATES_VANISH)
-                                   ? 0
-                                   : state[i] - solver->step[i];
-        if (balance == RATES_REMAIN || equilibrium_is_balanced(solver, solver->trial))
+            solver->trial[i] =
+                state[i] == 0 && (solver->rates[i] == 0 || vanish) ? 0 : state[i] - solver->step[i];
+        if (!vanish || (measure_rows(solver, solver->trial) && rates_vanish(solver)))
             vector_copy(n, state, solver->trial);
-        if (balance == RATES_VANISH)
+        if (vanish)
             return SOLVER_FOUND;
     }
     return SOLVER_FAILED;
@@ -235,35 +275,45 @@ static void reset_sizes(struct equilibrium_solver *solver, const double *state) 
         solver->sizes[i] = state[i] != 0 ? fabs(state[i]) : solver->scales[i];
 }
 
-static bool iterate(struct equilibrium_solver *solver, enum solver_mode mode, double *state) {
+static bool begin(struct equilibrium_solver *solver, enum solver_mode mode, const double *state) {
     solver->mode = mode;
     reset_sizes(solver, state);
     vector_copy(solver->equations.size, solver->start, state);
-    const bool converged = newton_solve(&solver->newton, &solver->equations, state);
-    solver->mode = mode == SOLVE_PER_CAPITA ? SOLVE_PLAIN : mode;
-    return converged;
-}
-
-bool equilibrium_approach_conserving(struct equilibrium_solver *solver, enum solver_mode mode,
-                                     double *state) {
-    solver->conserves = true;
-    const bool converged = iterate(solver, mode, state);
-    solver->conserves = false;
-    return converged;
+    return choose_rows(solver, state);
 }
 
 enum solver_outcome equilibrium_approach(struct equilibrium_solver *solver, enum solver_mode mode,
                                          double *state) {
-    const bool converged = iterate(solver, mode, state);
-    const enum solver_outcome outcome = settle(solver, state, converged ? 8 : 3);
-    if (outcome != SOLVER_FAILED || mode != SOLVE_SHIFTED || !solver->laws)
-        return outcome;
-    /* A root that is slower than the shift all but stops the shifted steps. */
-    vector_copy(solver->equations.size, state, solver->start);
-    if (!equilibrium_approach_conserving(solver, mode, state))
+    if (!begin(solver, mode, state))
         return SOLVER_FAILED;
-    reset_sizes(solver, state);
-    return settle(solver, state, 3);
+    const bool converged = newton_solve(&solver->newton, &solver->equations, state);
+    solver->mode = mode == SOLVE_PER_CAPITA ? SOLVE_PLAIN : mode;
+    return settle(solver, state, converged ? 8 : 3);
+}
+
+/* Newton's step for a state that is to grow, and the step in its logarithm for one that is to fall.
+ */
+bool equilibrium_approach_within_orthant(struct equilibrium_solver *solver, enum solver_mode mode,
+                                         double *state) {
+    struct equations *equations = &solver->equations;
+    if (!begin(solver, mode, state))
+        return false;
+    for (int round = 0; round < ORTHANT_STEPS; round++) {
+        if (!residual(equations, state, solver->newton.residual) || !factor(equations, state))
+            return false;
+        vector_copy(equations->size, solver->step, solver->newton.residual);
+        solve(equations, solver->step);
+        double longest = 0;
+        for (int i = 0; i < equations->size; i++) {
+            const double growth = state[i] != 0 ? -solver->step[i] / state[i] : 0;
+            state[i] *=
+                growth > 0 ? 1 + smaller(growth, LONGEST_RISE) : exp(larger(growth, -LONGEST_FALL));
+            longest = larger(longest, fabs(growth));
+        }
+        if (longest < SHORT_STEP)
+            return true;
+    }
+    return false;
 }
 
 bool equilibrium_solve(struct equilibrium_solver *solver, double *state) {
@@ -274,108 +324,38 @@ bool equilibrium_solve(struct equilibrium_solver *solver, double *state) {
     return steady_linearise(solver->steady);
 }
 
-static bool leaves_range(struct equilibrium_solver *solver, const double *state) {
-    feclearexcept(FE_UNDERFLOW | FE_OVERFLOW);
-    residual(&solver->equations, state, solver->rates);
-    return fetestexcept(FE_UNDERFLOW | FE_OVERFLOW) != 0;
-}
-
-/* The largest change of over 1% in the Jacobian, kept in `values`, when the states grow by a part.
- */
-static double jacobian_change(struct equilibrium_solver *solver, const double *state, double part) {
-    const struct linearisation *linear = &solver->steady->linear;
-    for (int i = 0; i < linear->size; i++)
-        solver->trial[i] = (1 + part * (1 + fmod(0.618 * i, 1))) * state[i];
-    steady_set_state(solver->steady, solver->trial);
-    steady_linearise(solver->steady);
-    double most = 0;
-    for (int k = 0; k < linear->term_count; k++) {
-        const double was = solver->values[k], is = linear->coefficients[k];
-        if (fabs(is - was) > 0.01 * fabs(was) && solver->rates[linear->terms[k].row] != 0)
-            most = larger(most, fabs(is - was));
-    }
-    return most;
-}
-
-/* Far out, a sine goes through whole periods within the rounding of its argument. */
-static bool is_beyond_resolution(struct equilibrium_solver *solver, const double *state) {
-    struct steady *steady = solver->steady;
-    if (steady->model->switch_count > 0)
+bool equilibrium_is_regular(struct equilibrium_solver *solver, const double *state,
+                            const double *sizes) {
+    solver->mode = SOLVE_PLAIN;
+    solver->absent = 0;
+    if (solver->laws)
+        conservation_choose_rows(solver->laws, 0, state);
+    if (!measure_rows(solver, sizes))
         return false;
-    vector_copy(steady->linear.term_count, solver->values, steady->linear.coefficients);
-    const double near =
-        larger(jacobian_change(solver, state, 1e-11), jacobian_change(solver, state, 2.3e-11));
-    const bool is_wild = near > 0 && near > 1e-3 * jacobian_change(solver, state, 1e-3);
-    steady_set_state(steady, state);
-    steady_linearise(steady);
-    return is_wild;
-}
-
-static bool is_balanced_when_scaled(struct equilibrium_solver *solver, const double *state,
-                                    int power) {
-    for (int i = 0; i < solver->equations.size; i++)
-        solver->trial[i] = ldexp(state[i], power);
-    return equilibrium_is_balanced(solver, solver->trial);
-}
-
-/* Parallel nullclines seem to meet once rounding swamps the gap between them. A true ray of
- * equilibria is there at the usual sizes too. */
-static bool is_at_infinity(struct equilibrium_solver *solver, const double *state) {
-    double ratio = 0;
-    for (int i = 0; i < solver->equations.size; i++)
-        ratio = larger(ratio, fabs(state[i]) / solver->scales[i]);
-    return ratio > 1e6 && is_balanced_when_scaled(solver, state, 1) &&
-           !is_balanced_when_scaled(solver, state, -ilogb(ratio));
-}
-
-bool equilibrium_is_illusory(struct equilibrium_solver *solver, const double *state) {
-    const struct model *model = solver->steady->model;
-    const int n = model->state_count;
-    if (is_at_infinity(solver, state))
-        return true;
-    measure_rates(solver, state);
-    if (!steady_linearise(solver->steady))
-        return leaves_range(solver, state);
-    if (is_beyond_resolution(solver, state))
-        return true;
-    /* How much each rate responds to the size of the states; -1 if it reads none. */
-    double *response = solver->step;
-    for (int i = 0; i < n; i++)
-        response[i] = -1;
-    for (int k = 0; k < model->entry_count; k++) {
-        const struct model_entry *entry = &model->entries[k];
-        const double input = solver->steady->inputs[entry->input];
-        if (input != 0)
-            response[entry->row] = larger(0, response[entry->row]) +
-                                   fabs(solver->steady->linear.coefficients[k] * input);
-    }
-    bool vanished = false, flat = false;
-    for (int i = 0; i < n; i++) {
-        vanished |= response[i] >= 0 && solver->rounding[i] < 1e-280;
-        flat |= response[i] >= 0 && response[i] < 1e-10 * solver->rounding[i];
-    }
-    if (vanished && leaves_range(solver, state))
-        return true;
-    if (!flat)
+    spread_rounding(solver, solver->error);
+    steady_set_state(solver->steady, state);
+    if (!form_jacobian(solver, state) || !sparse_factor(solver->jacobian, solver->values))
         return false;
-    vector_copy(n, solver->error, solver->rounding);
-    for (int i = 0; i < n; i++)
-        solver->trial[i] = 1.7 * state[i];
-    measure_rates(solver, solver->trial);
-    for (int i = 0; i < n; i++)
-        if (response[i] >= 0 && response[i] < 1e-10 * solver->error[i] &&
-            fabs(solver->rates[i]) <= 1e-10 * solver->rounding[i])
-            return true;
-    return false;
+    sparse_solve(solver->jacobian, solver->error);
+    for (int i = 0; i < solver->equations.size; i++)
+        if (!(fabs(solver->error[i]) <= REGULAR_CONDITION * DBL_EPSILON * fabs(sizes[i])))
+            return false;
+    return true;
+}
+
+void equilibrium_tangent(struct equilibrium_solver *solver, int row, double *tangent) {
+    vector_zero(solver->equations.size, tangent);
+    tangent[row] = 1;
+    sparse_solve(solver->jacobian, tangent);
 }
 
 double equilibrium_noise(struct equilibrium_solver *solver, const double *state) {
     const struct linearisation *linear = &solver->steady->linear;
     const int n = linear->size;
-    solver->mode = SOLVE_PLAIN;
-    reset_sizes(solver, state);
-    if (measure_rates(solver, state) == RATES_UNDEFINED || !estimate_error(solver, state))
+    if (!begin(solver, SOLVE_PLAIN, state) || !measure_rows(solver, state) ||
+        !estimate_error(solver, state))
         return 0;
+    vector_copy(linear->term_count, solver->values, linear->coefficients);
     reset_sizes(solver, state);
 
     for (int i = 0; i < n; i++)

@@ -76,6 +76,14 @@ bool steady_linearise(struct steady *steady) {
     return vector_is_finite(linear->term_count, linear->coefficients);
 }
 
+bool steady_is_causal(const struct steady *steady) {
+    const struct model *model = steady->model;
+    for (int k = 0; model->variable_lag_count > 0 && k < model->lag_count; k++)
+        if (model->lags[k].kind != LAG_CONSTANT && steady->linear.delays[k + 1] < 0)
+            return false;
+    return true;
+}
+
 bool steady_linearise_at(struct steady *steady, int parameter, double value, const double *state) {
     steady_set_parameter(steady, parameter, value);
     steady_set_state(steady, state);

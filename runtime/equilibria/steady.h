@@ -7,9 +7,9 @@
 #include "runtime/spectrum/linearisation.h"
 
 #define STEADY_KERNELS                                                                             \
-    (KERNEL_BIT(KERNEL_RATES) | KERNEL_BIT(KERNEL_ROUNDING) | KERNEL_BIT(KERNEL_LAGS) |            \
+    (KERNEL_BIT(KERNEL_RATES) | KERNEL_BIT(KERNEL_STEADY_ROUNDING) | KERNEL_BIT(KERNEL_LAGS) |     \
      KERNEL_BIT(KERNEL_JACOBIAN) | KERNEL_BIT(KERNEL_GUESS) | KERNEL_BIT(KERNEL_HISTORY) |         \
-     KERNEL_BIT(KERNEL_SWITCHES))
+     KERNEL_BIT(KERNEL_SWITCHES) | KERNEL_BIT(KERNEL_INITIAL))
 /* What steady_slope needs as well. */
 #define SLOPE_KERNELS                                                                              \
     (KERNEL_BIT(KERNEL_DERIVE_TANGENT) | KERNEL_BIT(KERNEL_TANGENT) |                              \
@@ -33,6 +33,8 @@ void steady_set_state(struct steady *steady, const double *state);
 bool steady_rates(struct steady *steady, double *rates);
 /* Updates steady->linear. */
 bool steady_linearise(struct steady *steady);
+/* After that: whether no delay that depends on the state is negative. */
+bool steady_is_causal(const struct steady *steady);
 /* Sets the parameter and the state first. */
 bool steady_linearise_at(struct steady *steady, int parameter, double value, const double *state);
 /* The derivative of the rates and of the linearisation (either may be NULL) when the state moves

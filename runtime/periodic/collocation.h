@@ -29,10 +29,7 @@ bool orbit_model_supported(const struct model *model, struct failure *failure);
 int orbit_interval_limit(const struct model *model);
 double orbit_longest_delay(const struct model *model, const double *constants);
 
-/* Whether the rate of a state is not negative when these inputs have that state set to zero. */
-bool orbit_bars_negative(struct arena *arena, const struct model *model, const double *constants,
-                         const double *inputs, int state);
-/* The same all along an orbit. */
+/* Whether all along an orbit the rate of a state would not be negative if that state were zero. */
 bool orbit_keeps_positive(const struct arena *like, const struct model *model,
                           const double *constants, const struct orbit *orbit, int state);
 /* Whether the rates jump somewhere along the orbit. The Jacobian knows nothing of a jump, so the

@@ -79,8 +79,8 @@ static void evaluate(struct orbit_reader *reader, double phase, enum kernel kern
     reader->model->kernels[kernel](0, reader->inputs, reader->constants, out);
 }
 
-bool orbit_bars_negative(struct arena *arena, const struct model *model, const double *constants,
-                         const double *inputs, int state) {
+static bool bars_negative(struct arena *arena, const struct model *model, const double *constants,
+                          const double *inputs, int state) {
     double *extinct = ARENA_COPY(arena, double, inputs, model->input_count);
     double *rates = ARENA_NEW(arena, double, model->state_count);
     extinct[state] = 0;
@@ -100,7 +100,7 @@ bool orbit_keeps_positive(const struct arena *like, const struct model *model,
     bool kept = true;
     for (int k = 0; kept && k < orbit->intervals; k++) {
         reader_move(&reader, orbit->mesh[k]);
-        kept = orbit_bars_negative(scratch, model, constants, reader.inputs, state);
+        kept = bars_negative(scratch, model, constants, reader.inputs, state);
     }
     arena_destroy(scratch);
     return kept;

@@ -191,7 +191,7 @@ def test_branch_refuses_what_it_cannot_do():
     for action in ["--branch", "r=1:2"], ["--hopf", "r=1:2", "--verify"]:
         run = ddec("param r = 1\nx' = r*x*(1 - x(t - 0.7 - 0.3*x))", *action, status=3)
         assert "not supported for orbits" in run.stderr
-    conserved = "param b = 2\nS' = -b*S*I + I\nI' = b*S*I - I\nhistory S = 0.9, I = 0.1"
+    conserved = "param b = 2\nS' = -b*S*I + I\nI' = b*S*I - I"
     assert "conserved" in ddec(conserved, "--branch", "b=1:3", status=3).stderr
 
 

@@ -156,3 +156,15 @@ def test_a_pole_among_negative_states_is_kept_out_of_the_work():
     diagram = branch(model, "beta=0.08:0.4")
     assert diagram["complete"] and not diagram["special"]
     assert len(branch(model, "beta=0:0.5")["special"]) < 50
+
+
+def test_the_guessed_equilibrium_is_kept_among_very_many():
+    diagram = branch(example("ring"), "tau=1:1.6")
+    assert_near(special_values(diagram, "hopf")[0], math.pi / 2)
+    assert attractors(diagram)[0] == "equilibrium"
+
+
+def test_a_range_is_cut_where_a_delay_turns_negative():
+    diagram = branch("param a = 1\nx' = x*(1 - x(t - 3 + a))\nhistory x = 0.5", "a=1:4")
+    assert_near([part["range"] for part in diagram["regimes"]],
+                [[1, 3 - math.pi / 2], [3 - math.pi / 2, 3]])

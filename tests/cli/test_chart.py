@@ -342,7 +342,9 @@ def test_csv_has_a_row_for_each_point():
 
 def test_bad_boxes_are_refused():
     model = example("holling-tanner")
-    assert "negative" in ddec(model, "--chart", "tau1=-1:6,tau2=0:1", status=3).stderr
+    assert "negative for tau1 below 0" in prose(model, "--chart", "tau1=-1:6,tau2=0:1")
+    apart = "param a = 2, b = 1\nx' = -x(t - a + b)"
+    assert "negative" in ddec(apart, "--chart", "a=0:3,b=0:3", status=3).stderr
     assert "two parameters" in ddec(model, "--chart", "tau1=0:6", status=2).stderr
 
 

@@ -74,6 +74,28 @@ def test_asymptotes_are_not_equilibria():
     assert states("x' = exp(-x) + 0*y\ny' = -y\n") == []
 
 
+def test_a_gain_that_saturates_at_the_death_rate_makes_no_continuum():
+    model = """
+        x' = 5*x*(1 - (x(t - 1) + v)/20) - 2*x*v
+        v' = 2*x*v - v - 5*v^2/(0.5 + v^2)*y
+        y' = 0.02*v(t - 0.1)^2/(0.5 + v(t - 0.1)^2)*y(t - 0.1) - 0.02*y"""
+    assert_near(states(model), [[0, 0, 0], [0.5, 13 / 6, 0], [20, 0, 0]])
+
+
+def test_a_vanishing_denominator_makes_no_equilibria():
+    model = """
+        x' = 4*x*(1 - x(t - 0.2)/30)*(x - 0.02) - 0.5*x*y/(1 + 0.1*x)
+        y' = x*y/(1 + 0.1*x) - 0.2*y - 0.5*y*z/(y + 0.25*z)
+        z' = y*z/(y + 0.25*z) - 0.1*z
+        history x = 1, y = 0.5, z = 1"""
+    assert_near([x for x, _, _ in states(model)], [0.2 / 0.98, 2.5])
+
+
+def test_terms_that_cancel_hide_nothing():
+    model = "param b = 1, d = 1\nx' = x*(1 - x(t - 1))\ny' = b*x - d*x - y"
+    assert states(model) == [[0, 0], [1, 0]]
+
+
 def test_a_multiple_equilibrium_is_one_and_marginal():
     assert_near(found("x' = -x^3\n"), [{"state": {"x": 0}, "stability": "marginal"}])
     assert_near(found("x' = x*(1 - x/3) - 0.75\n"),
@@ -87,7 +109,7 @@ def test_stability_is_undecided_on_a_kink():
 
 
 def test_endless_equilibria_are_said_to_be():
-    run = ddec("x' = sin(3.3*x)\n", "--equilibria", "--csv")
+    run = ddec("x' = sin(3.3*x)*(2 + tanh(x))\n", "--equilibria", "--csv")
     assert "may well be more" in run.stderr
     assert abs(float(run.stdout.splitlines()[2].split(",")[0]) - math.pi / 3.3) < 1e-14
 
@@ -101,6 +123,36 @@ def test_the_choice_of_an_equilibrium():
     assert_near(chosen(allee + "history x = 90\nguess x = 1"), 0)
     assert_near(chosen(allee + "guess x = 1", "--at", "x=70"), 100)
     assert "others: (x = 20), (x = 0)" in prose(allee + "history x = 90", "--roots", 1)
+
+
+def test_every_action_sees_the_boundary_equilibria():
+    model = """
+        T' = 1e4 - 0.01*T - 2e-8*T*V/(1 + 5e-7*V)
+        I' = 2e-8*T*V/(1 + 5e-7*V) - I - 0.01*I*Z
+        V' = 8000*I - 20*V
+        Z' = 7e-5*I(t - 1)*Z(t - 1) - 0.1*Z
+        history T = 1e6, I = 10, V = 100, Z = 1"""
+    assert_near(answer(model, "--roots", 1)["equilibrium"]["others"][:2],
+                [{"T": 1e6, "I": 0, "V": 0, "Z": 0}, {"T": 3e5, "I": 7000, "V": 2.8e6, "Z": 0}])
+
+
+def test_juveniles_that_mature_in_no_time_are_not_extinct():
+    model = """
+        param tau = 0
+        J' = A - 0.1*J - exp(-0.1*tau)*A(t - tau)
+        A' = exp(-0.1*tau)*A(t - tau) - 0.25*A^2
+        history J = 1, A = 1"""
+    assert_near(answer(model, "--hopf", "tau=0:5"),
+                {"equilibrium": {"state": {"J": 0, "A": 4}},
+                 "hopf": {"stable_intervals": [[0, 5]]}})
+
+
+def test_a_guess_just_past_a_fold_still_means_its_own_equilibrium():
+    """The equilibria are -5 and 1 +- sqrt(p)."""
+    model = "param p = 0\nx' = (x + 5)*(p - (x(t - 0.1) - 1)^2)\nguess x = 1.01"
+    for p in 0, -1e-9:
+        chosen = answer(model, "--set", f"p={p}", "--hopf", "p=-0.01:0.02")["equilibrium"]
+        assert_near(chosen["state"]["x"], 1 + math.sqrt(chosen.get("at", {"p": 0})["p"]), 1e-7)
 
 
 def named_states(model):
@@ -177,6 +229,18 @@ def test_an_angle_is_listed_for_one_turn():
     assert_near(states(model), [[13 * math.pi / 6, 0], [17 * math.pi / 6, 0]], 1e-12)
     assert_near(answer(model, "--equilibria")["periods"], {"x": 2 * math.pi})
     assert_near(states("x' = 0.5 - sin(2*pi*x)"), [[1 / 12], [5 / 12]], 1e-12)
+
+
+def test_an_angle_may_have_any_period():
+    model = "x' = 0.3 - sin(pi*x(t - 1)/12)"
+    first = 12 / math.pi * math.asin(0.3)
+    assert_near(states(model), [[first], [12 - first]], 1e-12)
+    assert "every 24 in x" in prose(model, "--equilibria")
+
+
+def test_a_phase_that_always_turns_is_never_at_rest():
+    for speed in "2", "2*x":
+        assert found(f"x' = 1 - x\np' = {speed} + sin(p(t - 1) - p)\nhistory x = 1, p = 0") == []
 
 
 def test_each_locked_state_of_coupled_phases_is_a_line_of_its_own():

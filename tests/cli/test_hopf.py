@@ -81,7 +81,32 @@ def test_delays_that_are_not_multiples_of_each_other():
 def test_a_delay_must_not_turn_negative():
     model = "param tau = 3\nx' = -x(t - (tau - 2))\n"
     assert_near(hopf(model, "tau")["stable_intervals"], [[2, 2 + PI / 2]])
-    assert "negative" in ddec(model, "--hopf", "tau=0:5", status=3).stderr
+    assert_near(hopf(model, "tau=0:5"), {"range": [2, 5], "stable_intervals": [[2, 2 + PI / 2]]})
+    assert "negative for tau below 2" in ddec(model, "--hopf", "tau=0:5", "--csv").stderr
+    assert "negative" in ddec(model, "--hopf", "tau=0:1", status=3).stderr
+
+
+def test_a_state_dependent_delay_ends_the_equilibrium_where_it_turns_negative():
+    """The delay is 3 - r, so the Hopf points solve r (3 - r) = pi/2."""
+    result = hopf("param r = 1\nx' = r*x*(1 - x(t - 3 + r*x))\nguess x = 1", "r=0:4")
+    gap = math.sqrt(2.25 - PI / 2)
+    assert_near(result["stable_intervals"], [[0, 1.5 - gap], [1.5 + gap, 3]])
+
+
+def test_real_roots_that_cross_close_together_are_all_found():
+    """Mode k has a zero root where (a - d m)(0.9 + 2 m) = c, with m = 16 sin(k pi/80)^2."""
+    model = """
+        param N = 40, d = 0.2
+        u[i]' = 4*d*(u[max(i - 1, 1)] - 2*u[i] + u[min(i + 1, N)])
+              + u[i]*(1 - u[i]) - u[i]*v[i]/(u[i] + v[i]/4) for i in 1..N
+        v[i]' = 8*(v[max(i - 1, 1)] - 2*v[i] + v[min(i + 1, N)])
+              + v[i]*(0.9 - v[i](t - 0.1)/u[i](t - 0.1)) for i in 1..N
+        guess u = 0.27, v = 0.24"""
+    a, c = 0.9 / 1.225 ** 2 - 1 + 0.9 / 1.225, 0.81 / 1.225 ** 2
+    modes = [16 * math.sin(k * PI / 80) ** 2 for k in range(1, 40)]
+    exact = sorted(d for d in ((a - c / (0.9 + 2 * m)) / m for m in modes) if 0.08 < d < 0.2)
+    assert_near([point["value"] for point in hopf(model, "d=0.08:0.2")["other_points"]],
+                exact, 1e-7)
 
 
 def test_neutral_crossings_and_the_essential_spectrum():

@@ -3,7 +3,7 @@ import math
 import random
 
 from actions import hopf, hopf_values
-from harness import assert_near, ddec, example, prose
+from harness import assert_near, example, prose
 
 PI = math.pi
 
@@ -112,11 +112,3 @@ def test_a_saturated_incidence_may_be_taken_down_to_zero():
     result = hopf(model, "b=0:0.6")
     assert_near(result["stable_intervals"][-1], [0.05, 0.6], 1e-7)  # where R0 = 20 b passes 1
     assert 0 < result["followed"][0] < 0.01
-
-
-def test_a_conserved_total():
-    """With S + I constant, I' = I (1 - I(t - tau)) at a total of 2."""
-    model = ("param tau = 1, b = 1\nlet flow = b*I*S(t - tau) - I\nS' = -flow\nI' = flow\n"
-             "history S = 1, I = 1\n")
-    assert_near(hopf(model, "tau=0:2")["points"], [{"value": PI / 2, "obstacle": "zero-root"}])
-    assert "continuum" in ddec(model, "--hopf", "b=1:2", status=3).stderr

@@ -51,6 +51,11 @@ def test_a_population_that_turns_negative_gets_one_warning():
     assert_near(float(run.stdout.split(",")[-1]), -15)
 
 
+def test_an_oscillator_may_turn_negative_without_a_warning():
+    for model in "x' = y\ny' = -x(t - 0.1)\nhistory x = 1, y = 1", "x' = -x(t - 1)\nhistory x = 1":
+        assert not ddec(model, "--simulate", 20).stderr
+
+
 def test_a_return_from_beyond_the_range_of_numbers_gets_a_warning():
     assert "not reliable" in ddec("x' = -300*sin(t)*x\ninit x = 1", "--simulate", 6).stderr
     assert not ddec("x' = -600*x\ninit x = 1\nevery 1: x = x + 1", "--simulate", 6).stderr
