@@ -59,7 +59,11 @@ const char *formula_jacobian_entry(struct arena *arena, const struct model *mode
         !node_is_none(slope) && express_node(arena, &layout->system, slope, READABLE_SIZE);
     if (is_readable && at_equilibrium)
         delay_remove(layout->system.graph, &slope, 1);
+    const struct ast *simplified =
+        is_readable ? express_simplified(arena, &layout->system, slope, READABLE_SIZE) : NULL;
     compiled_unlock(model);
+    if (simplified)
+        return print_expression(arena, notation, simplified);
     return is_readable ? text_of_node(arena, model, notation, slope) : NULL;
 }
 

@@ -21,3 +21,5 @@ libddec_a_SOURCES += \
 unit_tests_SOURCES += tests/unit/test_derivatives.c tests/unit/test_kernels.c \
 	tests/unit/test_structure.c
 libddec_a_SOURCES += codegen/native.c codegen/native.h
+libddec_a_SOURCES += codegen/simplify.c
+unit_tests_SOURCES += tests/unit/test_simplify.c

@@ -74,6 +74,9 @@ bool system_is_within_limits(struct system *system);
 /* A node as syntax again, for printing. NULL if it would have more than `size_limit` parts. */
 struct ast *express_node(struct arena *arena, const struct system *system, const struct node *node,
                          int size_limit);
+/* The same for a node within that limit, with its terms collected. NULL if there are too many. */
+struct ast *express_simplified(struct arena *arena, const struct system *system, struct node *node,
+                               int size_limit);
 /* "x[1,2]" as a name with indices. */
 struct ast *express_name(struct arena *arena, const char *name);
 
