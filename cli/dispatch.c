@@ -39,21 +39,41 @@ static bool same_file(const char *a, const char *b) {
     return S_ISREG(first.st_mode) && first.st_dev == second.st_dev && first.st_ino == second.st_ino;
 }
 
-static enum exit_status check_destinations(const struct command *command) {
+/* NULL if the path is none of the files that were read. */
+static const char *role_as_input(const struct session *session, const char *path) {
+    const char *model = session->command->model_path;
+    if (same_file(path, strcmp(model, "-") == 0 ? "/dev/stdin" : model))
+        return "the model";
+    for (int k = 1; program_input(session->program, k); k++)
+        if (same_file(path, program_input(session->program, k)->name))
+            return "the model's table";
+    return NULL;
+}
+
+static enum exit_status check_destinations(const struct session *session) {
     static const char *const names[] = {"output", "plot", "report"};
+    const struct command *command = session->command;
+    const char *const paths[] = {command->output_path, command_argument(command, "plot"),
+                                 command_argument(command, "report")};
     for (int i = 0; i < 3; i++) {
-        const char *path = command_argument(command, names[i]);
-        if (!path || strcmp(path, "-") == 0)
-            continue;
-        if (same_file(path, command->model_path))
-            return session_error(EXIT_USAGE, "--%s would overwrite the model '%s'", names[i], path);
-        for (int j = 0; j < i; j++)
-            if (command_argument(command, names[j]) &&
-                same_file(path, command_argument(command, names[j])))
+        const char *role = paths[i] ? role_as_input(session, paths[i]) : NULL;
+        if (role)
+            return session_error(EXIT_USAGE, "--%s would overwrite %s '%s'", names[i], role,
+                                 paths[i]);
+        for (int j = 0; j < i && paths[i]; j++)
+            if (paths[j] && same_file(paths[i], paths[j]))
                 return session_error(EXIT_USAGE, "--%s and --%s name the same file", names[j],
                                      names[i]);
     }
-    return EXIT_ANSWER;
+    if (paths[2] && !path_has_ending(paths[2], ".tex .html .htm"))
+        return session_error(
+            EXIT_USAGE, "--report writes .html or .tex files, not '%s'%s", paths[2],
+            path_has_ending(paths[2], ".pdf") ? "; pdflatex makes a PDF of the .tex" : "");
+    const enum exit_status status = paths[1] ? figure_check_path(paths[1]) : EXIT_ANSWER;
+    for (int i = 1; i < 3 && !status; i++) /* -o is opened before the work anyway */
+        if (paths[i] && !output_file_check(session->arena, paths[i]))
+            return EXIT_BAD_FILE;
+    return status;
 }
 
 static enum exit_status check_plan(const struct session *session, const struct action_plan *plan) {
@@ -70,8 +90,31 @@ static enum exit_status check_plan(const struct session *session, const struct a
     if (path_has_ending(plan->output_path, ".svg .png .pdf"))
         return session_error(EXIT_USAGE, "-o writes text; for a picture, give --plot %s",
                              plan->output_path);
-    const enum exit_status status = check_destinations(session->command);
-    return status || !plan->plot_path ? status : figure_check_path(plan->plot_path);
+    return check_destinations(session);
+}
+
+/* Before the work, since it may take long. A simulation uses no roots, and no matrix unless it is
+ * stiff. */
+static void warn_of_missing_libraries(const struct session *session,
+                                      const struct action_plan *plan) {
+    const char *method = command_argument(session->command, "method");
+    bool finds_roots = command_argument(session->command, "roots"), simulates = false;
+    for (int i = 0; i < plan->actions.count; i++) {
+        const char *name = plan->actions.items[i]->name;
+        finds_roots |= flag_list_has("hopf branch chart report", name);
+        simulates |= !flag_list_has("check emit", name);
+    }
+    if ((finds_roots || (simulates && !(method && strcmp(method, "explicit") == 0))) &&
+        model_lacks_library(session->model, LIBRARY_KLU))
+        session_warn(
+            "KLU is not installed (on Debian or Ubuntu: libsuitesparse-dev), so matrices are "
+            "dense: with %d states, analyses and stiff runs are slow",
+            session->model->state_count);
+    if (finds_roots && model_lacks_library(session->model, LIBRARY_ARPACK))
+        session_warn(
+            "ARPACK is not installed (on Debian or Ubuntu: libarpack2), so the roots of %d "
+            "states are slow to find, and the search may fail",
+            session->model->state_count);
 }
 
 static bool has_content(const struct result *result) {
@@ -121,7 +164,7 @@ static enum exit_status run_actions(struct session *session, const struct action
     for (int i = 0; i < plan->actions.count && !status; i++) {
         struct result *result = session_new_result(session, plan->actions.items[i]);
         status = result->flag->run(session, result);
-        progress_bar_clear();
+        progress_bar_start(NULL);
         result_tell_cautions(result, CAUTION_INACCURATE);
         write_result(session, result);
         const enum exit_status settled = result_settle_cautions(
@@ -144,10 +187,15 @@ static enum exit_status save_plot(struct session *session, const char *path) {
         for (int k = 0; figure && k < figure->panels.count; k++)
             LIST_PUSH(session->arena, all->panels, figure->panels.items[k]);
     }
-    if (all)
-        return figure_save(all, path);
-    session_warn("there is nothing to draw, so '%s' was not written", path);
-    return EXIT_ANSWER;
+    if (!all) {
+        session_warn("there is nothing to draw, so '%s' was not written", path);
+        return EXIT_ANSWER;
+    }
+    fflush(stdout);
+    progress_bar_start("drawing");
+    const enum exit_status status = figure_save(all, path);
+    progress_bar_start(NULL);
+    return status;
 }
 
 enum exit_status session_dispatch(struct session *session) {
@@ -155,6 +203,8 @@ enum exit_status session_dispatch(struct session *session) {
     enum exit_status status = check_plan(session, &plan);
     if (status)
         return status;
+    warn_of_missing_libraries(session, &plan);
+    session->is_verbose = command_argument(session->command, "verbose");
     session->wants_figures = plan.plot_path || command_argument(session->command, "report");
 
     bool opens_output = plan.output_path != NULL;

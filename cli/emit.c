@@ -96,6 +96,7 @@ enum exit_status emit_run(struct session *session, struct result *result) {
         const char *text = forms[k].write(session->arena, session->model);
         if (!text)
             return session_error(EXIT_NO_RESULT, "the model's derivatives pass the limit on size");
+        progress_bar_start(NULL);
         fputs(text, session->out);
         result->streamed = true;
         return EXIT_ANSWER;

@@ -46,6 +46,7 @@ const struct flag flags[] = {
     {"set", "a=2,b=a", "redefine parameters", .repeatable = true},
     {"at", "x=1,y=2", "work at the equilibrium nearest this state", .repeatable = true},
     {"history", "x=1,y=2", "replace the model's history", .repeatable = true},
+    {"verbose", .help = "leave nothing out of the text and the pictures"},
     {"json", .help = "write JSON"},
     {"csv", .help = "write CSV"},
     {"output", "FILE", .help = "write to FILE, not standard output (also -o)"},

@@ -6,7 +6,7 @@ ddec_SOURCES += \
 	cli/analysis/hopf.c cli/analysis/hopf_figure.c cli/analysis/hopf_prose.c \
 	cli/analysis/overview.c cli/analysis/roots.c cli/analysis/verify.c
 ddec_SOURCES += \
-	cli/chart/chart.c cli/chart/data.c cli/chart/describe.h cli/chart/picture.c \
+	cli/chart/chart.c cli/chart/data.c cli/chart/describe.h cli/chart/feasible.c cli/chart/picture.c \
 	cli/chart/prose.c
 ddec_SOURCES += \
 	cli/orbits/branch.c cli/orbits/branch_data.c cli/orbits/branch_figure.c \
@@ -23,7 +23,7 @@ ddec_SOURCES += \
 	cli/report/article.c cli/report/article.h cli/report/cases.c cli/report/compose.c \
 	cli/report/escape.c cli/report/html.c cli/report/latex.c cli/report/linear.c \
 	cli/report/markup.c cli/report/quasi_polynomial.c cli/report/reduction.c \
-	cli/report/report.c cli/report/report.h cli/report/symbols.c cli/report/tikz.c
+	cli/report/report.c cli/report/report.h cli/report/symbols.c cli/report/tikz.c cli/report/typeset.c
 ddec_SOURCES += \
 	cli/simulate/lyapunov.c cli/simulate/portrait.c cli/simulate/rows.c \
 	cli/simulate/settings.c cli/simulate/simulate.c cli/simulate/simulate.h

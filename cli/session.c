@@ -43,6 +43,7 @@ struct result *session_new_result(struct session *session, const struct flag *fl
     *result = (struct result){
         .flag = flag,
         .job = {session->arena, session->program, arena_format(session->arena, "--%s", flag->name),
+                .shows_negative = session->is_verbose,
                 .progress = progress_bar_start(flag->activity ? flag->activity : flag->name)},
         .data = value_object(session->arena),
         .prose = document_create(session->arena)};
@@ -54,4 +55,9 @@ const struct result *session_find_result(const struct session *session, const ch
         if (strcmp(session->results.items[k]->flag->name, flag) == 0)
             return session->results.items[k];
     return NULL;
+}
+
+bool session_spares_terminal(const struct session *session) {
+    return session->wants_figures && session->format == FORMAT_TEXT &&
+           !session->command->output_path && isatty(STDOUT_FILENO);
 }

@@ -33,12 +33,15 @@ struct session {
     enum format format;
     FILE *out;
     bool wants_figures; /* --plot or --report */
+    bool is_verbose;
     LIST(struct result *) results;
 };
 
 /* Runs the actions that the command names, and writes out what they found. */
 enum exit_status session_dispatch(struct session *session);
 struct result *session_new_result(struct session *session, const struct flag *flag);
+/* Whether a picture is wanted, and rows that nobody asked for would flood a terminal. */
+bool session_spares_terminal(const struct session *session);
 /* That of an action which has run; else NULL. */
 const struct result *session_find_result(const struct session *session, const char *flag);
 
@@ -59,7 +62,7 @@ enum exit_status session_error(enum exit_status status, const char *format, ...)
 void session_warn(const char *format, ...) __attribute__((format(printf, 1, 2)));
 
 /* A bar with the time left, on standard error, once a run has proved to be long. Returns what to
- * hand to the driver: NULL unless that is a terminal. */
+ * hand to the driver: NULL unless that is a terminal. With no label it ends the bar. */
 struct progress *progress_bar_start(const char *label);
 void progress_bar_clear(void);
 
@@ -93,7 +96,8 @@ struct output_file {
     const char *temporary; /* NULL for a device or a pipe, which is written directly */
 };
 
-/* Both report their own errors. */
+/* These three report their own errors. The first only tries whether the second would succeed. */
+bool output_file_check(struct arena *arena, const char *path);
 bool output_file_open(struct arena *arena, const char *path, struct output_file *file);
 bool output_file_commit(struct output_file *file);
 void output_file_discard(struct output_file *file);

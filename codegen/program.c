@@ -117,10 +117,10 @@ const struct model *program_model(struct program *program) {
     return &program->models.items[0]->layout.model;
 }
 
-const char *program_input_text(struct program *program, int index) {
+const struct source *program_input(struct program *program, int index) {
     for (int k = 0; k < program->diagnostics.sources.count; k++)
         if (!program->diagnostics.sources.items[k].is_option && !index--)
-            return program->diagnostics.sources.items[k].text;
+            return &program->diagnostics.sources.items[k];
     return NULL;
 }
 

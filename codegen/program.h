@@ -47,8 +47,8 @@ const struct model *program_variant_on_level(struct program *program, const char
 /* The index of the parameter that a user means by this name (τ₁ is τ1), or -1. */
 int program_find_parameter(struct program *program, const char *name);
 
-/* Each file that was read, as UTF-8: the model, then its tables. NULL past the last. */
-const char *program_input_text(struct program *program, int index);
+/* Each file that was read, named by its path: the model, then its tables. NULL past the last. */
+const struct source *program_input(struct program *program, int index);
 
 /* C that compiles alone, calls only the maths library, and rounds as the prepared kernels do if
  * nothing is contracted or reordered. NULL past a limit. */

@@ -143,6 +143,16 @@ bool driver_choose_roughly(const struct job *job, kernel_set kernels, struct cho
            choice_make(job, kernels, NULL, 0, choice, &outcome);
 }
 
+const enum state_sign *job_signs(const struct job *job, struct steady *steady) {
+    double *start = ARENA_NEW(job->arena, double, steady->model->state_count);
+    if (job->shows_negative)
+        return ARENA_NEW(job->arena, enum state_sign, steady->model->state_count);
+    equilibria_reference(steady, start);
+    for (int i = steady->model->visible_count; i < steady->model->state_count; i++)
+        start[i] = isnan(start[i]) ? 0 : start[i];
+    return model_signs(job->arena, steady->model, steady->constants, start);
+}
+
 bool choice_is_delay(struct arena *arena, const struct choice *choice, int parameter) {
     const struct model *model = choice->steady->model;
     const enum parameter_role role = model->parameters[parameter].role;

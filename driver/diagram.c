@@ -182,6 +182,7 @@ bool driver_diagram(const struct job *job, struct orbit_request request,
                                                   choice.steady->constants[range.parameter],
                                               .wants_orbits = wants_orbits,
                                               .progress = job->progress};
+        result->simulation = request.simulation;
         result->diagram = diagram_compute(job->arena, &whole);
         if (!result->diagram.branches.count && result->diagram.has_continuum)
             return failure_set(&outcome->failure, FAILURE_NOT_APPLICABLE,

@@ -9,16 +9,39 @@ static const double DOUBTFUL_ROOT_ERROR = 1e-10; /* relative to the root's modul
 
 static const struct stability *find_stability(struct arena *arena, struct steady *steady,
                                               const struct equilibrium *equilibrium,
-                                              caution_list *cautions) {
+                                              const char **reason) {
     struct stability *stability = ARENA_NEW(arena, struct stability, 1);
     struct failure failure = {.message = "the equations have no derivative there"};
     equilibrium_visit(steady, equilibrium);
     if (steady_smoothness(arena, steady) != NOT_DIFFERENTIABLE &&
         spectrum_stability(arena, &steady->linear, stability, &failure))
         return stability;
-    caution_add(arena, cautions, CAUTION_UNDECIDED, "the stability of %s is not decided: %s",
-                model_state_text(arena, steady->model, equilibrium->state), failure.message);
+    *reason = arena_format(arena, "%s", failure.message);
     return NULL;
+}
+
+/* A delayed loss can lead to a negative equilibrium. If one is stable, the states are hardly
+ * populations, and none is set aside. */
+static void mark_negative(const struct job *job, struct steady *steady,
+                          struct equilibria_result *result) {
+    const struct model *model = steady->model;
+    const enum state_sign *signs = NULL;
+    for (int k = 0; k < result->all.found.count; k++) {
+        const double *state = result->all.found.items[k].state;
+        if (!state_has_negative(model->visible_count, state) ||
+            result->all.found.items[k].dimension > 0)
+            continue;
+        signs = signs ? signs : job_signs(job, steady);
+        result->is_negative[k] = signs_are_broken(model, signs, state);
+        bool is_reachable = result->is_negative[k] && result->stabilities[k] &&
+                            stability_is_stable(*result->stabilities[k]);
+        for (int i = 0; i < model->visible_count; i++)
+            is_reachable &= state[i] >= 0 || signs[i] != SIGN_KEPT;
+        if (is_reachable) {
+            memset(result->is_negative, 0, (size_t)result->all.found.count * sizeof(bool));
+            return;
+        }
+    }
 }
 
 bool driver_equilibria(const struct job *job, struct equilibria_result *result) {
@@ -34,15 +57,24 @@ bool driver_equilibria(const struct job *job, struct equilibria_result *result) 
         result->all = equilibria_find_thoroughly(job->arena, steady);
         const int count = result->all.found.count;
         result->stabilities = ARENA_NEW(job->arena, const struct stability *, count);
+        result->is_negative = ARENA_NEW(job->arena, bool, count);
+        const char **reasons = ARENA_NEW(job->arena, const char *, count);
         for (int k = 0; k < count; k++) {
             const struct equilibrium *equilibrium = &result->all.found.items[k];
             const struct stability *stability = result->stabilities[k] =
-                find_stability(job->arena, steady, equilibrium, &outcome->cautions);
+                find_stability(job->arena, steady, equilibrium, &reasons[k]);
             quadrature_watch(&series, model->visible_count, equilibrium->state);
             if (stability)
                 quadrature_watch_within(&series, CMPLX(stability->unstable, stability->critical),
                                         0);
         }
+        mark_negative(job, steady, result);
+        for (int k = 0; k < count; k++)
+            if (reasons[k] && !result->is_negative[k])
+                caution_add(job->arena, &outcome->cautions, CAUTION_UNDECIDED,
+                            "the stability of %s is not decided: %s",
+                            model_state_text(job->arena, model, result->all.found.items[k].state),
+                            reasons[k]);
         if (result->all.truncated)
             caution_add(job->arena, &outcome->cautions, CAUTION_INCOMPLETE,
                         "there may well be more equilibria: %s",

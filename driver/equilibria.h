@@ -35,10 +35,15 @@ const struct job *choice_hold_level(const struct job *job, const struct paramete
 /* The choice with integrals good to a few digits, for a picture or a first look. */
 bool driver_choose_roughly(const struct job *job, kernel_set kernels, struct choice *choice);
 
+/* Which states are populations, for solutions from the guess or the history. With
+ * job->shows_negative none is. */
+const enum state_sign *job_signs(const struct job *job, struct steady *steady);
+
 struct equilibria_result {
     struct outcome outcome;
     struct equilibria all;
     const struct stability **stabilities; /* of each; NULL where it is not decided */
+    bool *is_negative;                    /* a population is, so that it is only for the record */
 };
 
 bool driver_equilibria(const struct job *job, struct equilibria_result *result);

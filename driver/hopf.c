@@ -3,6 +3,7 @@
 #include "driver/quadrature.h"
 
 enum { MOST_OBSTACLES_NAMED = 4 };
+static const double VANISHED = 1e-6;   /* relative to a population's size, or to the range */
 static const double SAME_VALUE = 1e-9; /* relative to the parameter's value */
 
 static void caution_about_end(struct arena *arena, const struct bifurcation *other,
@@ -87,6 +88,79 @@ static void caution_about_points(struct arena *arena, const struct hopf_result *
     }
 }
 
+/* A population that is negative at a value of the parameter; -1 if none is. */
+static int negative_population(const struct equilibrium_branch *branch,
+                               const enum state_sign *signs, const double *scales, double value,
+                               struct curve_point *point) {
+    const bool found = hopf_branch_locate(branch, value, point);
+    for (int i = 0; found && i < branch->steady->model->visible_count; i++)
+        if (sign_is_population(signs[i]) && point->x[i] < -VANISHED * scales[i])
+            return i;
+    return -1;
+}
+
+/* Between two changes of sign the equilibrium is negative throughout or nowhere. Such stretches are
+ * taken off both ends of the range, unless that would leave nothing. */
+static void cut_where_negative(const struct job *job, struct hopf_analysis *result) {
+    const struct hopf_result *found = &result->found;
+    LIST(double) borders = {0};
+    LIST_PUSH(job->arena, borders, found->followed.lower);
+    for (int k = 0; k < found->others.count; k++)
+        if (found->others.items[k].kind == BIFURCATION_SIGN_CHANGE)
+            LIST_PUSH(job->arena, borders, found->others.items[k].value);
+    LIST_PUSH(job->arena, borders, found->followed.upper);
+    if (borders.count == 2)
+        return;
+    const enum state_sign *signs = job_signs(job, result->choice.steady);
+    const struct equilibrium_branch branch = hopf_follow_again(job, result, found->followed);
+    struct curve_point point = curve_point_create(job->arena, branch.steady->linear.size + 1);
+    int *negative = ARENA_NEW(job->arena, int, borders.count), first = 0, last = borders.count - 2;
+    for (int k = 0; k <= last; k++)
+        negative[k] = negative_population(&branch, signs, result->choice.all.scales,
+                                          (borders.items[k] + borders.items[k + 1]) / 2, &point);
+    while (first <= last && negative[first] >= 0)
+        first++;
+    while (last >= first && negative[last] >= 0)
+        last--;
+    if (first > last)
+        return;
+    result->feasible.followed = (struct interval){borders.items[first], borders.items[last + 1]};
+    result->dies_out[0] = first > 0 ? negative[first - 1] : -1;
+    result->dies_out[1] = last < borders.count - 2 ? negative[last + 1] : -1;
+}
+
+static void keep_feasible(const struct job *job, struct hopf_analysis *result) {
+    const struct hopf_result *found = &result->found;
+    struct hopf_result *kept = &result->feasible;
+    *kept = *found;
+    result->dies_out[0] = result->dies_out[1] = -1;
+    cut_where_negative(job, result);
+    if (result->dies_out[0] < 0 && result->dies_out[1] < 0)
+        return;
+    const struct interval range = kept->followed;
+    const double near = VANISHED * (range.upper - range.lower);
+    const double lower = result->dies_out[0] < 0 ? -INFINITY : range.lower + near;
+    const double upper = result->dies_out[1] < 0 ? INFINITY : range.upper - near;
+    kept->cut_below &= result->dies_out[0] < 0;
+    kept->cut_above &= result->dies_out[1] < 0;
+    kept->points = (__typeof__(kept->points)){0};
+    kept->others = (__typeof__(kept->others)){0};
+    kept->stable = (__typeof__(kept->stable)){0};
+    for (int k = 0; k < found->points.count; k++)
+        if (found->points.items[k].value >= range.lower &&
+            found->points.items[k].value <= range.upper)
+            LIST_PUSH(job->arena, kept->points, found->points.items[k]);
+    for (int k = 0; k < found->others.count; k++)
+        if (found->others.items[k].value > lower && found->others.items[k].value < upper)
+            LIST_PUSH(job->arena, kept->others, found->others.items[k]);
+    for (int k = 0; k < found->stable.count; k++) {
+        const struct interval stable = found->stable.items[k];
+        if (stable.upper > lower && stable.lower < upper)
+            LIST_PUSH(job->arena, kept->stable,
+                      {larger(stable.lower, range.lower), smaller(stable.upper, range.upper)});
+    }
+}
+
 static bool analyse(struct arena *arena, struct hopf_analysis *result) {
     const struct choice *choice = &result->choice;
     const struct parameter_range *range = &result->asked;
@@ -126,8 +200,9 @@ bool driver_hopf(const struct job *job, struct parameter_range range,
               analyse(job->arena, result)))
             return false;
         const char *name = outcome->model->parameters[range.parameter].name;
-        caution_about_range(job->arena, &result->found, name, outcome);
-        caution_about_points(job->arena, &result->found, name, &outcome->cautions);
+        keep_feasible(job, result);
+        caution_about_range(job->arena, &result->feasible, name, outcome);
+        caution_about_points(job->arena, &result->feasible, name, &outcome->cautions);
         watch(&series, &result->found);
     }
     return series.has_converged;

@@ -14,6 +14,10 @@ struct hopf_analysis {
     struct parameter_range asked;
     struct choice choice;
     struct hopf_result found;
+    /* The same, less the parts where a population is negative. At each end that this moves, the
+     * population that dies out there; else -1. */
+    struct hopf_result feasible;
+    int dies_out[2];
 };
 
 bool driver_hopf(const struct job *job, struct parameter_range range, struct hopf_analysis *result);
@@ -55,6 +59,12 @@ struct verification {
 /* For some points of the analysis. Fails only if the model's orbits cannot be computed. */
 bool driver_verify(const struct job *job, const struct hopf_analysis *hopf,
                    const struct hopf_point *points, int count, struct verification *result);
+
+/* The branch that was analysed, on a workspace of its own, and its point at a value. */
+struct equilibrium_branch hopf_follow_again(const struct job *job, const struct hopf_analysis *hopf,
+                                            struct interval range);
+bool hopf_branch_locate(const struct equilibrium_branch *branch, double value,
+                        struct curve_point *point);
 
 enum { LEADING_ROOTS = 3 };
 

@@ -17,17 +17,31 @@ static struct interval range_to_show(const struct arena *like, const struct stea
     return range;
 }
 
-leading_root_list driver_leading_roots(const struct job *job, const struct hopf_analysis *hopf) {
+struct equilibrium_branch hopf_follow_again(const struct job *job, const struct hopf_analysis *hopf,
+                                            struct interval range) {
     const struct choice *choice = &hopf->choice;
     struct steady *moving =
         steady_create(job->arena, choice->steady->model, choice->steady->constants);
-    steady_set_state(moving, choice->chosen->state);
-    steady_linearise(moving);
-    const struct interval range = range_to_show(job->arena, moving, &hopf->found);
     const struct equilibrium_request request = {hopf->asked.parameter, range, choice->all.scales,
                                                 STOP_AT_FOLDS, NULL};
-    const struct equilibrium_branch branch =
-        equilibrium_branch_follow(job->arena, moving, choice->chosen->state, &request);
+    steady_set_state(moving, choice->chosen->state);
+    steady_linearise(moving);
+    return equilibrium_branch_follow(job->arena, moving, choice->chosen->state, &request);
+}
+
+bool hopf_branch_locate(const struct equilibrium_branch *branch, double value,
+                        struct curve_point *point) {
+    for (int k = 0; k + 1 < branch->nodes.count; k++)
+        if (equilibrium_branch_locate(branch, &branch->nodes.items[k], branch->steady->linear.size,
+                                      value, point))
+            return true;
+    return false;
+}
+
+leading_root_list driver_leading_roots(const struct job *job, const struct hopf_analysis *hopf) {
+    const struct interval range = range_to_show(job->arena, hopf->choice.steady, &hopf->feasible);
+    const struct equilibrium_branch branch = hopf_follow_again(job, hopf, range);
+    const struct steady *moving = branch.steady;
     const int size = moving->linear.size,
               last = size > LARGEST_SMALL_MATRIX ? FEWER_SAMPLES : SAMPLES;
     struct curve_point point = curve_point_create(job->arena, size + 1);
@@ -39,12 +53,10 @@ leading_root_list driver_leading_roots(const struct job *job, const struct hopf_
         struct arena *scratch = arena_scratch(job->arena);
         struct roots roots;
         struct failure failure;
-        bool found = false;
-        for (int k = 0; !found && k + 1 < branch.nodes.count; k++)
-            found = equilibrium_branch_locate(&branch, &branch.nodes.items[k], size, sample.value,
-                                              &point);
-        found = found && equilibrium_branch_visit(&branch, point.x) &&
-                spectrum_roots(scratch, &moving->linear, LEADING_ROOTS, &roots, &failure);
+        const bool found =
+            hopf_branch_locate(&branch, sample.value, &point) &&
+            equilibrium_branch_visit(&branch, point.x) &&
+            spectrum_roots(scratch, &moving->linear, LEADING_ROOTS, &roots, &failure);
         for (int k = 0; k < LEADING_ROOTS; k++)
             sample.real_parts[k] = found && k < roots.count ? creal(roots.values[k]) : NAN;
         arena_destroy(scratch);

@@ -2,7 +2,9 @@
 
 #include <math.h>
 
+#include "runtime/algebra/klu_solver.h"
 #include "runtime/numerics/bracket.h"
+#include "runtime/spectrum/blocks.h"
 
 enum { CAUSAL_SAMPLES = 32 };
 
@@ -94,4 +96,9 @@ bool job_require_autonomous(const struct job *job, struct outcome *outcome) {
                     "%s looks at the equations alone: events play no part in it", job->name)
             ->place = &model->events[0].place;
     return true;
+}
+
+bool model_lacks_library(const struct model *model, enum library library) {
+    return model->state_count > LARGEST_SMALL_MATRIX &&
+           !(library == LIBRARY_KLU ? klu_solver_is_installed() : estimates_have_arpack());
 }

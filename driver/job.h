@@ -13,6 +13,7 @@ struct job {
     const char *setting;     /* more definitions of parameters, "a = 0, b = c"; may be NULL */
     const struct grid *grid; /* if not NULL, the job is at this point of it: */
     long point;
+    bool shows_negative;       /* equilibria with a negative population are to be told of too */
     struct progress *progress; /* may be NULL */
     double level_rate;         /* see program_variant_on_level; 0 for the model as it is */
 };
@@ -40,5 +41,9 @@ void job_keep_causal(const struct job *job, struct parameter_range *ranges, int 
                      int index, struct outcome *outcome);
 /* Refuses a model that depends on t, and cautions that events play no part. */
 bool job_require_autonomous(const struct job *job, struct outcome *outcome);
+
+enum library { LIBRARY_KLU, LIBRARY_ARPACK };
+/* Whether the model is large enough to need a library that cannot be loaded. */
+bool model_lacks_library(const struct model *model, enum library library);
 
 #endif

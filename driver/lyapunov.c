@@ -3,6 +3,8 @@
 #include "driver/simulation.h"
 #include "runtime/base/numbers.h"
 
+static const double STANDARD_ERRORS = 3; /* that an exponent must be from zero to have a sign */
+
 /* Tangents need sums for the integrals. These suffice if a short run with them ends where one with
  * the exact integrals does. */
 enum { CHECK_STEPS = 150 };
@@ -61,6 +63,14 @@ bool lyapunov_prepare(const struct job *job, const struct grid *grid, struct pro
            (!model->distributed || replace_integrals(job, grid, problem, outcome));
 }
 
+void lyapunov_add_cautions(struct arena *arena, int count, const double *exponents,
+                           caution_list *cautions) {
+    if (isinf(exponents[count - 1]))
+        caution_add(arena, cautions, CAUTION_UNDECIDED,
+                    "some exponents have no value: their directions do not exist, or collapse too "
+                    "fast to be followed");
+}
+
 bool driver_lyapunov(const struct job *job, struct simulation_request request,
                      struct lyapunov_result *result) {
     const int count = request.problem.tangent_count;
@@ -80,9 +90,11 @@ bool driver_lyapunov(const struct job *job, struct simulation_request request,
         measured &= simulation_end(&simulation);
     }
     result->outcome = simulation.outcome;
-    if (measured && isinf(result->exponents[count - 1]))
-        caution_add(job->arena, &result->outcome.cautions, CAUTION_UNDECIDED,
-                    "some exponents have no value: their directions do not exist, or collapse too "
-                    "fast to be followed");
+    if (measured)
+        lyapunov_add_cautions(job->arena, count, result->exponents, &result->outcome.cautions);
     return measured;
+}
+
+int lyapunov_sign(double exponent, double error) {
+    return exponent > STANDARD_ERRORS * error ? 1 : exponent >= -STANDARD_ERRORS * error ? 0 : -1;
 }

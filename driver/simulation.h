@@ -74,6 +74,10 @@ struct lyapunov_result {
 /* One exponent for each of the problem's tangents. */
 bool driver_lyapunov(const struct job *job, struct simulation_request request,
                      struct lyapunov_result *result);
+/* 0 for an exponent that is zero within its error. */
+int lyapunov_sign(double exponent, double error);
+void lyapunov_add_cautions(struct arena *arena, int count, const double *exponents,
+                           caution_list *cautions);
 /* Checks such a problem, and gives it sums for its integrals that serve at each corner of the grid,
  * which may have no axes. */
 bool lyapunov_prepare(const struct job *job, const struct grid *grid, struct problem *problem,

@@ -9,6 +9,8 @@ struct point_state {
     struct sweep_point point;
     struct summary *summary;
     struct lyapunov *lyapunov;
+    struct monitor *monitor;
+    caution_list cautions;
 };
 
 static struct record_layout lay_out(const struct sweep *sweep) {
@@ -25,6 +27,12 @@ static struct record_layout lay_out(const struct sweep *sweep) {
     return layout;
 }
 
+static void record_caution(struct sweep_record *record, const struct caution *caution) {
+    const size_t used = strlen(record->warning);
+    snprintf(record->warning + used, sizeof record->warning - used, "%s%s", used ? "; " : "",
+             caution->message);
+}
+
 /* The search starts afresh at each point, so it chooses the equilibrium as a single run would. */
 static void record_roots(const struct sweep *sweep, const struct arena *like,
                          struct sweep_record *record) {
@@ -38,6 +46,10 @@ static void record_roots(const struct sweep *sweep, const struct arena *like,
                (size_t)smaller(result.roots.count, sweep->root_count) * sizeof(double complex));
         vector_copy(result.outcome.model->visible_count, record->values + sweep->layout.equilibrium,
                     result.choice.chosen->state);
+        for (int k = 0; k < result.outcome.cautions.count; k++)
+            if (result.outcome.cautions.items[k].kind !=
+                CAUTION_MODEL) /* said once, for all points */
+                record_caution(record, &result.outcome.cautions.items[k]);
     } else {
         record->failure = result.outcome.failure;
     }
@@ -56,6 +68,8 @@ static struct sweep_point *begin_point(const struct sweep_work *work, struct are
     problem.constants = grid_constants(arena, &sweep->grid, record->point, problem.model);
     state->point.run = integrator_create(arena, &problem);
     state->summary = summary_create(arena, &problem);
+    if (!integrator_trouble(state->point.run))
+        state->monitor = monitor_create(arena, &problem, state->point.run, &state->cautions);
     if (problem.tangent_count)
         state->lyapunov = lyapunov_create(arena, state->point.run);
     return &state->point;
@@ -64,25 +78,35 @@ static struct sweep_point *begin_point(const struct sweep_work *work, struct are
 static void observe_point(struct sweep_point *point) {
     const struct point_state *state = (const struct point_state *)point;
     summary_observe(state->summary, point->run);
+    monitor_observe(state->monitor);
     if (state->lyapunov)
         lyapunov_observe(state->lyapunov);
 }
 
-static void finish_point(const struct sweep_work *work, struct sweep_point *point) {
-    const struct point_state *state = (const struct point_state *)point;
-    const struct record_layout *layout = &((const struct sweep *)work)->layout;
-    double *values = point->record->values;
-    if (integrator_trouble(point->run)) {
-        point->record->failure = integrator_trouble(point->run)->failure;
-        return;
-    }
+static void record_run(const struct sweep *sweep, struct point_state *state) {
+    const struct record_layout *layout = &sweep->layout;
+    struct sweep_record *record = state->point.record;
+    double *values = record->values;
     summary_ranges(state->summary, values + layout->least, values + layout->most,
                    values + layout->mean);
     values[layout->period] = summary_period(state->summary);
     summary_peaks(state->summary, values + layout->peaks);
-    if (state->lyapunov)
-        lyapunov_finish(state->lyapunov, values + layout->exponents, values + layout->errors,
-                        &point->record->failure);
+    if (state->lyapunov && lyapunov_finish(state->lyapunov, values + layout->exponents,
+                                           values + layout->errors, &record->failure))
+        lyapunov_add_cautions(state->point.arena, sweep->problem.tangent_count,
+                              values + layout->exponents, &state->cautions);
+}
+
+static void finish_point(const struct sweep_work *work, struct sweep_point *point) {
+    struct point_state *state = (struct point_state *)point;
+    if (state->monitor)
+        monitor_finish(state->monitor);
+    if (integrator_trouble(point->run))
+        point->record->failure = integrator_trouble(point->run)->failure;
+    else
+        record_run((const struct sweep *)work, state);
+    for (int k = 0; k < state->cautions.count; k++)
+        record_caution(point->record, &state->cautions.items[k]);
 }
 
 static struct sweep_tuning tune(struct sweep_work *work, double done) {

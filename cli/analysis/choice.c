@@ -50,14 +50,23 @@ const char *choice_subject(struct arena *arena, const struct choice *choice) {
                                                     : "");
 }
 
-static void name_others(const struct choice *choice, struct document *prose) {
+static void name_others(const struct choice *choice, const struct job *job,
+                        struct document *prose) {
     const struct model *model = choice->steady->model;
-    const int count = choice->all.found.count - 1;
+    const enum state_sign *signs = NULL;
+    LIST(const double *) others = {0};
+    for (int k = 0; k < choice->all.found.count; k++) {
+        const double *state = choice->all.found.items[k].state;
+        signs = signs || likelihood(model, state) > 0 ? signs : job_signs(job, choice->steady);
+        if (state != choice->chosen->state && !(signs && signs_are_broken(model, signs, state)))
+            LIST_PUSH(prose->arena, others, state);
+    }
+    const int count = others.count;
     const char *list = "";
     for (int wanted = 2, named = 0; wanted >= 0; wanted--)
-        for (int k = 0; k <= count && named < MOST_OTHERS_NAMED; k++) {
-            const double *state = choice->all.found.items[k].state;
-            if (state != choice->chosen->state && likelihood(model, state) == wanted)
+        for (int k = 0; k < count && named < MOST_OTHERS_NAMED; k++) {
+            const double *state = others.items[k];
+            if (likelihood(model, state) == wanted)
                 list = arena_format(prose->arena, "%s%s (%s)", list, named++ ? "," : "",
                                     model_state_text(prose->arena, model, state));
         }
@@ -88,7 +97,7 @@ void choice_describe(const struct choice *choice, struct result *result) {
         document_extend(result->prose,
                         " A quantity is conserved, and is held at the value that the history or "
                         "guess gives it; stability is among solutions with that value.");
-    name_others(choice, result->prose);
+    name_others(choice, &result->job, result->prose);
     struct value *others = value_add_array(data, "others");
     for (int k = 0; k < choice->all.found.count; k++)
         if (&choice->all.found.items[k] != choice->chosen)

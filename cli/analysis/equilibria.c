@@ -23,7 +23,22 @@ static const struct value *equilibrium_record(struct arena *arena,
     return record;
 }
 
-static void write_answer(const struct equilibria_result *found, struct document *prose) {
+static struct equilibria_result without_negative(struct arena *arena,
+                                                 struct equilibria_result all) {
+    struct equilibria_result kept = all;
+    kept.all.found.items = ARENA_NEW(arena, struct equilibrium, all.all.found.count);
+    kept.stabilities = ARENA_NEW(arena, const struct stability *, all.all.found.count);
+    kept.all.found.count = 0;
+    for (int k = 0; k < all.all.found.count; k++)
+        if (!all.is_negative[k]) {
+            kept.stabilities[kept.all.found.count] = all.stabilities[k];
+            kept.all.found.items[kept.all.found.count++] = all.all.found.items[k];
+        }
+    return kept;
+}
+
+static void write_answer(const struct equilibria_result *found, int negative,
+                         struct document *prose) {
     const struct model *model = found->outcome.model;
     const int count = found->all.found.count;
     int continua = 0, stable = 0, stable_negative = 0, unstable = 0;
@@ -38,7 +53,10 @@ static void write_answer(const struct equilibria_result *found, struct document 
             stable++;
         }
     }
-    document_add(prose, BLOCK_ANSWER, count ? "Found" : "No equilibrium was found");
+    document_add(prose, BLOCK_ANSWER,
+                 count      ? "Found"
+                 : negative ? "No equilibrium was found at which no population is negative"
+                            : "No equilibrium was found");
     if (count > continua)
         document_extend(prose, " %d equilibri%s%s", count - continua,
                         count - continua == 1 ? "um" : "a", continua ? " and" : "");
@@ -121,12 +139,18 @@ enum exit_status equilibria_run(struct session *session, struct result *result) 
     struct document *prose = result->prose;
     struct value *records = value_add_array(result->data, "equilibria");
     struct value *singular = value_add_array(result->data, "singular_points");
-    for (int k = 0; k < found.all.found.count; k++)
+    struct value *shown = value_array(session->arena);
+    for (int k = 0; k < found.all.found.count; k++) {
         value_append(records, equilibrium_record(session->arena, &found, k));
+        if (!found.is_negative[k])
+            value_append(shown, records->members.items[k].value);
+    }
+    found = without_negative(session->arena, found);
+    const int negative = records->members.count - shown->members.count;
     result->rows = records;
     result->empty_header = "stable,unstable_roots,critical_roots,stability,dimension";
-    write_answer(&found, prose);
-    document_add_table(prose, records, columns, (struct table_style){.digits = 10});
+    write_answer(&found, negative, prose);
+    document_add_table(prose, shown, columns, (struct table_style){.digits = 10});
     const int most_blocks = prose->blocks.count + MOST_REMARKS;
     for (int k = 0; k < found.all.found.count && prose->blocks.count < most_blocks; k++)
         remark_on(model, &found.all.found.items[k], found.stabilities[k], prose);
@@ -148,6 +172,10 @@ enum exit_status equilibria_run(struct session *session, struct result *result) 
                      found.all.structure->transit == TRANSIT_BY_LAG
                          ? ", counting what is in transit in a delay"
                          : "");
+    if (negative) {
+        document_add(prose, BLOCK_PARAGRAPH, "%s", "");
+        document_advise(prose, "--verbose adds %d with a negative state.", negative);
+    }
     if (found.all.periods)
         describe_angles(model, found.all.periods, result);
     return EXIT_ANSWER;

@@ -112,8 +112,8 @@ static void add_summary_table(struct document *prose, const char *name,
 }
 
 /* Two points to a table, to fit a terminal; first those that bound a stable interval. */
-static void add_detail_tables(struct document *prose, const char *name,
-                              const struct hopf_result *hopf, const struct value *records) {
+static void add_detail_tables(struct document *prose, const char *name, const struct model *model,
+                              const struct hopf_result *hopf) {
     enum { ACROSS = 2, MOST_DETAILED = 4 };
     const struct column columns[] = {
         {"value", name},
@@ -140,7 +140,7 @@ static void add_detail_tables(struct document *prose, const char *name,
             (simple > ACROSS && shown > 0 && !hopf_borders_stability(point)))
             continue;
         group = group ? group : value_array(prose->arena);
-        value_append(group, records->members.items[k].value);
+        put_point(value_add_object(group, NULL), model, point);
         if (++shown % ACROSS == 0) {
             document_add_table(prose, group, columns,
                                (struct table_style){7, .records_as_columns = true});
@@ -184,8 +184,11 @@ enum exit_status hopf_present(const struct session *session, struct parameter_ra
     result->hopf = hopf;
     put_data(hopf->outcome.model, &hopf->found, result);
     hopf_write_answer(hopf, result);
-    add_summary_table(result->prose, name, &hopf->found);
-    add_detail_tables(result->prose, name, &hopf->found, result->rows);
+    add_summary_table(result->prose, name, &hopf->feasible);
+    const int first_detail = result->prose->blocks.count;
+    add_detail_tables(result->prose, name, hopf->outcome.model, &hopf->feasible);
+    for (int k = first_detail; k < result->prose->blocks.count; k++)
+        result->prose->blocks.items[k].is_for_terminal = true;
     result_tell_cautions(result, CAUTION_INACCURATE);
     remark_on_range(result->prose, name, hopf);
     choice_describe(&hopf->choice, result);

@@ -6,11 +6,6 @@ enum { MOST_LABELS = 8 };
 
 static void add_curves(struct plot_panel *panel, leading_root_list samples) {
     static const char *const titles[LEADING_ROOTS] = {"rightmost root", "second", "third"};
-    for (int k = 0; k < LEADING_ROOTS; k++) {
-        struct trace *trace = panel_add_trace(panel, k ? TRACE_DASHED : TRACE_SOLID, k, titles[k]);
-        for (int i = 0; i < samples.count; i++)
-            trace_add(trace, samples.items[i].value, samples.items[i].real_parts[k]);
-    }
     double lowest = 0, highest = 0, lowest_inside = 0;
     for (int i = 0, last = samples.count - 1; i <= last; i++) {
         lowest = fmin(lowest, samples.items[i].real_parts[0]);
@@ -23,6 +18,17 @@ static void add_curves(struct plot_panel *panel, leading_root_list samples) {
         lowest = larger(lowest, smaller(lowest_inside, -6 * highest));
     const double span = highest > lowest ? highest - lowest : 1;
     axis_fix(&panel->y, lowest - 0.25 * span, highest + 0.3 * span);
+    for (int k = 0; k < LEADING_ROOTS; k++) {
+        struct trace *trace = panel_add_trace(panel, k ? TRACE_DASHED : TRACE_SOLID, k, titles[k]);
+        for (const struct leading_roots *at = samples.items; at < samples.items + samples.count;
+             at++) {
+            /* Where two real roots become a pair, the later ones move up a place. */
+            if (k && at > samples.items &&
+                fabs(at->real_parts[k] - at[-1].real_parts[k]) > span / 4)
+                trace_break(trace);
+            trace_add(trace, at->value, at->real_parts[k]);
+        }
+    }
 }
 
 static void add_points(struct plot_panel *panel, const struct hopf_result *hopf) {
@@ -56,13 +62,13 @@ struct figure *hopf_draw(const struct job *job, const struct hopf_analysis *hopf
     struct trace *bands = panel_add_trace(panel, TRACE_POLYGONS, COLOUR_GREEN, "stable");
     panel_add_guide(panel, panel->x.lower, 0, panel->x.upper, 0);
     add_curves(panel, samples);
-    for (int k = 0; k < hopf->found.stable.count; k++) {
-        const struct interval stable = hopf->found.stable.items[k];
+    for (int k = 0; k < hopf->feasible.stable.count; k++) {
+        const struct interval stable = hopf->feasible.stable.items[k];
         for (int corner = 0; corner < 4; corner++)
             trace_add(bands, corner % 3 ? smaller(stable.upper, panel->x.upper) : stable.lower,
                       corner < 2 ? panel->y.lower : panel->y.upper);
         trace_break(bands);
     }
-    add_points(panel, &hopf->found);
+    add_points(panel, &hopf->feasible);
     return figure;
 }

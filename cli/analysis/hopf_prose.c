@@ -150,9 +150,18 @@ void hopf_write_answer(const struct hopf_analysis *hopf, struct result *result) 
     const struct model *model = hopf->outcome.model;
     const char *name = model->parameters[hopf->asked.parameter].name;
     tell_stability(result->prose, choice_subject(result->job.arena, &hopf->choice), name,
-                   &hopf->found);
-    tell_points(result->prose, model, name, &hopf->found);
+                   &hopf->feasible);
+    tell_points(result->prose, model, name, &hopf->feasible);
     result_tell_cautions(result, CAUTION_INCOMPLETE);
-    tell_others(result->prose, name, &hopf->found);
+    tell_others(result->prose, name, &hopf->feasible);
+    for (int above = 0; above < 2; above++)
+        if (hopf->dies_out[above] >= 0)
+            document_add(result->prose, BLOCK_PARAGRAPH,
+                         "At %s = %.8g, %s dies out: %s that value this equilibrium does not "
+                         "exist, since %s would be negative.",
+                         name,
+                         above ? hopf->feasible.followed.upper : hopf->feasible.followed.lower,
+                         model->state_names[hopf->dies_out[above]], above ? "above" : "below",
+                         model->state_names[hopf->dies_out[above]]);
     result_tell_cautions(result, CAUTION_CUT_SHORT);
 }

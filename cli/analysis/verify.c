@@ -75,9 +75,11 @@ void verification_describe(const struct verification *verification, const char *
 
 enum exit_status verify_run(struct session *session, struct result *result) {
     const struct hopf_analysis *hopf = session_find_result(session, "hopf")->hopf;
+    const struct hopf_result *told =
+        session->format == FORMAT_TEXT ? &hopf->feasible : &hopf->found;
     struct verification verification;
-    const bool verified = driver_verify(&result->job, hopf, hopf->found.points.items,
-                                        hopf->found.points.count, &verification);
+    const bool verified =
+        driver_verify(&result->job, hopf, told->points.items, told->points.count, &verification);
     if (verified)
         verification_describe(&verification, session->model->parameters[hopf->asked.parameter].name,
                               result);

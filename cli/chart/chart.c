@@ -13,9 +13,10 @@ enum exit_status chart_present(const struct session *session,
     for (int axis = 0; axis < 2; axis++)
         view.names[axis] = view.model->parameters[ranges[axis].parameter].name;
     chart_put_data(&view, session->format == FORMAT_JSON, result);
+    result->rows = session->format == FORMAT_CSV ? chart_rows(&view) : NULL;
+    view.chart = session->is_verbose ? view.chart : chart_feasible_part(&view);
     chart_write_prose(&view, result);
     choice_describe(&found.choice, result);
-    result->rows = session->format == FORMAT_CSV ? chart_rows(&view) : NULL;
     result->empty_header =
         arena_format(session->arena, "curve,type,multiplicity,%s,%s,omega,l1,criticality",
                      view.names[0], view.names[1]);

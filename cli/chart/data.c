@@ -30,7 +30,8 @@ bool chart_region_is_stable(const struct chart_region *region) {
     return false;
 }
 
-const char *chart_region_label(struct arena *arena, const struct chart_region *region) {
+const char *chart_region_label(const struct chart_view *view, const struct chart_region *region) {
+    struct arena *arena = view->arena;
     const char *label = region->equilibria.count ? "" : "none";
     for (int k = 0; k < region->equilibria.count; k++) {
         const struct region_equilibrium *own = &region->equilibria.items[k];
@@ -59,8 +60,8 @@ static void put_double_hopf(struct value *record, const struct codim2_point *spe
     value_put_number(record, "delta", special->cubic.delta);
 }
 
-static void put_special(struct value *record, const struct chart_view *view,
-                        const struct codim2_point *special) {
+void chart_put_special(struct value *record, const struct chart_view *view,
+                       const struct codim2_point *special) {
     value_put_string(record, "type", chart_special_terms[special->kind].key);
     value_put(record, "at", chart_at(view, special->at));
     value_put_state(record, "state", view->model, special->state);
@@ -142,7 +143,7 @@ void chart_put_data(const struct chart_view *view, bool with_points, struct resu
                  *curves = value_add_array(data, "curves");
     struct value *regions = value_add_array(data, "regions");
     for (int k = 0; k < chart->special.count; k++)
-        put_special(value_add_object(special, NULL), view, &chart->special.items[k]);
+        chart_put_special(value_add_object(special, NULL), view, &chart->special.items[k]);
     for (int k = 0; k < chart->curves.count && with_points; k++)
         put_curve(value_add_object(curves, NULL), view, &chart->curves.items[k]);
     for (int k = 0; k < chart->regions.count && with_points; k++)

@@ -25,9 +25,15 @@ void chart_put_data(const struct chart_view *view, bool with_points, struct resu
 /* A row for each point of each curve. */
 const struct value *chart_rows(const struct chart_view *view);
 const struct value *chart_at(const struct chart_view *view, const double at[2]);
-/* The distinct numbers of unstable roots of a region's equilibria: "0", "0/1", "none". That of a
- * negative one is in brackets. */
-const char *chart_region_label(struct arena *arena, const struct chart_region *region);
+void chart_put_special(struct value *record, const struct chart_view *view,
+                       const struct codim2_point *special);
+/* For text and pictures. The outline of regions that become one has the rings of all. */
+const struct chart *chart_feasible_part(const struct chart_view *view);
+/* What attracts there, on a chart of all equilibria: "coexistence", "x only or y only". Else the
+ * distinct numbers of unstable roots: "0", "0/1", "none". */
+const char *chart_region_label(const struct chart_view *view, const struct chart_region *region);
+/* The same at more length: "stable", "2 unstable roots", "3 equilibria, 2 stable". */
+const char *chart_region_words(const struct chart_view *view, const struct chart_region *region);
 bool chart_region_is_stable(const struct chart_region *region);
 
 void chart_write_prose(const struct chart_view *view, struct result *result);

@@ -1,7 +1,10 @@
 #include "cli/chart/describe.h"
 #include "cli/plot/figure.h"
 
-enum { MOST_NAMED_POINTS = 30 };
+enum { MOST_NAMED_POINTS = 30, FEW_REGIONS = 12 };
+/* From a label to the border of its region, relative to the box. */
+static const double ROOM_FOR_WORDS = 0.1, ROOM_FOR_A_NUMBER = 0.012;
+
 enum pen {
     PEN_SUPER,
     PEN_SUB,
@@ -20,16 +23,16 @@ static const struct trace pens[PEN_COUNT] = {
     {.style = TRACE_SOLID, .colour = COLOUR_BLACK, .title = "fold"},
     {.style = TRACE_SOLID, .colour = COLOUR_PURPLE, .title = "branch point"},
     {.style = TRACE_GUIDE, .colour = COLOUR_BLACK, .title = "limit"},
-    {.style = TRACE_DASHED, .colour = COLOUR_GREY, .title = "Hopf, negative population"},
+    {.style = TRACE_DASHED, .colour = COLOUR_GREY, .title = "with a negative population"},
 };
 
 static enum pen pen_of(const struct chart_curve *curve, const struct chart_point *from) {
+    if (from[0].negative && from[1].negative)
+        return PEN_NEGATIVE;
     if (curve->kind != CURVE_HOPF)
         return curve->kind == CURVE_FOLD    ? PEN_FOLD
                : curve->kind == CURVE_LIMIT ? PEN_LIMIT
                                             : PEN_BRANCH_POINT;
-    if (from[0].negative && from[1].negative)
-        return PEN_NEGATIVE;
     for (int end = 0; end < 2; end++)
         if (from[end].criticality == SUPERCRITICAL || from[end].criticality == SUBCRITICAL)
             return from[end].criticality == SUPERCRITICAL ? PEN_SUPER : PEN_SUB;
@@ -104,11 +107,11 @@ struct figure *chart_draw(const struct chart_view *view) {
         const struct chart_region *region = &chart->regions.items[k];
         if (chart_region_is_stable(region))
             shade(stable, region);
-        if (region->depth > 0.012 || chart->regions.count < 12)
+        const char *label = region->depth > ROOM_FOR_WORDS ? chart_region_words(view, region)
+                                                           : chart_region_label(view, region);
+        if (region->depth > ROOM_FOR_A_NUMBER || chart->regions.count < FEW_REGIONS)
             panel_add_label(panel, region->at[0], region->at[1],
-                            arena_format(view->arena, "%s%s",
-                                         chart_region_label(view->arena, region),
-                                         region->confirmed ? "" : "?"));
+                            arena_format(view->arena, "%s%s", label, region->confirmed ? "" : "?"));
     }
     return figure;
 }

@@ -100,7 +100,7 @@ static const struct value *curve_summary(struct arena *arena, const struct chart
     const char *words = chart_curve_terms[curve->kind].words;
     value_put_string(record, "type",
                      curve->multiplicity > 1
-                         ? arena_format(arena, "%s x%d", words, curve->multiplicity)
+                         ? arena_format(arena, "%s ×%d", words, curve->multiplicity)
                          : words);
     value_put_string(record, "from", place_text(arena, points[0].at));
     value_put_string(record, "to",
@@ -140,7 +140,7 @@ static void write_curves(const struct chart_view *view, struct document *prose) 
     document_add(prose, BLOCK_PARAGRAPH, "The curves, with their ends as (%s, %s).", view->names[0],
                  view->names[1]);
     if (multiple)
-        document_extend(prose, " Where several roots cross together (x2, x3, ...), as symmetry "
+        document_extend(prose, " Where several roots cross together (×2, ×3, ...), as symmetry "
                                "makes them, there is no simple normal form.");
     if (limit)
         document_extend(
@@ -151,21 +151,27 @@ static void write_curves(const struct chart_view *view, struct document *prose) 
                        (struct table_style){5, .most_records = MOST_LISTED});
 }
 
-static const char *region_remark(struct arena *arena, const struct chart_region *region) {
+static const char *region_verdict(struct arena *arena, const struct chart_region *region) {
     int stable = 0, count = 0;
     for (int k = 0; k < region->equilibria.count && !region->equilibria.items[k].negative; k++) {
         stable += stability_is_stable(region->equilibria.items[k].stability);
         count++;
     }
-    const char *verdict =
-        region->equilibria.count ? "no positive equilibrium" : "it does not exist";
     if (count > 1)
-        verdict = arena_format(arena, "%d equilibria, %d stable", count, stable);
-    else if (count)
-        verdict = stable                                           ? "stable"
-                  : region->equilibria.items[0].stability.unstable ? "unstable"
-                                                                   : "marginal";
-    return arena_format(arena, "%s%s", verdict, region->confirmed ? "" : " (not confirmed)");
+        return arena_format(arena, "%d equilibria, %d stable", count, stable);
+    if (count == 0)
+        return region->equilibria.count ? "no positive equilibrium" : "it does not exist";
+    return stable                                           ? "stable"
+           : region->equilibria.items[0].stability.unstable ? "unstable"
+                                                            : "marginal";
+}
+
+const char *chart_region_words(const struct chart_view *view, const struct chart_region *region) {
+    const int unstable =
+        region->equilibria.count == 1 ? region->equilibria.items[0].stability.unstable : 0;
+    if (unstable > 0)
+        return arena_format(view->arena, "%d unstable root%s", unstable, unstable > 1 ? "s" : "");
+    return region->equilibria.count ? region_verdict(view->arena, region) : "none";
 }
 
 static void write_regions(const struct chart_view *view, struct document *prose) {
@@ -180,10 +186,11 @@ static void write_regions(const struct chart_view *view, struct document *prose)
             if (chart_region_is_stable(region) == (pass == 1))
                 continue;
             struct value *record = value_add_object(records, NULL);
-            value_put_string(record, "label", chart_region_label(view->arena, region));
+            value_put_string(record, "label", chart_region_label(view, region));
             value_put(record, "at", chart_at(view, region->at));
             value_put_number(record, "share", round(region->area * 1e5) / 1e3);
-            value_put_string(record, "remark", region_remark(view->arena, region));
+            value_put_format(record, "remark", "%s%s", region_verdict(view->arena, region),
+                             region->confirmed ? "" : " (not confirmed)");
             checks += region->checks;
             negative |= region->equilibria.count &&
                         region->equilibria.items[region->equilibria.count - 1].negative;
@@ -200,8 +207,8 @@ static void write_regions(const struct chart_view *view, struct document *prose)
                        (struct table_style){7, .most_records = MOST_LISTED});
 }
 
-static void write_special(const struct chart_view *view, const struct value *special,
-                          enum codim2_kind kind, struct document *prose) {
+static void write_special(const struct chart_view *view, enum codim2_kind kind,
+                          struct document *prose) {
     static const struct column columns[][7] = {
         [CODIM2_DOUBLE_HOPF] = {{"at", ""},
                                 {"omega1", "omega1"},
@@ -229,7 +236,8 @@ static void write_special(const struct chart_view *view, const struct value *spe
     bool resonant = false;
     for (int k = 0; k < view->chart->special.count; k++)
         if (view->chart->special.items[k].kind == kind) {
-            value_append(records, special->members.items[k].value);
+            chart_put_special(value_add_object(records, NULL), view,
+                              &view->chart->special.items[k]);
             resonant |= view->chart->special.items[k].resonance > 0;
         }
     if (!records->members.count)
@@ -243,11 +251,10 @@ static void write_special(const struct chart_view *view, const struct value *spe
 }
 
 void chart_write_prose(const struct chart_view *view, struct result *result) {
-    const struct value *special = value_get(value_get(result->data, "chart"), "special");
     write_answer(view, result->prose);
     result_tell_cautions(result, CAUTION_INCOMPLETE);
     write_regions(view, result->prose);
     write_curves(view, result->prose);
     for (enum codim2_kind kind = 0; kind <= CODIM2_CUSP; kind++)
-        write_special(view, special, kind, result->prose);
+        write_special(view, kind, result->prose);
 }

@@ -1,6 +1,18 @@
 /* --branch: the bifurcation diagram, and with --orbit the cycles on it at the model's value. */
 #include "cli/orbits/orbits.h"
 
+/* Where a delayed loss lets an attractor turn negative, the states are hardly populations. */
+static bool has_populations(const struct diagram *diagram) {
+    bool has = diagram->populations;
+    for (int r = 0; r < diagram->regimes.count; r++)
+        for (int a = 0; a < diagram->regimes.items[r].attractors.count; a++) {
+            const struct stable_stretch stretch = diagram->regimes.items[r].attractors.items[a];
+            has &= !diagram_is_negative(&diagram->branches.items[stretch.branch],
+                                        (stretch.first + stretch.last) / 2);
+        }
+    return has || diagram->stays_positive;
+}
+
 enum exit_status branch_run(struct session *session, struct result *result) {
     const bool wants_orbits = command_argument(session->command, "orbit") != NULL;
     struct parameter_range range;
@@ -21,12 +33,20 @@ enum exit_status branch_run(struct session *session, struct result *result) {
         result, driver_diagram(&result->job, request, range, wants_orbits, &found), &found.outcome);
     if (status)
         return status;
-    const struct diagram_view view = {session->arena, found.outcome.model, &found.diagram, name,
-                                      result->prose};
+    struct diagram_view view = {session->arena,
+                                found.outcome.model,
+                                &found.diagram,
+                                name,
+                                result->prose,
+                                .is_verbose = session->is_verbose,
+                                .has_populations = has_populations(&found.diagram)};
     branch_put_data(&view, session->format, result);
-    branch_write_prose(&view, result);
-    result->figure =
-        session->wants_figures ? branch_draw(session->arena, view.model, view.diagram) : NULL;
+    if (session->format == FORMAT_TEXT || session->wants_figures) {
+        result->job.progress = progress_bar_start("simulating");
+        view.regimes = driver_summarise(&result->job, &found);
+        branch_write_prose(&view, result);
+    }
+    result->figure = session->wants_figures ? branch_draw(&view, &result->job, &found) : NULL;
     if (!wants_orbits)
         return EXIT_ANSWER;
     const int count = found.orbits.count;

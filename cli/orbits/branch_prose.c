@@ -1,172 +1,308 @@
 /* The diagram in words and tables. */
 #include "cli/orbits/orbits.h"
 
-enum { MOST_SENTENCES = 5, MOST_SPECIALS = 24, MOST_NAMED_STATES = 3 };
+enum {
+    MOST_SENTENCES = 7,
+    MOST_REGIMES = 12,
+    FEW_BIFURCATIONS = 10,
 
-/* A state of an equilibrium or the period of a cycle, between the points of a stretch. */
-static double quantity_at(const struct diagram_branch *branch, struct stable_stretch stretch,
-                          int state, double value) {
-    const struct diagram_point *points = branch->points.items;
-    const bool rising = points[stretch.last].at.value > points[stretch.first].at.value;
-    int k = stretch.first;
-    while (k + 1 < stretch.last && (points[k + 1].at.value < value) == rising)
-        k++;
-    const struct solution *a = &points[k].at, *b = &points[k + 1].at;
-    const double share = larger(
-        0, smaller(1, a->value == b->value ? 0 : (value - a->value) / (b->value - a->value)));
-    if (branch->cycles && isinf(a->period + b->period))
-        return share == 0 ? a->period : share == 1 ? b->period : smaller(a->period, b->period);
-    return branch->cycles ? (1 - share) * a->period + share * b->period
-                          : (1 - share) * a->min[state] + share * b->min[state];
+    MOST_NAMED = 3
+};
+/* A state is shown as zero at one end of a range below this, relative to the other end. */
+static const double VANISHED = 1e-4;
+
+bool branch_is_major(const struct diagram_view *view, int index) {
+    const struct diagram_branch *branch = &view->diagram->branches.items[index];
+    bool is_major = !branch->cycles || branch->start == END_HOPF || branch->end == END_HOPF;
+    for (int r = 0; r < view->regimes.count; r++) {
+        const struct broad_regime *broad = &view->regimes.items[r];
+        for (int a = 0; a < broad->widest->attractors.count && broad->kind == BROAD_PLAIN; a++)
+            is_major |= broad->widest->attractors.items[a].branch == index;
+    }
+    return is_major;
 }
 
-static const char *change_text(const struct diagram_view *view, struct stable_stretch stretch,
-                               int state, struct interval range) {
-    const struct diagram_branch *branch = &view->diagram->branches.items[stretch.branch];
-    double ends[2] = {quantity_at(branch, stretch, state, range.lower),
-                      quantity_at(branch, stretch, state, range.upper)};
-    const char *texts[2];
-    for (int k = 0; k < 2; k++)
-        texts[k] =
-            isinf(ends[k])
-                ? "infinity"
-                : arena_format(view->arena, "%.3g",
-                               fabs(ends[k]) <= 1e-4 * fabs(ends[!k]) && !branch->cycles ? 0
-                                                                                         : ends[k]);
-    for (int k = stretch.first; k <= stretch.last; k += stretch.last - stretch.first) {
-        const struct diagram_bifurcation *bifurcation = branch->points.items[k].bifurcation;
-        if (bifurcation && bifurcation->blurred &&
-            (bifurcation->at.value == range.lower || bifurcation->at.value == range.upper))
-            texts[bifurcation->at.value == range.upper] = "that of a canard";
-    }
-    return strcmp(texts[0], texts[1]) ? arena_format(view->arena, "%s to %s", texts[0], texts[1])
-                                      : texts[0];
+static bool is_negative(const struct diagram_view *view,
+                        const struct diagram_bifurcation *bifurcation) {
+    return bifurcation->out_of_reach || (view->has_populations && bifurcation->at.negative);
+}
+
+bool branch_shows_bifurcation(const struct diagram_view *view,
+                              const struct diagram_bifurcation *bifurcation) {
+    const struct diagram *diagram = view->diagram;
+    const bool of_cycles = bifurcation->kind >= BIFURCATION_CYCLE_FOLD;
+    int rivals = 0;
+    for (int s = 0; s < diagram->bifurcations.count; s++)
+        rivals += !is_negative(view, diagram->bifurcations.items[s]) &&
+                  (of_cycles || diagram->bifurcations.items[s]->kind < BIFURCATION_CYCLE_FOLD);
+    bool is_shown =
+        view->is_verbose || (rivals <= FEW_BIFURCATIONS && !is_negative(view, bifurcation));
+    for (int r = 1; r < diagram->regimes.count && branch_is_major(view, bifurcation->branch); r++)
+        is_shown |= diagram->regimes.items[r].range.lower == bifurcation->at.value;
+    for (int r = 1; r < view->regimes.count; r++)
+        is_shown |= view->regimes.items[r].range.lower == bifurcation->at.value;
+    return is_shown && !bifurcation->out_of_reach;
+}
+
+static const struct solution *inside(const struct diagram_branch *branch, int point) {
+    return &branch->points.items[point + (branch->points.items[point].bifurcation != NULL)].at;
+}
+
+const char *branch_survivors(const struct diagram_view *view, int index, int point) {
+    const struct solution *at = inside(&view->diagram->branches.items[index], point);
+    return !view->has_populations ? NULL
+           : at->negative         ? "negative"
+                                  : document_survivors_text(view->arena, view->model, at->max);
 }
 
 /* " without y", where a solution lacks some of a few populations. */
 static const char *absence(const struct diagram_view *view, struct stable_stretch stretch) {
-    const struct diagram_point *points = view->diagram->branches.items[stretch.branch].points.items;
-    const struct solution *at = &points[(stretch.first + stretch.last) / 2].at;
-    if (!view->diagram->populations)
+    const struct solution *at =
+        inside(&view->diagram->branches.items[stretch.branch], (stretch.first + stretch.last) / 2);
+    if (!view->has_populations)
         return "";
     return at->negative ? " with a negative state"
                         : document_absence_text(view->arena, view->model, at->max);
 }
 
-static const char *attractor_details(const struct diagram_view *view, struct stable_stretch stretch,
-                                     struct interval range) {
-    struct arena *arena = view->arena;
-    if (view->diagram->branches.items[stretch.branch].cycles)
-        return arena_format(arena, "period %s%s", change_text(view, stretch, 0, range),
-                            absence(view, stretch));
+static const char *range_text(struct arena *arena, double from, double to) {
+    const char *first = arena_format(arena, "%.3g", from);
+    const char *second = isinf(to) ? "infinity" : arena_format(arena, "%.3g", to);
+    return strcmp(first, second) ? arena_format(arena, "%s to %s", first, second) : first;
+}
+
+static const char *states_text(const struct diagram_view *view, struct stable_stretch stretch,
+                               struct interval range) {
     const char *text = NULL;
-    for (int i = 0; i < view->model->visible_count && i < MOST_NAMED_STATES; i++)
-        text = document_join(arena, text, ", ",
-                             arena_format(arena, "%s = %s", view->model->state_names[i],
-                                          change_text(view, stretch, i, range)));
-    return view->model->visible_count > MOST_NAMED_STATES ? arena_format(arena, "%s, ...", text)
-                                                          : text;
+    for (int i = 0; i < view->model->visible_count && i < MOST_NAMED; i++) {
+        const double from = stretch_state_at(view->diagram, stretch, i, range.lower);
+        const double to = stretch_state_at(view->diagram, stretch, i, range.upper);
+        const char *change = range_text(view->arena, fabs(from) <= VANISHED * fabs(to) ? 0 : from,
+                                        fabs(to) <= VANISHED * fabs(from) ? 0 : to);
+        text = document_join(
+            view->arena, text, ", ",
+            arena_format(view->arena, "%s = %s", view->model->state_names[i], change));
+    }
+    return view->model->visible_count > MOST_NAMED ? arena_format(view->arena, "%s, ...", text)
+                                                   : text;
+}
+
+static const struct diagram_branch *branch_of(const struct diagram_view *view,
+                                              struct stable_stretch stretch) {
+    return &view->diagram->branches.items[stretch.branch];
+}
+
+/* Whether one doubled family gives way to another. */
+static bool is_cascade(const struct diagram_view *view, const struct broad_regime *broad,
+                       struct stable_stretch stretch) {
+    bool lasts = true;
+    for (const struct regime *regime = broad->first; regime <= broad->last && lasts; regime++) {
+        lasts = false;
+        for (int a = 0; a < regime->attractors.count; a++)
+            lasts |= regime->attractors.items[a].branch == stretch.branch;
+    }
+    return !lasts && broad->kind == BROAD_DOUBLED && branch_is_doubled(branch_of(view, stretch));
+}
+
+static const char *periods_text(const struct diagram_view *view, const struct broad_regime *broad,
+                                struct stable_stretch own) {
+    const bool cascades = is_cascade(view, broad, own);
+    struct interval periods = {INFINITY, 0};
+    for (const struct regime *regime = broad->first; regime <= broad->last; regime++)
+        for (int a = 0; a < regime->attractors.count; a++) {
+            const struct stable_stretch stretch = regime->attractors.items[a];
+            if (cascades ? is_cascade(view, broad, stretch)
+                         : stretch.branch == own.branch &&
+                               (stretch.first == own.first || regime != broad->widest))
+                stretch_widen_periods(view->diagram, stretch, regime->range, &periods);
+        }
+    bool has_canard = false;
+    for (int k = own.first; k <= own.last && !cascades; k += own.last - own.first) {
+        const struct diagram_bifurcation *end = branch_of(view, own)->points.items[k].bifurcation;
+        has_canard |= end && end->blurred && end->at.value >= broad->range.lower &&
+                      end->at.value <= broad->range.upper;
+    }
+    return arena_format(view->arena, "period %s%s%s",
+                        range_text(view->arena, periods.lower, periods.upper),
+                        has_canard ? ", then a canard" : "", absence(view, own));
+}
+
+static bool is_aperiodic(const struct broad_regime *broad) {
+    return broad->exponent > 0 || (broad->trial && broad->trial->outcome == ATTRACTOR_APERIODIC);
+}
+
+static const char *windows_text(struct arena *arena, int count) {
+    return count == 0   ? ", perhaps with periodic windows"
+           : count == 1 ? " with a periodic window"
+                        : arena_format(arena, " with at least %d periodic windows", count);
+}
+
+/* ", extinction and coexistence", where two equilibria differ in who lives at them. */
+static const char *pair_text(const struct diagram_view *view, const struct stable_stretch pair[2]) {
+    const char *first = branch_survivors(view, pair[0].branch, (pair[0].first + pair[0].last) / 2);
+    const char *second = branch_survivors(view, pair[1].branch, (pair[1].first + pair[1].last) / 2);
+    return first && strcmp(first, second) != 0
+               ? arena_format(view->arena, ", %s and %s", first, second)
+               : "";
 }
 
 /* "a stable equilibrium and 2 stable cycles" */
-static const char *attractor_summary(const struct diagram_view *view, const struct regime *regime) {
+static const char *attractors_text(const struct diagram_view *view,
+                                   const struct broad_regime *broad) {
     static const char *const nouns[2][2] = {{"equilibrium", "equilibria"}, {"cycle", "cycles"}};
+    const struct regime *regime = broad->widest;
     struct arena *arena = view->arena;
     const char *text = NULL;
     for (int cycles = 0; cycles < 2; cycles++) {
         const struct stable_stretch *last = NULL;
         int count = 0;
         for (int a = 0; a < regime->attractors.count; a++)
-            if (view->diagram->branches.items[regime->attractors.items[a].branch].cycles ==
-                cycles) {
+            if (branch_of(view, regime->attractors.items[a])->cycles == cycles) {
                 last = &regime->attractors.items[a];
                 count++;
             }
-        if (last)
-            text = document_join(
-                arena, text, " and ",
-                count > 1
-                    ? arena_format(arena, "%d stable %s", count, nouns[cycles][1])
-                    : arena_format(arena, "a stable %s%s", nouns[cycles][0], absence(view, *last)));
+        if (!last)
+            continue;
+        const char *noun = is_cascade(view, broad, *last) ? "a cascade of period doublings"
+                           : branch_is_doubled(branch_of(view, *last))
+                               ? "a stable cycle of doubled period"
+                               : arena_format(arena, "a stable %s", nouns[cycles][0]);
+        text = document_join(
+            arena, text, " and ",
+            count > 1 ? arena_format(arena, "%d stable %s%s", count, nouns[cycles][1],
+                                     !cycles && count == 2 && regime->attractors.count == 2
+                                         ? pair_text(view, regime->attractors.items)
+                                         : "")
+                      : arena_format(arena, "%s%s", noun, absence(view, *last)));
     }
-    return text ? text : "no stable equilibrium or cycle that could be found";
-}
-
-static const char *coexistence(const struct regime *regime) {
-    return regime->attractors.count == 2 ? "bistability" : "multistability";
+    if (is_aperiodic(broad))
+        text = document_join(
+            arena, text, " and ",
+            arena_format(arena, "%s%s",
+                         broad->exponent > 0 ? "chaos" : "an oscillation that never repeats",
+                         windows_text(arena, broad->windows)));
+    return text ? text
+                : arena_format(arena, "no stable equilibrium or cycle that could be found%s",
+                               broad->windows ? ", but in narrow windows" : "");
 }
 
 /* Neighbouring ranges that read the same are told as one; the table has the difference. */
 static void write_answer(const struct diagram_view *view) {
-    const struct diagram *diagram = view->diagram;
+    const broad_regime_list *regimes = &view->regimes;
     document_add(view->prose, BLOCK_ANSWER, "For %s from", view->parameter);
     bool coexist = false;
-    for (int r = 0, written = 0; r < diagram->regimes.count; r++) {
-        const struct regime *regime = &diagram->regimes.items[r];
-        const char *summary = attractor_summary(view, regime);
-        const bool several = regime->attractors.count > 1;
-        while (r + 1 < diagram->regimes.count &&
-               strcmp(summary, attractor_summary(view, &diagram->regimes.items[r + 1])) == 0)
+    for (int r = 0, written = 0; r < regimes->count; r++) {
+        const struct broad_regime *broad = &regimes->items[r];
+        const char *text = attractors_text(view, broad);
+        const int count = broad->widest->attractors.count + is_aperiodic(broad);
+        while (r + 1 < regimes->count &&
+               strcmp(text, attractors_text(view, &regimes->items[r + 1])) == 0)
             r++;
         if (written++ == MOST_SENTENCES)
             document_extend(view->prose, " The table has the rest.");
-        if (written > MOST_SENTENCES && (!several || coexist))
+        if (written > MOST_SENTENCES && (count < 2 || coexist))
             continue;
         document_extend(view->prose, "%s %.6g to %.6g there %s %s", written > 1 ? " From" : "",
-                        regime->range.lower, diagram->regimes.items[r].range.upper,
-                        several ? "are" : "is", summary);
-        if (several)
-            document_extend(view->prose, " (%s%s)", coexistence(regime),
+                        broad->range.lower, regimes->items[r].range.upper, count > 1 ? "are" : "is",
+                        text);
+        if (count > 1)
+            document_extend(view->prose, " (%s%s)", count == 2 ? "bistability" : "multistability",
                             coexist ? "" : ": the history decides which is reached");
         document_extend(view->prose, ".");
-        coexist |= several;
+        coexist |= count > 1;
     }
 }
 
-static const char *gap_details(const struct diagram_view *view, struct interval range) {
-    for (int t = 0; t < view->diagram->trials.count; t++) {
-        const struct diagram_trial *trial = &view->diagram->trials.items[t];
-        if (trial->value <= range.lower || trial->value >= range.upper || trial->failure)
-            continue;
-        if (trial->state)
-            return arena_format(view->arena, "a simulation at %.6g ends at %s", trial->value,
-                                model_state_text(view->arena, view->model, trial->state));
-        if (trial->outcome == ATTRACTOR_CYCLE)
-            return arena_format(view->arena, "a simulation at %.6g finds a cycle", trial->value);
-        if (trial->outcome == ATTRACTOR_APERIODIC)
-            return arena_format(view->arena, "a simulation at %.6g is aperiodic", trial->value);
-    }
-    return "";
+static const char *trial_text(const struct diagram_view *view, const struct broad_regime *broad) {
+    const struct diagram_trial *trial = broad->trial;
+    if (broad->exponent > 0)
+        return arena_format(view->arena, "Lyapunov exponent %.2g at %.6g", broad->exponent,
+                            broad->measured_at);
+    if (!trial)
+        return "";
+    return arena_format(view->arena, "a simulation at %.6g %s%s", trial->value,
+                        trial->state          ? "ends at "
+                        : is_aperiodic(broad) ? "is aperiodic"
+                                              : "finds a cycle",
+                        trial->state ? model_state_text(view->arena, view->model, trial->state)
+                                     : "");
 }
 
-static void write_regimes(const struct diagram_view *view) {
+static void add_regime_rows(const struct diagram_view *view, const struct broad_regime *broad,
+                            struct value *records) {
+    const int count = broad->widest->attractors.count;
+    for (int a = 0; a < count + (is_aperiodic(broad) || !count); a++) {
+        struct value *record = value_add_object(records, NULL);
+        value_put_number(record, "from", broad->range.lower);
+        value_put_number(record, "to", broad->range.upper);
+        if (a == count) {
+            value_put_format(record, "name", "%s%s", a ? "and " : "",
+                             broad->exponent > 0   ? "chaos"
+                             : is_aperiodic(broad) ? "irregular"
+                                                   : "none found");
+            value_put_string(record, "details", trial_text(view, broad));
+            break;
+        }
+        const struct stable_stretch stretch = broad->widest->attractors.items[a];
+        const bool cycles = branch_of(view, stretch)->cycles,
+                   cascades = is_cascade(view, broad, stretch);
+        value_put_format(record, "name", "%s%s %s", a ? "and " : "",
+                         cascades ? "doubled"
+                         : cycles ? "cycle"
+                                  : "equilibrium",
+                         cascades ? "cycles"
+                                  : branch_name(view->arena, view->diagram, stretch.branch));
+        value_put_string(record, "details",
+                         cycles ? periods_text(view, broad, stretch)
+                                : states_text(view, stretch, broad->range));
+    }
+}
+
+/* Returns whether it left anything out. */
+static bool write_regimes(const struct diagram_view *view) {
     const struct column columns[] = {
         {"from", arena_format(view->arena, "%s from", view->parameter)},
         {"to", "to"},
         {"name", "attracts"},
         {"details", ""},
         {0}};
+    const struct diagram *diagram = view->diagram;
     struct value *records = value_array(view->arena);
-    for (int r = 0; r < view->diagram->regimes.count; r++) {
-        const struct regime *regime = &view->diagram->regimes.items[r];
-        for (int a = 0; a < regime->attractors.count || !a; a++) {
-            struct value *record = value_add_object(records, NULL);
-            value_put_number(record, "from", regime->range.lower);
-            value_put_number(record, "to", regime->range.upper);
-            if (!regime->attractors.count) {
-                value_put_string(record, "name", "none found");
-                value_put_string(record, "details", gap_details(view, regime->range));
-                break;
-            }
-            const struct stable_stretch stretch = regime->attractors.items[a];
-            value_put_format(record, "name", "%s%s %s", a ? "and " : "",
-                             view->diagram->branches.items[stretch.branch].cycles ? "cycle"
-                                                                                  : "equilibrium",
-                             branch_name(view->arena, view->diagram, stretch.branch));
-            value_put_string(record, "details", attractor_details(view, stretch, regime->range));
-        }
+    for (int r = 0; r < diagram->regimes.count && view->is_verbose; r++) {
+        const struct regime *regime = &diagram->regimes.items[r];
+        const struct broad_regime alone = {
+            regime->range, BROAD_PLAIN, regime,
+            regime,        regime,      .trial = diagram_trial_within(diagram, regime->range)};
+        add_regime_rows(view, &alone, records);
     }
+    for (int r = 0; r < view->regimes.count && r < MOST_REGIMES && !view->is_verbose; r++)
+        add_regime_rows(view, &view->regimes.items[r], records);
     document_add_table(view->prose, records, columns, (struct table_style){.digits = 7});
+    if (!view->is_verbose && view->regimes.count > MOST_REGIMES)
+        document_add(view->prose, BLOCK_PARAGRAPH, "Another %d ranges follow.",
+                     view->regimes.count - MOST_REGIMES);
+    return !view->is_verbose && smaller(view->regimes.count, MOST_REGIMES) < diagram->regimes.count;
+}
+
+/* "E1 is extinction, E2 x only and E3 coexistence", by the part of each that is not negative. */
+static void name_equilibria(const struct diagram_view *view) {
+    const char *list = NULL;
+    int count = 0;
+    for (int s = 0; s < view->diagram->branches.count && view->has_populations; s++) {
+        const struct diagram_branch *branch = &view->diagram->branches.items[s];
+        int point = 0;
+        while (point + 1 < branch->points.count &&
+               (diagram_is_negative(branch, point) || inside(branch, point)->negative))
+            point++;
+        if (!branch->cycles && point + 1 < branch->points.count && ++count <= MOST_REGIMES)
+            list = document_join(view->arena, list, ", ",
+                                 arena_format(view->arena, "%s (%s)",
+                                              branch_name(view->arena, view->diagram, s),
+                                              branch_survivors(view, s, point)));
+    }
+    if (count > 1)
+        document_add(view->prose, BLOCK_PARAGRAPH, "The equilibria: %s%s.", list,
+                     count > MOST_REGIMES ? " and more" : "");
 }
 
 static const char *special_details(const struct diagram_view *view,
@@ -189,34 +325,16 @@ static const char *special_details(const struct diagram_view *view,
                             : "");
 }
 
-static bool bounds_a_regime(const struct diagram *diagram,
-                            const struct diagram_bifurcation *bifurcation) {
-    for (int r = 1; r < diagram->regimes.count; r++)
-        if (diagram->regimes.items[r].range.lower == bifurcation->at.value)
-            return true;
-    return false;
-}
-
-static int count_specials_of_cycles(const struct diagram *diagram) {
-    int count = 0;
-    for (int s = 0; s < diagram->bifurcations.count; s++)
-        count += diagram->bifurcations.items[s]->kind >= BIFURCATION_CYCLE_FOLD;
-    return count;
-}
-
-static void write_specials(const struct diagram_view *view) {
+/* Returns how many it left out. */
+static int write_specials(const struct diagram_view *view) {
     const struct column columns[] = {
         {"type", "special point"}, {"value", view->parameter}, {"on", "on"}, {"details", ""}, {0}};
     struct value *records = value_array(view->arena);
-    const bool crowded = count_specials_of_cycles(view->diagram) > MOST_SPECIALS;
     int omitted = 0;
     for (int s = 0; s < view->diagram->bifurcations.count; s++) {
         const struct diagram_bifurcation *bifurcation = view->diagram->bifurcations.items[s];
-        if (bifurcation->out_of_reach)
-            continue;
-        if (crowded && bifurcation->kind >= BIFURCATION_CYCLE_FOLD &&
-            !bounds_a_regime(view->diagram, bifurcation)) {
-            omitted++;
+        if (!branch_shows_bifurcation(view, bifurcation)) {
+            omitted += !is_negative(view, bifurcation);
             continue;
         }
         const struct special_names *names = &branch_special_names[bifurcation->kind];
@@ -227,7 +345,7 @@ static void write_specials(const struct diagram_view *view) {
         value_put_string(record, "on",
                          branch_name(view->arena, view->diagram, bifurcation->branch));
         value_put_format(record, "details", "%s%s", special_details(view, bifurcation),
-                         view->diagram->populations && bifurcation->at.negative &&
+                         view->has_populations && bifurcation->at.negative &&
                                  !isnan(bifurcation->at.period)
                              ? "; a state is negative"
                              : "");
@@ -236,9 +354,7 @@ static void write_specials(const struct diagram_view *view) {
         document_add_table(view->prose, records, columns, (struct table_style){.digits = 8});
     else if (!omitted)
         document_add(view->prose, BLOCK_PARAGRAPH, "There is no special point in this range.");
-    if (omitted)
-        document_add(view->prose, BLOCK_PARAGRAPH,
-                     "Another %d lie among unstable cycles; --json and --csv have them.", omitted);
+    return omitted;
 }
 
 static const char *end_text(const struct diagram_view *view, enum branch_end end,
@@ -261,7 +377,8 @@ static const char *end_text(const struct diagram_view *view, enum branch_end end
     return arena_format(view->arena, "%s %.6g", texts[end][is_start && texts[end][1]], at->value);
 }
 
-static void write_families(const struct diagram_view *view) {
+/* Returns how many it left out. */
+static int write_families(const struct diagram_view *view) {
     static const struct column columns[] = {
         {"name", "cycles"}, {"start", "start"}, {"end", "end"}, {0}};
     struct value *records = value_array(view->arena);
@@ -276,8 +393,10 @@ static void write_families(const struct diagram_view *view) {
         value_put_string(record, "end",
                          end_text(view, branch->end, &points[branch->points.count - 1].at, false));
     }
-    if (records->members.count)
-        document_add_table(view->prose, records, columns, (struct table_style){.digits = 6});
+    if (records->members.count > FEW_FAMILIES && !view->is_verbose)
+        return records->members.count;
+    document_add_table(view->prose, records, columns, (struct table_style){.digits = 6});
+    return 0;
 }
 
 static void write_remarks(const struct diagram_view *view) {
@@ -296,12 +415,15 @@ static void write_remarks(const struct diagram_view *view) {
                          diagram->trials.items[t].failure);
             break;
         }
-    if (diagram->singular)
+    if (diagram->singular) {
         document_add(view->prose, BLOCK_PARAGRAPH,
                      "At %s the equations are not defined, so that point is not among the "
                      "attractors above. Yet solutions may tend to it, even where something else "
-                     "attracts too; --simulate shows which do.",
+                     "attracts too.",
                      model_state_text(view->arena, view->model, diagram->singular));
+        document_advise(view->prose, "--simulate shows which do.");
+    }
+    hidden &= view->is_verbose;
     if (hidden && !diagram->stays_positive)
         document_add(view->prose, BLOCK_PARAGRAPH,
                      "Equilibria that are negative and unstable throughout are left out.");
@@ -313,9 +435,18 @@ static void write_remarks(const struct diagram_view *view) {
 
 void branch_write_prose(const struct diagram_view *view, struct result *result) {
     write_answer(view);
-    write_regimes(view);
-    write_specials(view);
-    write_families(view);
+    const bool is_abridged = write_regimes(view);
+    name_equilibria(view);
+    const int points = write_specials(view), families = write_families(view);
     result_tell_cautions(result, CAUTION_UNDECIDED);
     write_remarks(view);
+    if (!is_abridged && !points && !families)
+        return;
+    document_add(view->prose, BLOCK_PARAGRAPH, "%s", "");
+    document_advise(view->prose, "--verbose lists every range%s%s.",
+                    points ? arena_format(view->arena, "%s %d more special point%s",
+                                          families ? "," : " and", points, points > 1 ? "s" : "")
+                           : "",
+                    families ? arena_format(view->arena, " and the %d families of cycles", families)
+                             : "");
 }

@@ -162,3 +162,17 @@ const char *document_absence_text(struct arena *arena, const struct model *model
            : count                       ? arena_format(arena, " without %s", names)
                                          : "";
 }
+
+const char *document_survivors_text(struct arena *arena, const struct model *model,
+                                    const double *state) {
+    const char *names = NULL;
+    int present = 0;
+    for (int i = 0; i < model->visible_count; i++)
+        if (state[i] != 0 && ++present <= 2)
+            names = document_join(arena, names, " and ", model->state_names[i]);
+    if (present == model->visible_count)
+        return present > 1 ? "coexistence" : "persistence";
+    if (present > 2 || 2 * present > model->visible_count)
+        return document_absence_text(arena, model, state) + strlen(" ");
+    return present ? arena_format(arena, "%s only", names) : "extinction";
+}

@@ -52,7 +52,8 @@ enum block_kind {
 struct text_block {
     enum block_kind kind;
     const char *text;
-    const char *advice; /* on flags, for a terminal to add; a report leaves it out */
+    const char *advice;   /* on flags, for a terminal to add; a report leaves it out */
+    bool is_for_terminal; /* a report says it in its own way */
     struct text_table table;
     LIST(struct markup_line) lines;
     const struct figure *figure;
@@ -88,6 +89,10 @@ const char *document_join(struct arena *arena, const char *list, const char *sep
 /* " without y or z", " at zero" or "", by the states that are exactly zero. */
 const char *document_absence_text(struct arena *arena, const struct model *model,
                                   const double *state);
+
+/* Who lives at a state: "coexistence", "x only", "without z", "extinction". */
+const char *document_survivors_text(struct arena *arena, const struct model *model,
+                                    const double *state);
 
 void document_write_text(FILE *out, const struct document *document, bool colour);
 

@@ -96,6 +96,17 @@ bool output_file_open(struct arena *arena, const char *path, struct output_file 
     return open_temporary(arena, file, former.st_mode & 0777);
 }
 
+bool output_file_check(struct arena *arena, const char *path) {
+    struct output_file file;
+    struct stat former;
+    if (stat(path, &former) == 0 && S_ISFIFO(former.st_mode))
+        return true; /* its reader would take the trial for the whole */
+    const bool opens = output_file_open(arena, path, &file);
+    if (opens)
+        output_file_discard(&file);
+    return opens;
+}
+
 bool output_file_commit(struct output_file *file) {
     const bool written = fflush(file->stream) == 0 && !ferror(file->stream);
     const int write_error = errno;

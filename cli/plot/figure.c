@@ -25,7 +25,7 @@ struct trace *panel_add_trace(struct plot_panel *panel, enum trace_style style, 
 }
 
 void panel_add_label(struct plot_panel *panel, double x, double y, const char *text) {
-    LIST_PUSH(panel->arena, panel->labels, (struct plot_label){{x, y, 0}, text});
+    LIST_PUSH(panel->arena, panel->labels, (struct plot_label){{x, y, 0}, .text = text});
 }
 
 void panel_add_guide(struct plot_panel *panel, double x0, double y0, double x1, double y1) {

@@ -47,6 +47,8 @@ struct trace {
 struct plot_label {
     struct plot_point at;
     const char *text;
+    /* The name of a line stands beside the clearest of these places on it; `at` is not used. */
+    LIST(struct plot_point) along;
 };
 
 struct axis {
@@ -54,6 +56,9 @@ struct axis {
     bool fixed; /* else the range fits the data */
     double lower, upper;
     bool counts; /* its ticks are whole numbers */
+    /* The points and the range hold logarithms to base ten, and the ticks say what they stand for.
+     * With `has_zero`, the first tick stands for zero. */
+    bool logarithmic, has_zero;
 };
 
 struct plot_panel {

@@ -3,6 +3,7 @@
 #include "runtime/base/numbers.h"
 
 struct script {
+    struct arena *arena;
     FILE *out;
     struct spot page;
     double mark_size; /* each terminal has its own idea of a point's size */
@@ -73,11 +74,16 @@ static void write_legend_entry(const struct script *script, const struct legend_
     write_label(script, entry->trace->title, (struct spot){right.x + LEGEND_GAP, left.y}, "left");
 }
 
-static void write_axis(FILE *out, const char *name, const struct axis *axis, double most_ticks) {
-    const double step = layout_tick_step(axis, most_ticks);
-    fprintf(out, "set %srange [%.17g:%.17g]\n", name, axis->lower, axis->upper);
-    fprintf(out, "set %stics %.17g\nset format %s '%%.%dg'\n", name, step, name,
-            layout_tick_digits(axis, step));
+static void write_axis(const struct script *script, const char *name, const struct axis *axis,
+                       double most_ticks) {
+    const tick_list ticks = layout_ticks(script->arena, axis, most_ticks);
+    fprintf(script->out, "set %srange [%.17g:%.17g]\nset %stics (", name, axis->lower, axis->upper,
+            name);
+    for (int k = 0; k < ticks.count; k++) {
+        write_string(script->out, ticks.items[k].text);
+        fprintf(script->out, " %.17g%s", ticks.items[k].value, k + 1 < ticks.count ? "," : "");
+    }
+    fputs(")\n", script->out);
 }
 
 static void write_frame(const struct script *script, const struct panel_layout *panel) {
@@ -92,16 +98,16 @@ static void write_frame(const struct script *script, const struct panel_layout *
     fprintf(out, "set bmargin at screen %.5f\nset tmargin at screen %.5f\n",
             (panel->corner.y + inset.y - shift) / script->page.y,
             (panel->corner.y + panel->size.y - inset.y) / script->page.y);
-    write_axis(out, "x", &panel->x, panel->most_ticks[0]);
-    write_axis(out, "y", &panel->y, panel->most_ticks[1]);
+    write_axis(script, "x", &panel->x, panel->most_ticks[0]);
+    write_axis(script, "y", &panel->y, panel->most_ticks[1]);
     if (panel->spatial) {
-        write_axis(out, "z", &panel->z, panel->most_ticks[2]);
+        write_axis(script, "z", &panel->z, panel->most_ticks[2]);
         fputs("set view 62,35\nset xyplane 0\nset grid x y z lc rgb '#DDDDDD' lw 0.5 dt 1\n"
               "set xtics offset 0,-0.3\nset ytics offset 0.8,-0.2\n"
               "set border 127+256+512 back\n",
               out);
     } else if (panel->heat) {
-        write_axis(out, "cb", &panel->z, panel->most_ticks[2]);
+        write_axis(script, "cb", &panel->z, panel->most_ticks[2]);
         for (int k = 0; k < HEAT_STOPS; k++)
             fprintf(out, "%s%d '#%06X'", k ? ", " : "set palette defined (", k,
                     layout_heat_colours[k]);
@@ -113,7 +119,9 @@ static void write_frame(const struct script *script, const struct panel_layout *
     }
 }
 
-static void write_points(FILE *out, const struct trace *trace) {
+/* As a data block: gnuplot 6 takes no inline data within a multiplot. */
+static void write_points(FILE *out, const struct trace *trace, int panel, int index) {
+    fprintf(out, "$p%dt%d << EOD\n", panel, index);
     for (int i = 0; i < trace->points.count; i++) {
         const struct plot_point point = trace->points.items[i];
         if (isnan(point.x))
@@ -123,30 +131,29 @@ static void write_points(FILE *out, const struct trace *trace) {
         else
             fprintf(out, "%.14g %.14g NaN\n", point.x, point.y);
     }
-    fputs("e\n", out);
+    fputs("EOD\n", out);
 }
 
-static void write_traces(const struct script *script, const struct panel_layout *panel) {
+static void write_traces(const struct script *script, const struct panel_layout *panel,
+                         int number) {
     FILE *out = script->out;
     fputs(panel->spatial ? "splot NaN" : "plot NaN", out);
     for (int k = 0; k < panel->traces.count; k++) {
         const struct trace *trace = panel->traces.items[k];
         if (trace->style == TRACE_HEAT) {
-            fputs(", '-' using 1:2:3 with image", out);
+            fprintf(out, ", $p%dt%d using 1:2:3 with image", number, k);
             continue;
         }
-        fprintf(out, ", '-' using %s with %s", panel->spatial ? "1:2:3" : "1:2",
+        fprintf(out, ", $p%dt%d using %s with %s", number, k, panel->spatial ? "1:2:3" : "1:2",
                 trace_is_line(trace)             ? "lines"
                 : trace->style == TRACE_POLYGONS ? "filledcurves closed"
                                                  : "points");
         write_pen(script, trace);
     }
     fputc('\n', out);
-    for (int k = 0; k < panel->traces.count; k++)
-        write_points(out, panel->traces.items[k]);
 }
 
-static void write_panel(const struct script *script, const struct panel_layout *panel) {
+static void write_panel(const struct script *script, const struct panel_layout *panel, int number) {
     fputs("reset\nunset key\nset border front lw 0.8\nset tics out nomirror scale 0.5\n"
           "set clip two\nset samples 2\nset isosamples 2\n",
           script->out);
@@ -164,7 +171,7 @@ static void write_panel(const struct script *script, const struct panel_layout *
         write_spot(script, "to", label->leader_to);
         fputc('\n', script->out);
     }
-    write_traces(script, panel);
+    write_traces(script, panel, number);
 }
 
 /* The terminals measure in different units; these factors make their pictures alike. */
@@ -191,11 +198,14 @@ void gnuplot_write_script(FILE *out, const struct figure *figure, enum picture_f
                           const char *name) {
     struct arena *scratch = arena_scratch(figure->arena);
     const struct page_layout layout = layout_figure(scratch, figure, 0.05);
-    struct script script = {.out = out, .page = layout.size};
+    struct script script = {scratch, out, .page = layout.size};
     write_terminal(&script, format, name);
+    for (int k = 0; k < layout.panel_count; k++)
+        for (int i = 0; i < layout.panels[k].traces.count; i++)
+            write_points(out, layout.panels[k].traces.items[i], k, i);
     fputs("set multiplot\n", out);
     for (int k = 0; k < layout.panel_count; k++)
-        write_panel(&script, &layout.panels[k]);
+        write_panel(&script, &layout.panels[k], k);
     fputs("unset multiplot\n", out);
     arena_destroy(scratch);
 }

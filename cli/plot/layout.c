@@ -1,6 +1,6 @@
 #include "cli/plot/layout.h"
 
-#include <stdio.h>
+#include <stdlib.h>
 
 #include "runtime/base/numbers.h"
 
@@ -56,27 +56,63 @@ struct spot layout_project(const struct panel_layout *panel, struct plot_point p
                                                             (panel->y.upper - panel->y.lower))};
 }
 
-double layout_tick_step(const struct axis *axis, double most_ticks) {
-    const double least = larger(fabs(axis->upper - axis->lower) / most_ticks, axis->counts);
+static const char *power_of_ten(struct arena *arena, int power) {
+    static const char *const raised[] = {"⁰", "¹", "²", "³", "⁴", "⁵", "⁶", "⁷", "⁸", "⁹"};
+    if (power >= -3 && power <= 4)
+        return arena_format(arena, "%g", pow(10, power));
+    const char *text = "";
+    for (int rest = abs(power); rest; rest /= 10)
+        text = arena_format(arena, "%s%s", raised[rest % 10], text);
+    return arena_format(arena, "10%s%s", power < 0 ? "⁻" : "", text);
+}
+
+/* Whole decades, with 2 and 5 times each if the axis has few. */
+static tick_list logarithmic_ticks(struct arena *arena, const struct axis *axis,
+                                   double most_ticks) {
+    static const int multiples[] = {1, 2, 5};
+    const double span = axis->upper - axis->lower, zero = ceil(axis->lower);
+    const int step = (int)ceil(span / most_ticks), per_decade = 3 * span <= most_ticks ? 3 : 1;
+    tick_list ticks = {0};
+    if (axis->has_zero)
+        LIST_PUSH(arena, ticks, {zero, "0"});
+    for (int power = step * (int)floor(axis->lower / step); power <= axis->upper; power += step)
+        for (int k = 0; k < per_decade; k++) {
+            const double value = power + log10(multiples[k]);
+            if (value >= (axis->has_zero ? zero + 0.8 * step : axis->lower) && value <= axis->upper)
+                LIST_PUSH(arena, ticks,
+                          {value, per_decade > 1 ? arena_format(arena, "%g", pow(10, value))
+                                                 : power_of_ten(arena, power)});
+        }
+    return ticks;
+}
+
+tick_list layout_ticks(struct arena *arena, const struct axis *axis, double most_ticks) {
+    if (axis->logarithmic)
+        return logarithmic_ticks(arena, axis, most_ticks);
+    const double low = smaller(axis->lower, axis->upper), high = larger(axis->lower, axis->upper);
+    const double least = larger((high - low) / most_ticks, axis->counts);
     const double unit = pow(10, floor(log10(least)));
-    return unit * (least <= unit ? 1 : least <= 2 * unit ? 2 : least <= 5 * unit ? 5 : 10);
-}
-
-int layout_tick_digits(const struct axis *axis, double step) {
-    const double size = larger(fabs(axis->lower), fabs(axis->upper));
-    return (int)smaller(15, larger(6, ceil(log10(size / step)) + 1));
-}
-
-static double tick_width(const struct axis *axis, double most_ticks) {
-    const double step = layout_tick_step(axis, most_ticks);
-    const double first = ceil(smaller(axis->lower, axis->upper) / step);
-    double widest = 0;
-    for (int k = 0; k <= most_ticks && (first + k) * step <= larger(axis->lower, axis->upper);
-         k++) {
-        char text[40];
-        snprintf(text, sizeof text, "%.*g", layout_tick_digits(axis, step), (first + k) * step);
-        widest = larger(widest, layout_text_width(text));
+    const double step = unit * (least <= unit       ? 1
+                                : least <= 2 * unit ? 2
+                                : least <= 5 * unit ? 5
+                                                    : 10);
+    const int digits = (int)smaller(15, larger(6, ceil(log10(larger(-low, high) / step)) + 1));
+    const double first = ceil(low / step - PLOT_ROUNDING);
+    tick_list ticks = {0};
+    for (int k = 0; k <= most_ticks + 1 && first + k <= high / step + PLOT_ROUNDING; k++) {
+        const double value = (first + k) * step + 0.0;
+        LIST_PUSH(
+            arena, ticks,
+            {value, arena_format(arena, "%s%.*g", value < 0 ? "−" : "", digits, fabs(value))});
     }
+    return ticks;
+}
+
+static double tick_width(struct arena *arena, const struct axis *axis, double most_ticks) {
+    const tick_list ticks = layout_ticks(arena, axis, most_ticks);
+    double widest = 0;
+    for (int k = 0; k < ticks.count; k++)
+        widest = larger(widest, layout_text_width(ticks.items[k].text));
     return widest;
 }
 
@@ -208,7 +244,7 @@ static void add_name(struct arena *arena, struct panel_layout *layout, const cha
 static void name_axes(struct arena *arena, struct panel_layout *layout) {
     const struct spot size = layout->size;
     layout->most_ticks[0] =
-        layout->spatial ? 5 : size.x / larger(40, tick_width(&layout->x, 7) + 14);
+        layout->spatial ? 5 : size.x / larger(40, tick_width(arena, &layout->x, 7) + 14);
     layout->most_ticks[1] = layout->spatial ? 5 : size.y / 28;
     layout->most_ticks[2] = layout->spatial ? 5 : 7;
     if (layout->spatial) {
@@ -219,10 +255,11 @@ static void name_axes(struct arena *arena, struct panel_layout *layout) {
     }
     add_name(arena, layout, layout->x.label, size.x / 2, -33, false);
     add_name(arena, layout, layout->y.label,
-             -20 - smaller(tick_width(&layout->y, layout->most_ticks[1]), 48), size.y / 2, true);
+             -20 - smaller(tick_width(arena, &layout->y, layout->most_ticks[1]), 48), size.y / 2,
+             true);
     if (layout->heat)
         add_name(arena, layout, layout->z.label,
-                 size.x + 40 + smaller(tick_width(&layout->z, layout->most_ticks[2]), 42),
+                 size.x + 40 + smaller(tick_width(arena, &layout->z, layout->most_ticks[2]), 42),
                  size.y / 2, true);
 }
 

@@ -56,9 +56,15 @@ void layout_place_labels(struct arena *arena, struct panel_layout *panel);
 
 struct spot layout_project(const struct panel_layout *panel, struct plot_point point);
 double layout_text_width(const char *text);
-/* A round distance between ticks, and the significant digits that tell them apart. */
-double layout_tick_step(const struct axis *axis, double most_ticks);
-int layout_tick_digits(const struct axis *axis, double step);
+
+struct tick {
+    double value;
+    const char *text;
+};
+typedef LIST(struct tick) tick_list;
+
+/* At round numbers, with the digits that tell them apart. */
+tick_list layout_ticks(struct arena *arena, const struct axis *axis, double most_ticks);
 double layout_line_width(const struct trace *trace);
 /* As 0xRRGGBB. */
 unsigned layout_colour(const struct trace *trace);

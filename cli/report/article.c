@@ -11,13 +11,13 @@ static bool has_said(const struct document *article, const struct text_block *bl
     return false;
 }
 
-static bool is_advice_alone(const struct text_block *block) {
-    return block->advice && !*block->text;
+static bool is_for_terminal(const struct text_block *block) {
+    return block->is_for_terminal || (block->advice && !*block->text);
 }
 
 void article_add_document(struct document *article, const struct document *document) {
     for (int k = 0; k < document->blocks.count; k++)
-        if (!is_advice_alone(&document->blocks.items[k]) &&
+        if (!is_for_terminal(&document->blocks.items[k]) &&
             (k + 1 < document->blocks.count || k == 0 ||
              !has_said(article, &document->blocks.items[k])))
             LIST_PUSH(article->arena, article->blocks, document->blocks.items[k]);

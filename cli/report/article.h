@@ -4,6 +4,7 @@
 
 #include "cli/output/document.h"
 #include "cli/plot/figure.h"
+#include "codegen/formula.h"
 
 /* `pattern` is LaTeX, of the few commands that markup.c lists. Each % stands for one more
  * argument, a struct markup. */
@@ -25,8 +26,16 @@ void article_add_value(struct document *article, const char *left, struct markup
 void article_add_figure(struct document *article, const struct figure *figure);
 
 /* Returns why figures were left out, or NULL. */
-const char *article_write_html(FILE *out, const char *title, const struct document *article);
-void article_write_latex(FILE *out, const char *title, const struct document *article);
+const char *article_write_html(FILE *out, const char *title, const struct model *model,
+                               const struct document *article);
+void article_write_latex(FILE *out, const char *title, const struct model *model,
+                         const struct document *article);
+
+/* Text, escaped for LaTeX or HTML, with the names of a model (which may be NULL) as mathematics.
+ * NOTATION_DDE gives plain text, with what Unicode can do for them. */
+const char *typeset_text(struct arena *arena, const struct model *model, enum notation notation,
+                         const char *text);
+const struct figure *typeset_figure(const struct model *model, const struct figure *figure);
 
 /* Any UTF-8 text as LaTeX that prints it and does nothing else. */
 /* A character that TeX's own fonts lack is written as its number: [U+4E2D]. */

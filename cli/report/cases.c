@@ -84,8 +84,8 @@ static void add_delay_case(struct case_list *cases, int index, bool alone) {
     const char *title =
         arena_format(cases->session->arena, "The delay %s%s%s", delay->name, link, others);
     const struct hopf_analysis *hopf = add_hopf_case(cases, title, index, alone ? others : NULL);
-    if (hopf && hopf->found.points.count && isnan(delay->critical))
-        delay->critical = hopf->found.points.items[0].value;
+    if (hopf && hopf->feasible.points.count && isnan(delay->critical))
+        delay->critical = hopf->feasible.points.items[0].value;
 }
 
 /* From zero to a round number past the first Hopf point and the model's own value. */

@@ -27,7 +27,7 @@ static void write_parameters(struct document *article, const struct model *model
 }
 
 static void write_model(struct session *session, struct document *article) {
-    const char *source = program_input_text(session->program, 0);
+    const char *source = program_input(session->program, 0)->text;
     size_t length = strlen(source);
     const bool cut = length > MOST_SOURCE_BYTES;
     for (length = cut ? MOST_SOURCE_BYTES : length; cut && length && source[length] != '\n';)
@@ -94,7 +94,7 @@ static void write_chapters(struct session *session, struct document *article,
     bool conventions_given = false;
     for (int k = 0; k < chapters.count; k++) {
         const struct result *result = chapters.items[k].result;
-        if (result && result->hopf && result->hopf->found.points.count && !conventions_given) {
+        if (result && result->hopf && result->hopf->feasible.points.count && !conventions_given) {
             document_add(article, BLOCK_SECTION, "The normal form at a Hopf point");
             reduction_write_conventions(article);
             conventions_given = true;

@@ -26,27 +26,26 @@ static const char style[] =
     "figure { margin: 1.5em 0; text-align: center; break-inside: avoid; }\n"
     "figure svg { max-width: 100%; height: auto; } figcaption { font-size: 0.9em; }\n";
 
-static void write_text(FILE *out, const char *text) {
-    for (const char *c = text; *c; c++) {
-        if (*c == '<' || *c == '>' || *c == '&')
-            fputs(*c == '<' ? "&lt;" : *c == '>' ? "&gt;" : "&amp;", out);
-        else
-            fputc((unsigned char)*c < ' ' && *c != '\n' && *c != '\t' ? ' ' : *c, out);
-    }
+struct html_page {
+    FILE *out;
+    struct arena *arena;
+    const struct model *model; /* whose names are typeset; NULL for text as it is */
+};
+
+static void write_element(struct html_page page, const char *tag, const char *attributes,
+                          const char *text) {
+    fprintf(page.out, "<%s%s>%s</%s>\n", tag, attributes,
+            typeset_text(page.arena, page.model, NOTATION_MATHML, text), tag);
 }
 
-static void write_element(FILE *out, const char *tag, const char *attributes, const char *text) {
-    fprintf(out, "<%s%s>", tag, attributes);
-    write_text(out, text);
-    fprintf(out, "</%s>\n", tag);
-}
-
-static void write_table(FILE *out, const struct text_table *table) {
+static void write_table(struct html_page page, const struct text_table *table) {
+    FILE *out = page.out;
     fputs("<div class=\"wide\"><table>\n", out);
     for (int row = 0; row < table->row_count; row++) {
         fputs("<tr>", out);
         for (int column = 0; column < table->column_count; column++)
-            write_element(out, row ? "td" : "th", table->numeric[column] ? " class=\"number\"" : "",
+            write_element(page, row ? "td" : "th",
+                          table->numeric[column] ? " class=\"number\"" : "",
                           table->cells[row * table->column_count + column]);
         fputs("</tr>\n", out);
     }
@@ -63,11 +62,13 @@ static void write_formulas(FILE *out, const struct text_block *block) {
     fputs("</mtable></math></div>\n", out);
 }
 
-static const char *write_figure(FILE *out, const struct figure *figure, int number) {
+static const char *write_figure(struct html_page page, const struct figure *figure, int number) {
+    FILE *out = page.out;
     const char *reason = NULL;
-    const char *svg = figure_svg(figure, arena_format(figure->arena, "figure%d", number), &reason);
+    const char *svg = figure_svg(typeset_figure(page.model, figure),
+                                 arena_format(figure->arena, "figure%d", number), &reason);
     fprintf(out, "<figure>%s\n", svg ? svg : "");
-    write_element(out, "figcaption", "",
+    write_element(page, "figcaption", "",
                   arena_format(figure->arena, "Figure %d%s%s. %s", number,
                                svg ? "" : " is missing: ", svg ? "" : reason,
                                figure->caption ? figure->caption : ""));
@@ -75,52 +76,58 @@ static const char *write_figure(FILE *out, const struct figure *figure, int numb
     return reason;
 }
 
-static void write_head(FILE *out, const char *title, const struct document *article) {
+static void write_head(struct html_page page, const char *title, const struct document *article) {
+    FILE *out = page.out;
     fputs("<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n"
           "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n",
           out);
-    write_element(out, "title", "", title);
-    fprintf(out, "<style>\n%s</style>\n</head>\n<body>\n", style);
-    write_element(out, "h1", "", title);
+    fprintf(out, "<title>%s</title>\n<style>\n%s</style>\n</head>\n<body>\n<h1>%s</h1>\n", title,
+            style, title);
     fputs("<nav><ol>\n", out);
     for (int k = 0, section = 0; k < article->blocks.count; k++)
         if (article->blocks.items[k].kind == BLOCK_SECTION) {
             fprintf(out, "<li><a href=\"#section%d\">", ++section);
-            write_text(out, article->blocks.items[k].text);
+            fputs(typeset_text(page.arena, page.model, NOTATION_MATHML,
+                               article->blocks.items[k].text),
+                  out);
             fputs("</a></li>\n", out);
         }
     fputs("</ol></nav>\n", out);
 }
 
-const char *article_write_html(FILE *out, const char *title, const struct document *article) {
+const char *article_write_html(FILE *out, const char *title, const struct model *model,
+                               const struct document *article) {
+    const struct html_page page = {out, article->arena, model},
+                           verbatim = {out, article->arena, NULL};
     static const char *const elements[][2] = {[BLOCK_HEADING] = {"h3", ""},
                                               [BLOCK_ANSWER] = {"p", " class=\"answer\""},
                                               [BLOCK_PARAGRAPH] = {"p", ""},
                                               [BLOCK_CAUTION] = {"p", " class=\"caution\""},
                                               [BLOCK_CODE] = {"pre", ""}};
     const char *trouble = NULL;
-    write_head(out, title, article);
+    write_head(page, typeset_text(page.arena, NULL, NOTATION_MATHML, title), article);
     for (int k = 0, section = 0, figure = 0; k < article->blocks.count; k++) {
         const struct text_block *block = &article->blocks.items[k];
         switch (block->kind) {
         case BLOCK_SECTION:
             section++;
-            write_element(out, "h2", arena_format(article->arena, " id=\"section%d\"", section),
+            write_element(page, "h2", arena_format(article->arena, " id=\"section%d\"", section),
                           arena_format(article->arena, "%d. %s", section, block->text));
             break;
         case BLOCK_TABLE:
-            write_table(out, &block->table);
+            write_table(page, &block->table);
             break;
         case BLOCK_FORMULAS:
             write_formulas(out, block);
             break;
         case BLOCK_FIGURE: {
-            const char *reason = write_figure(out, block->figure, ++figure);
+            const char *reason = write_figure(page, block->figure, ++figure);
             trouble = reason ? reason : trouble;
             break;
         }
         default:
-            write_element(out, elements[block->kind][0], elements[block->kind][1], block->text);
+            write_element(block->kind == BLOCK_CODE ? verbatim : page, elements[block->kind][0],
+                          elements[block->kind][1], block->text);
         }
     }
     fputs("</body>\n</html>\n", out);

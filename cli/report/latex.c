@@ -26,11 +26,12 @@ static const char preamble[] =
     "  \\resizebox{\\linewidth}{!}{\\usebox{\\fitbox}}\\else\\usebox{\\fitbox}\\fi}\n";
 
 /* A number's minus sign is not a hyphen. */
-static void write_cell(FILE *out, struct arena *arena, const char *text) {
+static void write_cell(FILE *out, struct arena *arena, const struct model *model,
+                       const char *text) {
     const bool is_number = *text && strspn(text, "0123456789.+-ei ") == strlen(text) &&
                            strpbrk(text, "0123456789") && !strchr("ei", *text);
     if (!is_number) {
-        fprintf(out, "{%s}", latex_escape(arena, text));
+        fprintf(out, "{%s}", typeset_text(arena, model, NOTATION_LATEX, text));
         return;
     }
     fputc('$', out);
@@ -43,23 +44,25 @@ static void write_cell(FILE *out, struct arena *arena, const char *text) {
     fputc('$', out);
 }
 
-static void write_row(FILE *out, struct arena *arena, const struct text_table *table, int row) {
+static void write_row(FILE *out, struct arena *arena, const struct model *model,
+                      const struct text_table *table, int row) {
     for (int column = 0; column < table->column_count; column++) {
-        write_cell(out, arena, table->cells[row * table->column_count + column]);
+        write_cell(out, arena, model, table->cells[row * table->column_count + column]);
         fputs(column + 1 < table->column_count ? " & " : " \\\\\n", out);
     }
 }
 
-static void write_table(FILE *out, struct arena *arena, const struct text_table *table) {
+static void write_table(FILE *out, struct arena *arena, const struct model *model,
+                        const struct text_table *table) {
     for (int first = 1; first < table->row_count; first += ROWS_TOGETHER) {
         fputs("\\begin{center}\\small\\fit{\\begin{tabular}{", out);
         for (int column = 0; column < table->column_count; column++)
             fputc(table->numeric[column] ? 'r' : 'l', out);
         fputs("}\n\\toprule\n", out);
-        write_row(out, arena, table, 0);
+        write_row(out, arena, model, table, 0);
         fputs("\\midrule\n", out);
         for (int row = first; row < table->row_count && row < first + ROWS_TOGETHER; row++)
-            write_row(out, arena, table, row);
+            write_row(out, arena, model, table, row);
         fputs("\\bottomrule\n\\end{tabular}}\\end{center}\n\n", out);
     }
 }
@@ -89,14 +92,17 @@ static void write_code(FILE *out, struct arena *arena, const char *code) {
     fputs("\\end{flushleft}\n\n", out);
 }
 
-static void write_figure(FILE *out, const struct figure *figure, int number) {
+static void write_figure(FILE *out, const struct model *model, const struct figure *figure,
+                         int number) {
     fputs("\\begin{center}\\begin{minipage}{\\linewidth}\\centering\n", out);
-    tikz_write_figure(out, figure);
-    fprintf(out, "\n\\small Figure %d. %s\n\\end{minipage}\\end{center}\n\n", number,
-            latex_escape(figure->arena, figure->caption ? figure->caption : ""));
+    tikz_write_figure(out, typeset_figure(model, figure));
+    fprintf(
+        out, "\n\\small Figure %d. %s\n\\end{minipage}\\end{center}\n\n", number,
+        typeset_text(figure->arena, model, NOTATION_LATEX, figure->caption ? figure->caption : ""));
 }
 
-void article_write_latex(FILE *out, const char *title, const struct document *article) {
+void article_write_latex(FILE *out, const char *title, const struct model *model,
+                         const struct document *article) {
     static const char *const openings[] = {[BLOCK_SECTION] = "\\section{",
                                            [BLOCK_HEADING] = "\\subsection*{",
                                            [BLOCK_CAUTION] = "\\textbf{Caution.} {",
@@ -109,19 +115,20 @@ void article_write_latex(FILE *out, const char *title, const struct document *ar
         const struct text_block *block = &article->blocks.items[k];
         switch (block->kind) {
         case BLOCK_TABLE:
-            write_table(out, arena, &block->table);
+            write_table(out, arena, model, &block->table);
             break;
         case BLOCK_FORMULAS:
             write_formulas(out, block);
             break;
         case BLOCK_FIGURE:
-            write_figure(out, block->figure, ++figure);
+            write_figure(out, model, block->figure, ++figure);
             break;
         case BLOCK_CODE:
             write_code(out, arena, block->text);
             break;
         default:
-            fprintf(out, "%s%s%s\n\n", openings[block->kind], latex_escape(arena, block->text),
+            fprintf(out, "%s%s%s\n\n", openings[block->kind],
+                    typeset_text(arena, model, NOTATION_LATEX, block->text),
                     *openings[block->kind] ? "}" : "");
         }
     }

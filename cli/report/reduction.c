@@ -173,9 +173,9 @@ static int choose_points(const struct hopf_result *hopf, struct hopf_point chose
 void reduction_write_equation(struct document *article, const struct hopf_analysis *hopf) {
     const struct model *model = hopf->outcome.model;
     const int parameter = hopf->asked.parameter;
-    if (!hopf->found.points.count || model->parameters[parameter].role != ROLE_PURE_DELAY)
+    if (!hopf->feasible.points.count || model->parameters[parameter].role != ROLE_PURE_DELAY)
         return;
-    const struct hopf_point *point = &hopf->found.points.items[0];
+    const struct hopf_point *point = &hopf->feasible.points.items[0];
     struct steady *steady = steady_create(article->arena, model, model->constants);
     if (steady_linearise_at(steady, parameter, point->value, point->state))
         linear_write_case(article, steady, parameter);
@@ -184,7 +184,7 @@ void reduction_write_equation(struct document *article, const struct hopf_analys
 void reduction_write(struct document *article, struct session *session,
                      const struct hopf_analysis *hopf) {
     struct hopf_point chosen[MOST_POINTS];
-    const int count = choose_points(&hopf->found, chosen);
+    const int count = choose_points(&hopf->feasible, chosen);
     for (int k = 0; k < count; k++)
         write_point(article, hopf, &chosen[k]);
     struct result *check = report_new_result(session, "verify", NULL);

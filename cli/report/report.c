@@ -11,11 +11,6 @@ static const char *model_name(const struct command *command) {
 
 enum exit_status report_run(struct session *session, struct result *result) {
     const char *path = command_argument(session->command, "report");
-    const bool is_latex = path_has_ending(path, ".tex");
-    if (!is_latex && !path_has_ending(path, ".html .htm"))
-        return session_error(EXIT_USAGE, "--report writes .html or .tex files, not '%s'%s", path,
-                             path_has_ending(path, ".pdf") ? "; pdflatex makes a PDF of the .tex"
-                                                           : "");
     struct document article = {.arena = session->arena};
     const char *title =
         arena_format(session->arena, "Analysis of %s", model_name(session->command));
@@ -24,10 +19,11 @@ enum exit_status report_run(struct session *session, struct result *result) {
     if (!output_file_open(session->arena, path, &file))
         return EXIT_BAD_FILE;
     const char *trouble = NULL;
-    if (is_latex)
-        article_write_latex(file.stream, title, &article);
+    progress_bar_start("drawing");
+    if (path_has_ending(path, ".tex"))
+        article_write_latex(file.stream, title, session->model, &article);
     else
-        trouble = article_write_html(file.stream, title, &article);
+        trouble = article_write_html(file.stream, title, session->model, &article);
     if (!output_file_commit(&file))
         return EXIT_BAD_FILE;
     if (trouble)

@@ -129,21 +129,17 @@ static void write_heat(const struct tikz_canvas *canvas, const struct trace *tra
 /* The axis runs from one point to another, and its ticks point along `outward`. */
 static void write_ticks(const struct tikz_canvas *canvas, const struct axis *axis, double most,
                         struct spot from, struct spot to, struct spot outward) {
-    const double step = layout_tick_step(axis, most);
-    const double first = ceil(smaller(axis->lower, axis->upper) / step - PLOT_ROUNDING);
+    const tick_list ticks = layout_ticks(canvas->arena, axis, most);
     const char *anchor = fabs(outward.y) > fabs(outward.x) ? "below"
                          : outward.x < 0                   ? "left"
                                                            : "right";
-    for (int k = 0; k <= most + 1; k++) {
-        const double value = (first + k) * step + 0.0, along = fraction_of(axis, value);
-        if (along < -PLOT_ROUNDING || along > 1 + PLOT_ROUNDING)
-            continue;
+    for (int k = 0; k < ticks.count; k++) {
+        const double along = fraction_of(axis, ticks.items[k].value);
         const struct spot at = {from.x + along * (to.x - from.x), from.y + along * (to.y - from.y)};
         write_stroke(canvas->out, "", at,
                      (struct spot){at.x + 3 * outward.x, at.y + 3 * outward.y});
         write_text(canvas, anchor, (struct spot){at.x + 6 * outward.x, at.y + 6 * outward.y},
-                   arena_format(canvas->arena, "%s%.*g", value < 0 ? "−" : "",
-                                layout_tick_digits(axis, step), fabs(value)));
+                   ticks.items[k].text);
     }
 }
 

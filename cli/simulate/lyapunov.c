@@ -3,23 +3,23 @@
 
 #include "cli/simulate/simulate.h"
 
-static const double STANDARD_ERRORS = 3; /* that an exponent must be from zero to have a sign */
-
-static void give_verdict(struct document *prose, const struct model *model, int count,
-                         const double *exponents, const double *errors) {
+static void give_verdict(struct document *prose, const struct model *model,
+                         const struct lyapunov_result *found) {
+    const double *exponents = found->exponents, *errors = found->errors;
+    const int sign = lyapunov_sign(exponents[0], errors[0]);
     const bool forced = !model->autonomous || model->event_count > 0;
     const char *verdict = "zero within its error: the solution is periodic or quasi-periodic, or a "
                           "longer run is needed to tell";
-    if (exponents[0] > STANDARD_ERRORS * errors[0])
+    if (sign > 0)
         verdict = "positive: nearby solutions drift apart, which on a bounded attractor is chaos";
-    else if (!(exponents[0] >= -STANDARD_ERRORS * errors[0]))
+    else if (sign < 0)
         verdict = forced ? "negative: nearby solutions come together"
                          : "negative: the solution settles to an equilibrium";
     document_add(prose, BLOCK_ANSWER,
                  "The largest Lyapunov exponent is %.4g \u00b1 %.1g, which is %s.", exponents[0],
                  errors[0], verdict);
     double sum = 0;
-    for (int k = 0; k < count && exponents[0] > STANDARD_ERRORS * errors[0]; sum += exponents[k++])
+    for (int k = 0; k < found->count && sign > 0; sum += exponents[k++])
         if (sum + exponents[k] < 0) {
             document_extend(prose, " The Kaplan-Yorke dimension is %.3g.", k - sum / exponents[k]);
             break;
@@ -43,8 +43,10 @@ static struct figure *draw(struct arena *arena, int count, const double *exponen
     return figure;
 }
 
-static void describe(struct session *session, int count, const double *exponents,
-                     const double *errors, struct result *result) {
+static void describe(struct session *session, const struct lyapunov_result *found,
+                     struct result *result) {
+    const double *exponents = found->exponents, *errors = found->errors;
+    const int count = found->count;
     static const struct column columns[] = {
         {"number", ""}, {"lyapunov", "exponent"}, {"lyapunov_error", "standard error"}, {0}};
     struct arena *arena = session->arena;
@@ -58,7 +60,7 @@ static void describe(struct session *session, int count, const double *exponents
     value_put(result->data, "lyapunov", value_numbers(arena, exponents, count, 1));
     value_put(result->data, "lyapunov_error", value_numbers(arena, errors, count, 1));
     result->rows = records;
-    give_verdict(result->prose, session->model, count, exponents, errors);
+    give_verdict(result->prose, session->model, found);
     document_add_table(result->prose, records, columns, (struct table_style){.digits = 4});
     if (session->wants_figures)
         result->figure = draw(arena, count, exponents, errors);
@@ -71,6 +73,6 @@ enum exit_status lyapunov_run(struct session *session, struct result *result) {
         return EXIT_USAGE;
     const bool measured = driver_lyapunov(&result->job, request, &found);
     if (measured)
-        describe(session, found.count, found.exponents, found.errors, result);
+        describe(session, &found, result);
     return result_accept(result, measured, &found.outcome);
 }

@@ -27,6 +27,7 @@ static void describe(const struct session *session, const struct simulation *sim
         result->prose, BLOCK_PARAGRAPH,
         "That took %ld steps, %ld of them by the stiff method, at a relative tolerance of %g.",
         counts.steps, counts.stiff_steps, simulation->problem.rtol);
+    document_advise(result->prose, "-o FILE or --csv gives the rows.");
     if (session->format != FORMAT_JSON)
         return;
     struct value *data = value_add_object(result->data, "simulation");
@@ -61,9 +62,9 @@ static void take_steps(FILE *out, struct simulation *simulation, struct rows *ro
 
 enum exit_status simulate_run(struct session *session, struct result *result) {
     const bool streams = session->format != FORMAT_JSON;
-    /* Beside a report, the terminal gets a summary and not a flood of rows. */
-    const bool has_rows = session->format != FORMAT_TEXT || session->out != stdout ||
-                          !command_argument(session->command, "report");
+    const bool has_rows = !session_spares_terminal(session) &&
+                          (session->format != FORMAT_TEXT || session->out != stdout ||
+                           !command_argument(session->command, "report"));
     struct simulation_request request;
     struct rows *rows = settings_read(session, &request)
                             ? rows_create(session, &request.problem, streams ? session->out : NULL)
@@ -71,7 +72,8 @@ enum exit_status simulate_run(struct session *session, struct result *result) {
     if (!rows)
         return EXIT_USAGE;
     if (streams && has_rows && isatty(fileno(session->out)))
-        result->job.progress = NULL; /* the rows show the progress, and a bar would garble them */
+        result->job.progress =
+            progress_bar_start(NULL); /* the rows show the progress, and a bar would garble them */
     struct simulation simulation;
     if (!simulation_begin(&result->job, &request, &simulation))
         return result_accept(result, false, &simulation.outcome);

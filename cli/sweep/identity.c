@@ -39,8 +39,8 @@ uint64_t sweep_digest(const struct session *session, const struct sweep *sweep) 
     const struct model *model = session->model;
     const struct problem *problem = &sweep->problem;
     uint64_t digest = 0xcbf29ce484222325;
-    for (int i = 0; program_input_text(session->program, i); i++)
-        (i ? add_table : add_text)(&digest, program_input_text(session->program, i));
+    for (int i = 0; program_input(session->program, i); i++)
+        (i ? add_table : add_text)(&digest, program_input(session->program, i)->text);
     for (int k = 0; k < 3; k++) {
         const struct overrides given =
             command_arguments(session->arena, session->command, options[k]);

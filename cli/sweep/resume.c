@@ -86,7 +86,7 @@ static enum exit_status refuse(const char *path, struct sweep_file *file, const 
                          path, reason);
 }
 
-enum exit_status resume_open(const struct sweep_table *table, const char *path,
+enum exit_status resume_open(struct sweep_table *table, const char *path,
                              struct sweep_listener *reader, struct sweep_file *file) {
     struct stat status;
     if (stat(path, &status) == 0 && !S_ISREG(status.st_mode))
@@ -94,6 +94,9 @@ enum exit_status resume_open(const struct sweep_table *table, const char *path,
     if (!open_locked(path, "a+e", file) || fseeko(file->stream, 0, SEEK_SET) != 0)
         return cannot_write(path, file);
     off_t whole = match_header(table, file->stream);
+    table->lacks_warning_column = whole < 0;
+    if (whole < 0 && fseeko(file->stream, 0, SEEK_SET) == 0)
+        whole = match_header(table, file->stream);
     if (whole < 0)
         return refuse(path, file, "its columns are not those of this sweep");
     if (whole > 0 && !read_rows(table, reader, file, &whole))

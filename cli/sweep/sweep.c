@@ -5,6 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+enum { MOST_ROWS_BESIDE_A_PICTURE = 50 };
+
 struct sweep_writer {
     struct sweep_listener listener;
     struct session *session;
@@ -13,12 +15,12 @@ struct sweep_writer {
     struct sweep_plot *plot;
 
     const char *path; /* NULL for standard output */
-    FILE *out;        /* NULL on the other ranks */
+    FILE *out;        /* NULL on the other ranks, and where a summary takes the place of the rows */
     struct output_file json_file;
     int write_error;
     long present; /* rows that the file has already */
-    long failures;
-    struct failure first_failure;
+    long failures, warnings;
+    const char *first_failure, *first_warning;
 };
 
 static bool redoes_all(const struct sweep_writer *writer) {
@@ -28,7 +30,9 @@ static bool redoes_all(const struct sweep_writer *writer) {
 /* Counts and draws a record, whether it is new or read back from the file. */
 static void note_record(struct sweep_writer *writer, const struct sweep_record *record) {
     if (record->failure.kind != FAILURE_NONE && writer->failures++ == 0)
-        writer->first_failure = record->failure;
+        writer->first_failure = arena_format(writer->table.arena, "%s", record->failure.message);
+    if (*record->warning && writer->warnings++ == 0)
+        writer->first_warning = arena_format(writer->table.arena, "%s", record->warning);
     if (writer->plot)
         sweep_plot_add(writer->plot, record);
 }
@@ -41,7 +45,7 @@ static void take_old(struct sweep_listener *listener, const struct sweep_record 
 static void take_new(struct sweep_listener *listener, const struct sweep_record *record) {
     struct sweep_writer *writer = (struct sweep_writer *)listener;
     note_record(writer, record);
-    if (record->point < writer->present)
+    if (record->point < writer->present || !writer->out)
         return;
     if (!writer->path)
         progress_bar_clear();
@@ -62,6 +66,9 @@ static bool tick(struct sweep_listener *listener, double done) {
 static enum exit_status open_output(struct sweep_writer *writer) {
     struct session *session = writer->session;
     const char *path = writer->path = session->command->output_path;
+    if (session_spares_terminal(session) &&
+        writer->table.sweep->work.point_count > MOST_ROWS_BESIDE_A_PICTURE)
+        return EXIT_ANSWER;
     if (!writer->path) {
         writer->out = session->out;
         if (session->format != FORMAT_JSON)
@@ -104,12 +111,16 @@ static enum exit_status conclude(const struct sweep_writer *writer, struct resul
     const long size = grid_size(&writer->table.sweep->grid);
     if (writer->failures == size)
         return session_error(EXIT_NO_RESULT, "every point failed; at the first, %s",
-                             writer->first_failure.message);
+                             writer->first_failure);
     document_add(result->prose, BLOCK_ANSWER, "The sweep has %ld points, of which %ld failed.",
                  size, writer->failures);
+    document_advise(result->prose, "-o FILE or --csv gives the rows.");
+    if (writer->warnings)
+        session_warn("%ld of %ld points have a warning in their rows; at the first, %s",
+                     writer->warnings, size, writer->first_warning);
     if (writer->failures)
         session_warn("%ld of %ld points failed, and their rows say why; at the first, %s",
-                     writer->failures, size, writer->first_failure.message);
+                     writer->failures, size, writer->first_failure);
     result->figure = writer->plot ? sweep_plot_finish(writer->plot) : NULL;
     return EXIT_ANSWER;
 }
@@ -127,7 +138,7 @@ static enum exit_status run(struct sweep_writer *writer, struct sweep *sweep,
     if (first < 0)
         return status;
     writer->listener = (struct sweep_listener){take_new, tick};
-    writer->progress = is_root ? progress_bar_start(result->flag->activity) : NULL;
+    writer->progress = progress_bar_start(is_root ? result->flag->activity : NULL);
     const bool ran = sweep_run(session->arena, &sweep->work, first, workers, &writer->listener,
                                &sweep->outcome.failure);
     status = is_root ? close_output(writer, ran && !writer->write_error) : EXIT_ANSWER;
@@ -151,7 +162,7 @@ static enum exit_status share_out(struct session *session, struct sweep *sweep,
     const char *id = arena_format(session->arena, "s1-%016" PRIx64, digest);
     struct sweep_writer writer = {.session = session, .table = {session->arena, sweep, id}};
     status = run(&writer, sweep, &workers, result);
-    result->streamed = true;
+    result->streamed = writer.out != NULL;
     sweep_end(sweep);
     if (link)
         link->leave();

@@ -20,9 +20,11 @@ struct sweep_table {
     struct arena *arena;
     const struct sweep *sweep;
     const char *id;
+    bool lacks_warning_column; /* an older file: a warning goes under `error`, marked as one */
 };
 
-/* The columns are the parameters, the record's values up to its peaks, `error` and `sweep_id`. */
+/* The columns are the parameters, the record's values up to its peaks, `error`, `sweep_id` and
+ * `warning`. */
 void sweep_write_header(const struct sweep_table *table, FILE *out);
 void sweep_write_row(const struct sweep_table *table, const struct sweep_record *record, FILE *out);
 /* Reads back the row of record->point, less its newline. False if it is anything else. */
@@ -42,7 +44,7 @@ struct sweep_file {
 enum exit_status resume_create(const struct sweep_table *table, const char *path,
                                struct sweep_file *file);
 /* Hands each row that is there to `reader`. Changes nothing in a file that it refuses. */
-enum exit_status resume_open(const struct sweep_table *table, const char *path,
+enum exit_status resume_open(struct sweep_table *table, const char *path,
                              struct sweep_listener *reader, struct sweep_file *file);
 
 /* The picture: curves and an orbit diagram for one parameter, heat maps for two. */

@@ -4,6 +4,8 @@
 
 #include "runtime/base/numbers.h"
 
+static const char WARNING_MARK[] = "warning: ";
+
 static const char *parameter_name(const struct sweep *sweep, int axis) {
     return sweep->problem.model->parameters[sweep->grid.axes[axis].parameter].name;
 }
@@ -37,7 +39,7 @@ void sweep_write_header(const struct sweep_table *table, FILE *out) {
         fprintf(out, "lyapunov.%d,", k);
     for (int k = 1; k <= sweep->problem.tangent_count; k++)
         fprintf(out, "lyapunov_error.%d,", k);
-    fputs("error,sweep_id\n", out);
+    fputs(table->lacks_warning_column ? "error,sweep_id\n" : "error,sweep_id,warning\n", out);
 }
 
 void sweep_write_row(const struct sweep_table *table, const struct sweep_record *record,
@@ -51,7 +53,14 @@ void sweep_write_row(const struct sweep_table *table, const struct sweep_record 
     }
     if (record->failure.kind != FAILURE_NONE)
         csv_write_text(out, record->failure.message);
-    fprintf(out, ",%s\n", table->id);
+    else if (*record->warning && table->lacks_warning_column)
+        csv_write_text(out, arena_format(table->arena, "%s%s", WARNING_MARK, record->warning));
+    fprintf(out, ",%s", table->id);
+    if (!table->lacks_warning_column) {
+        fputc_unlocked(',', out);
+        csv_write_text(out, record->warning);
+    }
+    fputc_unlocked('\n', out);
 }
 
 static bool read_field(const char **at, double *value) {
@@ -61,6 +70,11 @@ static bool read_field(const char **at, double *value) {
         *value = NAN;
     *at = end + (*end == ',');
     return *end == ',';
+}
+
+static void read_text(const char *from, const char *to, char *text, size_t room) {
+    const int quoted = *from == '"' && to - from >= 2;
+    snprintf(text, room, "%.*s", (int)(to - from) - 2 * quoted, from + quoted);
 }
 
 bool sweep_read_row(const struct sweep_table *table, const char *line,
@@ -76,12 +90,15 @@ bool sweep_read_row(const struct sweep_table *table, const char *line,
         if (i < layout.peaks && !read_field(&line, &record->values[i]))
             return false;
     }
-    const char *last = strrchr(line, ',');
-    if (!last || strcmp(last + 1, table->id) != 0)
+    const char *id = strstr(line, table->id), *rest = id ? id + strlen(table->id) : NULL;
+    if (!id || id == line || id[-1] != ',' || *rest != (table->lacks_warning_column ? '\0' : ','))
         return false;
-    const int quoted = *line == '"' && last - line >= 2;
-    failure_set(&record->failure, last > line ? FAILURE_NOT_CONVERGED : FAILURE_NONE, "%.*s",
-                (int)(last - line) - 2 * quoted, line + quoted);
+    char *error = record->failure.message;
+    read_text(line, id - 1, error, sizeof record->failure.message);
+    const bool is_warning = strncmp(error, WARNING_MARK, strlen(WARNING_MARK)) == 0;
+    rest = is_warning ? error + strlen(WARNING_MARK) : rest + (*rest == ',');
+    read_text(rest, rest + strlen(rest), record->warning, sizeof record->warning);
+    record->failure.kind = *error && !is_warning ? FAILURE_NOT_CONVERGED : FAILURE_NONE;
     return true;
 }
 
@@ -126,6 +143,8 @@ static const struct value *describe(struct arena *arena, const struct sweep *swe
     }
     if (record->failure.kind != FAILURE_NONE)
         value_put_string(object, "error", record->failure.message);
+    if (*record->warning)
+        value_put_string(object, "warning", record->warning);
     return object;
 }
 

@@ -40,10 +40,26 @@ static void *load_module(struct arena *arena, const char *name, const char **rea
     return NULL;
 }
 
-static bool is_one_of_several_ranks(void) {
+/* As the launcher has it: 0 if it does not say, and 1 if there is none. */
+static long launched_ranks(void) {
     const char *size = getenv("OMPI_COMM_WORLD_SIZE");
     size = size ? size : getenv("PMI_SIZE");
-    return size ? strtol(size, NULL, 10) > 1 : getenv("PMIX_RANK") != NULL;
+    return size ? strtol(size, NULL, 10) : !getenv("PMIX_RANK");
+}
+
+/* A launcher and an MPI library that do not belong together start separate jobs of one rank each.
+ */
+static void check_rank_count(const struct sweep_link *link) {
+    const char *tasks = getenv("SLURM_STEP_NUM_TASKS");
+    const long launched = launched_ranks() > 1                       ? launched_ranks()
+                          : tasks && !getenv("OMPI_COMM_WORLD_SIZE") ? strtol(tasks, NULL, 10)
+                                                                     : 0;
+    const int joined = link ? link->size : 1;
+    if (launched > 1 && launched != joined && (!link || link->rank == 0))
+        session_warn(
+            "the launcher started %ld ranks, but MPI reports %d, so they do not share the work: "
+            "each runs the whole sweep; use the mpirun of the MPI that ddec was built with",
+            launched, joined);
 }
 
 /* Those that the process may use, but no more than its share of the machine. */
@@ -64,12 +80,13 @@ enum exit_status sweep_find_workers(struct session *session, long points,
     *workers = (struct sweep_workers){.threads = 1};
     if (!argument_count(session, "jobs", MOST_JOBS, &jobs))
         return EXIT_USAGE;
-    if (is_one_of_several_ranks()) {
+    if (launched_ranks() != 1) {
         void *module = load_module(session->arena, "ddec-mpi.so", &reason);
         if (!module)
             return session_error(EXIT_NO_RESULT, "this ddec cannot run under MPI: %s", reason);
         workers->link = ((__typeof__(ddec_mpi_join) *)dlsym(module, "ddec_mpi_join"))(&neighbours);
     }
+    check_rank_count(workers->link);
     const int wanted = jobs ? jobs : own_cores(neighbours);
     workers->fills_cores = wanted >= own_cores(neighbours);
     if (wanted == 1 || points == 1)

@@ -36,10 +36,18 @@ struct klu_solver {
 
 #define BIND(member, name) (solver->member = (__typeof__(solver->member))dlsym(library, name))
 
-static bool bind_library(struct klu_solver *solver) {
+static void *open_library(void) {
     char name[32];
     snprintf(name, sizeof name, "libklu.so.%d", KLU_MAIN_VERSION);
-    void *library = dlopen(name, RTLD_LAZY | RTLD_LOCAL);
+    return dlopen(name, RTLD_LAZY | RTLD_LOCAL);
+}
+
+bool klu_solver_is_installed(void) {
+    return open_library();
+}
+
+static bool bind_library(struct klu_solver *solver) {
+    void *library = open_library();
     const bool real = solver->field == FIELD_REAL;
     return library && BIND(defaults, "klu_defaults") && BIND(analyze, "klu_analyze") &&
            BIND(factor, real ? "klu_factor" : "klu_z_factor") &&

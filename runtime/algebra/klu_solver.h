@@ -6,6 +6,8 @@
 
 struct klu_solver;
 
+bool klu_solver_is_installed(void);
+
 /* A pattern by columns, which must outlive the solver. NULL if the library is not installed. */
 struct klu_solver *klu_solver_create(struct arena *arena, enum field field, int size, int *starts,
                                      int *rows);

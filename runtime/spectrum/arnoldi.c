@@ -17,13 +17,21 @@ static const double RITZ_TOLERANCE = 1e-3;
 /* ARPACK keeps its state in static variables. */
 static pthread_mutex_t arpack_lock = PTHREAD_MUTEX_INITIALIZER;
 
+static void *open_library(void) {
+    return dlopen("libarpack.so.2", RTLD_LAZY | RTLD_LOCAL);
+}
+
+bool estimates_have_arpack(void) {
+    return open_library();
+}
+
 struct estimates estimates_near(struct arena *arena, const struct linearisation *block,
                                 struct characteristic *delta, double complex shift, int wanted) {
     const int n = block->size;
     const int count = (int)smaller(smaller(wanted, MOST_AT_ONE_SHIFT), (n - 4) / 2.0);
     const int basis = 2 * count + 4, room = basis * (3 * basis + 5);
     struct estimates estimates = {ARENA_NEW(arena, double complex, basis), 0};
-    void *library = dlopen("libarpack.so.2", RTLD_LAZY | RTLD_LOCAL);
+    void *library = open_library();
     __typeof__(znaupd_c) *iterate =
         library ? (__typeof__(iterate))dlsym(library, "znaupd_c") : NULL;
     characteristic_at(delta, shift);

@@ -61,6 +61,8 @@ struct estimates estimates_by_collocation(struct arena *arena, const struct line
 struct estimates estimates_near(struct arena *arena, const struct linearisation *block,
                                 struct characteristic *delta, double complex shift, int wanted);
 
+bool estimates_have_arpack(void);
+
 /* For qsort on double complex: rightmost first, then by the size of the imaginary part. */
 int estimates_order(const void *left, const void *right);
 

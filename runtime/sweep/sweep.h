@@ -8,6 +8,7 @@
 struct sweep_record {
     long point;
     struct failure failure; /* of kind FAILURE_NONE if all went well; its pointers are stale */
+    char warning[400];      /* what is in doubt in the values; empty if nothing is */
     double values[];        /* NaN where there is none */
 };
 

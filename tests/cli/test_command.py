@@ -127,3 +127,38 @@ def test_text_json_and_warnings_give_the_same_cautions():
     assert events["message"] in text.stderr and events["message"] in data.stderr
     assert fold["message"][1:] in " ".join(text.stdout.split()) and fold["message"] in data.stderr
     assert "fold" not in text.stderr and "cautions" not in answer(model, "--check")
+
+
+def test_nothing_that_the_run_reads_is_replaced():
+    for name in "w.csv", "w.svg", "w.tex":
+        Path(name).write_text("1\n2\n")
+        Path(f"link-{name}").symlink_to(name)
+        model = f'param W = table("{name}")\nx\' = -W[1]*x\nhistory x = 1\n'
+        flag = {"w.csv": "-o", "w.svg": "--plot", "w.tex": "--report"}[name]
+        assert "table" in ddec(model, "--simulate", 1, flag, f"link-{name}", status=2).stderr
+        assert Path(name).read_text() == "1\n2\n"
+    with open("model.dde") as source:
+        ddec(Path("-"), "-o", "model.dde", stdin=source, status=2)
+    assert Path("model.dde").read_text() == model
+
+
+def test_an_unwritable_picture_or_report_is_reported_before_the_work():
+    require("gnuplot")
+    Path("folder.html").mkdir()
+    for flag, path in ("--plot", "no/a.svg"), ("--report", "no/a.tex"), ("--report", "folder.html"):
+        run = ddec(LOGISTIC, "--roots", 1, flag, path, status=1)
+        assert f"cannot write '{path}'" in run.stderr and not run.stdout
+    assert not ddec(LOGISTIC, "--roots", 1, "--report", "a.pdf", status=2).stdout
+
+
+def test_a_large_model_names_the_libraries_that_it_misses():
+    Path("lib").mkdir()
+    for name in "libklu.so.1", "libklu.so.2", "libarpack.so.2":
+        Path("lib", name).write_text("")  # the loader finds it first, and cannot load it
+    broken = dict(os.environ, LD_LIBRARY_PATH=str(Path("lib").resolve()))
+    ring = (example("ring"), "--set", "N=30")
+    stderr = subprocess.run([DDEC, *ring, "--roots", "1"], env=broken, capture_output=True,
+                            text=True, check=False).stderr
+    assert "KLU is not installed" in stderr and "ARPACK is not installed" in stderr
+    assert "ARPACK" not in ddec(*ring, "--simulate", 1, env=broken).stderr
+    assert not ddec(*ring, "--roots", 1).stderr and not ddec(LOGISTIC, env=broken).stderr

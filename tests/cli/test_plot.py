@@ -52,3 +52,10 @@ def test_a_failed_drawing_keeps_the_former_file():
     run = ddec(*CHART, "--plot", "a.svg", status=3, env=fake_gnuplot("echo '<svg>'"))
     assert "no whole picture" in run.stderr
     assert Path("a.svg").read_text() == "former"
+
+
+def test_gnuplot_gets_its_data_in_blocks_before_the_multiplot():
+    environment = fake_gnuplot("/bin/cat > script; echo '<svg></svg>'")
+    ddec(*CHART, "--plot", "a.svg", env=environment)
+    data, drawing = Path("script").read_text().split("set multiplot\n", 1)
+    assert "<< EOD" in data and "EOD" not in drawing and "'-'" not in drawing

@@ -7,7 +7,7 @@ import subprocess
 from pathlib import Path
 from xml.etree import ElementTree
 
-from harness import assert_near, ddec, example, require
+from harness import answer, assert_near, ddec, example, require
 
 AWKWARD = r"""
 # 100% <script>alert(1)</script> & \input{/nowhere} \end{flushleft} $x_1^2$ ^^5c Müller 捕食者 ą
@@ -50,13 +50,14 @@ def test_the_standard_cases_of_a_paper():
     latex = report(example("holling-tanner"), "a.tex")
     assert (r"\lambda^2-\frac29\lambda+\frac13\lambdae^-\lambda\tau_1+2\lambdae^-\lambda\tau_2"
             r"+\frac23e^-\lambda(\tau_1+\tau_2)") in bare(latex)
+    one, two = r"$\tau _{1}$", r"$\tau _{2}$"
     assert re.findall(r"\\section\{(.*)\}", latex) == [
-        "The model", "Equilibria", "The linearisation", "No delay: tau1 = 0, tau2 = 0",
-        "The normal form at a Hopf point", "The delay tau1 alone: tau2 = 0",
-        "The delay tau2 alone: tau1 = 0", "Equal delays: tau1 = tau2",
-        "The delay tau1 with tau2 = 0.68", "The plane of tau1 and tau2", "Conclusion",
+        "The model", "Equilibria", "The linearisation", f"No delay: {one} = 0, {two} = 0",
+        "The normal form at a Hopf point", f"The delay {one} alone: {two} = 0",
+        f"The delay {two} alone: {one} = 0", f"Equal delays: {one} = {two}",
+        f"The delay {one} with {two} = 0.68", f"The plane of {one} and {two}", "Conclusion",
         "To reproduce this report"]
-    critical = [float(value) for value in re.findall(r"The normal form at \w+ = ([0-9.]+)", latex)]
+    critical = [float(value) for value in re.findall(r"The normal form at .* = ([0-9.]+)", latex)]
     assert_near(critical[:3], [4.147348, 0.722570, 0.722488], rtol=1e-6)
     compile_latex("a.tex")
 
@@ -107,7 +108,7 @@ def test_every_kind_of_figure_compiles():
 def test_the_standard_cases_take_a_distributed_delay():
     model = "param tau = 2\nx' = x*(1 - integral(s in 0..tau, x(t - s))/tau)"
     latex = report(model, "a.tex")
-    assert f"normal form at tau = {math.pi**2 / 2:.7g}" in latex
+    assert rf"normal form at $\tau $ = {math.pi**2 / 2:.7g}" in latex
 
 
 def test_a_page_without_gnuplot_says_so():
@@ -133,3 +134,12 @@ def test_no_latex_is_left_in_the_formulas_of_a_page():
     ddec(example("holling-tanner"), "--hopf", "tau2", "--report", "a.html")
     formulas = re.findall(r"<math.*?</math>", Path("a.html").read_text(encoding="utf-8"), re.S)
     assert len(formulas) > 5 and not [formula for formula in formulas if "\\" in formula]
+
+
+def test_a_page_sets_names_as_symbols_and_gives_the_normal_form_once():
+    require("gnuplot")
+    html = report(example("holling-tanner"), "a.html", "--hopf", "tau2")
+    outside_code = page_text(re.sub(r"<pre>.*?</pre>", "", html, flags=re.S))
+    assert "tau" not in outside_code and "τ₂" in outside_code
+    g21 = answer(example("holling-tanner"), "--hopf", "tau2")["hopf"]["points"][0]["g21"]
+    assert outside_code.count(f"{abs(g21[1]):.7g}") == 1

@@ -213,3 +213,31 @@ def test_a_row_has_the_roots_of_a_single_run_to_the_last_bit():
         single = answer(model, "--roots", 2, "--set", f"a={row['at']['a']}")
         assert row["roots"] == single["roots"]
         assert_near(row["equilibrium"]["x"], 1 / (1 - math.exp(-row["at"]["a"])))
+
+
+def test_the_warning_of_a_single_run_reaches_its_row_in_new_and_old_files():
+    # x = 1 - a t turns negative at t = 1/a, which the run reaches only for a = 0.5.
+    model = "param a = 0.1\nx' = -a\nhistory x = 1\n"
+    sweep = ("--simulate", 4, "--sweep", "a=0.1:0.5:2")
+    warning = "x starts positive and turns negative at t = 2;"
+    assert warning in ddec(model, "--simulate", 4, "--set", "a=0.5").stderr
+    run = ddec(model, *sweep)
+    rows = list(csv.DictReader(io.StringIO(run.stdout)))
+    assert not rows[0]["warning"] and warning in rows[1]["warning"] and not rows[1]["error"]
+    assert "1 of 2 points have a warning" in run.stderr
+    assert ["warning" in row for row in answer(model, *sweep)["sweep"]] == [False, True]
+
+    header, first, _ = run.stdout.splitlines()
+    Path("old.csv").write_text(f"{header.removesuffix(',warning')}\n{first.removesuffix(',')}\n")
+    Path("new.csv").write_text(run.stdout)
+    for name in "old.csv", "old.csv", "new.csv":
+        assert ddec(model, *sweep, "-o", name, "--resume").stderr == run.stderr
+    old = list(csv.DictReader(io.StringIO(Path("old.csv").read_text())))
+    assert list(old[1])[-1] == "sweep_id" and old[1]["error"].startswith(f"warning: {warning}")
+
+
+def test_a_launcher_that_mpi_does_not_know_draws_a_warning():
+    sweep = (example("hutchinson"), "--roots", 1, "--sweep", "tau=1:2:3")
+    run = ddec(*sweep, env=dict(os.environ, SLURM_STEP_NUM_TASKS="4"))
+    assert "started 4 ranks, but MPI reports 1" in run.stderr and run.stdout == ddec(*sweep).stdout
+    assert "launcher" not in mpirun(2, *map(str, sweep)).stderr
