@@ -155,7 +155,7 @@ static struct written_term common_factor(struct simplifier *simplifier, written_
                    ROUNDING * common.coefficient;
     common.coefficient =
         (all_negative ? -1 : 1) * (divides && common.coefficient > 1 ? common.coefficient : 1);
-    for (int f = 0; f < sum.items->count; f++) {
+    for (int f = 0; sum.count && f < sum.items->count; f++) {
         const struct power_of first = sum.items->factors[f];
         double power = first.power;
         for (int k = 1; k < sum.count; k++) {

@@ -15,8 +15,8 @@ static void caution_about_end(struct arena *arena, const struct bifurcation *oth
         [BIFURCATION_EXTINCTION] =
             "a state of the equilibrium drops steeply to zero, where it ends",
         [BIFURCATION_UNBOUNDED] = "the equilibrium is lost: it grows without bound",
-        [BIFURCATION_LOST] = "the equilibrium is lost: a delay turns negative there, or the "
-                             "equations stop being defined or smooth"};
+        [BIFURCATION_LOST] = ("the equilibrium is lost: a delay turns negative there, or the "
+                              "equations stop being defined or smooth")};
     if (!endings[other->kind])
         return;
     const bool folds = other->kind == BIFURCATION_FOLD;

@@ -93,6 +93,8 @@ void monitor_observe(struct monitor *monitor) {
     const double *values = integrator_state(monitor->run);
     for (int k = 0; k < monitor->states.count; k++) {
         struct monitored_state *own = &monitor->states.items[k];
+        if (values[own->state] >= FAINT && !own->climb && isnan(own->zero_time))
+            continue; /* as at nearly every step */
         struct caution *caution = check(monitor, own, values[own->state]);
         if (caution) {
             caution->place = &monitor->model->equation_places[own->state];

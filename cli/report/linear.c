@@ -65,7 +65,7 @@ static struct markup *lag_names(struct arena *arena, const struct steady *steady
     return names;
 }
 
-static struct markup exponential(struct arena *arena, const struct monomial *term,
+static struct markup exponential(struct arena *arena, const struct quasi_term *term,
                                  const struct markup *names) {
     struct markup sum = {"", ""};
     for (int k = 0; k < QUASI_MOST_DELAYS; k++) {
@@ -84,13 +84,13 @@ static struct markup exponential(struct arena *arena, const struct monomial *ter
                          bracketed(arena, sum));
 }
 
-static void write_quasi_polynomial(struct document *article, monomial_list terms,
+static void write_quasi_polynomial(struct document *article, quasi_term_list terms,
                                    const struct markup *names) {
     struct arena *arena = article->arena;
     const struct markup nothing = {"", ""};
     struct markup line = nothing;
     for (int k = 0; k < terms.count; k++) {
-        const struct monomial *term = &terms.items[k];
+        const struct quasi_term *term = &terms.items[k];
         const struct markup wave = exponential(arena, term, names);
         const bool is_one =
             fabs(fabs(term->coefficient) - 1) < SHOWN_AS_ZERO && (term->power || *wave.latex);
@@ -174,7 +174,7 @@ void linear_write_case(struct document *article, struct steady *steady, int para
         else if (slope.delays[k] == 0)
             names[k] = markup_format(arena, "{%}", markup_number(arena, linear->delays[k]));
     }
-    const monomial_list terms = quasi_polynomial_expand(arena, linear, merged);
+    const quasi_term_list terms = quasi_polynomial_expand(arena, linear, merged);
     if (terms.count)
         document_add(article, BLOCK_PARAGRAPH, "Here the characteristic function is");
     write_quasi_polynomial(article, terms, names);

@@ -5,10 +5,10 @@
 enum { MOST_TERMS = 60 };
 
 /* Adds minor * factor * lambda^power * exp(-lambda delays[delay]). */
-static void add_product(struct arena *arena, monomial_list *sum, monomial_list minor, double factor,
-                        int power, int delay) {
+static void add_product(struct arena *arena, quasi_term_list *sum, quasi_term_list minor,
+                        double factor, int power, int delay) {
     for (int k = 0; k < minor.count; k++) {
-        struct monomial term = minor.items[k];
+        struct quasi_term term = minor.items[k];
         term.power += power;
         if (delay)
             term.turns[delay - 1]++;
@@ -27,7 +27,7 @@ static void add_product(struct arena *arena, monomial_list *sum, monomial_list m
 }
 
 static int in_reading_order(const void *first, const void *second) {
-    const struct monomial *a = first, *b = second;
+    const struct quasi_term *a = first, *b = second;
     int degree = 0, order = 0;
     for (int k = 0; k < QUASI_MOST_DELAYS; k++) {
         degree += a->turns[k] - b->turns[k];
@@ -37,10 +37,10 @@ static int in_reading_order(const void *first, const void *second) {
 }
 
 /* By minors: one for each set of columns, over as many of the first rows. */
-monomial_list quasi_polynomial_expand(struct arena *arena, const struct linearisation *linear,
-                                      const int *merged) {
+quasi_term_list quasi_polynomial_expand(struct arena *arena, const struct linearisation *linear,
+                                        const int *merged) {
     const unsigned all = (1U << linear->size) - 1;
-    monomial_list *minors = ARENA_NEW(arena, monomial_list, all + 1), kept = {0};
+    quasi_term_list *minors = ARENA_NEW(arena, quasi_term_list, all + 1), kept = {0};
     LIST_PUSH(arena, minors[0], {.coefficient = 1, .size = 1});
     for (unsigned used = 0; used < all; used++) {
         const int row = __builtin_popcount(used);

@@ -51,16 +51,16 @@ void linear_write_case(struct document *article, struct steady *steady, int para
 enum { QUASI_MOST_DELAYS = 10 };
 
 /* coefficient lambda^power exp(-lambda sum of turns[k] delays[k + 1]) */
-struct monomial {
+struct quasi_term {
     double coefficient;
     double size; /* of the products that were summed in it */
     int power, turns[QUASI_MOST_DELAYS];
 };
-typedef LIST(struct monomial) monomial_list;
+typedef LIST(struct quasi_term) quasi_term_list;
 
 /* The terms with fewest delays come first. `merged`, if not NULL, gives for each delay the one that
  * stands for it. The list is empty if it would be too long to read. */
-monomial_list quasi_polynomial_expand(struct arena *arena, const struct linearisation *linear,
-                                      const int *merged);
+quasi_term_list quasi_polynomial_expand(struct arena *arena, const struct linearisation *linear,
+                                        const int *merged);
 
 #endif
