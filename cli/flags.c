@@ -36,6 +36,8 @@ const struct flag flags[] = {
      .needs = "orbit"},
     {"chart", "P=A:B,Q=C:D", "the stability chart in two parameters", .run = chart_run,
      .title = "The stability chart", .plots = true},
+    {"all", NULL, "chart every equilibrium, and name each region by what attracts",
+     .needs = "chart"},
     {"sweep", "P=A:B:N[,Q=C:D:M]", "repeat --roots, --simulate or --lyapunov over a grid",
      .needs = "roots simulate", .run = sweep_action, .absorbs = "roots simulate lyapunov",
      .title = "The sweep", .activity = "sweeping", .plots = true, .opens_output = true},

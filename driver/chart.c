@@ -13,6 +13,7 @@ static void add_caution(struct arena *arena, unsigned doubts, caution_list *caut
         {DOUBT_COUNTS, "in some regions the direct counts do not fit the curves"},
         {DOUBT_ISLANDS, "the search for small closed curves could not be made fine enough"},
         {DOUBT_SPECIAL, "a point where two curves meet could not be located"},
+        {DOUBT_SEARCH, "there may be more equilibria than the search can find"},
     };
     const char *list = NULL;
     for (size_t k = 0; k < sizeof reasons / sizeof *reasons; k++)
@@ -32,9 +33,9 @@ static bool compute(struct arena *arena, struct chart_result *result) {
                          &result->outcome.failure);
 }
 
-bool driver_chart(const struct job *job, const struct parameter_range asked[2],
+bool driver_chart(const struct job *job, const struct parameter_range asked[2], bool all,
                   struct chart_result *result) {
-    *result = (struct chart_result){.request.progress = job->progress};
+    *result = (struct chart_result){.request = {.all = all, .progress = job->progress}};
     struct outcome *outcome = &result->outcome;
     const struct chart *chart = &result->chart;
     struct parameter_range ranges[2] = {asked[0], asked[1]};
@@ -54,6 +55,11 @@ bool driver_chart(const struct job *job, const struct parameter_range asked[2],
               compute(job->arena, result)))
             return false;
         add_caution(job->arena, chart->doubts, &outcome->cautions);
+        if (chart->undecided)
+            caution_add(job->arena, &outcome->cautions, CAUTION_UNDECIDED,
+                        "the linearisation does not decide whether %s attracts, so it is not "
+                        "counted as an attractor",
+                        model_state_text(job->arena, outcome->model, chart->undecided));
         /* The points along the curves depend on the steps taken, so they are not watched. */
         quadrature_watch_within(&series, chart->curves.count, 0);
         quadrature_watch(&series, chart->landmarks.count, chart->landmarks.items);

@@ -99,7 +99,8 @@ struct chart_result {
     struct chart chart;
 };
 
-bool driver_chart(const struct job *job, const struct parameter_range asked[2],
+/* `all` is that of the request. */
+bool driver_chart(const struct job *job, const struct parameter_range asked[2], bool all,
                   struct chart_result *result);
 
 #endif

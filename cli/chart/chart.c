@@ -4,8 +4,9 @@
 enum exit_status chart_present(const struct session *session,
                                const struct parameter_range ranges[2], struct result *result) {
     struct chart_result found;
+    const bool all = command_argument(session->command, "all");
     const enum exit_status status =
-        result_accept(result, driver_chart(&result->job, ranges, &found), &found.outcome);
+        result_accept(result, driver_chart(&result->job, ranges, all, &found), &found.outcome);
     if (status)
         return status;
     struct chart_view view = {session->arena, found.outcome.model, &found.request,

@@ -82,6 +82,10 @@ struct branch_analysis branch_analyse(struct arena *arena, const struct equilibr
                                       const struct analysis_request *request);
 /* The stability at a position, which for a bifurcation is that of the stretch after it. */
 const struct stretch *branch_stretch_at(const struct branch_analysis *analysis, double position);
+/* The states and the parameter a little way along the branch that crosses at a branch point, on one
+ * side (-1 or 1). NULL if none is found there. */
+double *branch_point_leave(struct arena *arena, const struct equilibrium_branch *branch,
+                           const struct bifurcation *point, int side);
 /* Whether a positive equilibrium stops being so, or becomes so, between a node and the next. */
 bool branch_changes_sign(const struct equilibrium_branch *branch, const struct branch_node *from,
                          struct curve_point *found);

@@ -3,7 +3,8 @@
  * (Kuznetsov, 2004, chapter 10). Beside the second, Newton's method may land on the other branch.
  * So the step across it is narrowed down, and within what is left the branch is interpolated. */
 #include "runtime/base/numbers.h"
-#include "runtime/bifurcation/equilibrium_branch.h"
+#include "runtime/bifurcation/bifurcation.h"
+#include "runtime/numerics/orthogonal.h"
 
 /* The cubic's error falls 16 times with each halving. */
 enum { HALVINGS = 7, FEWEST_HALVINGS = 4 };
@@ -13,6 +14,8 @@ static const double CUBIC_MISS = 0.004;
 static const double STILL = 1e-9;
 /* How much further than over the whole step its tangent may turn, as a cosine. */
 static const double TURN_MISS = 1e-3;
+/* A length: how far from a branch point the other branch is started. */
+static const double OFF_BRANCH = 3e-3;
 
 static bool finds_between(struct tracer *tracer, const struct curve_point *const ends[2],
                           double fraction, struct curve_point *found) {
@@ -86,4 +89,26 @@ void equilibrium_branch_detect(const struct equilibrium_branch *branch,
     if (ends[1] != step[1])
         branch_add(driver, ends[1], NODE_REGULAR);
     add_turn(driver, ends[1], step[1], NODE_FOLD);
+}
+
+double *branch_point_leave(struct arena *arena, const struct equilibrium_branch *branch,
+                           const struct bifurcation *point, int side) {
+    struct tracer *tracer = branch->tracer;
+    const int size = tracer->system->size;
+    const struct branch_node *from = equilibrium_branch_segment(branch, point->position);
+    const struct curve_point at = curve_point_create(arena, size);
+    vector_copy(size - 1, at.x, point->state);
+    at.x[size - 1] = point->value;
+    vector_copy(size, at.tangent, from[1].point.x);
+    vector_add(size, at.tangent, -1, from->point.x);
+    equilibrium_branch_weigh(branch, at.x);
+    system_normalise(tracer->system, at.tangent);
+    double *direction = ARENA_NEW(arena, double, size);
+    if (branch->is_still ||
+        !system_other_branch(arena, tracer->system, at.x, at.tangent, direction))
+        return NULL;
+    vector_add(size, at.x, side * OFF_BRANCH, direction);
+    return tracer_start(tracer, at.x, direction)
+               ? ARENA_COPY(arena, double, tracer->current.x, size)
+               : NULL;
 }

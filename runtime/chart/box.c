@@ -1,5 +1,6 @@
 #include "runtime/chart/box.h"
 
+#include "runtime/equilibria/equilibria.h"
 #include "runtime/spectrum/bounds.h"
 
 enum { MOST_TURNS_COUNTED = 2000 };
@@ -10,6 +11,35 @@ static const double SPLIT = 1e-7;
 /* All of a scalar equation's rates may vanish where its root does. This share of the fastest rate
  * at the start is then used. */
 static const double LEAST_RATE = 1e-3;
+
+/* What holds near all four corners, for solutions that start at the equilibrium or at the user's
+ * values. At the origin there is no telling which side is meant. */
+static void find_structure(struct parameter_box *box) {
+    const struct model *model = box->steady->model;
+    const double *state = box->request->state;
+    double *constants = model_copy_constants(box->arena, model, box->steady->constants);
+    double *given = ARENA_NEW(box->arena, double, box->size);
+    enum state_sign *signs = ARENA_NEW(box->arena, enum state_sign, box->size);
+    equilibria_reference(box->steady, given);
+    bool has_side = false;
+    for (int i = 0; i < box->size; i++)
+        has_side |= state[i] != 0 || given[i] > 0;
+    for (int i = 0; i < box->size && has_side; i++)
+        signs[i] = state[i] > 0 || (state[i] == 0 && !(given[i] < 0)) ? SIGN_KEPT : SIGN_FREE;
+    box->signs = signs;
+    box->periods = box->moving ? model_structure(box->arena, model, constants)->periods : NULL;
+    for (int corner = 0; corner < 4; corner++) {
+        double at[2];
+        box_values(box, (struct xy){corner % 2 ? 0.98 : 0.02, corner > 1 ? 0.97 : 0.03}, at);
+        for (int axis = 0; axis < 2; axis++)
+            model_set_parameter(model, constants, box->request->parameters[axis], at[axis]);
+        model_weaken_signs(box->arena, model, constants, signs);
+        const double *periods =
+            box->periods ? model_structure(box->arena, model, constants)->periods : NULL;
+        if (!periods || !states_agree(box->size, periods, box->periods, ROUNDING))
+            box->periods = NULL;
+    }
+}
 
 struct parameter_box *box_create(struct arena *arena, struct steady *steady,
                                  const struct chart_request *request) {
@@ -27,7 +57,7 @@ struct parameter_box *box_create(struct arena *arena, struct steady *steady,
     box->fine_scales = ARENA_NEW(arena, double, size);
     for (int i = 0; i < size; i++)
         box->fine_scales[i] = request->scales[i] / 16;
-    box->moving = equilibrium_is_still(steady->model, request->parameters[0]) &&
+    box->moving = !request->all && equilibrium_is_still(steady->model, request->parameters[0]) &&
                           equilibrium_is_still(steady->model, request->parameters[1])
                       ? 0
                       : size;
@@ -37,7 +67,9 @@ struct parameter_box *box_create(struct arena *arena, struct steady *steady,
         box->tolerance =
             larger(box->tolerance, ROUNDING * fabs(box->lower[axis]) / box->width[axis]);
     }
-
+    if (box->moving)
+        box->solver = equilibrium_solver_create(arena, steady, request->scales);
+    find_structure(box);
     box->least_rate = LEAST_RATE * box_rate(box);
     return box;
 }
@@ -80,8 +112,27 @@ double box_scale(const struct parameter_box *box, const double *state, int index
 double box_state_distance(const struct parameter_box *box, const double *a, const double *b) {
     double distance = 0;
     for (int i = 0; i < box->moving; i++)
-        distance = larger(distance, fabs(a[i] - b[i]) / box_scale(box, a, i));
+        distance = larger(distance, fabs(angles_difference(box->periods, i, a[i], b[i])) /
+                                        box_scale(box, a, i));
     return distance;
+}
+
+bool box_is_negative(const struct parameter_box *box, const double *state) {
+    for (int i = 0; i < box->steady->model->visible_count; i++)
+        if (sign_is_population(box->signs[i]) && state[i] < -TOLERANCE * box->request->scales[i])
+            return true;
+    return false;
+}
+
+bool box_matters(struct parameter_box *box, const double *place) {
+    if (box_is_negative(box, box_state(box, place)))
+        return false;
+    if (!box->request->all || !box_move(box, place))
+        return true;
+    struct stability stability;
+    box->steady->linear.noise = TOLERANCE * box_rate(box);
+    const bool is_unstable = box_count(box, &stability) && stability.unstable;
+    return !is_unstable;
 }
 
 double box_rate(const struct parameter_box *box) {

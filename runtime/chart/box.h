@@ -1,11 +1,12 @@
 /* The model over the box of two parameters. A "place" is an array of the states that move with
- * the parameters (all, or none if both are pure delays), then the two parameters. */
+ * the parameters (all, or none for one equilibrium in two pure delays), then the two parameters. */
 #ifndef DDEC_CHART_BOX_H
 #define DDEC_CHART_BOX_H
 
 #include "runtime/chart/chart.h"
 #include "runtime/chart/geometry.h"
 #include "runtime/spectrum/refine.h"
+#include "runtime/structure.h"
 
 struct parameter_box {
     struct arena *arena;
@@ -18,7 +19,10 @@ struct parameter_box {
     /* For following equilibria. Branches mostly cross where a state is zero, and measured finely
      * there they cross at a wide angle, so that no step slips from one to the other. */
     double *fine_scales;
+    const enum state_sign *signs; /* all over the box */
+    const double *periods;        /* likewise; see struct structure */
     struct characteristic *delta;
+    struct equilibrium_solver *solver; /* NULL if no state moves */
     struct refiner refiner;
     struct linearisation_slope slope;
     double complex *work;
@@ -51,6 +55,11 @@ static inline void box_set(const struct parameter_box *box, int axis, double val
 double box_scale(const struct parameter_box *box, const double *state, int index);
 /* The largest difference between two states, relative to that. */
 double box_state_distance(const struct parameter_box *box, const double *a, const double *b);
+/* Whether a population is below zero by more than the error of Newton's method. */
+bool box_is_negative(const struct parameter_box *box, const double *state);
+/* Whether a bifurcation at this place bears on the chart's answer: no population is negative and,
+ * on a chart of all equilibria, no other root is unstable. */
+bool box_matters(struct parameter_box *box, const double *place);
 /* The fastest rate in the steady's linearisation; always positive. */
 double box_rate(const struct parameter_box *box);
 /* Factors Delta just to the right of lambda, where it may be exactly singular. Returns how far to

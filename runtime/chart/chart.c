@@ -1,7 +1,6 @@
 #include "runtime/chart/chart.h"
 
-#include "runtime/chart/lines.h"
-#include "runtime/structure.h"
+#include "runtime/chart/regions.h"
 
 enum { REPAIRS = 3, CROSSES_PER_REPAIR = 6 };
 
@@ -20,7 +19,8 @@ static struct chart_curve curve_of(const struct parameter_box *box,
                                        is_hopf ? rest[2] : NAN,
                                        is_hopf ? node->l1 : NAN,
                                        is_hopf ? node->criticality : CRITICALITY_UNDEFINED,
-                                       .sag = node->sag});
+                                       box_is_negative(box, box_state(box, node->point.x)),
+                                       node->sag});
     }
     return curve;
 }
@@ -62,7 +62,8 @@ static void insert_special(const struct parameter_box *box, struct chart_curve *
                                 special->state,
                                 NAN,
                                 NAN,
-                                .criticality = CRITICALITY_UNDEFINED};
+                                CRITICALITY_UNDEFINED,
+                                .negative = box_is_negative(box, special->state)};
     if (curve->kind == CURVE_HOPF)
         point.omega = special->kind == CODIM2_BOGDANOV_TAKENS ? 0 : special->omega[0];
     if (special->kind == CODIM2_GENERALIZED_HOPF) {
@@ -88,16 +89,16 @@ static bool is_near_limit(const struct parameter_box *box, const struct chart *c
     return false;
 }
 
-static bool has_loose_end(const struct curve_set *curves, const struct chart *chart) {
-    for (int k = 0; k < curves->list.count; k++) {
-        const struct traced_curve *traced = curves->list.items[k];
-        for (int end = 0; end < 2; end++)
-            if (traced->ends[end] == END_STALLED &&
-                !is_near_limit(curves->box, chart,
-                               traced->nodes.items[end ? traced->nodes.count - 1 : 0].spot))
-                return true;
+/* The ends at which a curve stalled, with no limit curve to explain that. */
+static state_list loose_ends(const struct curve_set *curves, const struct chart *chart) {
+    state_list places = {0};
+    for (int k = 0; k < 2 * curves->list.count; k++) {
+        const struct traced_curve *traced = curves->list.items[k / 2];
+        const struct curve_node *end = curve_end(traced, k % 2);
+        if (traced->ends[k % 2] == END_STALLED && !is_near_limit(curves->box, chart, end->spot))
+            LIST_PUSH(curves->box->arena, places, end->point.x);
     }
-    return false;
+    return places;
 }
 
 /* The chart of the curves known so far. */
@@ -115,58 +116,12 @@ static spot_list assemble(struct chart_lines *lines, struct chart *chart) {
         if (special->kind != CODIM2_DOUBLE_HOPF && special->curves[k % 2] >= 0)
             insert_special(box, &chart->curves.items[special->curves[k % 2]], special);
     }
-    if (lines->has_limits || (box->moving && has_loose_end(curves, chart)))
+    if (lines->has_limits || (box->moving && loose_ends(curves, chart).count))
         limits_add_curves(lines, chart);
+    const state_list ends = loose_ends(curves, chart);
+    for (int k = 0; k < ends.count; k++)
+        chart->doubts |= box_matters(lines->box, ends.items[k]) ? DOUBT_CURVE : 0;
     return regions_label(lines, chart);
-}
-
-/* For solutions that start at the equilibrium, near the corners of the box. At the origin there is
- * no telling which side is meant. */
-static const enum state_sign *find_signs(const struct parameter_box *box) {
-    const struct model *model = box->steady->model;
-    double *constants = model_copy_constants(box->arena, model, box->steady->constants);
-    enum state_sign *signs = ARENA_NEW(box->arena, enum state_sign, model->state_count);
-    const double *state = box->request->state;
-    for (int i = 0; i < model->state_count && vector_dot(model->state_count, state, state) > 0; i++)
-        signs[i] = state[i] >= 0 ? SIGN_KEPT : SIGN_FREE;
-    for (int corner = 0; corner < 4; corner++) {
-        double at[2];
-        box_values(box, (struct xy){corner % 2 ? 0.98 : 0.02, corner > 1 ? 0.97 : 0.03}, at);
-        for (int axis = 0; axis < 2; axis++)
-            model_set_parameter(model, constants, box->request->parameters[axis], at[axis]);
-        model_weaken_signs(box->arena, model, constants, signs);
-    }
-    return signs;
-}
-
-static void put_negative_last(struct chart_region *region) {
-    struct region_equilibrium *items = region->equilibria.items;
-    for (int k = 1; k < region->equilibria.count; k++)
-        for (int i = k; i > 0 && items[i - 1].negative && !items[i].negative; i--) {
-            const struct region_equilibrium swapped = items[i];
-            items[i] = items[i - 1];
-            items[i - 1] = swapped;
-        }
-}
-
-static void mark_negative(const struct parameter_box *box, struct chart *chart) {
-    const enum state_sign *signs = find_signs(box);
-    for (int i = 0; i < box->steady->model->visible_count; i++) {
-        if (!sign_is_population(signs[i]))
-            continue;
-        for (int k = 0; k < chart->regions.count; k++) {
-            struct chart_region *region = &chart->regions.items[k];
-            for (int j = 0; j < region->equilibria.count; j++)
-                region->equilibria.items[j].negative |= region->equilibria.items[j].state[i] < 0;
-            put_negative_last(region);
-        }
-        for (int k = 0; k < chart->curves.count; k++)
-            for (int j = 0; j < chart->curves.items[k].points.count; j++) {
-                struct chart_point *point = &chart->curves.items[k].points.items[j];
-                point->negative |= point->state && chart->curves.items[k].kind == CURVE_HOPF &&
-                                   point->state[i] < 0;
-            }
-    }
 }
 
 /* Delays are affine in a pure delay, so the corners tell whether one is negative anywhere. */
@@ -196,8 +151,8 @@ bool chart_compute(struct arena *arena, struct steady *steady, const struct char
     struct parameter_box *box = box_create(arena, steady, request);
     if (box->moving > CHART_MAX_MOVING_STATES)
         return failure_set(failure, FAILURE_LIMIT,
-                           "the model has %d states, and a chart takes at most %d unless both "
-                           "parameters are delays",
+                           "the model has %d states, and a chart takes at most %d unless it is of "
+                           "one equilibrium in two delays",
                            box->size, CHART_MAX_MOVING_STATES);
     if (!check_delays(box, failure))
         return false;
@@ -222,10 +177,8 @@ bool chart_compute(struct arena *arena, struct steady *steady, const struct char
     if (!chart->regions.count)
         return failure_set(failure, FAILURE_NOT_CONVERGED,
                            "the characteristic roots could not be counted anywhere in the box");
-    mark_negative(box, chart);
     chart->landmarks.items = lines->landmarks.items;
     chart->landmarks.count = chart->landmarks.capacity = landmark_count;
-    chart->doubts = box->doubts | (suspects.count ? DOUBT_COUNTS : 0) |
-                    (has_loose_end(curves, chart) ? DOUBT_CURVE : 0);
+    chart->doubts |= box->doubts;
     return true;
 }

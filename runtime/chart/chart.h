@@ -1,5 +1,5 @@
-/* The stability chart of an equilibrium in two parameters. It covers the given equilibrium and
- * those that it turns into at folds inside the box. */
+/* The stability chart in two parameters: of the given equilibrium and those that it turns into at
+ * folds inside the box, or of all that are feasible, which means that no population is negative. */
 #ifndef DDEC_CHART_H
 #define DDEC_CHART_H
 
@@ -60,7 +60,9 @@ struct chart_region {
     double area;  /* as a fraction of the box */
     LIST(struct region_equilibrium) equilibria; /* at that point; stable first, negative last */
     int checks;                                 /* points at which the roots were counted */
-    bool confirmed; /* those counts agree, and differ from the neighbours' as the curves demand */
+    /* For feasible equilibria those counts agree, and differ from the neighbours' as the curves
+     * demand. On a chart of all equilibria, they agree on the attractors. */
+    bool confirmed;
     /* Pairs of coordinates: the outer ring, then any holes. A pair of NaNs ends each. */
     LIST(double) outline;
 };
@@ -73,6 +75,7 @@ enum chart_doubt {
     DOUBT_ISLANDS = 8,   /* the search for islands was coarser than the delays call for */
     DOUBT_TOO_MANY = 16, /* there are more than CHART_MAX_CURVES */
     DOUBT_SPECIAL = 32,  /* a special point could not be located */
+    DOUBT_SEARCH = 64,   /* the search for all equilibria cannot have been exhaustive */
 };
 
 struct chart_request {
@@ -80,6 +83,9 @@ struct chart_request {
     struct interval ranges[2];
     const double *state; /* an equilibrium at the steady's parameter values */
     const double *scales;
+    /* Each region then lists every feasible equilibrium, with exact zeros. Neighbours differ in
+     * their attractors, the stable ones, and the curves are only the borders between them. */
+    bool all;
     struct progress *progress;
 };
 
@@ -90,6 +96,9 @@ struct chart {
     /* The value and frequency of each crossing on the first lines through the box: unlike the
      * points of a curve, these do not depend on the steps taken. */
     LIST(double) landmarks;
+    /* On a chart of all equilibria: one that may attract though it is not linearly stable, since it
+     * is marginal or the rates are 0/0 there. NULL if there is none. */
+    const double *undecided;
     unsigned doubts;
     bool out_of_reach; /* it failed because the equilibrium cannot be followed into the box */
 };

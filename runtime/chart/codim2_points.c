@@ -127,13 +127,9 @@ static void search_zero_root_curves(struct codim2_search *search) {
             search_zero_root_curve(search, curve);
 }
 
-static const struct curve_node *end_node(const struct traced_curve *traced, int end) {
-    return &traced->nodes.items[end ? traced->nodes.count - 1 : 0];
-}
-
 static bool ends_at(const struct curve_set *curves, const struct traced_curve *traced, int end,
                     const struct codim2_point *point) {
-    const struct curve_node *node = end_node(traced, end);
+    const struct curve_node *node = curve_end(traced, end);
     return traced->ends[end] == END_INFINITE_PERIOD && point->kind == CODIM2_BOGDANOV_TAKENS &&
            xy_distance(node->spot, box_spot(curves->box, point->at)) < XY_NEAR / 10 &&
            box_state_distance(curves->box, node->point.x, point->state) < 0.02;
@@ -178,7 +174,7 @@ void codim2_follow_connections(struct curve_set *curves) {
             const struct traced_curve *traced = curves->list.items[k / 2];
             if (has_known_end(curves, &points, traced, k % 2))
                 continue;
-            const struct curve_point *end = &end_node(traced, k % 2)->point;
+            const struct curve_point *end = &curve_end(traced, k % 2)->point;
             curves_add_zero_root(curves, end->x, box_way(curves->box, end->tangent));
         }
         for (int k = 0; k < points.special.count; k++)

@@ -19,7 +19,8 @@ struct curve_set *curves_create(struct parameter_box *box) {
     struct curve_set *curves = ARENA_NEW(box->arena, struct curve_set, 1);
     *curves = (struct curve_set){.box = box,
                                  .system = curve_system_create(box),
-                                 .found = curve_point_create(box->arena, box->moving + 3)};
+                                 .found = curve_point_create(box->arena, box->moving + 3),
+                                 .turned = ARENA_NEW(box->arena, double, box->moving + 3)};
     return curves;
 }
 
@@ -60,15 +61,19 @@ bool curves_focus(struct curve_set *curves, const struct traced_curve *traced, i
                               point->tangent);
 }
 
-static bool lies_on(struct curve_set *curves, const struct traced_curve *traced, const double *x) {
-    const struct xy spot = spot_of(curves->box, x);
+static bool lies_on(struct curve_set *curves, const struct traced_curve *traced,
+                    const double *point) {
+    const struct xy spot = spot_of(curves->box, point);
     const int last = curves->box->moving + 2;
+    double *x = curves->turned;
+    vector_copy(last + 1, x, point);
     for (int k = 0; (k = curve_next_near(traced, k, spot, 0)) + 1 < traced->nodes.count; k++) {
         const struct curve_node *node = &traced->nodes.items[k];
         const struct chord chord = curve_chord(traced, k);
         if (chord_distance(&chord, spot) > 2 * chord.sag + XY_SAME ||
             (traced->kind == CURVE_HOPF && fabs(node->point.x[last] / x[last] - 1) > 2))
             continue;
+        angles_wrap(curves->box->moving, curves->box->periods, node->point.x, x);
         if (curves_focus(curves, traced, k) &&
             tracer_passes(curves->system->tracer, &node->point, &node[1].point, x,
                           20 * curves->box->tolerance))
@@ -150,14 +155,35 @@ static bool accept(struct branch_driver *self) {
                               tracer->previous.reversed == tracer->current.reversed);
 }
 
+static bool is_first(struct branch_driver *self, const struct curve_point *point) {
+    const struct curve_continuation *run = (struct curve_continuation *)self;
+    const struct parameter_box *box = run->curves->box;
+    const double *first = run->traced->nodes.items[run->first].point.x;
+    double *x = run->curves->turned;
+    vector_copy(box->moving + 3, x, point->x);
+    angles_wrap(box->moving, box->periods, first, x);
+    return system_distance(self->tracer->system, x, first) < XY_SAME;
+}
+
+static bool is_left_out(const struct parameter_box *box, const double *x) {
+    return box->request->all && box_is_negative(box, x);
+}
+
 static bool record(struct branch_driver *self, const struct branch_event *event) {
     struct curve_continuation *run = (struct curve_continuation *)self;
     struct traced_curve *traced = run->traced;
     struct curve_set *curves = run->curves;
     const struct curve_point start = traced->nodes.items[run->first].point;
-    append(curves, traced, event->kind == BRANCH_CLOSURE ? &start : &event->point);
+    append(curves, traced, &event->point);
+    if (event->kind == BRANCH_CLOSURE) {
+        struct curve_node *last = &traced->nodes.items[traced->nodes.count - 1];
+        vector_copy(2, last->point.x + curves->box->moving, start.x + curves->box->moving);
+        last->spot = spot_of(curves->box, start.x);
+    }
     if (event->kind != BRANCH_STEP)
         return true;
+    if (is_left_out(curves->box, event->point.x))
+        return branch_stop(self, END_EXTINCTION);
     run->fastest = larger(run->fastest, event->point.x[curves->box->moving + 2]);
     if (traced->kind == CURVE_HOPF && frequency_vanishes(curves, run->fastest))
         return branch_stop(self, END_INFINITE_PERIOD);
@@ -173,7 +199,7 @@ static bool record(struct branch_driver *self, const struct branch_event *event)
 /* Goes on from the last node. */
 static enum branch_end extend(struct curve_set *curves, struct traced_curve *traced) {
     static const struct branch_method method = {
-        .prepare = prepare, .accept = accept, .record = record};
+        .prepare = prepare, .accept = accept, .is_first = is_first, .record = record};
     const struct parameter_box *box = curves->box;
     struct tracer *tracer = curves->system->tracer;
     const int first = traced->nodes.count - 1;
@@ -225,7 +251,8 @@ static bool trace(struct curve_set *curves, enum curve_kind kind) {
     const struct curve_point *start = &system->tracer->current;
     struct traced_curve fresh = {.kind = kind, .multiplicity = system->multiplicity};
     /* An edge on which a rate vanishes has a zero root all along it, but parts nothing. */
-    if (xy_depth(spot_of(box, start->x)) <= ON_EDGE || is_known(curves, fresh.kind, start->x))
+    if (xy_depth(spot_of(box, start->x)) <= ON_EDGE || is_left_out(box, start->x) ||
+        is_known(curves, fresh.kind, start->x))
         return true;
     if (curves->list.count == CHART_MAX_CURVES) {
         box->doubts |= DOUBT_TOO_MANY;
@@ -265,6 +292,17 @@ static bool start_at(struct curve_set *curves, enum curve_kind kind, int multipl
     way[m + 2] = xy_length(direction) > 0 ? 0 : omega;
     return curve_system_focus(curves->system, kind, multiplicity, x, way) &&
            tracer_start(curves->system->tracer, x, way);
+}
+
+bool curves_project(struct curve_set *curves, const struct chart_curve *curve, double *x,
+                    struct xy direction) {
+    const struct parameter_box *box = curves->box;
+    const struct tracer *tracer = curves->system->tracer;
+    if (!start_at(curves, curve->kind, curve->multiplicity, x, x[box->moving + 2], direction) ||
+        xy_distance(spot_of(box, x), spot_of(box, tracer->current.x)) > XY_NEAR)
+        return false;
+    vector_copy(box->moving + 3, x, tracer->current.x);
+    return true;
 }
 
 bool curves_add_hopf(struct curve_set *curves, const double *place, double omega,

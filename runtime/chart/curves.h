@@ -19,7 +19,9 @@ struct traced_curve {
     enum curve_kind kind;
     int multiplicity;
     LIST(struct curve_node) nodes;
-    enum branch_end ends[2]; /* END_INFINITE_PERIOD where the frequency falls to zero */
+    /* END_INFINITE_PERIOD where the frequency falls to zero, and END_EXTINCTION where it was left
+     * with a negative population. */
+    enum branch_end ends[2];
     struct interval frequencies;
     double longest; /* of its chords */
 };
@@ -29,6 +31,7 @@ struct curve_set {
     struct curve_system *system;
     LIST(struct traced_curve *) list;
     struct curve_point found; /* room for a point between two nodes */
+    double *turned;           /* and for one with its angles moved by whole turns */
 };
 
 struct curve_set *curves_create(struct parameter_box *box);
@@ -39,6 +42,10 @@ struct curve_set *curves_create(struct parameter_box *box);
 bool curves_add_hopf(struct curve_set *curves, const double *place, double omega,
                      struct xy direction);
 bool curves_add_zero_root(struct curve_set *curves, const double *place, struct xy direction);
+
+/* Moves x, a place and a frequency close to such a curve, onto it. False leaves x as it was. */
+bool curves_project(struct curve_set *curves, const struct chart_curve *curve, double *x,
+                    struct xy direction);
 
 /* Readies the system for the piece of a curve that starts at this node. */
 bool curves_focus(struct curve_set *curves, const struct traced_curve *traced, int index);
@@ -63,6 +70,10 @@ static inline int curve_next_near(const struct traced_curve *traced, int index, 
         index += (int)smaller(traced->nodes.count, spare / traced->longest);
     }
     return index;
+}
+
+static inline const struct curve_node *curve_end(const struct traced_curve *traced, int end) {
+    return &traced->nodes.items[end ? traced->nodes.count - 1 : 0];
 }
 
 static inline struct chord curve_chord(const struct traced_curve *traced, int index) {

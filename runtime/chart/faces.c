@@ -12,9 +12,13 @@ static const double SHIFT = 1e-9, FRAME_INSET = 5e-8, LEAST_DEPTH = 1e-6;
 /* A ring that encloses less is a hole, or rounding. */
 static const double LEAST_AREA = 1e-15;
 
+enum { FRAME_SIDES = 4 }; /* the first chords of a graph */
+
 /* Half-edges 2k and 2k + 1 run along the same edge in opposite directions. */
 struct half_edge {
     int origin, chord, ring;
+    double fraction; /* of the chord, at the origin */
+    bool is_removed;
 };
 
 struct vertex {
@@ -76,10 +80,10 @@ static void add_curve(struct planar_graph *graph, const struct chord *chords, in
 static void add_curves(struct planar_graph *graph, chord_list chords) {
     const double low = FRAME_INSET, high = 1 - FRAME_INSET;
     const struct xy corners[] = {{low, low}, {high, low}, {high, high}, {low, high}};
-    struct chord frame[4];
-    for (int k = 0; k < 4; k++)
-        frame[k] = (struct chord){corners[k], corners[(k + 1) % 4], 0, FRAME, k};
-    add_curve(graph, frame, 4);
+    struct chord frame[FRAME_SIDES];
+    for (int k = 0; k < FRAME_SIDES; k++)
+        frame[k] = (struct chord){corners[k], corners[(k + 1) % FRAME_SIDES], 0, FRAME, k};
+    add_curve(graph, frame, FRAME_SIDES);
     for (int first = 0, end = 0; first < chords.count; first = end) {
         while (end < chords.count && chords.items[end].curve == chords.items[first].curve)
             end++;
@@ -112,16 +116,23 @@ static int along_chords(const void *first, const void *second) {
 }
 
 static int part_of(const struct planar_graph *graph, int vertex) {
-    while (graph->parts[vertex] != vertex)
-        vertex = graph->parts[vertex] = graph->parts[graph->parts[vertex]];
-    return vertex;
+    return set_leader(graph->parts, vertex);
+}
+
+static void find_parts(struct planar_graph *graph) {
+    graph->parts = ARENA_NEW(graph->arena, int, graph->vertices.count);
+    for (int k = 0; k < graph->vertices.count; k++)
+        graph->parts[k] = k;
+    for (int k = 0; k < graph->halves.count; k += 2) {
+        const struct half_edge *pair = &graph->halves.items[k];
+        const int part = part_of(graph, pair[0].origin);
+        if (!pair->is_removed)
+            graph->parts[part_of(graph, pair[1].origin)] = part;
+    }
 }
 
 static void add_edges(struct planar_graph *graph) {
     qsort(graph->cuts.items, (size_t)graph->cuts.count, sizeof *graph->cuts.items, along_chords);
-    graph->parts = ARENA_NEW(graph->arena, int, graph->vertices.count);
-    for (int k = 0; k < graph->vertices.count; k++)
-        graph->parts[k] = k;
     for (int k = 0; k + 1 < graph->cuts.count; k++) {
         const struct chord_cut *from = &graph->cuts.items[k], *to = from + 1;
         if (from->chord != to->chord)
@@ -129,10 +140,9 @@ static void add_edges(struct planar_graph *graph) {
         struct vertex *end = &graph->vertices.items[to->vertex];
         graph->vertices.items[from->vertex].leaving[from->slot] = graph->halves.count;
         end->leaving[(to->slot + end->count / 2) % end->count] = graph->halves.count + 1;
-        LIST_PUSH(graph->arena, graph->halves, (struct half_edge){from->vertex, from->chord, -1});
-        LIST_PUSH(graph->arena, graph->halves, (struct half_edge){to->vertex, from->chord, -1});
-        const int part = part_of(graph, from->vertex);
-        graph->parts[part_of(graph, to->vertex)] = part;
+        for (const struct chord_cut *cut = from; cut <= to; cut++)
+            LIST_PUSH(graph->arena, graph->halves,
+                      {cut->vertex, cut->chord, .fraction = smaller(1, larger(0, cut->fraction))});
     }
 }
 
@@ -142,7 +152,10 @@ static int next_half(const struct planar_graph *graph, int half) {
     int slot = 0;
     while (end->leaving[slot] != (half ^ 1))
         slot++;
-    return end->leaving[(slot + end->count - 1) % end->count];
+    do
+        slot = (slot + end->count - 1) % end->count;
+    while (graph->halves.items[end->leaving[slot]].is_removed);
+    return end->leaving[slot];
 }
 
 static struct chord edge_of(const struct planar_graph *graph, int half) {
@@ -153,8 +166,11 @@ static struct chord edge_of(const struct planar_graph *graph, int half) {
 }
 
 static void add_rings(struct planar_graph *graph) {
+    graph->rings.count = 0;
+    for (int half = 0; half < graph->halves.count; half++)
+        graph->halves.items[half].ring = -1;
     for (int first = 0; first < graph->halves.count; first++) {
-        if (graph->halves.items[first].ring >= 0)
+        if (graph->halves.items[first].ring >= 0 || graph->halves.items[first].is_removed)
             continue;
         struct face_ring ring = {first, -1, 0};
         const struct xy origin = edge_of(graph, first).from;
@@ -215,20 +231,12 @@ static void attach_hole(struct planar_graph *graph, struct face_ring *hole, face
         attach_ring(graph, hole, faces, host->face);
 }
 
-static void add_borders(const struct planar_graph *graph, face_list faces) {
-    for (int half = 0; half < graph->halves.count; half++) {
-        const int index = graph->rings.items[graph->halves.items[half].ring].face;
-        const struct face_border border = {
-            edge_of(graph, half).curve,
-            graph->rings.items[graph->halves.items[half ^ 1].ring].face};
-        if (index < 0 || index >= faces.count || border.curve < 0)
-            continue;
-        struct face *face = &faces.items[index];
-        const struct face_border *last =
-            face->borders.count ? &face->borders.items[face->borders.count - 1] : NULL;
-        if (!last || last->curve != border.curve || last->beyond != border.beyond)
-            LIST_PUSH(graph->arena, face->borders, border);
-    }
+double face_depth(const struct face *face, struct xy at) {
+    double depth = xy_depth(at);
+    for (int k = 0; k < face->edges.count && depth > LEAST_DEPTH; k++)
+        depth = smaller(depth,
+                        chord_distance(&face->edges.items[k], at) - 1.2 * face->edges.items[k].sag);
+    return depth;
 }
 
 struct inner_point {
@@ -249,10 +257,7 @@ static void add_candidates(struct arena *arena, const struct face *face, int axi
     for (int i = 0; i + 1 < count; i += 2) {
         const double middle = (meetings[i] + meetings[i + 1]) / 2;
         const struct xy at = axis ? (struct xy){middle, level} : (struct xy){level, middle};
-        double depth = xy_depth(at);
-        for (int k = 0; k < face->edges.count && depth > LEAST_DEPTH; k++)
-            depth = smaller(depth, chord_distance(&face->edges.items[k], at) -
-                                       1.2 * face->edges.items[k].sag);
+        const double depth = face_depth(face, at);
         if (depth > LEAST_DEPTH)
             LIST_PUSH(arena, *candidates, (struct inner_point){at, depth});
     }
@@ -298,23 +303,59 @@ static void find_samples(struct arena *arena, struct face *face) {
     pick_samples(face, candidates);
 }
 
-face_list faces_find(struct arena *arena, chord_list chords) {
-    struct planar_graph graph = {.arena = arena, .random = {GENERIC_SEED}};
-    add_curves(&graph, chords);
-    add_crossings(&graph);
-    add_edges(&graph);
-    add_rings(&graph);
+/* Holes that are smaller than `least_hole` are left out. */
+static face_list walk_faces(struct planar_graph *graph, double least_hole) {
+    find_parts(graph);
+    add_rings(graph);
     face_list faces = {0};
-    for (int k = 0; k < graph.rings.count; k++)
-        if (graph.rings.items[k].area > LEAST_AREA) {
-            LIST_PUSH(arena, faces, (struct face){0});
-            attach_ring(&graph, &graph.rings.items[k], faces, faces.count - 1);
+    for (int k = 0; k < graph->rings.count; k++)
+        if (graph->rings.items[k].area > LEAST_AREA) {
+            LIST_PUSH(graph->arena, faces, (struct face){0});
+            attach_ring(graph, &graph->rings.items[k], faces, faces.count - 1);
         }
-    for (int k = 0; k < graph.rings.count; k++)
-        if (graph.rings.items[k].face < 0)
-            attach_hole(&graph, &graph.rings.items[k], faces);
-    add_borders(&graph, faces);
-    for (int k = 0; k < faces.count; k++)
-        find_samples(arena, &faces.items[k]);
+    for (int k = 0; k < graph->rings.count; k++)
+        if (graph->rings.items[k].face < 0 && fabs(graph->rings.items[k].area) >= least_hole)
+            attach_hole(graph, &graph->rings.items[k], faces);
+    return faces;
+}
+
+static int face_beside(const struct planar_graph *graph, int half) {
+    return graph->rings.items[graph->halves.items[half].ring].face;
+}
+
+struct subdivision faces_find(struct arena *arena, chord_list chords) {
+    struct planar_graph *graph = ARENA_NEW(arena, struct planar_graph, 1);
+    *graph = (struct planar_graph){.arena = arena, .random = {GENERIC_SEED}};
+    add_curves(graph, chords);
+    add_crossings(graph);
+    add_edges(graph);
+    struct subdivision parts = {walk_faces(graph, 0), .graph = graph};
+    for (int k = 0; k < graph->halves.count; k += 2) {
+        const struct half_edge *pair = &graph->halves.items[k];
+        if (pair->chord >= FRAME_SIDES)
+            LIST_PUSH(arena, parts.borders,
+                      {&chords.items[pair->chord - FRAME_SIDES],
+                       pair[0].fraction,
+                       pair[1].fraction,
+                       {face_beside(graph, k), face_beside(graph, k + 1)}});
+    }
+    for (int k = 0; k < parts.faces.count; k++)
+        find_samples(arena, &parts.faces.items[k]);
+    return parts;
+}
+
+face_list faces_merge(const struct subdivision *parts, const int *groups) {
+    struct planar_graph *graph = parts->graph;
+    int *beside = ARENA_NEW(graph->arena, int, graph->halves.count);
+    for (int half = 0; half < graph->halves.count; half++)
+        beside[half] = face_beside(graph, half) < 0 ? -1 : groups[face_beside(graph, half)];
+    for (int half = 0; half < graph->halves.count; half++)
+        graph->halves.items[half].is_removed = beside[half] == beside[half ^ 1];
+    const face_list faces = walk_faces(graph, LEAST_AREA);
+    for (int k = 0; k < graph->rings.count; k++) {
+        const struct face_ring *ring = &graph->rings.items[k];
+        if (ring->area > LEAST_AREA)
+            faces.items[ring->face].group = beside[ring->first];
+    }
     return faces;
 }

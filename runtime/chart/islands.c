@@ -3,7 +3,6 @@
  * towards it. Each arrives at a known curve, at a new one, or at an extremum short of the axis. */
 #include "runtime/chart/lines.h"
 
-#include "runtime/equilibria/equilibria.h"
 #include "runtime/spectrum/bounds.h"
 
 enum { FEWEST_CELLS = 6, MOST_CELLS = 64, MOST_STEPS = 60, SWEEP_BUDGET = 200000 };
@@ -22,8 +21,6 @@ struct island_search {
     struct parameter_box *box;
     struct chart_lines *lines;
     struct curve_set *curves;
-    struct equilibrium_solver *solver;
-
     struct moving_root here, trial;
     double *rates;
     double cell[2];
@@ -78,7 +75,7 @@ static bool try_step(struct island_search *search, struct xy step) {
     const double complex change = root_change(here, step);
     trial->root = here->root + change;
     return box_move(box, trial->place) &&
-           (!box->moving || equilibrium_solve(search->solver, trial->place)) &&
+           (!box->moving || equilibrium_solve(box->solver, trial->place)) &&
            find_gradient(search, trial, 2 * (modulus(change) + fabs(creal(here->root))));
 }
 
@@ -119,15 +116,6 @@ static bool heads_for_known(const struct island_search *search, struct xy step) 
 /* The gradient of the root's distance from the axis. */
 static struct xy slope_of(const struct moving_root *moving, double side) {
     return (struct xy){side * creal(moving->gradient[0]), side * creal(moving->gradient[1])};
-}
-
-/* Near a branch point, Newton's method may have slipped onto the other equilibrium. */
-static bool is_on_chart(struct island_search *search) {
-    const state_list states = lines_states_at(search->lines, search->here.spot);
-    for (int k = 0; k < states.count; k++)
-        if (box_state_distance(search->box, states.items[k], search->here.place) < XY_SAME)
-            return true;
-    return false;
 }
 
 static void arrive(struct island_search *search) {
@@ -200,7 +188,9 @@ static void drive_to_axis(struct island_search *search) {
             (cells < 1.5 && heads_for_known(search, to_axis)))
             return;
         if (!checked && xy_length(to_axis) < XY_NEAR) {
-            if (!is_on_chart(search))
+            /* Near a branch point, Newton's method may have slipped onto the other equilibrium. */
+            if (!search->box->request->all &&
+                !states_hold(search->box, lines_states_at(search->lines, here->spot), here->place))
                 return;
             checked = true;
         }
@@ -315,19 +305,13 @@ static struct moving_root new_moving_root(const struct parameter_box *box) {
 
 void islands_search(struct chart_lines *lines) {
     struct parameter_box *box = lines->box;
-
-    struct island_search search = {
-        .box = box,
-        .lines = lines,
-        .curves = lines->curves,
-        .solver = box->moving
-                      ? equilibrium_solver_create(box->arena, box->steady, box->request->scales)
-                      : NULL,
-
-        .here = new_moving_root(box),
-        .trial = new_moving_root(box),
-        .rates = ARENA_NEW(box->arena, double, box->size),
-        .top = INFINITY};
+    struct island_search search = {.box = box,
+                                   .lines = lines,
+                                   .curves = lines->curves,
+                                   .here = new_moving_root(box),
+                                   .trial = new_moving_root(box),
+                                   .rates = ARENA_NEW(box->arena, double, box->size),
+                                   .top = INFINITY};
     int cells[2];
     plan_grid(&search, lines, cells);
     const int columns = cells[0], rows = cells[1];

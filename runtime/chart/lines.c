@@ -1,13 +1,13 @@
 #include "runtime/chart/lines.h"
 
-enum { MAX_BRANCHES = 40 };
+enum { MAX_BRANCHES = 64 };
 /* Relative to the states' scales. */
-static const double SAME_STATE = 1e-7;
+static const double SAME_STATE = 1e-7, BELOW_ZERO = 1e-6, UNBOUNDED = 1e7;
 /* In turns of exp(-i omega delay). Counts are dear where the roots are many, which is usually so
  * only beside a singular edge, with no end to the curves there. */
 static const double COUNT_ALLOWANCE = 30000;
 
-static bool holds(const struct parameter_box *box, state_list states, const double *state) {
+bool states_hold(const struct parameter_box *box, state_list states, const double *state) {
     for (int k = 0; k < states.count; k++)
         if (box_state_distance(box, states.items[k], state) < SAME_STATE)
             return true;
@@ -29,10 +29,39 @@ state_list lines_states_on(struct chart_lines *lines, const struct line *line, d
         for (int k = 0; k + 1 < branch->nodes.count; k++)
             if (equilibrium_branch_locate(branch, &branch->nodes.items[k], box->size, value,
                                           found) &&
-                !holds(box, states, found->x))
+                !(box->request->all && box_is_negative(box, found->x)) &&
+                !states_hold(box, states, found->x))
                 LIST_PUSH(box->arena, states, ARENA_COPY(box->arena, double, found->x, box->size));
     }
     return states;
+}
+
+/* An angle has come round after a turn, and a chart of all equilibria has no use for a population
+ * once it is below zero. NULL if neither applies. */
+static const struct interval *limits_from(const struct parameter_box *box, const double *state) {
+    if (!box->request->all && !box->periods)
+        return NULL;
+    struct interval *limits = ARENA_NEW(box->arena, struct interval, box->size);
+    for (int i = 0; i < box->size; i++) {
+        const double scale = box_scale(box, state, i);
+        limits[i] = (struct interval){-UNBOUNDED * scale, UNBOUNDED * scale};
+        if (box->periods && box->periods[i] > 0)
+            limits[i] = (struct interval){state[i] - box->periods[i], state[i] + box->periods[i]};
+        else if (box->request->all && sign_is_population(box->signs[i]))
+            limits[i].lower = -BELOW_ZERO * box->request->scales[i];
+    }
+    return limits;
+}
+
+/* Such an end is no place at which the equilibrium is lost. */
+static enum branch_end end_of(const struct parameter_box *box,
+                              const struct equilibrium_branch *branch, int side) {
+    const struct interval *limits = branch->request.limits;
+    const double *x = equilibrium_branch_end(branch, side)->point.x;
+    for (int i = 0; i < box->size && box->periods; i++)
+        if (box->periods[i] > 0 && (x[i] < limits[i].lower || x[i] > limits[i].upper))
+            return END_BRANCH_POINT;
+    return box->request->all && box_is_negative(box, x) ? END_BRANCH_POINT : branch->ends[side];
 }
 
 static struct equilibrium_branch follow(const struct parameter_box *box, int axis,
@@ -41,14 +70,17 @@ static struct equilibrium_branch follow(const struct parameter_box *box, int axi
     box_set(box, 0, at[0]);
     box_set(box, 1, at[1]);
     steady_set_state(box->steady, state);
-    const struct equilibrium_request request = {box->request->parameters[axis], range,
-                                                box->fine_scales, at_folds, NULL};
-    return equilibrium_branch_follow(box->arena, box->steady, state, &request);
+    const struct equilibrium_request request = {
+        box->request->parameters[axis], range, box->fine_scales, at_folds, limits_from(box, state)};
+    struct equilibrium_branch branch =
+        equilibrium_branch_follow(box->arena, box->steady, state, &request);
+    for (int side = 0; side < 2 && branch.nodes.count; side++)
+        if (equilibrium_branch_is_lost(&branch, side))
+            branch.ends[side] = end_of(box, &branch, side);
+    return branch;
 }
 
-/* Gives a line the branches through those of these equilibria that it lacks. */
-static bool adopt(struct chart_lines *lines, struct line *line, double position,
-                  state_list states) {
+bool lines_adopt(struct chart_lines *lines, struct line *line, double position, state_list states) {
     const struct parameter_box *box = lines->box;
     const int before = line->branches.count;
     double at[2];
@@ -56,7 +88,8 @@ static bool adopt(struct chart_lines *lines, struct line *line, double position,
     const struct interval range = {box_value(box, line->axis, line->inset),
                                    box_value(box, line->axis, 1 - line->inset)};
     for (int k = 0; k < states.count; k++) {
-        if (box->moving && holds(box, lines_states_on(lines, line, position), states.items[k]))
+        if (box->moving &&
+            states_hold(box, lines_states_on(lines, line, position), states.items[k]))
             continue;
         if (line->branches.count == MAX_BRANCHES) {
             lines->box->doubts |= DOUBT_LINE;
@@ -75,7 +108,8 @@ static bool adopt_from_others(struct chart_lines *lines, struct line *line) {
     for (int k = 0; k < lines->lines.count && lines->box->moving; k++) {
         const struct line *other = lines->lines.items[k];
         if (other->axis != line->axis)
-            grown |= adopt(lines, line, other->level, lines_states_on(lines, other, line->level));
+            grown |=
+                lines_adopt(lines, line, other->level, lines_states_on(lines, other, line->level));
     }
     return grown;
 }
@@ -89,21 +123,52 @@ struct line *lines_cut(struct chart_lines *lines, int axis, double level) {
 
 state_list lines_states_at(struct chart_lines *lines, struct xy spot) {
     struct line *row = lines_cut(lines, 0, spot.y);
-    adopt(lines, row, spot.x, lines_states_on(lines, lines_cut(lines, 1, spot.x), spot.y));
+    lines_adopt(lines, row, spot.x, lines_states_on(lines, lines_cut(lines, 1, spot.x), spot.y));
     return lines_states_on(lines, row, spot.x);
 }
 
-/* Spreads the equilibria from line to line, and then searches all that is new. */
+struct equilibria lines_search_at(struct chart_lines *lines, struct xy spot) {
+    struct parameter_box *box = lines->box;
+    double at[2];
+    box_values(box, spot, at);
+    box_set(box, 0, at[0]);
+    box_set(box, 1, at[1]);
+    struct equilibria all = equilibria_find(box->arena, box->steady);
+    const int count = all.found.count;
+    all.found.count = 0;
+    for (int k = 0; k < count; k++)
+        if (!signs_are_broken(box->steady->model, box->signs, all.found.items[k].state))
+            all.found.items[all.found.count++] = all.found.items[k];
+    box->doubts |= all.truncated ? DOUBT_SEARCH : 0;
+    return all;
+}
+
+static void seed(struct chart_lines *lines, struct line *line, double position) {
+    const struct equilibria all = lines_search_at(lines, line_spot(line, position));
+    state_list states = {0};
+    for (int k = 0; k < all.found.count; k++)
+        if (!all.found.items[k].dimension)
+            LIST_PUSH(lines->box->arena, states, all.found.items[k].state);
+    lines_adopt(lines, line, position, states);
+}
+
+/* Spreads the equilibria from line to line, and searches all that is new. The search may turn up
+ * more branches. */
 static void complete(struct chart_lines *lines) {
-    for (bool grown = true; grown;) {
-        grown = false;
-        for (int k = 0; k < lines->lines.count; k++)
-            grown |= adopt_from_others(lines, lines->lines.items[k]);
-    }
-    for (int k = 0; k < lines->lines.count; k++) {
-        struct line *line = lines->lines.items[k];
-        progress_report(lines->box->request->progress, 0.5 * k / lines->lines.count);
-        lines_scan(lines, line);
+    for (bool is_whole = false; !is_whole;) {
+        for (bool grown = true; grown;) {
+            grown = false;
+            for (int k = 0; k < lines->lines.count; k++)
+                grown |= adopt_from_others(lines, lines->lines.items[k]);
+        }
+        is_whole = true;
+        for (int k = 0; k < lines->lines.count; k++) {
+            struct line *line = lines->lines.items[k];
+            const int before = line->branches.count;
+            progress_report(lines->box->request->progress, 0.5 * k / lines->lines.count);
+            lines_scan(lines, line);
+            is_whole &= line->branches.count == before;
+        }
     }
 }
 
@@ -112,13 +177,15 @@ static struct line *add_line(struct chart_lines *lines, int axis, double level) 
     *line = (struct line){.axis = axis, .level = level, .inset = LINES_INSET / 2};
     LIST_PUSH(lines->box->arena, lines->lines, line);
     if (!lines->box->moving)
-        adopt(lines, line, 0.5, lines_states_on(lines, line, 0.5));
+        lines_adopt(lines, line, 0.5, lines_states_on(lines, line, 0.5));
     return line;
 }
 
 void lines_add_cross(struct chart_lines *lines, struct xy spot) {
-    add_line(lines, 0, spot.y);
+    struct line *row = add_line(lines, 0, spot.y);
     add_line(lines, 1, spot.x);
+    if (lines->box->request->all)
+        seed(lines, row, spot.x);
     complete(lines);
 }
 
@@ -146,7 +213,7 @@ static bool enter_at(struct chart_lines *lines, const double start[2], struct li
         const double *state =
             carry(lines, first, at, lines->box->request->state, first ? spot.y : spot.x);
         state = carry(lines, !first, at, state, first ? spot.x : spot.y);
-        if (state && adopt(lines, line, position, (state_list){&state, 1, 1}))
+        if (state && lines_adopt(lines, line, position, (state_list){&state, 1, 1}))
             return true;
     }
     return false;
@@ -188,6 +255,7 @@ struct chart_lines *lines_create(struct curve_set *curves) {
     /* No round numbers, at which models tend to be degenerate. The inner lines come first, as
      * they give the best starting points. */
     static const double levels[] = {0.4871, 0.2393, 0.7517, LINES_INSET, 1 - LINES_INSET};
+    static const double seeds[] = {0.5419, 0.0731, 0.9043};
     struct parameter_box *box = curves->box;
     struct chart_lines *lines = ARENA_NEW(box->arena, struct chart_lines, 1);
     *lines = (struct chart_lines){.box = box, .curves = curves, .allowance = COUNT_ALLOWANCE};
@@ -201,8 +269,10 @@ struct chart_lines *lines_create(struct curve_set *curves) {
         add_line(lines, 0, levels[k]);
         add_line(lines, 1, 1 - levels[k]);
     }
-
-    if (box->moving && !enter(lines, start))
+    for (int k = 0; k < lines->lines.count && box->request->all; k++)
+        for (int i = 0; i < 3; i++)
+            seed(lines, lines->lines.items[k], seeds[i]);
+    if (box->moving && !box->request->all && !enter(lines, start))
         return NULL;
     complete(lines);
     return lines;

@@ -4,6 +4,7 @@
 #define DDEC_CHART_LINES_H
 
 #include "runtime/chart/curves.h"
+#include "runtime/equilibria/equilibria.h"
 
 /* Parameter `axis` varies along it, and the other one stays at `level`. */
 struct line {
@@ -32,20 +33,21 @@ typedef LIST(const double *) state_list;
 struct chart_lines *lines_create(struct curve_set *curves);
 /* Adds the two lines through a point. */
 void lines_add_cross(struct chart_lines *lines, struct xy spot);
+/* Gives a line the branches through those of these equilibria that it lacks; true if any. */
+bool lines_adopt(struct chart_lines *lines, struct line *line, double position, state_list states);
 /* A line that is not searched for crossings. */
 struct line *lines_cut(struct chart_lines *lines, int axis, double level);
 state_list lines_states_on(struct chart_lines *lines, const struct line *line, double position);
 state_list lines_states_at(struct chart_lines *lines, struct xy spot);
+/* The feasible equilibria that a direct search finds, which owes nothing to the lines. */
+struct equilibria lines_search_at(struct chart_lines *lines, struct xy spot);
+bool states_hold(const struct parameter_box *box, state_list states, const double *state);
 
 /* The stages of a chart. The first searches the branches of a line that have not been yet. */
 void lines_scan(struct chart_lines *lines, struct line *line);
 /* Closed curves that no line crosses. */
 void islands_search(struct chart_lines *lines);
 void limits_add_curves(struct chart_lines *lines, struct chart *chart);
-typedef LIST(struct xy) spot_list;
-/* Fills chart->regions. Returns points whose counts do not fit the curves: lines through them
- * should find what is missing. */
-spot_list regions_label(struct chart_lines *lines, struct chart *chart);
 
 /* Gives the steady the line's value of the other parameter. */
 static inline void line_enter(const struct parameter_box *box, const struct line *line) {

@@ -1,4 +1,6 @@
 libddec_a_SOURCES += \
+	runtime/chart/attractors.c runtime/chart/borders.c runtime/chart/census.c \
+	runtime/chart/regions.h \
 	runtime/chart/box.c runtime/chart/box.h runtime/chart/branch_point_curve.c \
 	runtime/chart/chart.c runtime/chart/chart.h runtime/chart/codim2_points.c \
 	runtime/chart/curve_system.c runtime/chart/curve_system.h runtime/chart/curves.c \

@@ -1,9 +1,7 @@
 /* The regions between the curves, labelled by direct counts of the unstable roots. */
+#include "runtime/chart/regions.h"
 
 #include <stdlib.h>
-
-#include "runtime/chart/faces.h"
-#include "runtime/chart/lines.h"
 
 /* In the unit square: the widest gap that is bridged, and how far a bridge runs past its goal. */
 static const double WIDEST_GAP = 0.035, OVERSHOOT = 1.5e-7;
@@ -67,7 +65,7 @@ static void close_contacts(struct arena *arena, const struct chart *chart, chord
         const double reach = (gap + OVERSHOOT) / xy_length(along);
         LIST_PUSH(arena, *chords,
                   {xy_step(a.to, reach, normal), xy_step(a.to, -reach, normal), 0,
-                   FRAME - 1 - chords->count, 0});
+                   FRAME - 1 - chords->count, BRIDGE});
     }
 }
 
@@ -81,16 +79,16 @@ static chord_list all_chords(struct arena *arena, const struct parameter_box *bo
         const struct xy last = chord_of(box, chart, curve, count - 1).to;
         struct xy way[2];
         if (open && find_bridge(box, chart, curve, first, way)) {
-            LIST_PUSH(arena, chords, (struct chord){way[1], way[0], 0, curve, 0});
+            LIST_PUSH(arena, chords, (struct chord){way[1], way[0], 0, curve, BRIDGE});
             LIST_PUSH(arena, chords,
-                      (struct chord){way[0], first, xy_distance(first, way[0]), curve, 0});
+                      (struct chord){way[0], first, xy_distance(first, way[0]), curve, BRIDGE});
         }
         for (int k = 0; k < count; k++)
             LIST_PUSH(arena, chords, chord_of(box, chart, curve, k));
         if (open && find_bridge(box, chart, curve, last, way)) {
             LIST_PUSH(arena, chords,
-                      (struct chord){last, way[0], xy_distance(last, way[0]), curve, 0});
-            LIST_PUSH(arena, chords, (struct chord){way[0], way[1], 0, curve, 0});
+                      (struct chord){last, way[0], xy_distance(last, way[0]), curve, BRIDGE});
+            LIST_PUSH(arena, chords, (struct chord){way[0], way[1], 0, curve, BRIDGE});
         }
     }
 
@@ -98,69 +96,47 @@ static chord_list all_chords(struct arena *arena, const struct parameter_box *bo
     return chords;
 }
 
-static int by_instability(const void *first, const void *second) {
-    const unsigned a = (unsigned)((const struct region_equilibrium *)first)->stability.unstable;
-    const unsigned b = (unsigned)((const struct region_equilibrium *)second)->stability.unstable;
-    return (a > b) - (a < b); /* INFINITELY_MANY comes last */
-}
-
-static bool count_at(struct chart_lines *lines, struct xy spot, struct chart_region *region) {
-    struct parameter_box *box = lines->box;
-    const state_list states = lines_states_at(lines, spot);
-    *region = (struct chart_region){.checks = 1, .confirmed = true};
-    box_values(box, spot, region->at);
-    for (int k = 0; k < states.count; k++) {
-        struct region_equilibrium equilibrium = {.state = states.items[k]};
-
-        if (!box_move(box, box_place(box, states.items[k], region->at)) ||
-            !box_count(box, &equilibrium.stability))
-            return false;
-        LIST_PUSH(box->arena, region->equilibria, equilibrium);
-    }
-    if (states.count)
-        qsort(region->equilibria.items, (size_t)states.count, sizeof *region->equilibria.items,
-              by_instability);
-    return true;
-}
-
-static bool agree(const struct chart_region *a, const struct chart_region *b) {
-    for (int k = 0; k < a->equilibria.count && k < b->equilibria.count; k++)
-        if (a->equilibria.items[k].stability.unstable != b->equilibria.items[k].stability.unstable)
-            return false;
-    return a->equilibria.count == b->equilibria.count;
+static bool have_same_counts(const struct chart_region *a, const struct chart_region *b) {
+    const int count = region_feasible_count(a);
+    bool same = count == region_feasible_count(b);
+    for (int k = 0; k < count && same; k++)
+        same =
+            a->equilibria.items[k].stability.unstable == b->equilibria.items[k].stability.unstable;
+    return same;
 }
 
 /* The region has no checks if no count succeeded. */
-static struct chart_region label(struct chart_lines *lines, const struct face *face,
-                                 spot_list *suspects) {
-    struct chart_region region = {0}, other;
-    bool tried = false;
-    for (int k = 0; k < face->sample_count; k++) {
-        if (lines->box->moving && xy_depth(face->samples[k]) < LINES_INSET)
+static struct chart_region label(struct chart_lines *lines, struct chart *chart,
+                                 const struct face *face, spot_list *suspects) {
+    const struct parameter_box *box = lines->box;
+    struct chart_region region = {0};
+    bool agrees = true;
+    for (int k = 0; k < face->sample_count && !face_is_sliver(box, face); k++) {
+        struct census census;
+        if ((box->moving && xy_depth(face->samples[k]) < LINES_INSET) ||
+            !census_take(lines, face->samples[k], &census))
             continue;
-        tried = true;
-        if (!count_at(lines, face->samples[k], &other))
-            continue;
-        if (!region.checks++) {
-            region = other;
-        } else if (!agree(&region, &other)) {
-            region.confirmed = false;
-            LIST_PUSH(lines->box->arena, *suspects, face->samples[k]);
-        }
+        if (!region.checks++)
+            region = census.region;
+        const bool is_same = have_same_counts(&region, &census.region);
+        if (!is_same || census.is_off_lines)
+            LIST_PUSH(box->arena, *suspects, face->samples[k]);
+        agrees &= is_same;
+        region.confirmed &=
+            box->request->all
+                ? census.region.confirmed && regions_share_attractors(box, &region, &census.region)
+                : is_same;
+        chart->undecided = chart->undecided ? chart->undecided : census.undecided;
     }
-    if (region.checks && !region.confirmed)
-        LIST_PUSH(lines->box->arena, *suspects, face->samples[0]);
-    if (tried && !region.checks)
-        lines->box->doubts |= DOUBT_COUNTS;
-    region.area = face->area;
-    region.depth = face->depth;
+    if (!agrees)
+        LIST_PUSH(box->arena, *suspects, face->samples[0]);
     return region;
 }
 
-/* Negative if it is infinite. */
+/* Of the feasible equilibria; negative if it is infinite. */
 static int total_unstable(const struct chart_region *region) {
     int total = 0;
-    for (int k = 0; k < region->equilibria.count; k++) {
+    for (int k = 0; k < region_feasible_count(region); k++) {
         if (region->equilibria.items[k].stability.unstable == INFINITELY_MANY)
             return -1;
         total += region->equilibria.items[k].stability.unstable;
@@ -169,10 +145,10 @@ static int total_unstable(const struct chart_region *region) {
 }
 
 /* At a pitchfork, the two side branches may be the ones that end on a branch-point curve. One alone
- * does where the equations have no meaning beyond zero. */
-static bool fits(const struct chart_lines *lines, const struct chart_curve *curve,
-                 const struct chart_region *a, const struct chart_region *b) {
-    const int born = abs(a->equilibria.count - b->equilibria.count);
+ * does where it turns negative, or the equations have no meaning beyond zero. */
+static bool fits(const struct chart_curve *curve, const struct chart_region *a,
+                 const struct chart_region *b) {
+    const int born = abs(region_feasible_count(a) - region_feasible_count(b));
     const int jump = abs(total_unstable(a) - total_unstable(b));
     if (total_unstable(a) < 0 || total_unstable(b) < 0 || curve->kind == CURVE_LIMIT)
         return true;
@@ -180,23 +156,32 @@ static bool fits(const struct chart_lines *lines, const struct chart_curve *curv
         return born == 0 && jump == 2 * curve->multiplicity;
     if (curve->kind == CURVE_FOLD)
         return born == 2 && jump % 2 == 1;
-    return born == 2 || (born == 1 && lines->has_limits) ||
-           (born == 0 && jump <= curve->multiplicity);
+    return born > 0 || jump <= curve->multiplicity;
 }
 
-static void check_borders(const struct chart_lines *lines, const struct chart *chart,
-                          face_list faces, struct chart_region *regions, spot_list *suspects) {
-    for (int k = 0; k < faces.count; k++)
-        for (int i = 0; i < faces.items[k].borders.count && regions[k].checks; i++) {
-            const struct face_border border = faces.items[k].borders.items[i];
-            if (border.beyond < 0 || border.beyond == k || !regions[border.beyond].checks ||
-                fits(lines, &chart->curves.items[border.curve], &regions[k],
-                     &regions[border.beyond]))
-                continue;
-            if (regions[k].confirmed)
-                LIST_PUSH(lines->box->arena, *suspects, faces.items[k].samples[0]);
-            regions[k].confirmed = false;
+/* Where a curve is negative at either end of a chord, it demands nothing. */
+static void check_borders(const struct parameter_box *box, const struct chart *chart,
+                          const struct subdivision *parts, struct chart_region *regions,
+                          spot_list *suspects) {
+    bool *misfits = ARENA_NEW(box->arena, bool, parts->faces.count);
+    for (int k = 0; k < parts->borders.count; k++) {
+        const struct chord *chord = parts->borders.items[k].chord;
+        const int *faces = parts->borders.items[k].faces;
+        if (chord->index == BRIDGE || faces[0] < 0 || faces[1] < 0 || faces[0] == faces[1] ||
+            !regions[faces[0]].checks || !regions[faces[1]].checks)
+            continue;
+        const struct chart_curve *curve = &chart->curves.items[chord->curve];
+        const struct chart_point *from = &curve->points.items[chord->index];
+        if (from[0].negative || from[1].negative ||
+            fits(curve, &regions[faces[0]], &regions[faces[1]]))
+            continue;
+        for (int side = 0; side < 2; side++) {
+            if (!misfits[faces[side]])
+                LIST_PUSH(box->arena, *suspects, parts->faces.items[faces[side]].samples[0]);
+            misfits[faces[side]] = true;
+            regions[faces[side]].confirmed &= box->request->all;
         }
+    }
 }
 
 static double snap(double position) {
@@ -223,14 +208,24 @@ static int by_area(const void *first, const void *second) {
 spot_list regions_label(struct chart_lines *lines, struct chart *chart) {
     struct parameter_box *box = lines->box;
     struct arena *scratch = arena_scratch(box->arena);
-    const face_list faces = faces_find(scratch, all_chords(scratch, box, chart));
+    const struct subdivision parts = faces_find(scratch, all_chords(scratch, box, chart));
+    face_list faces = parts.faces;
     struct chart_region *regions = ARENA_NEW(scratch, struct chart_region, faces.count);
     spot_list suspects = {0};
     for (int k = 0; k < faces.count; k++)
-        regions[k] = label(lines, &faces.items[k], &suspects);
-    check_borders(lines, chart, faces, regions, &suspects);
+        regions[k] = label(lines, chart, &faces.items[k], &suspects);
+    check_borders(box, chart, &parts, regions, &suspects);
+    for (int k = 0; k < faces.count; k++)
+        if (!regions[k].confirmed && !face_is_sliver(box, &faces.items[k]))
+            chart->doubts |= DOUBT_COUNTS;
+    if (box->request->all) {
+        borders_keep(lines->curves, &parts, regions, chart);
+        faces = attractors_merge(scratch, box, &parts, &regions);
+    }
     for (int k = 0; k < faces.count; k++)
         if (regions[k].checks) {
+            regions[k].area = faces.items[k].area;
+            regions[k].depth = faces.items[k].depth;
             copy_outline(box, &faces.items[k], &regions[k]);
             LIST_PUSH(box->arena, chart->regions, regions[k]);
         }

@@ -16,8 +16,22 @@ static void start_curve(struct chart_lines *lines, const struct line *line,
     if (point->omega == 0)
         lines->has_limits |= !curves_add_zero_root(lines->curves, place, direction);
     else if (!curves_add_hopf(lines->curves, place, point->omega, direction) && !point->by_counts &&
-             !line_is_edge(line))
+             !line_is_edge(line) && box_matters(box, place))
         box->doubts |= DOUBT_CURVE;
+}
+
+static void add_crossing_branch(struct chart_lines *lines, struct line *line,
+                                const struct equilibrium_branch *branch,
+                                const struct bifurcation *point) {
+    const struct parameter_box *box = lines->box;
+    for (int side = -1; side <= 1; side += 2) {
+        line_enter(box, line);
+        const double *x = branch_point_leave(box->arena, branch, point, side);
+        const double position =
+            x ? (x[box->size] - box->lower[line->axis]) / box->width[line->axis] : NAN;
+        if (position > line->inset && position < 1 - line->inset && !box_is_negative(box, x))
+            lines_adopt(lines, line, position, (state_list){&x, 1, 1});
+    }
 }
 
 void lines_scan(struct chart_lines *lines, struct line *line) {
@@ -35,8 +49,13 @@ void lines_scan(struct chart_lines *lines, struct line *line) {
         const struct branch_analysis analysis = branch_analyse(box->arena, branch, &request);
         if (!analysis.cleared)
             box->doubts |= DOUBT_LINE;
-        for (int k = 0; k < analysis.points.count; k++)
-            if (analysis.points.items[k].kind != BIFURCATION_SIGN_CHANGE)
-                start_curve(lines, line, &analysis.points.items[k]);
+        for (int k = 0; k < analysis.points.count; k++) {
+            const struct bifurcation *point = &analysis.points.items[k];
+            if (point->kind != BIFURCATION_SIGN_CHANGE)
+                start_curve(lines, line, point);
+            if (box->request->all &&
+                (point->kind == BIFURCATION_BRANCH_POINT || point->kind == BIFURCATION_PITCHFORK))
+                add_crossing_branch(lines, line, branch, point);
+        }
     }
 }

@@ -4,8 +4,6 @@
 #include "runtime/diagram/builder.h"
 #include "runtime/spectrum/bounds.h"
 
-/* A length: how far from a branch point the other branch is started. */
-static const double OFF_BRANCH = 3e-3;
 /* Relative to the range: two branch points are the same. */
 static const double SAME_VALUE = 1e-5;
 /* A pair whose real part would change by less than this share of its frequency over the whole
@@ -35,25 +33,10 @@ static struct curve_point new_point(const struct branch_layout *layout) {
 /* Both sides, since the branch from one may end before it gets through. */
 static void start_other_branch(struct branch_layout *layout, const struct bifurcation *point) {
     struct arena *arena = layout->builder->arena;
-    struct tracer *tracer = layout->branch->tracer;
-    const int size = tracer->system->size;
-    const struct branch_node *from = equilibrium_branch_segment(layout->branch, point->position);
-    const struct curve_point at = new_point(layout);
-    vector_copy(size - 1, at.x, point->state);
-    at.x[size - 1] = point->value;
-    vector_copy(size, at.tangent, from[1].point.x);
-    vector_add(size, at.tangent, -1, from->point.x);
-    equilibrium_branch_weigh(layout->branch, at.x);
-    system_normalise(tracer->system, at.tangent);
-    double *direction = ARENA_NEW(arena, double, size);
-    if (layout->branch->is_still ||
-        !system_other_branch(arena, tracer->system, at.x, at.tangent, direction))
-        return;
     for (int side = -1; side <= 1; side += 2) {
-        double *beside = ARENA_COPY(arena, double, at.x, size);
-        vector_add(size, beside, side * OFF_BRANCH, direction);
-        if (tracer_start(tracer, beside, direction))
-            LIST_PUSH(arena, layout->crossing, ARENA_COPY(arena, double, tracer->current.x, size));
+        double *beside = branch_point_leave(arena, layout->branch, point, side);
+        if (beside)
+            LIST_PUSH(arena, layout->crossing, beside);
     }
 }
 

@@ -26,7 +26,7 @@ TEST(faces_of_nested_islands_have_holes) {
     chord_list chords = {0};
     add_square(arena, &chords, 0.4, 0.6);
     add_square(arena, &chords, 0.2, 0.8);
-    const face_list faces = faces_find(arena, chords);
+    const face_list faces = faces_find(arena, chords).faces;
     CHECK(count_with_area(faces, NAN) == 3);
     CHECK(count_with_area(faces, 0.04) == 1);
     CHECK(count_with_area(faces, 0.32) == 1);
@@ -39,7 +39,7 @@ TEST(faces_survive_lines_that_coincide_or_share_a_point) {
     chord_list chords = {0};
     for (size_t k = 0; k < sizeof lines / sizeof *lines; k++)
         add_polyline(arena, &chords, lines[k], 2);
-    const face_list faces = faces_find(arena, chords);
+    const face_list faces = faces_find(arena, chords).faces;
     CHECK(count_with_area(faces, NAN) == 8);
     CHECK(count_with_area(faces, 0.125) == 8);
 }
@@ -55,5 +55,5 @@ TEST(faces_of_random_lines_obey_euler) {
             expected += (chords.items[i].from.y < line[0].y) != (chords.items[i].to.y < line[1].y);
         add_polyline(arena, &chords, line, 2);
     }
-    CHECK(count_with_area(faces_find(arena, chords), NAN) == expected);
+    CHECK(count_with_area(faces_find(arena, chords).faces, NAN) == expected);
 }
