@@ -99,8 +99,9 @@ static void explore_by_pushes(struct arena *arena, const struct continuum_probe 
 
 static void explore_by_laws(struct arena *arena, const struct continuum_probe *probe,
                             double **basis, struct equilibrium *equilibrium) {
-    for (int row = 0; row < probe->size; row++) {
-        if (!probe->solver->laws->rows[row])
+    const struct conservation *laws = probe->solver->laws;
+    for (int row = 0; laws && row < probe->size; row++) {
+        if (!laws->rows[row])
             continue;
         double *offset = ARENA_NEW(arena, double, probe->size);
         equilibrium_tangent(probe->solver, row, offset);
@@ -119,7 +120,7 @@ void continuum_explore(struct arena *arena, struct equilibrium_solver *solver,
     for (int i = 0; i < n; i++)
         sizes[i] = state[i] != 0 ? state[i] : solver->scales[i];
     const bool is_regular = equilibrium_is_regular(solver, state, sizes);
-    if (is_regular && law_count == 0)
+    if (is_regular && !solver->laws)
         return;
     for (int i = 0; i < n; i++)
         sizes[i] = periods && periods[i] > 0 ? periods[i] : fabs(sizes[i]);
@@ -199,7 +200,8 @@ bool continuum_is_shared(const struct equilibrium_solver *solver, const struct e
 }
 
 /* Goes this part of the way to the reference in the states that vary, and solves again. False if
- * that leaves the continuum, changes a sign or skips along an angle. */
+ * that leaves the continuum, skips along an angle, or changes a sign other than by going the whole
+ * way on a straight line. */
 static bool slide_once(struct equilibrium_solver *solver, const double *reference, double fraction,
                        const struct equilibrium *from, struct equilibrium *to) {
     const double *state = from->state, *periods = solver->structure->periods;
@@ -210,11 +212,14 @@ static bool slide_once(struct equilibrium_solver *solver, const double *referenc
                            : state[i];
     bool stays = equilibrium_approach(solver, SOLVE_SHIFTED, to->state) == SOLVER_FOUND &&
                  continuum_is_shared(solver, from, to);
+    bool keeps_signs = true;
     for (int i = 0; i < n; i++)
-        stays &= periods && periods[i] > 0 ? fabs(to->state[i] - state[i]) < periods[i] / 8
-                                           : to->state[i] * state[i] > 0 ||
-                                                 to->state[i] * reference[i] >= 0 || state[i] == 0;
-    return stays;
+        if (periods && periods[i] > 0)
+            stays &= fabs(to->state[i] - state[i]) < periods[i] / 8;
+        else
+            keeps_signs &= to->state[i] * state[i] > 0 || state[i] == 0;
+    return stays && (keeps_signs || (fraction == 1 && !state_has_negative(n, to->state) &&
+                                     continuum_joins(solver, state, to->state, solver->step)));
 }
 
 void continuum_slide(struct arena *arena, struct equilibrium_solver *solver,

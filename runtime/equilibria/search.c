@@ -6,14 +6,14 @@
 #include "runtime/base/numbers.h"
 #include "runtime/equilibria/search.h"
 
-enum { MOST_KEPT = 1000, MOST_SINGULAR = 16, LARGEST_EXHAUSTIVE = 10, FACE_STARTS = 8 };
+enum { MOST_KEPT = 1000, MOST_SINGULAR = 16, LARGEST_EXHAUSTIVE = 10, FACE_STARTS = 10 };
 /* Relative to each state. Two points are one if they are SAME_POINT apart, or MULTIPLE_POINT and
  * the rates vanish between them. Singular points are located, and all are sorted, less sharply. */
 static const double SAME_POINT = 1e-10, MULTIPLE_POINT = 1e-3, SAME_SINGULAR = 1e-6,
                     SAME_RANK = 1e-9;
 /* Relative to the scales: a state that may be a rounded zero, and two distances from a singular
  * point. */
-static const double NEARLY_ZERO = 1e-13, NEAR = 1e-7, NEARER = 1e-12;
+static const double NEARLY_ZERO = 1e-10, NEAR = 1e-7, NEARER = 1e-12;
 
 struct equilibrium_search {
     struct arena *arena;
@@ -56,7 +56,9 @@ static void round_to_zero(struct equilibrium_search *search, double *state) {
         search->rounded[i] = fabs(state[i]) < NEARLY_ZERO * search->result.scales[i] ? 0 : state[i];
         changed |= search->rounded[i] != state[i];
     }
-    if (changed && equilibrium_is_balanced(search->solver, search->rounded) &&
+    if (changed &&
+        (equilibrium_is_balanced(search->solver, search->rounded) ||
+         equilibrium_approach(search->solver, SOLVE_PLAIN, search->rounded) == SOLVER_FOUND) &&
         continuum_joins(search->solver, state, search->rounded, search->work))
         vector_copy(search->size, state, search->rounded);
 }
@@ -117,7 +119,7 @@ static bool rates_beside(struct equilibrium_search *search, const double *state,
 static void record_singular(struct equilibrium_search *search, double *state) {
     const int n = search->size;
     for (int i = 0; i < n; i++)
-        state[i] = fabs(state[i]) < NEARLY_ZERO * search->result.scales[i] ? 0 : state[i];
+        state[i] = fabs(state[i]) < NEARER * search->result.scales[i] ? 0 : state[i];
     if (search->result.singular.count == MOST_SINGULAR)
         return;
     for (int k = 0; k < search->result.singular.count; k++)
@@ -167,40 +169,48 @@ static void choose_sizes(struct equilibrium_search *search, int index) {
                            random_factor(search, spread);
 }
 
-/* Where the faces are not all known, any state may be zero. */
-static void move_to_face(struct equilibrium_search *search, int index) {
-    const struct structure *structure = search->structure;
-    const state_set absent = structure->faces.items[index % structure->faces.count].absent;
-    for (int i = 0; i < search->size; i++)
-        if (structure->has_all_faces ? set_has(absent, i)
-                                     : random_uniform(&search->random, 0, 1) < 0.3)
-            search->start[i] = 0;
+static bool is_near_listed(const struct equilibrium_search *search, const double *state) {
+    for (int k = 0; k < search->result.found.count; k++)
+        if (states_agree(search->size, search->result.found.items[k].state, state, MULTIPLE_POINT))
+            return true;
+    return false;
 }
 
-/* The states that are present start from the scales, then from each equilibrium found so far, since
- * one that gains or loses a species often keeps the sizes of the others. */
+/* The states that are present start at the scales, then far above and below them, from where
+ * Newton's method tends to the outermost equilibria. Later starts are at random about the scales,
+ * or about an equilibrium already found, since one that gains or loses a species often keeps its
+ * other sizes. */
 static void try_inside_face(struct equilibrium_search *search, state_set absent, int attempt) {
     const struct equilibria *result = &search->result;
     if (__builtin_popcountll(absent) == search->size)
         return;
-    const int known = attempt % 4 >= 2 && result->found.count
+    static const double factors[] = {1, 1, 1e3, 1e-2};
+    const bool is_random = attempt >= 4;
+    const int known = is_random && attempt % 4 < 2 && result->found.count
                           ? (int)random_uniform(&search->random, 0, result->found.count)
                           : -1;
-    const double spread = attempt < 2 ? 0 : known >= 0 ? 0.5 : 1 + attempt / 4 % 3;
+    const double spread = known >= 0 ? 0.5 : 1 + attempt / 4 % 3;
     for (int i = 0; i < search->size; i++) {
         const double size = known >= 0 ? fabs(result->found.items[known].state[i]) : 0;
-        search->start[i] = set_has(absent, i) ? 0
-                                              : (size > 0 ? size : result->scales[i]) *
-                                                    random_factor(search, spread);
+        search->start[i] = set_has(absent, i)
+                               ? 0
+                               : (size > 0 ? size : result->scales[i]) *
+                                     (is_random ? random_factor(search, spread) : factors[attempt]);
     }
     if (equilibrium_approach_within_orthant(
-            search->solver, attempt % 2 ? SOLVE_PLAIN : SOLVE_PER_CAPITA, search->start))
+            search->solver, attempt % 2 ? SOLVE_PLAIN : SOLVE_PER_CAPITA, search->start) &&
+        !is_near_listed(search, search->start))
         try_start(search, SOLVE_PLAIN);
+}
+
+/* Where there are too many to list, only the interior is searched by itself. */
+static int count_faces(const struct equilibrium_search *search) {
+    return search->structure->has_all_faces ? search->structure->faces.count : 1;
 }
 
 /* The smallest faces come last, so that a continuum is not first met at its corner. */
 static void try_faces(struct equilibrium_search *search, int first, int end) {
-    const int count = search->structure->faces.count;
+    const int count = count_faces(search);
     for (int attempt = first; attempt < end; attempt++)
         for (int k = count; k > 0; k--)
             try_inside_face(search, search->structure->faces.items[k % count].absent, attempt);
@@ -209,16 +219,18 @@ static void try_faces(struct equilibrium_search *search, int first, int end) {
 static void try_random_start(struct equilibrium_search *search, int index) {
     const int n = search->size;
     choose_sizes(search, index);
-    if (index % 4 == 1)
-        move_to_face(search, index / 4 + 1);
-    for (int i = 0; i < n && index % 2 == 1; i++)
-        if (search->start[i] != 0 && random_uniform(&search->random, 0, 1) > (index % 4 == 1 ? 0.7
-                                                                              : n > 1        ? 0.4
-                                                                                             : 0))
+    /* Sets of states to start at zero are taken in turn while there are few of them. */
+    const long zeros = n <= LARGEST_EXHAUSTIVE ? 1 + index / 4 % ((1L << n) - 1 - (n > 1)) : 0;
+    for (int i = 0; i < n && index % 2 == 1; i++) {
+        const double chance = random_uniform(&search->random, 0, 1);
+        if (index % 4 == 1 && n > 1 && (zeros ? zeros >> i & 1 : chance < 0.3))
+            search->start[i] = 0;
+        else if (chance > (index % 4 == 1 ? 0.7 : n > 1 ? 0.4 : 0))
             search->start[i] = -search->start[i];
+    }
     if (search->any_magnitude && index % 16 < 3 && (n <= 24 || index % 16 == 0))
         balance_start(search->steady, &search->random, search->start, search->work);
-    if (index % 16 == 7)
+    if (search->any_magnitude && index % 16 == 7)
         equilibrium_approach_within_orthant(search->solver, SOLVE_PER_CAPITA, search->start);
     try_start(search, index % 5 == 4   ? SOLVE_SHIFTED
                       : index % 5 == 2 ? SOLVE_PER_CAPITA
@@ -342,14 +354,16 @@ static struct equilibrium_search start_search(struct arena *arena, struct steady
 enum effort { EFFORT_AS_NEEDED, EFFORT_THOROUGH };
 
 static void try_all(struct equilibrium_search *search, enum effort effort) {
-    const int n = (int)smaller(search->size, 8), faces = search->structure->faces.count;
-    const int wanted = (int)larger(FACE_STARTS, smaller(24.0 / faces, 8 * n));
+    const int n = (int)smaller(search->size, 8);
+    const double faces = count_faces(search);
+    const int wanted = (int)larger(FACE_STARTS, smaller(24 / faces, 8 * n));
     const int first_round =
-        (int)larger(1, smaller(wanted, affordable(search, 24 * FACE_STARTS) / faces));
+        (int)larger(1, smaller(wanted, (affordable(search, 24 * FACE_STARTS) - 4) / faces));
     int index = 0;
     try_given_values(search);
+    scatter(search, affordable(search, (int)smaller(8 + 4 * n * n, 16 + 16 * n)), &index);
     try_faces(search, 0, first_round);
-    scatter(search, affordable(search, 12 + 8 * n), &index);
+    try_gaps(search, 3 * n);
     try_origin(search);
     const bool guessed = search->has_guess && search->result.found.count > 0;
     search->any_magnitude = effort == EFFORT_THOROUGH || !(guessed || has_positive(search));

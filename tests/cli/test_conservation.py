@@ -79,3 +79,14 @@ def test_a_conserved_total_leaves_hutchinsons_equation():
 def test_a_law_that_changes_with_the_parameter_is_refused():
     model = "param y = 2\nN' = y*(P - N*P(t - 1))\nP' = N*P(t - 1) - P\nhistory N = 2, P = 1"
     assert "continuum" in ddec(model, "--hopf", "y=1:3", status=3).stderr
+
+
+def test_a_model_too_large_for_its_laws_to_be_found_still_keeps_its_totals():
+    model = """
+        let force[i] = 0.5*S[i]*(I[i] + 0.1*I[1 + mod(i, 30)](t - 1)) for i in 1..30
+        S[i]' = 0.01*R[i] - force[i] for i in 1..30
+        I[i]' = force[i] - 0.1*I[i] for i in 1..30
+        R[i]' = 0.1*I[i] - 0.01*R[i] for i in 1..30
+        history S = 0.99, I = 0.01, R = 0"""
+    assert_near(answer(model, "--roots", 1)["equilibrium"]["state"],
+                {"S[1]": 2 / 11, "I[1]": 9 / 121}, 1e-6)

@@ -100,6 +100,9 @@ def test_a_multiple_equilibrium_is_one_and_marginal():
     assert_near(found("x' = -x^3\n"), [{"state": {"x": 0}, "stability": "marginal"}])
     assert_near(found("x' = x*(1 - x/3) - 0.75\n"),
                 [{"state": {"x": 1.5}, "stability": "marginal"}], rtol=1e-7)
+    threshold = ("x' = 0.25*x*(1 - x(t - 0.5)/20 - y(t - 2))\ny' = 0.1*y*(1 - y - 0.1*x)\n"
+                 "history x = 1, y = 0.5")
+    assert [each["dimension"] for each in found(threshold)] == [0, 0, 0]
 
 
 def test_stability_is_undecided_on_a_kink():

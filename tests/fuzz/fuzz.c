@@ -7,6 +7,7 @@
 
 #include "codegen/formula.h"
 #include "codegen/program.h"
+#include "runtime/structure.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
@@ -41,6 +42,8 @@ static void run_kernels(struct arena *arena, const struct model *model) {
     double *u = ARENA_NEW(arena, double, 6 * model->input_count + model->extra_count);
     double *p = ARENA_NEW(arena, double, 2 * model->constant_count + 1);
     memcpy(p, model->constants, (size_t)model->constant_count * sizeof *p);
+    model_structure(arena, model, p);
+    model_signs(arena, model, p, u);
     struct culprit culprit;
     program_find_culprit(model, KERNEL_RATES, 0, u, p, &culprit);
     program_find_culprit(model, KERNEL_JACOBIAN, 0, u, p, &culprit);
