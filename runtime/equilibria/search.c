@@ -361,9 +361,9 @@ static void try_all(struct equilibrium_search *search, enum effort effort) {
         (int)larger(1, smaller(wanted, (affordable(search, 24 * FACE_STARTS) - 4) / faces));
     int index = 0;
     try_given_values(search);
-    scatter(search, affordable(search, (int)smaller(8 + 4 * n * n, 16 + 16 * n)), &index);
+    scatter(search, affordable(search, (int)smaller(2 + 4 * n * n, 16 + 16 * n)), &index);
     try_faces(search, 0, first_round);
-    try_gaps(search, 3 * n);
+    try_gaps(search, first_round);
     try_origin(search);
     const bool guessed = search->has_guess && search->result.found.count > 0;
     search->any_magnitude = effort == EFFORT_THOROUGH || !(guessed || has_positive(search));

@@ -13,6 +13,7 @@ struct characteristic {
     double complex *exponentials, *multipliers, *values, *work;
     struct sparse *matrix; /* made at the first factoring, like the scales */
     double *scales, *term_scales;
+    double complex *generic;
 };
 
 struct characteristic *characteristic_create(struct arena *arena,
@@ -200,12 +201,17 @@ double complex characteristic_log_determinant(struct characteristic *delta) {
 }
 
 void characteristic_generic_vector(struct characteristic *delta, double complex *vector) {
+    const int n = delta->linear->size;
     const double *scales = characteristic_scales(delta);
-    struct random random = {0x9E3779B97F4A};
-    for (int i = 0; i < delta->linear->size; i++) {
-        const double real = random_uniform(&random, -1.4, 1.4);
-        vector[i] = scales[i] * CMPLX(real, random_uniform(&random, -1.4, 1.4));
+    if (!delta->generic) {
+        struct random random = {0x9E3779B97F4A};
+        delta->generic = ARENA_NEW(delta->arena, double complex, n);
+        for (int i = 0; i < n; i++) {
+            const double real = random_uniform(&random, -1.4, 1.4);
+            delta->generic[i] = scales[i] * CMPLX(real, random_uniform(&random, -1.4, 1.4));
+        }
     }
+    memcpy(vector, delta->generic, (size_t)n * sizeof *vector);
 }
 
 bool characteristic_normalise(struct characteristic *delta, double complex *vector) {
