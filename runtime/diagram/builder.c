@@ -8,7 +8,7 @@ static const double VALUE_ERROR = 1e-9, RANGE_ERROR = 1e-12;
 
 static bool any_negative(const struct diagram_builder *builder, const double *min) {
     for (int i = 0; i < builder->model->visible_count; i++)
-        if (min[i] < -NEGATIVE * builder->scales[i])
+        if (min[i] < -NEGATIVE * builder->scales[i] && sign_is_population(builder->signs[i]))
             return true;
     return false;
 }
@@ -42,8 +42,10 @@ double builder_distance(const struct diagram_builder *builder, const struct solu
     for (int i = 0; i < builder->model->state_count; i++) {
         const double size = larger(larger(fabs(a->min[i]), fabs(a->max[i])),
                                    0.1 * larger(builder->scales[i], builder->swings[i]));
-        distance = larger(distance,
-                          larger(fabs(a->min[i] - b->min[i]), fabs(a->max[i] - b->max[i])) / size);
+        distance = larger(
+            distance, larger(fabs(angles_difference(builder->periods, i, a->min[i], b->min[i])),
+                             fabs(angles_difference(builder->periods, i, a->max[i], b->max[i]))) /
+                          size);
     }
     return distance;
 }

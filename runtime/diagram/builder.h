@@ -31,9 +31,11 @@ struct diagram_builder {
     const double *constants;
     struct diagram diagram;
     const double *scales;
-    double *largest; /* the size of each state among the equilibria first found */
-    double *swings;  /* of each state, the widest on any cycle so far */
-    double width;    /* of the range */
+    const enum state_sign *signs; /* over the whole range */
+    const double *periods;        /* of the angles; may be NULL */
+    double *largest;              /* the size of each state among the equilibria first found */
+    double *swings;               /* of each state, the widest on any cycle so far */
+    double width;                 /* of the range */
     /* Branches are followed into a margin, since a family born outside the range may enter it. */
     struct interval outer;
     int station_count;

@@ -5,14 +5,14 @@
 #include "runtime/diagram/builder.h"
 #include "runtime/structure.h"
 
-/* The weakest claim on the sign of any state, near the ends of the range and in its middle. */
-static enum state_sign weakest_sign(const struct diagram_builder *builder) {
+/* What holds near the ends of the range and in its middle. */
+static void find_signs(struct diagram_builder *builder) {
     static const double fractions[] = {0.02, 0.53, 0.98};
     const struct model *model = builder->model;
     double *constants = model_copy_constants(builder->arena, model, builder->constants);
     double *history = ARENA_NEW(builder->arena, double, model->state_count);
     model->kernels[KERNEL_HISTORY](builder->request->simulation.start, NULL, constants, history);
-    enum state_sign *signs = NULL, weakest = SIGN_KEPT;
+    enum state_sign *signs = NULL;
     for (int k = 0; k < 3; k++) {
         model_set_parameter(model, constants, builder->diagram.parameter,
                             builder->diagram.range.lower + fractions[k] * builder->width);
@@ -21,9 +21,13 @@ static enum state_sign weakest_sign(const struct diagram_builder *builder) {
         else
             signs = model_signs(builder->arena, model, constants, history);
     }
-    for (int i = 0; i < model->visible_count; i++)
-        weakest = signs[i] < weakest ? signs[i] : weakest;
-    return weakest;
+    bool is_kept = true;
+    for (int i = 0; i < model->visible_count; i++) {
+        builder->diagram.populations |= sign_is_population(signs[i]);
+        is_kept &= !sign_is_population(signs[i]) || signs[i] == SIGN_KEPT;
+    }
+    builder->diagram.stays_positive = builder->diagram.populations && is_kept;
+    builder->signs = signs;
 }
 
 /* The margin stops short of zero, where delays and rates lose their meaning. */
@@ -48,6 +52,7 @@ static struct diagram_builder start_builder(struct arena *arena,
         .constants = model->constants,
         .diagram = {.parameter = request->parameter, .range = range},
         .scales = request->known->scales,
+        .periods = request->known->periods,
         .largest = ARENA_COPY(arena, double, request->known->scales, model->state_count),
         .swings = ARENA_NEW(arena, double, model->state_count),
         .width = range.upper - range.lower,
@@ -57,9 +62,7 @@ static struct diagram_builder start_builder(struct arena *arena,
     if (request->wants_orbits && value > range.lower && value < range.upper)
         builder.stations[builder.station_count++] = value;
     builder.stations[builder.station_count++] = range.upper;
-    const enum state_sign sign = weakest_sign(&builder);
-    builder.diagram.populations = sign_is_population(sign);
-    builder.diagram.stays_positive = sign == SIGN_KEPT;
+    find_signs(&builder);
     if (request->known->singular.count)
         builder.diagram.singular = request->known->singular.items[0];
     return builder;

@@ -13,7 +13,7 @@ enum { DIAGRAM_MAX_FAMILIES = 100, DIAGRAM_MAX_DOUBLINGS = 4 };
 struct solution {
     double value, period;
     double *min, *max;
-    bool negative; /* some state is */
+    bool negative; /* some population is */
 };
 
 struct diagram_bifurcation {
@@ -76,12 +76,12 @@ struct diagram {
     LIST(struct regime) regimes; /* they cover the range; no attractor is out of reach */
     LIST(struct diagram_trial) trials;
     LIST(struct orbit) orbits_at_value; /* the cycles at the model's own value of the parameter */
-    /* No solution from the history can turn negative, so what is negative is out of reach. */
+    /* No population can turn negative from the history, so what is negative is out of reach. */
     bool stays_positive;
     bool omits_negative; /* a branch of equilibria that is negative throughout */
     bool has_more;       /* equilibria than it can show */
     bool has_continuum;  /* of equilibria, which the diagram leaves out */
-    bool populations;    /* but for a delayed loss, no state could turn negative */
+    bool populations;    /* some states are */
     bool roots_missed;   /* not every crossing of a characteristic root may have been found */
     double missed_near;  /* the first value where that showed */
     const double

@@ -1,6 +1,7 @@
 /* Starting a family of cycles and stepping along it. */
 #include "runtime/diagram/family.h"
 
+#include <float.h>
 #include <stdlib.h>
 
 #include "runtime/periodic/small_cycles.h"
@@ -205,41 +206,59 @@ static bool loads_newborn(struct family *family, const struct diagram_bifurcatio
                         !builder_station_between(family->builder, origin->at.value, value));
 }
 
-/* The orbit at a branching, with the direction of the new family as its tangent. */
-static bool find_new_direction(struct arena *arena, struct family *family,
-                               const struct family_seed *seed, struct orbit *orbit) {
-    *orbit = seed->origin->kind == BIFURCATION_PERIOD_DOUBLING ? orbit_repeat(arena, &seed->orbit)
-                                                               : orbit_copy(arena, &seed->orbit);
-    if (orbit->intervals > orbit_interval_limit(family->problem.model))
-        return false;
+/* A cycle of the new family at this distance from the one at a branching, with its tangent. */
+static bool guess_other_branch(struct arena *arena, struct family *family,
+                               const struct orbit *orbit, double distance, struct orbit *guess) {
     struct collocation *collocation = collocation_create(arena, &family->problem, orbit);
-    struct defining_system *curve = &collocation->system;
     for (int i = 0; i < orbit->state_count; i++)
         if (!orbit->logarithmic[i])
             family->reach[i] = collocation->scales[i];
-    const double *along = orbit->tangent;
-    orbit->tangent = ARENA_NEW(arena, double, curve->size);
-    return system_other_branch(arena, curve, orbit->x, along, orbit->tangent);
+    if (invasion_guess(arena, &family->problem, orbit, distance / 3, guess))
+        return true;
+    *guess = orbit_copy(arena, orbit);
+    if (!system_other_branch(arena, &collocation->system, orbit->x, orbit->tangent, guess->tangent))
+        return false;
+    for (int i = 0; i < orbit->state_count; i++)
+        if (set_has(collocation->absent, i))
+            orbit_remove(guess, i);
+    vector_scale(orbit_size(guess), guess->tangent, copysign(1, distance));
+    vector_add(orbit_size(guess), guess->x, fabs(distance), guess->tangent);
+    return true;
+}
+
+/* Whether a population that was absent comes in with the wrong sign. */
+static bool turns_negative(const struct diagram_builder *builder, const struct orbit *base,
+                           const struct orbit *guess) {
+    for (int i = 0; i < base->state_count; i++) {
+        double least = 0, greatest = 0;
+        orbit_span(guess, i, &least, &greatest);
+        if (sign_is_population(builder->signs[i]) && orbit_lacks(base, i, DBL_MIN) &&
+            !guess->logarithmic[i] && least + greatest < 0)
+            return true;
+    }
+    return false;
 }
 
 /* Returns the distance from the origin at which it worked, or 0. */
 static double leave_origin(struct family *family, const struct family_seed *seed, double side) {
     enum { TRIES = 6 };
-    struct arena *scratch = arena_scratch(family->builder->arena);
+    struct diagram_builder *builder = family->builder;
+    struct arena *scratch = arena_scratch(builder->arena);
     const struct hopf_point *hopf = seed->origin->hopf;
-    struct orbit base = {0};
-    double distance = hopf || find_new_direction(scratch, family, seed, &base) ? FIRST_STEP / 2 : 0;
+    const struct orbit base = seed->origin->kind == BIFURCATION_PERIOD_DOUBLING
+                                  ? orbit_repeat(scratch, &seed->orbit)
+                                  : seed->orbit;
+    double distance = base.intervals <= orbit_interval_limit(builder->model) ? FIRST_STEP / 2 : 0;
     for (int tries = 1; distance > 0; tries++) {
-        struct orbit guess =
-            hopf ? small_cycle_guess(scratch, family->problem.model->state_count, hopf,
-                                     distance * small_cycle_amplitude(&family->problem, hopf),
-                                     MESH_MIN_INTERVALS)
-                 : orbit_copy(scratch, &base);
-        if (!hopf) {
-            vector_scale(orbit_size(&guess), guess.tangent, side);
-            vector_add(orbit_size(&guess), guess.x, distance, guess.tangent);
-        }
-        if (loads_newborn(family, seed->origin, &guess, tries == TRIES))
+        struct orbit guess;
+        if (hopf)
+            guess = small_cycle_guess(scratch, &family->problem, hopf,
+                                      distance * small_cycle_amplitude(&family->problem, hopf),
+                                      MESH_MIN_INTERVALS);
+        if (!hopf && (!guess_other_branch(scratch, family, &base, side * distance, &guess) ||
+                      turns_negative(builder, &base, &guess)))
+            distance = 0;
+        else if (loads_newborn(family, seed->origin, &guess, tries == TRIES))
             break;
         distance = tries < TRIES ? distance / 3 : 0;
     }

@@ -39,10 +39,7 @@ bool family_step_is_doubtful(const struct family *family);
 bool family_detect(struct branch_driver *driver);
 void family_record_bifurcation(struct family *family, struct cycle_crossing crossing);
 
-/* Has the family followed on which these states are zero, starting near this orbit. */
-void family_seed_without(struct family *family, const struct orbit *orbit, const bool *absent);
-
-/* The longest step that cannot pass through a Hopf point or a period halving. */
+/* The longest step that cannot pass through a Hopf point, a period halving or a face. */
 double family_safe_step(const struct family *family);
 /* Whether the period grows while the parameter moves by less than `stillness` times as much. The
  * looser value serves where the family cannot be followed further. */

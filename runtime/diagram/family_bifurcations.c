@@ -13,8 +13,6 @@ static const double STILL = 1e-7, CLEAR_SPEED = 1e-5;
 static const double ON_CIRCLE = 1e-5, SHARP = 1e-9, JUMPED = 1e-2;
 /* A multiplier with a smaller imaginary part is real. */
 static const double REAL = 1e-4;
-/* Relative to its size a step before: a state has vanished. */
-static const double VANISHED = 1e-3;
 /* Smaller multipliers count as this, and with a larger error none decides a step. */
 static const double SMALLEST = 1e-3, UNRESOLVED = 1e-2;
 /* Relative to the range: a located branch point is a known one, and a turn is at one. */
@@ -127,20 +125,6 @@ static enum bifurcation_kind classify(const struct family *family, double comple
                                                    : BIFURCATION_CYCLE_BRANCH_POINT;
 }
 
-/* Where states vanish at a branch point, the other family is the one without them. */
-static bool seeds_without_lost(struct arena *scratch, struct family *family,
-                               const struct solution *at) {
-    const struct orbit before =
-        orbit_solver_view(&family->solver, &family->driver.tracer->previous);
-    const double *sizes = builder_cycle(family->builder, &before).max;
-    bool *absent = ARENA_NEW(scratch, bool, before.state_count), any = false;
-    for (int i = 0; i < before.state_count; i++)
-        any |= absent[i] = larger(at->max[i], -at->min[i]) < VANISHED * fabs(sizes[i]);
-    if (any)
-        family_seed_without(family, &before, absent);
-    return any;
-}
-
 /* Returns how many multipliers cross there. */
 static int locate_crossing(struct arena *scratch, struct family *family, int rank) {
     struct diagram_builder *builder = family->builder;
@@ -172,9 +156,7 @@ static int locate_crossing(struct arena *scratch, struct family *family, int ran
     add_crossing(family, found, (struct cycle_crossing){bifurcation, multipliers});
     bifurcation->angle = carg(multipliers_ranked(&multipliers, rank));
     bifurcation->pending = false;
-    if (!known &&
-        (kind == BIFURCATION_PERIOD_DOUBLING ||
-         (kind == BIFURCATION_CYCLE_BRANCH_POINT && !seeds_without_lost(scratch, family, &at))))
+    if (!known && (kind == BIFURCATION_PERIOD_DOUBLING || kind == BIFURCATION_CYCLE_BRANCH_POINT))
         plant_seed(family, bifurcation, &coarse, rank);
     return cimag(multipliers_ranked(&multipliers, rank)) != 0 ? 2 : 1;
 }

@@ -2,7 +2,8 @@
 #include "runtime/diagram/family.h"
 
 enum { MAX_BLIND_STEPS = 200, MAX_SEGMENTS = 24 };
-/* Relative to its widest swing on the family: a population is lost, and is on its way to that. */
+/* Relative to its widest swing on the family: a population is lost, and is on its way to that. The
+ * first is also the share of the range that the parameter then has left to go. */
 static const double LOST = 1e-4, FADING = 1e-2;
 /* Departures: the family has reached a Hopf point or its halving, and is too near either for its
  * multipliers to tell. */
@@ -39,9 +40,28 @@ static struct departure measure_departure(const struct family *family) {
     return (struct departure){sqrt(square), product / sqrt(square)};
 }
 
+/* The largest size of a state on the orbit, and the speed of its logarithm along the family. */
+static struct departure measure_state(const struct orbit *orbit, int state) {
+    int top = state;
+    for (int at = state; at < orbit_period_index(orbit); at += orbit->state_count)
+        if (orbit->logarithmic[state] ? orbit->x[at] > orbit->x[top]
+                                      : fabs(orbit->x[at]) > fabs(orbit->x[top]))
+            top = at;
+    return orbit->logarithmic[state]
+               ? (struct departure){exp(orbit->x[top]), orbit->tangent[top]}
+               : (struct departure){fabs(orbit->x[top]), orbit->tangent[top] / orbit->x[top]};
+}
+
 double family_safe_step(const struct family *family) {
     const struct departure departure = measure_departure(family);
-    return (departure.speed < 0 ? -0.65 : 3) * departure.size / departure.speed;
+    const struct orbit orbit = orbit_solver_current(&family->solver);
+    double step = (departure.speed < 0 ? -0.65 : 3) * departure.size / departure.speed;
+    for (int i = 0; i < orbit.state_count; i++) {
+        const struct departure state = measure_state(&orbit, i);
+        if (!orbit.logarithmic[i] && state.speed < 0 && state.size > LOST * LOST * family->reach[i])
+            step = smaller(step, -0.8 / state.speed);
+    }
+    return step;
 }
 
 static const struct diagram_point *point_from_end(const struct family *family, int back) {
@@ -224,32 +244,30 @@ static bool leaves_the_numbers(struct family *family, const struct orbit *orbit)
     return false;
 }
 
-void family_seed_without(struct family *family, const struct orbit *orbit, const bool *absent) {
-    struct orbit rest = orbit_copy(family->builder->arena, orbit);
-    rest.tangent = NULL;
-    for (int i = 0; i < orbit->state_count; i++)
-        for (int node = 0; absent[i] && node < orbit_nodes(orbit); node++) {
-            rest.logarithmic[i] = false;
-            rest.x[node * orbit->state_count + i] = 0;
-        }
-    LIST_PUSH(family->builder->arena, family->builder->strays, rest);
-}
-
-/* The logarithm of a population that dies out never reaches the family without it. */
+/* A family nears a face without end, while its parameter settles. The family on the face then
+ * locates the branch point, by the multiplier of the states that were lost. */
 static bool loses_a_population(struct family *family, const struct orbit *orbit) {
+    struct diagram_builder *builder = family->builder;
     const struct solution *now = &point_from_end(family, 0)->at;
-    bool *absent = ARENA_NEW(family->builder->arena, bool, orbit->state_count);
+    const double speed = fabs(orbit->tangent[orbit_parameter_index(orbit)]) / builder->width;
     bool lost = false, others_swing = false;
     for (int i = 0; i < orbit->state_count; i++) {
-        lost |= orbit->logarithmic[i] && now->max[i] < LOST * family->reach[i];
-        absent[i] = orbit->logarithmic[i] && now->max[i] < FADING * family->reach[i];
+        const struct departure state = measure_state(orbit, i);
+        lost |=
+            state.speed < 0 && state.size < LOST * family->reach[i] && speed < -LOST * state.speed;
         others_swing |= now->max[i] - now->min[i] > FADING * family->reach[i];
     }
-    if (lost)
-        family->driver.end = others_swing ? END_BRANCH_POINT : END_EXTINCTION;
-    if (lost && others_swing)
-        family_seed_without(family, orbit, absent);
-    return lost;
+    if (!lost)
+        return false;
+    family->driver.end = others_swing ? END_BRANCH_POINT : END_EXTINCTION;
+    struct orbit rest = orbit_copy(builder->arena, orbit);
+    rest.tangent = NULL;
+    for (int i = 0; i < orbit->state_count; i++)
+        if (measure_state(orbit, i).size < FADING * family->reach[i])
+            orbit_remove(&rest, i);
+    if (others_swing)
+        LIST_PUSH(builder->arena, builder->strays, rest);
+    return true;
 }
 
 /* What is stable and in the range matters most, so it may draw on a reserve. */

@@ -1,5 +1,7 @@
 #include "runtime/periodic/attractor.h"
 
+#include <float.h>
+
 #include "runtime/equilibria/equilibria.h"
 #include "runtime/periodic/recurrence.h"
 #include "runtime/periodic/solver.h"
@@ -19,6 +21,8 @@ static const double ABSENT = 1e-9, ZERO = 1e-30, FLAT = 1e-7, UNDERFLOW = 1e-200
 static const double AT_REST = 1e-6, NEAR_REST = 1e-3;
 /* Relative to the swing: two laps are the same. */
 static const double SAME_LAP = 1e-4;
+/* Relative to its scale: a falling population may be dying out. */
+static const double FADING = 1e-3;
 
 struct attractor_run {
     struct arena *arena;
@@ -214,13 +218,14 @@ static bool closes_in(struct attractor_run *attempt, struct orbit_solver *solver
 }
 
 static bool confirms_cycle(struct attractor_run *attempt, const struct orbit *guess, int laps,
-                           double slack) {
+                           double slack, bool if_stable) {
     struct orbit_solver solver = {.like = attempt->arena,
                                   .problem = &attempt->problem,
                                   .tolerance = ROUGH_TOLERANCE,
                                   .slack = slack};
-    const bool confirmed =
-        solve_shortest(attempt, &solver, guess, laps) && closes_in(attempt, &solver);
+    const bool confirmed = solve_shortest(attempt, &solver, guess, laps) &&
+                           closes_in(attempt, &solver) &&
+                           !(if_stable && (attempt->found->unstable || attempt->found->neutral));
     if (confirmed) {
         struct orbit orbit = orbit_solver_current(&solver);
         orbit.tangent = NULL;
@@ -230,6 +235,28 @@ static bool confirms_cycle(struct attractor_run *attempt, const struct orbit *gu
     }
     orbit_solver_release(&solver);
     return confirmed;
+}
+
+/* A population that dies out leaves a cycle on a face, which its logarithm would never reach. */
+static bool confirms_without_fading(struct attractor_run *attempt, const struct orbit *guess,
+                                    int laps) {
+    const struct window *window = &attempt->window;
+    const int n = guess->state_count;
+    struct orbit rest = orbit_copy(window->arena, guess);
+    double *min = ARENA_NEW(window->arena, double, 4 * n), *max = min + n, *low = max + n,
+           *high = low + n;
+    orbit_extremes(guess, min, max);
+    window_extremes(window, window_start(window), window_start(window) + orbit_period(guess), low,
+                    high);
+    bool fades = false;
+    for (int i = 0; i < n; i++) {
+        const double size = larger(max[i], -min[i]);
+        if (size < FADING * attempt->problem.scales[i] && size <= 0.9 * larger(high[i], -low[i])) {
+            fades |= !orbit_lacks(guess, i, DBL_MIN);
+            orbit_remove(&rest, i);
+        }
+    }
+    return fades && confirms_cycle(attempt, &rest, laps, 0, true);
 }
 
 enum progress_made { GO_ON, SETTLED, GAVE_UP };
@@ -254,8 +281,10 @@ static enum progress_made look_for_cycle(struct attractor_run *attempt) {
             failure_advise(attempt->failure, REMEDY_SIMULATE, NULL);
             return GAVE_UP;
         }
-        if (confirms_cycle(attempt, &guess, returns[k].laps, 0) ||
-            (plainly_periodic && confirms_cycle(attempt, &guess, returns[k].laps, CONTINUUM_SLACK)))
+        if (confirms_without_fading(attempt, &guess, returns[k].laps) ||
+            confirms_cycle(attempt, &guess, returns[k].laps, 0, false) ||
+            (plainly_periodic &&
+             confirms_cycle(attempt, &guess, returns[k].laps, CONTINUUM_SLACK, false)))
             return SETTLED;
         if (plainly_periodic && attempt->last_stage && returns[k].miss < 0.01 * ON) {
             failure_set(attempt->failure, FAILURE_NOT_CONVERGED,

@@ -1,5 +1,7 @@
 #include "runtime/periodic/collocation.h"
 
+#include <float.h>
+
 #include "runtime/numerics/krylov.h"
 
 static const double LINEAR_TOLERANCE = 1e-7;
@@ -7,6 +9,8 @@ static const double LINEAR_TOLERANCE = 1e-7;
 static const double MAX_DELAY = 1000;
 /* Relative to a state's scale: it is absent from the orbit. */
 static const double ABSENT = 1e-9;
+/* Per interval: the decay given to a state that is left out, so that its multiplier is zero. */
+static const double LEFT_OUT = -1e30;
 
 /* Newton's matrix after a forward sweep has been applied to it. What remains beside the identity
  * is the wrap-around, which is as near to low rank as the monodromy operator, and two borders. */
@@ -22,6 +26,7 @@ struct collocation_work {
     double *period_column, *parameter_column, *forcing;
     double *phase_row, *border_row; /* unit vectors, for disturbances */
     double phase_offset, border_length;
+    const state_set *groups;
 };
 
 double collocation_scale(const struct orbit_problem *problem, const struct orbit *orbit,
@@ -169,6 +174,21 @@ static void linearise_node(struct collocation *self, long node, double duration)
     }
 }
 
+static void leave_out_terms(struct collocation *self, long node) {
+    const struct variational *variational = self->variational;
+    const state_set *groups = self->work->groups;
+    double *coefficients = variational->coefficients + node * variational->term_count;
+    for (int t = 0; t < variational->term_count; t++) {
+        const struct term term = variational->terms[t];
+        const bool on_face = !set_has(self->absent, term.row);
+        if (!on_face && coefficients[t] != 0 && set_has(self->absent, term.column))
+            self->drives[term.column] |= (state_set)1 << term.row;
+        if (groups ? !set_has(groups[term.row], term.column)
+                   : !on_face || set_has(self->absent, term.column))
+            coefficients[t] = term.row == term.column && !term.delay ? LEFT_OUT : 0;
+    }
+}
+
 static void add_parameter_effect(struct collocation *self, long node, double duration) {
     const struct orbit_problem *problem = self->problem;
     const struct model *model = problem->model;
@@ -227,6 +247,8 @@ static bool factor_at(struct defining_system *system, const double *x, const dou
         const int k = node / BASIS_DEGREE;
         const double duration = period * orbit_width(&self->shape, k);
         linearise_node(self, node, duration);
+        if (self->absent)
+            leave_out_terms(self, node);
         add_delay_effects(self, node, period);
         if (parameter >= 0 && model->parameters[parameter].role != ROLE_PURE_DELAY)
             add_parameter_effect(self, node, duration);
@@ -263,6 +285,34 @@ static void solve_with_factors(struct defining_system *system, double *vector) {
     if (!krylov_solve(self->work->krylov, vector, LINEAR_TOLERANCE, self->negligible))
         vector_scale(system->size, vector, NAN);
     apply_units(self, vector);
+}
+
+bool collocation_linearise_apart(struct collocation *self, const double *x,
+                                 const state_set *groups) {
+    self->work->groups = groups;
+    return residual_at(&self->system, x, self->work->forcing) &&
+           factor_at(&self->system, x, self->system.weights);
+}
+
+/* The largest invariant face that the orbit lies on. */
+static state_set find_absent(struct arena *arena, struct collocation *self,
+                             const struct orbit *orbit) {
+    const struct orbit_problem *problem = self->problem;
+    state_set zeros = 0, absent = 0;
+    for (int i = 0; i < orbit->state_count && i < SET_SIZE; i++)
+        zeros |= (state_set)orbit_lacks(orbit, i, DBL_MIN) << i;
+    if (!zeros)
+        return 0;
+    if (problem->parameter >= 0)
+        model_set_parameter(problem->model, self->constants, problem->parameter,
+                            orbit_parameter(orbit));
+    const struct structure *structure = model_structure(arena, problem->model, self->constants);
+    for (int k = 0; k < structure->faces.count; k++) {
+        const struct orthant_face face = structure->faces.items[k];
+        if (face.is_invariant && !(face.absent & ~zeros) && !(absent & ~face.absent))
+            absent = face.absent;
+    }
+    return absent;
 }
 
 void collocation_anchor(struct collocation *self, const double *x, double *tangent) {
@@ -328,6 +378,8 @@ struct collocation *collocation_create(struct arena *arena, const struct orbit_p
     self->shape.tangent = NULL;
     self->constants = ARENA_NEW(arena, double, 2 * model->constant_count);
     vector_copy(model->constant_count, self->constants, problem->constants);
+    self->absent = find_absent(arena, self, orbit);
+    self->drives = ARENA_NEW(arena, state_set, n);
     self->variational = variational_create(arena, model, orbit->intervals);
     self->velocity = ARENA_NEW(arena, double, size);
     self->scales = ARENA_NEW(arena, double, n);

@@ -5,6 +5,7 @@
 
 #include "runtime/continuation/tracer.h"
 #include "runtime/periodic/variational.h"
+#include "runtime/structure.h"
 
 /* The model whose periodic orbits are sought, and which models will do. */
 #define ORBIT_KERNELS                                                                              \
@@ -47,6 +48,9 @@ struct collocation {
      * orbit's own velocity. */
     struct variational *variational;
     double *velocity;
+    /* The states that are zero on an invariant face. They take no part in the linearisation, but
+     * `drives` notes which of them each acts on. */
+    state_set absent, *drives;
     double negligible; /* the residual that a linear solve may leave, however small its input */
     struct collocation_work *work; /* private */
 };
@@ -54,6 +58,10 @@ struct collocation {
 /* Takes the mesh, the scales and the phase from `orbit`. */
 struct collocation *collocation_create(struct arena *arena, const struct orbit_problem *problem,
                                        const struct orbit *orbit);
+/* Linearises at x. With `groups`, it keeps only the terms between a state and those of its group,
+ * and leaves out the states whose group is empty. */
+bool collocation_linearise_apart(struct collocation *self, const double *x,
+                                 const state_set *groups);
 /* From now on orbits are kept in phase with x. Takes the drift in phase out of its tangent. */
 void collocation_anchor(struct collocation *self, const double *x, double *tangent);
 /* The scale that a coordinate would be given for this orbit. */
@@ -61,6 +69,8 @@ double collocation_scale(const struct orbit_problem *problem, const struct orbit
 
 /* Choosing the mesh and the coordinates for an orbit. */
 enum { MESH_MIN_INTERVALS = 8 };
+/* The swing of a state's logarithm from which that is the better coordinate. */
+#define MESH_WIDE_SWING 3.0
 
 /* How many intervals each of the present ones should become. */
 struct mesh_need {

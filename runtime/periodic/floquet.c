@@ -30,6 +30,7 @@ struct section {
 struct arnoldi {
     struct arena *arena;
     struct variational *variational;
+    struct linear_map *map; /* in its place, with one section */
     struct section *sections;
     int section_count, band;
     double *disturbance;
@@ -41,6 +42,11 @@ static struct section *next_section(const struct arnoldi *arnoldi, int index) {
 }
 
 static double *propagate(struct arnoldi *arnoldi, int index, const double *history) {
+    if (arnoldi->map) {
+        double *image = ARENA_NEW(arnoldi->arena, double, arnoldi->map->size);
+        arnoldi->map->apply(arnoldi->map, history, image);
+        return image;
+    }
     const int *cuts = arnoldi->variational->cuts;
     const long interval_size = arnoldi->variational->state_count * BASIS_DEGREE;
     const int size = arnoldi->sections[index].size, next_size = next_section(arnoldi, index)->size;
@@ -249,7 +255,28 @@ struct multipliers floquet_multipliers(struct arena *arena, struct collocation *
     if (!(found.error < 0.25))
         found.error = INFINITY;
     arena_destroy(scratch);
+    if (collocation->absent)
+        invasion_add_multipliers(arena, collocation, request, &found);
     return found;
+}
+
+struct multipliers floquet_eigenvalues(struct arena *arena, struct linear_map *map,
+                                       struct floquet_request *request) {
+    struct section section = {.size = map->size};
+    struct arnoldi arnoldi = {arena, NULL, map, &section, 1, request->multiplicity, .random = {2}};
+    LIST_PUSH(arena, section.basis, ARENA_NEW(arena, double, map->size));
+    section.basis.items[0][0] = 1;
+    for (int i = 0; i < arnoldi.band; i++)
+        add_random_vector(&arnoldi, &section);
+    return iterate(&arnoldi, request);
+}
+
+void multipliers_merge(struct arena *arena, struct multipliers *all, struct multipliers more) {
+    double complex *values = ARENA_NEW(arena, double complex, all->count + more.count);
+    for (int i = 0; i < all->count + more.count; i++)
+        values[i] = i < all->count ? all->values[i] : more.values[i - all->count];
+    *all = (struct multipliers){values, all->count + more.count, larger(all->error, more.error)};
+    qsort(values, (size_t)all->count, sizeof *values, by_falling_modulus);
 }
 
 int multipliers_outside(const struct multipliers *multipliers, double radius) {

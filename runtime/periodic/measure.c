@@ -21,8 +21,7 @@ struct sample {
 static bool sample_orbit(struct arena *arena, const struct orbit_problem *problem,
                          const struct hopf_point *hopf, double amplitude, struct sample *sample) {
     struct orbit_solver solver = {.like = arena, .problem = problem, .tolerance = MESH_TOLERANCE};
-    const struct orbit guess =
-        small_cycle_guess(arena, problem->model->state_count, hopf, amplitude, INTERVALS);
+    const struct orbit guess = small_cycle_guess(arena, problem, hopf, amplitude, INTERVALS);
     bool found = orbit_solver_load(&solver, &guess);
     if (found && orbit_solver_strain(&solver) > 1)
         found = orbit_solver_adapt(&solver, PARAMETER_FREE);

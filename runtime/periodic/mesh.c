@@ -161,8 +161,9 @@ bool mesh_choose_coordinates(const struct arena *like, const struct model *model
         double least = 0, greatest = 0;
         orbit_span(orbit, i, &least, &greatest);
         /* The two thresholds differ so that the choice does not flicker along a family. */
-        const bool wide =
-            orbit->logarithmic[i] ? greatest - least > 2 : least > 0 && greatest > 20 * least;
+        const bool wide = orbit->logarithmic[i]
+                              ? greatest - least > 2
+                              : least > 0 && greatest > exp(MESH_WIDE_SWING) * least;
         logarithmic[i] = wide && orbit_keeps_positive(like, model, constants, orbit, i);
         differs |= logarithmic[i] != orbit->logarithmic[i];
     }

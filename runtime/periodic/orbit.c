@@ -181,6 +181,15 @@ bool orbit_lacks(const struct orbit *orbit, int state, double noise) {
     return !orbit->logarithmic[state] && larger(-least, greatest) < noise;
 }
 
+void orbit_remove(struct orbit *orbit, int state) {
+    orbit->logarithmic[state] = false;
+    for (int at = state; at < orbit_period_index(orbit); at += orbit->state_count) {
+        orbit->x[at] = 0;
+        if (orbit->tangent)
+            orbit->tangent[at] = 0;
+    }
+}
+
 double complex orbit_harmonic(const struct orbit *orbit, int state, int harmonic) {
     double complex sum = 0;
     for (int node = 0; node < orbit_nodes(orbit); node++) {

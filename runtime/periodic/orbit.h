@@ -108,6 +108,8 @@ void orbit_span(const struct orbit *orbit, int state, double *least, double *gre
 void orbit_extremes(const struct orbit *orbit, double *min, double *max);
 /* Whether a state is zero all the way round, but for noise of this size. */
 bool orbit_lacks(const struct orbit *orbit, int state, double noise);
+/* Makes it exactly so, in linear coordinates. */
+void orbit_remove(struct orbit *orbit, int state);
 /* The mean of each state times exp(-2 pi i harmonic phase). */
 double complex orbit_harmonic(const struct orbit *orbit, int state, int harmonic);
 

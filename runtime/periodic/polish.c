@@ -56,8 +56,7 @@ static struct periodic_orbit measure(struct arena *arena, const struct orbit_sol
                                       .max = ARENA_NEW(arena, double, orbit.state_count)};
     for (int i = 0; i < orbit.state_count; i++)
         if (orbit_lacks(&orbit, i, ROUNDING * solver->problem->scales[i]))
-            for (int node = 0; node < orbit_nodes(&orbit); node++)
-                measured.orbit.x[node * orbit.state_count + i] = 0;
+            orbit_remove(&measured.orbit, i);
     orbit_extremes(&measured.orbit, measured.min, measured.max);
     measured.multipliers = all_copies(arena, solver->collocation);
     return measured;

@@ -2,6 +2,8 @@
 
 /* Relative to the linear terms: the nonlinear ones set no amplitude. */
 static const double NEGLIGIBLE = 1e-6;
+/* Relative to the largest, a component of the eigenvector is zero. */
+static const double ROUNDING = 1e-11;
 
 static double or_zero(double coefficient) {
     return isfinite(coefficient) ? coefficient : 0;
@@ -34,9 +36,10 @@ double *small_cycle_swings(struct arena *arena, const struct orbit_problem *prob
     return reach;
 }
 
-struct orbit small_cycle_guess(struct arena *arena, int state_count, const struct hopf_point *hopf,
-                               double amplitude, int intervals) {
+struct orbit small_cycle_guess(struct arena *arena, const struct orbit_problem *problem,
+                               const struct hopf_point *hopf, double amplitude, int intervals) {
     const struct normal_form *form = &hopf->form;
+    const int state_count = problem->model->state_count;
     const double square = amplitude * amplitude;
     struct orbit orbit = orbit_create(arena, state_count, intervals);
     for (int node = 0; node < orbit_nodes(&orbit); node++) {
@@ -50,6 +53,11 @@ struct orbit small_cycle_guess(struct arena *arena, int state_count, const struc
             orbit.tangent[node * state_count + i] = first;
         }
     }
+    const double swing = amplitude * scaled_size(problem, form->q);
+    for (int i = 0; i < state_count; i++)
+        if (orbit_lacks(&orbit, i, NEGLIGIBLE * swing * swing * problem->scales[i]) &&
+            modulus(form->q[i]) * amplitude < ROUNDING * swing * problem->scales[i])
+            orbit_remove(&orbit, i);
     orbit.x[orbit_period_index(&orbit)] = log(2 * M_PI / form->omega) + or_zero(hopf->T2) * square;
     orbit.x[orbit_parameter_index(&orbit)] = hopf->value + or_zero(hopf->mu2) * square;
     return orbit;

@@ -11,8 +11,8 @@ double small_cycle_amplitude(const struct orbit_problem *problem, const struct h
 double *small_cycle_swings(struct arena *arena, const struct orbit_problem *problem,
                            const struct hopf_point *hopf);
 /* A guess whose tangent points the way of growing amplitude. */
-struct orbit small_cycle_guess(struct arena *arena, int state_count, const struct hopf_point *hopf,
-                               double amplitude, int intervals);
+struct orbit small_cycle_guess(struct arena *arena, const struct orbit_problem *problem,
+                               const struct hopf_point *hopf, double amplitude, int intervals);
 
 /* The coefficients of a Hopf point, measured on small true orbits. */
 enum hopf_coefficient { COEFFICIENT_MU2, COEFFICIENT_T2, COEFFICIENT_BETA2, COEFFICIENT_COUNT };

@@ -2,6 +2,7 @@
 #ifndef DDEC_PERIODIC_SOLVER_H
 #define DDEC_PERIODIC_SOLVER_H
 
+#include "runtime/numerics/krylov.h"
 #include "runtime/periodic/collocation.h"
 
 /* Fill in the first fields and leave the rest zero. Those are replaced whenever the mesh is. */
@@ -54,6 +55,19 @@ struct multipliers {
 /* The collocation must be factored at an orbit. */
 struct multipliers floquet_multipliers(struct arena *arena, struct collocation *collocation,
                                        struct floquet_request *request);
+
+/* The largest eigenvalues of any map, but for its first coordinate, which must be a dummy. */
+struct multipliers floquet_eigenvalues(struct arena *arena, struct linear_map *map,
+                                       struct floquet_request *request);
+void multipliers_merge(struct arena *arena, struct multipliers *all, struct multipliers more);
+
+/* Adds the multipliers of the states that are absent from the orbit. */
+void invasion_add_multipliers(struct arena *arena, const struct collocation *collocation,
+                              const struct floquet_request *request, struct multipliers *all);
+/* Where absent states have a multiplier of 1: the orbit with a little of them, `size` times their
+ * scales, and a tangent on which they grow. False if they have none. */
+bool invasion_guess(struct arena *arena, const struct orbit_problem *problem,
+                    const struct orbit *orbit, double size, struct orbit *guess);
 
 /* These count both members of a pair. The first leaves out what is on the circle within error. */
 int multipliers_unstable(const struct multipliers *multipliers);
