@@ -106,6 +106,14 @@ static void add_cautions(struct arena *arena, const struct diagram *diagram, con
                     "roots, so the list may be incomplete",
                     parameter, diagram->missed_near)
             ->remedy.kind = REMEDY_EQUILIBRIA;
+    if (diagram->lacks_attractor)
+        caution_add(arena, cautions, CAUTION_INCOMPLETE,
+                    "a simulation at %s = %.6g finds %s that the diagram lacks", parameter,
+                    diagram->lacking.value,
+                    diagram->lacking.outcome == ATTRACTOR_CYCLE         ? "a cycle"
+                    : diagram->lacking.outcome == ATTRACTOR_EQUILIBRIUM ? "a stable equilibrium"
+                                                                        : "irregular oscillations")
+            ->remedy.kind = REMEDY_SIMULATE_NEAR;
     if (diagram->has_more)
         caution_add(arena, cautions, CAUTION_INCOMPLETE,
                     "the model has very many equilibria. The diagram and its counts cover only "

@@ -23,7 +23,7 @@ struct equilibrium_branch hopf_follow_again(const struct job *job, const struct 
     struct steady *moving =
         steady_create(job->arena, choice->steady->model, choice->steady->constants);
     const struct equilibrium_request request = {hopf->asked.parameter, range, choice->all.scales,
-                                                STOP_AT_FOLDS, NULL};
+                                                STOP_AT_FOLDS,         NULL,  NULL};
     steady_set_state(moving, choice->chosen->state);
     steady_linearise(moving);
     return equilibrium_branch_follow(job->arena, moving, choice->chosen->state, &request);

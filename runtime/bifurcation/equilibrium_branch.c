@@ -2,9 +2,8 @@
 #include "runtime/bifurcation/equilibrium_branch.h"
 
 #include "runtime/base/numbers.h"
+#include "runtime/structure.h"
 
-/* A length: an equilibrium this near the branch is on it. */
-static const double ON_BRANCH = 1e-6;
 /* Relative to a state's scale: less than this below zero is rounding. */
 static const double ZERO_STATE = 1e-9;
 
@@ -13,9 +12,12 @@ void equilibrium_branch_weigh(const struct equilibrium_branch *branch, const dou
     const struct defining_system *system = branch->tracer->system;
     const struct interval range = branch->request.range;
     const int n = system->size - 1;
+    const double *periods = branch->request.periods;
     const double share = sqrt(larger(1, n / 4.0)); /* many states together count like a few */
     for (int i = 0; i < n; i++)
-        system->weights[i] = 1 / (share * larger(branch->request.scales[i], fabs(x[i])));
+        system->weights[i] =
+            1 / (share * (periods && periods[i] ? periods[i] / M_PI
+                                                : larger(branch->request.scales[i], fabs(x[i]))));
     const double width = range.upper - range.lower;
     const double least = branch->is_still ? width
                          : range.lower * range.upper > 0
@@ -106,10 +108,13 @@ bool equilibrium_branch_locate(const struct equilibrium_branch *branch,
 }
 
 bool equilibrium_branch_holds(const struct equilibrium_branch *branch, const double *x) {
+    const int size = branch->tracer->system->size;
+    x = memcpy(branch->piers->x, x, size * sizeof *x);
     for (int k = 0; k + 1 < branch->nodes.count; k++) {
         const struct branch_node *from = &branch->nodes.items[k];
+        angles_wrap(size - 1, branch->request.periods, from->point.x, branch->piers->x);
         equilibrium_branch_weigh(branch, from->point.x);
-        if (tracer_passes(branch->tracer, &from->point, &from[1].point, x, ON_BRANCH))
+        if (tracer_passes(branch->tracer, &from->point, &from[1].point, x, BRANCH_SAME_POINT))
             return true;
     }
     return false;

@@ -29,6 +29,7 @@ struct equilibrium_request {
     /* If not NULL, the branch ends where a state leaves its interval. Else it is followed until
      * only a pole can explain its size. */
     const struct interval *limits;
+    const double *periods; /* of the states that are angles; may be NULL */
 };
 
 struct equilibrium_branch {
@@ -37,7 +38,7 @@ struct equilibrium_branch {
     struct equilibrium_request request;
     LIST(struct branch_node) nodes; /* at the start, the parameter rises along them */
     enum branch_end ends[2];
-    struct curve_point *piers; /* two, for equilibrium_branch_between */
+    struct curve_point *piers; /* room for two points */
     bool is_still;             /* the parameter does not move the equilibrium */
     double noise;              /* of a still equilibrium; see struct linearisation */
 };

@@ -2,6 +2,7 @@
 #include "runtime/base/numbers.h"
 #include "runtime/bifurcation/equilibrium_branch.h"
 #include "runtime/numerics/orthogonal.h"
+#include "runtime/structure.h"
 
 enum { MOST_STEPS = 5000, STILL_SEGMENTS = 8 };
 /* Lengths: the shortest step, the gap left at a kink, and the most that a state may jump there. */
@@ -160,6 +161,15 @@ static bool detect(struct branch_driver *self) {
     return true;
 }
 
+static bool is_first(struct branch_driver *self, const struct curve_point *point) {
+    struct continuation *run = (struct continuation *)self;
+    const struct defining_system *system = self->tracer->system;
+    const double *first = run->nodes.items->point.x;
+    vector_copy(system->size, run->spare.x, point->x);
+    angles_wrap(system->size - 1, run->branch->request.periods, first, run->spare.x);
+    return system_distance(system, run->spare.x, first) < BRANCH_SAME_POINT;
+}
+
 static bool record(struct branch_driver *self, const struct branch_event *event) {
     struct continuation *run = (struct continuation *)self;
     const enum node_kind kind = event->kind == BRANCH_FOUND ? event->tag : NODE_REGULAR;
@@ -204,7 +214,8 @@ static void follow_both_ways(struct continuation *run, const double *x) {
 }
 
 static void trace(struct arena *arena, struct equilibrium_branch *branch, double *x) {
-    static const struct branch_method method = {prepare, accept, cross_kink, detect, NULL, record};
+    static const struct branch_method method = {prepare, accept,   cross_kink,
+                                                detect,  is_first, record};
     const struct equilibrium_request request = branch->request;
     const struct model *model = branch->steady->model;
     const int n = model->state_count;

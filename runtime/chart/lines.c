@@ -71,7 +71,8 @@ static struct equilibrium_branch follow(const struct parameter_box *box, int axi
     box_set(box, 1, at[1]);
     steady_set_state(box->steady, state);
     const struct equilibrium_request request = {
-        box->request->parameters[axis], range, box->fine_scales, at_folds, limits_from(box, state)};
+        box->request->parameters[axis], range, box->fine_scales, at_folds,
+        limits_from(box, state),        NULL};
     struct equilibrium_branch branch =
         equilibrium_branch_follow(box->arena, box->steady, state, &request);
     for (int side = 0; side < 2 && branch.nodes.count; side++)

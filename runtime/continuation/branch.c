@@ -7,8 +7,6 @@
 /* Relative to a parameter's range: where a bound cannot be landed on, as where the model is
  * singular on it, this close counts as there. */
 static const double NEAR_BOUND = 1e-7;
-/* A length: points this close are the same. */
-static const double SAME_POINT = 1e-6;
 enum { FEWEST_STEPS_IN_LOOP = 4 };
 
 bool branch_stop(struct branch_driver *driver, enum branch_end why) {
@@ -143,9 +141,9 @@ static bool record(struct branch_driver *driver, enum branch_event_kind kind,
 }
 
 static bool is_first(struct branch_driver *driver, const struct curve_point *point) {
-    return driver->method->is_first
-               ? driver->method->is_first(driver, point)
-               : system_distance(driver->tracer->system, point->x, driver->first) < SAME_POINT;
+    return driver->method->is_first ? driver->method->is_first(driver, point)
+                                    : system_distance(driver->tracer->system, point->x,
+                                                      driver->first) < BRANCH_SAME_POINT;
 }
 
 /* Records the stations on a part of the step. False if the branch closes there. */

@@ -6,6 +6,9 @@
 
 #include "runtime/continuation/tracer.h"
 
+/* A length: points this close are the same. */
+#define BRANCH_SAME_POINT 1e-6
+
 struct interval {
     double lower, upper;
 };

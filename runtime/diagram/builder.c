@@ -38,7 +38,7 @@ struct solution builder_cycle(struct diagram_builder *builder, const struct orbi
 
 double builder_distance(const struct diagram_builder *builder, const struct solution *a,
                         const struct solution *b) {
-    double distance = isnan(a->period) || isnan(b->period) ? 0 : fabs(log(a->period / b->period));
+    double distance = !isfinite(a->period + b->period) ? 0 : fabs(log(a->period / b->period));
     for (int i = 0; i < builder->model->state_count; i++) {
         const double size = larger(larger(fabs(a->min[i]), fabs(a->max[i])),
                                    0.1 * larger(builder->scales[i], builder->swings[i]));

@@ -40,6 +40,7 @@ struct diagram_builder {
     struct interval outer;
     int station_count;
     double stations[MAX_STATIONS]; /* values at which every branch gets a point */
+    struct branch_set *equilibria;
     LIST(struct family_seed) seeds;
     LIST(struct orbit) strays; /* cycles of other families, on which one has ended */
     double work;               /* spent on cycles, in rough floating-point operations */
@@ -65,6 +66,9 @@ bool builder_station_between(const struct diagram_builder *builder, double a, do
 
 /* The parts. */
 void builder_equilibria(struct diagram_builder *builder);
+/* Follows the branch through the equilibrium at which a solution came to rest. False if it is
+ * stable and could not be put on the diagram. */
+bool builder_follow_equilibrium(struct diagram_builder *builder, const double *state, double value);
 /* Puts a branch on the diagram. Returns a point on each branch that crosses it at a new place. */
 typedef LIST(const double *) point_list;
 point_list builder_add_branch(struct diagram_builder *builder,
@@ -77,7 +81,10 @@ void builder_stray(struct diagram_builder *builder, const struct orbit *guess);
 /* Joins families that ended on another to the bifurcations since located there. */
 void builder_tie_loose_ends(struct diagram_builder *builder);
 void builder_regimes(struct diagram_builder *builder);
-void builder_try_history(struct diagram_builder *builder);
+/* A thorough simulation at the value whose orbits are wanted, if any are. */
+void builder_try_own_value(struct diagram_builder *builder);
+/* One of a series of simulations across the range, counted from 0. False past the last. */
+bool builder_survey(struct diagram_builder *builder, int index);
 /* One simulation where nothing is known to attract. False if none is left to make. */
 bool builder_try_gaps(struct diagram_builder *builder);
 

@@ -138,18 +138,35 @@ static void add_part(struct arena *arena, struct diagram *diagram, struct diagra
     LIST_PUSH(arena, diagram->branches, part);
 }
 
-/* A loop that the range cuts is restarted outside the range, so that no part of it is split. */
-static struct diagram_branch open_loop(struct arena *arena, const struct diagram *diagram,
+/* A loop is restarted outside the range, or else where it is unstable, so that no part of it that
+ * matters is split. */
+static struct diagram_branch open_loop(const struct diagram_builder *builder,
                                        struct diagram_branch loop) {
+    struct arena *arena = builder->arena;
+    const struct diagram *diagram = &builder->diagram;
+    const double *periods = builder->periods;
+    const int size = builder->model->state_count;
     const int count = loop.points.count;
-    int outside = 0;
-    while (outside < count && diagram_covers(diagram, loop.points.items[outside].at.value))
-        outside++;
-    if (loop.start != END_CLOSED || outside == count)
-        return loop;
-    struct diagram_branch opened = {.cycles = loop.cycles};
+    int outside = -1;
     for (int k = 0; k < count; k++)
-        LIST_PUSH(arena, opened.points, loop.points.items[(outside + k) % (count - 1)]);
+        if (!diagram_covers(diagram, loop.points.items[k].at.value) ||
+            (outside < 0 && loop.points.items[k].verdict == VERDICT_UNSTABLE))
+            outside = k;
+    if (loop.start != END_CLOSED || outside < 0)
+        return loop;
+    struct diagram_branch opened = {.cycles = loop.cycles, .start = END_CLOSED, .end = END_CLOSED};
+    double *turn = ARENA_NEW(arena, double, size);
+    for (int i = 0; periods && i < size; i++)
+        turn[i] =
+            periods[i] ? loop.points.items[count - 1].at.min[i] - loop.points.items->at.min[i] : 0;
+    for (int k = outside; k < outside + count; k++) {
+        struct diagram_point point = loop.points.items[k < count ? k : k - count + 1];
+        if (k >= count && !loop.cycles) { /* an angle may have gained a turn */
+            point.at.min = point.at.max = ARENA_COPY(arena, double, point.at.min, size);
+            vector_add(size, point.at.min, 1, turn);
+        }
+        LIST_PUSH(arena, opened.points, point);
+    }
     return opened;
 }
 
@@ -161,12 +178,17 @@ static int by_value(const void *a, const void *b) {
     return first->branch - second->branch;
 }
 
-static void crop_to_range(struct arena *arena, struct diagram *diagram) {
+static void crop_to_range(struct diagram_builder *builder) {
+    struct arena *arena = builder->arena;
+    struct diagram *diagram = &builder->diagram;
     const struct diagram whole = *diagram;
     diagram->branches.items = NULL;
     diagram->branches.count = diagram->branches.capacity = diagram->bifurcations.count = 0;
-    for (int s = 0; s < whole.branches.count; s++) {
-        const struct diagram_branch branch = open_loop(arena, diagram, whole.branches.items[s]);
+    for (int s = 0; s < 2 * whole.branches.count; s++) {
+        const struct diagram_branch *original = &whole.branches.items[s % whole.branches.count];
+        if (original->cycles != (s >= whole.branches.count))
+            continue; /* equilibria first */
+        const struct diagram_branch branch = open_loop(builder, *original);
         for (int first = 0, end = 0; end <= branch.points.count; end++) {
             if (end < branch.points.count &&
                 diagram_covers(diagram, branch.points.items[end].at.value))
@@ -190,11 +212,12 @@ struct diagram diagram_compute(struct arena *arena, const struct diagram_request
     int followed = 0;
     builder_equilibria(&builder);
     follow_seeds(&builder, &followed);
-    builder_try_history(&builder);
-    do
+    builder_try_own_value(&builder);
+    for (int index = 0, more = true; more;) {
         follow_seeds(&builder, &followed);
-    while (builder_try_gaps(&builder));
-    crop_to_range(arena, &builder.diagram);
+        more = builder_try_gaps(&builder) || builder_survey(&builder, index++);
+    }
+    crop_to_range(&builder);
     builder_regimes(&builder);
     return builder.diagram;
 }

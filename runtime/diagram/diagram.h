@@ -78,12 +78,14 @@ struct diagram {
     LIST(struct orbit) orbits_at_value; /* the cycles at the model's own value of the parameter */
     /* No population can turn negative from the history, so what is negative is out of reach. */
     bool stays_positive;
-    bool omits_negative; /* a branch of equilibria that is negative throughout */
-    bool has_more;       /* equilibria than it can show */
-    bool has_continuum;  /* of equilibria, which the diagram leaves out */
-    bool populations;    /* some states are */
-    bool roots_missed;   /* not every crossing of a characteristic root may have been found */
-    double missed_near;  /* the first value where that showed */
+    bool omits_negative;  /* a branch of equilibria that is negative throughout */
+    bool has_more;        /* equilibria than it can show */
+    bool has_continuum;   /* of equilibria, which the diagram leaves out */
+    bool populations;     /* some states are */
+    bool roots_missed;    /* not every crossing of a characteristic root may have been found */
+    double missed_near;   /* the first value where that showed */
+    bool lacks_attractor; /* a simulation found one that could not be put on it: */
+    struct diagram_trial lacking;
     const double
         *singular; /* a point, if any, that solutions may tend to but where the rates are 0/0 */
 };

@@ -10,7 +10,9 @@ static const double LARGEST = 1000, LARGEST_NEGATIVE = 10;
 struct branch_set {
     struct diagram_builder *builder;
     struct steady *steady;
+    struct equilibrium_request request;
     point_list starts;
+    int tried; /* of the starts */
     LIST(struct equilibrium_branch) followed;
 };
 
@@ -73,8 +75,8 @@ static bool keep_new_part(const struct branch_set *set, struct equilibrium_branc
     return last > first;
 }
 
-static void follow(struct branch_set *set, const struct equilibrium_request *request,
-                   const double *x) {
+static void follow(struct branch_set *set, const double *x) {
+    const struct equilibrium_request *request = &set->request;
     struct diagram_builder *builder = set->builder;
     const double value = x[builder->model->state_count];
     /* Equilibria that are out of reach double in number with every species or patch. */
@@ -128,7 +130,8 @@ static void add_starts(struct branch_set *set, const struct equilibria *equilibr
     for (int e = 0; e < equilibria->found.count; e++) {
         const struct equilibrium *found = &equilibria->found.items[e];
         const bool is_kept = is_among_nearest(builder, equilibria, e);
-        builder->diagram.has_more |= !is_kept;
+        builder->diagram.has_more |=
+            !is_kept && !builder_equilibrium(builder, found->state, value).negative;
         if (found->dimension || !is_kept)
             continue;
         double *start = ARENA_NEW(builder->arena, double, n + 1);
@@ -159,26 +162,51 @@ static void search_for_starts(struct branch_set *set) {
         add_starts(set, request->known, request->known_value);
 }
 
-void builder_equilibria(struct diagram_builder *builder) {
-    const int n = builder->model->state_count;
-    struct branch_set set = {
-        builder, .steady = steady_create(builder->arena, builder->model, builder->constants)};
-    search_for_starts(&set);
-    struct interval *limits = ARENA_NEW(builder->arena, struct interval, n);
-    for (int i = 0; i < n; i++)
-        limits[i] = (struct interval){
-            -(builder->diagram.stays_positive ? LARGEST_NEGATIVE : LARGEST) * builder->largest[i],
-            LARGEST * builder->largest[i]};
-    const struct equilibrium_request request = {builder->diagram.parameter, builder->outer,
-                                                builder->scales, PASS_FOLDS, limits};
-    for (int s = 0; s < set.starts.count; s++) {
-        if (set.followed.count == MAX_BRANCHES) {
-            builder_note_miss(builder, set.starts.items[s][n]);
-            break;
-        }
-        follow(&set, &request, set.starts.items[s]);
-    }
+static void follow_starts(struct branch_set *set) {
+    struct diagram_builder *builder = set->builder;
+    for (; set->tried < set->starts.count && set->followed.count < MAX_BRANCHES; set->tried++)
+        follow(set, set->starts.items[set->tried]);
+    if (set->tried < set->starts.count)
+        builder_note_miss(builder, set->starts.items[set->tried][builder->model->state_count]);
     for (int s = 0; s < builder->diagram.bifurcations.count; s++)
         if (builder->diagram.bifurcations.items[s]->kind == BIFURCATION_BRANCH_POINT)
             builder->diagram.bifurcations.items[s]->pending = false;
+}
+
+void builder_equilibria(struct diagram_builder *builder) {
+    const int n = builder->model->state_count;
+    struct interval *limits = ARENA_NEW(builder->arena, struct interval, n);
+    struct branch_set *set = builder->equilibria = ARENA_NEW(builder->arena, struct branch_set, 1);
+    *set = (struct branch_set){builder,
+                               steady_create(builder->arena, builder->model, builder->constants),
+                               .request = {builder->diagram.parameter, builder->outer,
+                                           builder->scales, PASS_FOLDS, limits, builder->periods}};
+    search_for_starts(set);
+    for (int i = 0; i < n; i++)
+        limits[i] = (struct interval){
+            -(builder->signs[i] == SIGN_KEPT ? LARGEST_NEGATIVE : LARGEST) * builder->largest[i],
+            LARGEST * builder->largest[i]};
+    follow_starts(set);
+}
+
+bool builder_follow_equilibrium(struct diagram_builder *builder, const double *state,
+                                double value) {
+    struct branch_set *set = builder->equilibria;
+    const int n = builder->model->state_count;
+    double *x = ARENA_NEW(builder->arena, double, n + 1);
+    vector_copy(n, x, state);
+    x[n] = value;
+    if (is_followed(set, x))
+        return true;
+    struct stability stability;
+    struct failure ignored;
+    steady_set_parameter(set->steady, builder->diagram.parameter, value);
+    if (!equilibrium_solve(equilibrium_solver_create(builder->arena, set->steady, builder->scales),
+                           x) ||
+        !spectrum_stability(builder->arena, &set->steady->linear, &stability, &ignored) ||
+        !stability_is_stable(stability))
+        return true;
+    LIST_PUSH(builder->arena, set->starts, x);
+    follow_starts(set);
+    return is_followed(set, x);
 }

@@ -51,20 +51,10 @@ static struct stretches stable_stretches(struct arena *arena, const struct diagr
     return found;
 }
 
-/* A closed loop is cut where it was started, which is no boundary. */
-static bool same_attractors(const struct diagram *diagram, const struct regime *a,
-                            const struct regime *b) {
-    if (a->attractors.count != b->attractors.count)
-        return false;
-    for (int i = 0; i < a->attractors.count; i++) {
-        const struct stable_stretch first = a->attractors.items[i], second = b->attractors.items[i];
-        const struct diagram_branch *branch = &diagram->branches.items[first.branch];
-        const bool across_cut = branch->end == END_CLOSED && !(first.first && second.first) &&
-                                larger(first.last, second.last) == branch->points.count - 1;
-        if (first.branch != second.branch || (first.first != second.first && !across_cut))
-            return false;
-    }
-    return true;
+static bool same_attractors(const struct regime *a, const struct regime *b) {
+    return a->attractors.count == b->attractors.count &&
+           (!a->attractors.count || memcmp(a->attractors.items, b->attractors.items,
+                                           a->attractors.count * sizeof *a->attractors.items) == 0);
 }
 
 void builder_regimes(struct diagram_builder *builder) {
@@ -93,7 +83,7 @@ void builder_regimes(struct diagram_builder *builder) {
         }
         lower = breaks[b];
         const int last = diagram->regimes.count - 1;
-        if (last >= 0 && same_attractors(diagram, &diagram->regimes.items[last], &regime))
+        if (last >= 0 && same_attractors(&diagram->regimes.items[last], &regime))
             diagram->regimes.items[last].range.upper = lower;
         else
             LIST_PUSH(builder->arena, diagram->regimes, regime);

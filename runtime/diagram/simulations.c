@@ -1,21 +1,30 @@
-/* Simulations that find the cycles which no Hopf point in or near the range leads to. */
+/* Simulations that find the attractors which nothing else in the range leads to. What one finds
+ * goes on the diagram, or the diagram says that it lacks it. */
 #include "runtime/diagram/builder.h"
 
-enum { QUICK_STAGES = 2, GAP_STAGES = 8, MAX_TRIALS = 12 };
+enum { QUICK_STAGES = 5, GAP_STAGES = 8, LONG_STAGES = 10, MAX_TRIALS = 12 };
 /* Relative to a state's scale, it is present; in builder_distance, two cycles are the same; and
  * relative to the range, the narrowest gap that is tried. */
 static const double PRESENT = 1e-7, SAME_CYCLE = 1e-3, NARROWEST = 1e-4;
+/* In builder_distance: a run that has not settled is still at an attractor. */
+static const double NEAR_ATTRACTOR = 0.2;
+/* The second history of the survey is the first times this. */
+static const double SMALL_START = 0.1;
 
-struct constant_history {
+/* The model's history times a factor, or with a factor of 0 the constant `offset`. */
+struct other_history {
     struct history history;
-    int state_count;
-    double *state;
+    const struct model *model;
+    const double *offset, *constants;
+    double factor;
 };
 
-static void constant_state(const struct history *history, double t, double *state) {
-    (void)t;
-    const struct constant_history *self = (const struct constant_history *)history;
-    vector_copy(self->state_count, state, self->state);
+static void evaluate_history(const struct history *history, double t, double *state) {
+    const struct other_history *self = (const struct other_history *)history;
+    if (self->factor != 0)
+        self->model->kernels[KERNEL_HISTORY](t, NULL, self->constants, state);
+    for (int i = 0; i < self->model->state_count; i++)
+        state[i] = self->factor != 0 ? self->factor * state[i] : self->offset[i];
 }
 
 /* Of the equilibria near this value, one with the most positive states. */
@@ -40,16 +49,26 @@ static const double *liveliest_equilibrium(const struct diagram_builder *builder
     return best;
 }
 
-static bool is_on_diagram(const struct diagram_builder *builder, const struct solution *cycle) {
+/* Whether a solution is within `slack` of a piece of a branch, or with `if_stable` of a stable one.
+ */
+static bool is_on_diagram(const struct diagram_builder *builder, const struct solution *solution,
+                          double slack, bool if_stable) {
     for (int s = 0; s < builder->diagram.branches.count; s++) {
         const struct diagram_branch *branch = &builder->diagram.branches.items[s];
-        for (int k = 0; branch->cycles && k + 1 < branch->points.count; k++) {
+        for (int k = 0; (branch->cycles || isnan(solution->period)) && k + 1 < branch->points.count;
+             k++) {
             const struct solution *a = &branch->points.items[k].at;
             const struct solution *b = &branch->points.items[k + 1].at;
-            const double slack = 1.2 * builder_distance(builder, a, b) + SAME_CYCLE;
-            if ((a->value - cycle->value) * (b->value - cycle->value) <= 0 &&
-                builder_distance(builder, a, cycle) < slack &&
-                builder_distance(builder, b, cycle) < slack)
+            if ((a->value - solution->value) * (b->value - solution->value) > 0 ||
+                (if_stable && diagram_verdict(branch, k) == VERDICT_UNSTABLE))
+                continue;
+            /* An extreme may turn within the piece, by less than it changes over the next. */
+            const struct solution *beyond =
+                &branch->points.items[k > 0 ? k - 1 : 1 + (branch->points.count > 2)].at;
+            const double reach = 1.2 * builder_distance(builder, a, b) +
+                                 0.5 * builder_distance(builder, k > 0 ? a : b, beyond) + slack;
+            if (!(builder_distance(builder, a, solution) > reach ||
+                  builder_distance(builder, b, solution) > reach))
                 return true;
         }
     }
@@ -76,61 +95,137 @@ void builder_stray(struct diagram_builder *builder, const struct orbit *guess) {
     orbit.tangent = NULL;
     orbit.x[orbit_parameter_index(&orbit)] = orbit_parameter(guess);
     const struct solution cycle = builder_cycle(builder, &orbit);
-    if (!is_on_diagram(builder, &cycle))
+    if (!is_on_diagram(builder, &cycle, SAME_CYCLE, false))
         builder_family(builder,
                        (struct family_seed){.orbit = orbit,
                                             .generation = has_cascade(&builder->diagram) ? 2 : 0});
     orbit_solver_release(&solver);
 }
 
+static void note_lack(struct diagram_builder *builder, double value, enum attractor_kind kind) {
+    if (!builder->diagram.lacks_attractor)
+        builder->diagram.lacking = (struct diagram_trial){.value = value, .outcome = kind};
+    builder->diagram.lacks_attractor = true;
+}
+
+static void adopt(struct diagram_builder *builder, double value, struct attractor *found) {
+    if (found->kind == ATTRACTOR_EQUILIBRIUM && !found->singular &&
+        !builder_follow_equilibrium(builder, found->state, value))
+        note_lack(builder, value, found->kind);
+    if (found->kind != ATTRACTOR_CYCLE)
+        return;
+    found->orbit.x[orbit_parameter_index(&found->orbit)] = value;
+    const struct solution cycle = builder_cycle(builder, &found->orbit);
+    if (!is_on_diagram(builder, &cycle, SAME_CYCLE, false) && !found->neutral)
+        builder_stray(builder, &found->orbit);
+    if (!found->unstable && !is_on_diagram(builder, &cycle, SAME_CYCLE, true))
+        note_lack(builder, value, found->kind);
+}
+
+/* From the model's own history if `history` is NULL. `ground`, unless that is NULL too, gets the
+ * extremes of the run's last stage. */
 static struct diagram_trial simulate(struct diagram_builder *builder, double value,
-                                     const struct history *history, int stages) {
+                                     struct other_history *history, int stages,
+                                     struct solution *ground) {
+    const int n = builder->model->state_count;
     struct arena *scratch = arena_scratch(builder->arena);
     struct attractor_search search = {.simulation = builder->request->simulation, .stages = stages};
     double *constants = model_copy_constants(scratch, builder->model, builder->constants);
     model_set_parameter(builder->model, constants, builder->diagram.parameter, value);
     search.simulation.constants = constants;
-    search.simulation.history = history;
+    if (history) {
+        *history = (struct other_history){
+            {evaluate_history}, builder->model, history->offset, constants, history->factor};
+        search.simulation.history = &history->history;
+    }
     if (stages)
         search.simulation.rtol = DIAGRAM_TOLERANCE;
-    struct attractor found;
+    struct attractor found = {0};
     struct failure failure;
     struct diagram_trial trial = {.value = value};
-    if (attractor_find(scratch, &search, &found, &failure))
+    if (attractor_find(scratch, &search, &found, &failure)) {
         trial.outcome = found.unstable ? ATTRACTOR_UNSETTLED : found.kind;
-    else
+        if (trial.outcome == ATTRACTOR_EQUILIBRIUM)
+            trial.state = ARENA_COPY(builder->arena, double, found.state, n);
+        if (trial.state && found.singular)
+            builder->diagram.singular = trial.state;
+        if (ground)
+            *ground =
+                (struct solution){value, NAN, ARENA_COPY(builder->arena, double, found.min, n),
+                                  ARENA_COPY(builder->arena, double, found.max, n), false};
+        adopt(builder, value, &found);
+    } else {
         trial.failure = arena_format(builder->arena, "%s", failure.message);
-    if (!trial.failure && trial.outcome == ATTRACTOR_EQUILIBRIUM)
-        trial.state = ARENA_COPY(builder->arena, double, found.state, builder->model->state_count);
-    if (trial.state && found.singular)
-        builder->diagram.singular = trial.state;
-    if (!trial.failure && found.kind == ATTRACTOR_CYCLE && !found.neutral) {
-        found.orbit.x[orbit_parameter_index(&found.orbit)] = value;
-        builder_stray(builder, &found.orbit);
+        const struct solution repeating = {value, NAN, found.min, found.max, false};
+        if (!found.trouble && found.min &&
+            !is_on_diagram(builder, &repeating, NEAR_ATTRACTOR, true))
+            note_lack(builder, value, ATTRACTOR_CYCLE);
     }
     arena_destroy(scratch);
     return trial;
 }
 
-void builder_try_history(struct diagram_builder *builder) {
-    const struct interval range = builder->diagram.range;
+/* A little off an equilibrium, for a model whose own history leads nowhere. */
+static struct other_history nudged(struct diagram_builder *builder, const double *equilibrium) {
+    double *state = ARENA_NEW(builder->arena, double, builder->model->state_count);
+    for (int i = 0; i < builder->model->state_count; i++)
+        state[i] = (equilibrium ? equilibrium[i] : builder->scales[i]) +
+                   0.01 * (2 + sin(i)) * builder->scales[i];
+    return (struct other_history){.offset = state};
+}
+
+void builder_try_own_value(struct diagram_builder *builder) {
     const double value = builder->constants[builder->diagram.parameter];
-    const bool inside = value >= range.lower && value <= range.upper;
-    simulate(builder, inside ? value : range.lower + 0.517 * builder->width, NULL,
-             builder->request->wants_orbits ? 0 : QUICK_STAGES);
+    if (builder->request->wants_orbits)
+        simulate(builder, value, NULL, 0, NULL);
+}
+
+static bool is_irregular_at(const struct diagram *diagram, double value) {
+    for (int r = 0; r < diagram->regimes.count; r++) {
+        const struct regime *regime = &diagram->regimes.items[r];
+        for (int t = 0; !regime->attractors.count && t < diagram->trials.count; t++) {
+            const struct diagram_trial *trial = &diagram->trials.items[t];
+            if (trial->outcome == ATTRACTOR_APERIODIC &&
+                regime->range.lower <= smaller(value, trial->value) &&
+                regime->range.upper >= larger(value, trial->value))
+                return true;
+        }
+    }
+    return false;
+}
+
+bool builder_survey(struct diagram_builder *builder, int index) {
+    static const double fractions[] = {0.517, 0.963, 0.067, 0.741, 0.293, NAN};
+    enum { PLACES = sizeof fractions / sizeof *fractions };
+    struct diagram *diagram = &builder->diagram;
+    if (index >= 2 * PLACES)
+        return false;
+    const double fraction = fractions[index % PLACES];
+    const double value = isnan(fraction) ? builder->constants[diagram->parameter]
+                                         : diagram->range.lower + fraction * builder->width;
+    if (!diagram_covers(diagram, value) || is_irregular_at(diagram, value))
+        return true;
+    struct other_history small = {.factor = SMALL_START}, *history = index < PLACES ? NULL : &small;
+    struct solution ground;
+    /* A slow approach looks irregular too, until it has had more time. */
+    for (int stages = QUICK_STAGES; stages <= LONG_STAGES; stages += LONG_STAGES - QUICK_STAGES) {
+        const struct diagram_trial trial = simulate(builder, value, history, stages, &ground);
+        if (trial.failure || trial.outcome != ATTRACTOR_APERIODIC || diagram->lacks_attractor ||
+            is_on_diagram(builder, &ground, NEAR_ATTRACTOR, true))
+            return true;
+    }
+    LIST_PUSH(builder->arena, diagram->trials, {.value = value, .outcome = ATTRACTOR_APERIODIC});
+    if (!is_irregular_at(diagram, value))
+        note_lack(builder, value, ATTRACTOR_APERIODIC);
+    return true;
 }
 
 static void try_gap(struct diagram_builder *builder, double value) {
-    const int n = builder->model->state_count;
-    struct diagram_trial trial = simulate(builder, value, NULL, GAP_STAGES);
+    struct diagram_trial trial = simulate(builder, value, NULL, GAP_STAGES, NULL);
     const double *equilibrium = liveliest_equilibrium(builder, value);
     if (trial.failure || (equilibrium && trial.outcome == ATTRACTOR_UNSETTLED)) {
-        struct constant_history nudged = {
-            {constant_state}, n, ARENA_NEW(builder->arena, double, n)};
-        for (int i = 0; i < n; i++)
-            nudged.state[i] = (equilibrium ? equilibrium[i] : builder->scales[i]) +
-                              0.01 * (2 + sin(i)) * builder->scales[i];
-        trial = simulate(builder, value, &nudged.history, GAP_STAGES);
+        struct other_history history = nudged(builder, equilibrium);
+        trial = simulate(builder, value, &history, GAP_STAGES, NULL);
     }
     LIST_PUSH(builder->arena, builder->diagram.trials, trial);
 }

@@ -32,7 +32,7 @@ static struct equilibrium_branch follow(const struct hopf_search *a, struct inte
     return_to_start(a);
     return equilibrium_branch_follow(
         a->arena, a->steady, a->state,
-        &(struct equilibrium_request){a->parameter, range, a->scales, STOP_AT_FOLDS, NULL});
+        &(struct equilibrium_request){a->parameter, range, a->scales, STOP_AT_FOLDS, NULL, NULL});
 }
 
 static double value_at_end(const struct equilibrium_branch *branch, int side) {

@@ -119,7 +119,8 @@ TEST(branch_driver_halves_refused_steps_and_says_when_they_collapse) {
 static struct branch_analysis analyse(struct arena *arena, const char *text, double state,
                                       struct interval range, enum axis_search search) {
     struct steady *steady = unit_steady(arena, text, HOPF_KERNELS);
-    const struct equilibrium_request request = {0, range, (const double[]){1}, PASS_FOLDS, NULL};
+    const struct equilibrium_request request = {0,          range, (const double[]){1},
+                                                PASS_FOLDS, NULL,  NULL};
     const struct equilibrium_branch branch =
         equilibrium_branch_follow(arena, steady, &state, &request);
     return branch_analyse(arena, &branch, &(struct analysis_request){.search = search});
