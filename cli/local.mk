@@ -6,7 +6,7 @@ ddec_SOURCES += \
 	cli/analysis/hopf.c cli/analysis/hopf_figure.c cli/analysis/hopf_prose.c \
 	cli/analysis/overview.c cli/analysis/roots.c cli/analysis/verify.c
 ddec_SOURCES += \
-	cli/chart/chart.c cli/chart/data.c cli/chart/describe.h cli/chart/feasible.c cli/chart/picture.c \
+	cli/chart/attractors.c cli/chart/chart.c cli/chart/data.c cli/chart/describe.h cli/chart/feasible.c cli/chart/picture.c \
 	cli/chart/prose.c
 ddec_SOURCES += \
 	cli/orbits/branch.c cli/orbits/branch_data.c cli/orbits/branch_figure.c \

@@ -107,14 +107,6 @@ static const struct value *outline_of(struct arena *arena, const struct chart_re
     return rings;
 }
 
-static void put_attractor(struct value *record, const struct model *model, const double *state) {
-    value_put_state(record, "state", model, state);
-    struct value *present = value_add_array(record, "present");
-    for (int i = 0; i < model->visible_count; i++)
-        if (state[i] != 0)
-            value_put_string(present, NULL, model->state_names[i]);
-}
-
 static void put_region(struct value *record, const struct chart_view *view,
                        const struct chart_region *region) {
     value_put(record, "at", chart_at(view, region->at));
@@ -133,11 +125,8 @@ static void put_region(struct value *record, const struct chart_view *view,
         value_put_boolean(item, "negative", equilibrium->negative);
         value_put_count(item, "unstable_roots", equilibrium->stability.unstable);
     }
-    struct value *attractors = view->request->all ? value_add_array(record, "attractors") : NULL;
-    for (int k = 0; k < region->equilibria.count && attractors; k++)
-        if (stability_is_stable(region->equilibria.items[k].stability))
-            put_attractor(value_add_object(attractors, NULL), view->model,
-                          region->equilibria.items[k].state);
+    if (view->request->all)
+        chart_put_attractors(value_add_array(record, "attractors"), view, region);
     value_put(record, "outline", outline_of(view->arena, region));
 }
 

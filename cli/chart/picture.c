@@ -1,9 +1,9 @@
 #include "cli/chart/describe.h"
 #include "cli/plot/figure.h"
 
-enum { MOST_NAMED_POINTS = 30, FEW_REGIONS = 12 };
+enum { MOST_NAMED_POINTS = 30, FEW_REGIONS = 12, FEW_OUTCOMES = 4 };
 /* From a label to the border of its region, relative to the box. */
-static const double ROOM_FOR_WORDS = 0.1, ROOM_FOR_A_NUMBER = 0.012;
+static const double ROOM_FOR_WORDS = 0.1, ROOM_FOR_A_NUMBER = 0.012, ROOM_FOR_A_LETTER = 0.008;
 
 enum pen {
     PEN_SUPER,
@@ -85,24 +85,9 @@ static void draw_special(const struct chart *chart, struct plot_panel *panel) {
     }
 }
 
-struct figure *chart_draw(const struct chart_view *view) {
+static void draw_counts(const struct chart_view *view, struct plot_panel *panel) {
     const struct chart *chart = view->chart;
-    struct figure *figure = figure_create(
-        view->arena, arena_format(view->arena,
-                                  "Stability in %s and %s. Each region shows its number of "
-                                  "unstable roots, and stable ones are shaded.",
-                                  view->names[0], view->names[1]));
-    struct plot_panel *panel = figure_add_panel(figure, view->names[0], view->names[1]);
-    const struct interval *ranges = view->request->ranges;
-    axis_fix(&panel->x, ranges[0].lower, ranges[0].upper);
-    axis_fix(&panel->y, ranges[1].lower, ranges[1].upper);
     struct trace *stable = panel_add_trace(panel, TRACE_POLYGONS, COLOUR_GREEN, "stable");
-    struct trace *traces[PEN_COUNT];
-    for (int k = 0; k < PEN_COUNT; k++)
-        traces[k] = panel_add_trace(panel, pens[k].style, pens[k].colour, pens[k].title);
-    for (int k = 0; k < chart->curves.count; k++)
-        draw_curve(traces, &chart->curves.items[k]);
-    draw_special(chart, panel);
     for (int k = 0; k < chart->regions.count; k++) {
         const struct chart_region *region = &chart->regions.items[k];
         if (chart_region_is_stable(region))
@@ -113,5 +98,64 @@ struct figure *chart_draw(const struct chart_view *view) {
             panel_add_label(panel, region->at[0], region->at[1],
                             arena_format(view->arena, "%s%s", label, region->confirmed ? "" : "?"));
     }
+}
+
+/* Coexistence is green and extinction grey; the other outcomes take the other tints in turn. */
+static int tint_of(const struct chart_outcome *outcome, int *used) {
+    static const int tints[] = {COLOUR_ORANGE, COLOUR_BLUE, COLOUR_PURPLE, COLOUR_RED};
+    if (flag_list_has("coexistence persistence", outcome->text))
+        return COLOUR_GREEN;
+    return strcmp(outcome->text, "extinction") == 0
+               ? COLOUR_GREY
+               : tints[(*used)++ % (sizeof tints / sizeof *tints)];
+}
+
+/* With no stable equilibrium a region stays white. A name is written where it fits, and once in any
+ * case if the legend would not tell. */
+static void draw_outcomes(const struct chart_view *view, struct plot_panel *panel) {
+    const chart_outcome_list outcomes = chart_outcomes(view);
+    for (int k = 0, used = 0; k < outcomes.count; k++) {
+        const struct chart_outcome *outcome = &outcomes.items[k];
+        struct trace *trace =
+            outcome->attractors
+                ? panel_add_trace(panel, TRACE_POLYGONS, tint_of(outcome, &used), outcome->text)
+                : NULL;
+        bool needs_name = !trace || outcomes.count > FEW_OUTCOMES;
+        for (int r = 0; r < view->chart->regions.count; r++) {
+            const struct chart_region *region = &view->chart->regions.items[r];
+            if (strcmp(chart_attractors_text(view, region), outcome->text) != 0)
+                continue;
+            if (trace)
+                shade(trace, region);
+            if (needs_name || !region->confirmed ||
+                region->depth > ROOM_FOR_A_LETTER * (double)strlen(outcome->text))
+                panel_add_label(
+                    panel, region->at[0], region->at[1],
+                    arena_format(view->arena, "%s%s", outcome->text, region->confirmed ? "" : "?"));
+            needs_name = false;
+        }
+    }
+}
+
+struct figure *chart_draw(const struct chart_view *view) {
+    const struct chart *chart = view->chart;
+    struct figure *figure = figure_create(
+        view->arena,
+        arena_format(
+            view->arena, "Stability in %s and %s. %s", view->names[0], view->names[1],
+            view->request->all
+                ? "Each region is named by its stable equilibria."
+                : "Each region shows its number of unstable roots, and stable ones are shaded."));
+    struct plot_panel *panel = figure_add_panel(figure, view->names[0], view->names[1]);
+    const struct interval *ranges = view->request->ranges;
+    axis_fix(&panel->x, ranges[0].lower, ranges[0].upper);
+    axis_fix(&panel->y, ranges[1].lower, ranges[1].upper);
+    draw_special(chart, panel);
+    (view->request->all ? draw_outcomes : draw_counts)(view, panel);
+    struct trace *traces[PEN_COUNT];
+    for (int k = 0; k < PEN_COUNT; k++)
+        traces[k] = panel_add_trace(panel, pens[k].style, pens[k].colour, pens[k].title);
+    for (int k = 0; k < chart->curves.count; k++)
+        draw_curve(traces, &chart->curves.items[k]);
     return figure;
 }

@@ -20,7 +20,7 @@ static const char *tally_text(struct arena *arena, const int *counts,
     return text;
 }
 
-static const char *share_text(struct arena *arena, double area) {
+const char *chart_share_text(struct arena *arena, double area) {
     return area < 0.9995 ? arena_format(arena, "%.3g%%", 100 * area) : "over 99.9%";
 }
 
@@ -39,19 +39,15 @@ static void write_stability(const struct chart_view *view, struct document *pros
             marginal += region->equilibria.items[0].stability.unstable == 0;
         }
     }
-    const struct interval *ranges = view->request->ranges;
-    document_add(prose, BLOCK_ANSWER, "For %s from %g to %g and %s from %g to %g, ", view->names[0],
-                 ranges[0].lower, ranges[0].upper, view->names[1], ranges[1].lower,
-                 ranges[1].upper);
     const char *subject = several ? "an equilibrium" : "the equilibrium";
     if (stable == chart->regions.count && area > 0.999 && !chart->doubts)
         document_extend(prose, "%s is stable throughout.", subject);
     else if (stable == 1)
         document_extend(prose, "%s is stable in %s of the box.", subject,
-                        share_text(view->arena, area));
+                        chart_share_text(view->arena, area));
     else if (stable)
         document_extend(prose, "%s is stable in %d regions, which make up %s of the box.", subject,
-                        stable, share_text(view->arena, area));
+                        stable, chart_share_text(view->arena, area));
     else if (marginal)
         document_extend(prose, "a root stays on the imaginary axis, so the linearisation does not "
                                "decide stability where no root is unstable.");
@@ -66,7 +62,11 @@ static void write_answer(const struct chart_view *view, struct document *prose) 
         curves[chart->curves.items[k].kind]++;
     for (int k = 0; k < chart->special.count; k++)
         special[chart->special.items[k].kind]++;
-    write_stability(view, prose);
+    const struct interval *ranges = view->request->ranges;
+    document_add(prose, BLOCK_ANSWER, "For %s from %g to %g and %s from %g to %g, ", view->names[0],
+                 ranges[0].lower, ranges[0].upper, view->names[1], ranges[1].lower,
+                 ranges[1].upper);
+    (view->request->all ? chart_tell_attractors : write_stability)(view, prose);
     if (!chart->curves.count) {
         document_extend(prose, " No Hopf, fold or branch-point curve was found.");
         return;
@@ -253,7 +253,7 @@ static void write_special(const struct chart_view *view, enum codim2_kind kind,
 void chart_write_prose(const struct chart_view *view, struct result *result) {
     write_answer(view, result->prose);
     result_tell_cautions(result, CAUTION_INCOMPLETE);
-    write_regions(view, result->prose);
+    (view->request->all ? chart_list_attractors : write_regions)(view, result->prose);
     write_curves(view, result->prose);
     for (enum codim2_kind kind = 0; kind <= CODIM2_CUSP; kind++)
         write_special(view, kind, result->prose);

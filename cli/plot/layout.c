@@ -27,7 +27,7 @@ unsigned layout_colour(const struct trace *trace) {
         return colour;
     unsigned tint = 0;
     for (int shift = 0; shift < 24; shift += 8)
-        tint |= (255 - (255 - (colour >> shift & 255)) / 6) << shift;
+        tint |= (255 - (255 - (colour >> shift & 255)) / 4) << shift;
     return tint;
 }
 

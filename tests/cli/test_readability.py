@@ -126,7 +126,21 @@ def test_hopf_stops_where_a_population_dies_out():
 def test_a_chart_has_no_region_or_curve_of_a_negative_equilibrium():
     box = ("--chart", "m=0.3:1.5,tau=0:8")
     text = prose(FEARFUL, *box)
-    assert not re.search(r"\d/\(|negative", text)
+    assert not re.search(r"\d/\(|negative|fold", text)
     assert f"{100 * 0.5 / 1.2:.3f} it does not exist" in text
     assert "/(" in prose(FEARFUL, *box, "--verbose")
     assert not any("(" in label for label in picture_texts(FEARFUL, *box))
+
+
+def test_a_chart_of_all_equilibria_says_who_survives_where():
+    # y invades x where b < 1, and x invades y where a < 1.
+    arguments = (example("competition"), "--chart", "a=0.5:2.5,b=0.5:1.5", "--all")
+    text = prose(*arguments)
+    for outcome in "coexistence (12.5%", "x only (12.5%", " y only (37.5%", "x only or y only (37.5%":
+        assert outcome in text
+    assert "bistable" in text and "This is for the equilibrium" not in text
+    assert {"coexistence", "x only", "y only", "x only or y only"} <= set(picture_texts(*arguments))
+    bistable = "param a = 1, b = 0\nx' = b + a*x - x^3\nhistory x = -1"
+    text = prose(bistable, "--chart", "a=-1:1,b=-1:1", "--all")
+    # Three equilibria where 27 b^2 < 4 a^3.
+    assert f"2 stable equilibria ({100 * 2 / (5 * math.sqrt(27)):.3g}%" in text
