@@ -1,6 +1,6 @@
 #include "codegen/delay.h"
 
-#include "codegen/tape.h"
+#include "codegen/derivative.h"
 
 enum { MAX_TERMS = 64 };
 
@@ -88,6 +88,28 @@ struct node *delay_shift(struct graph *graph, struct node *expression, struct no
     struct replacer replacer = {{graph, REACH_INPUTS, HAS_TIME | HAS_STATE, shift_rule}, delay};
     tape_rewrite(&replacer.rewriter, &expression, 1);
     return expression;
+}
+
+/* The chain rule; for a delayed value it gives x'(t - d) (1 - d'). */
+static struct node *rate_rule(struct rewriter *rewriter, struct node *node, struct node **slopes) {
+    struct graph *graph = rewriter->graph;
+    if (node->op == OP_DELAYED_RATE || node->op == OP_INTEGRAL)
+        return graph->none;
+    if (node->op == OP_STATE)
+        return graph_delayed(graph, OP_DELAYED_RATE, node->index, graph->zero);
+    if (node->op == OP_DELAYED)
+        return graph_multiply(graph,
+                              graph_delayed(graph, OP_DELAYED_RATE, node->index, node->operands[0]),
+                              graph_subtract(graph, graph->one, slopes[0]));
+    if (slopes[0])
+        return derivative_step(graph, node, slopes);
+    return node->op == OP_TIME ? graph->one : graph->zero;
+}
+
+struct node *delay_differentiate(struct graph *graph, struct node *expression) {
+    tape_rewrite(&(struct rewriter){graph, REACH_INPUTS, HAS_TIME | HAS_STATE, rate_rule},
+                 &expression, 1);
+    return node_is_none(expression) ? NULL : expression;
 }
 
 static struct node *substitution_rule(struct rewriter *rewriter, struct node *node,

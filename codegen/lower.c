@@ -195,17 +195,60 @@ static struct node *lower_delayed(struct expander *expansion, const struct ast *
     return delay == expansion->graph->zero ? value : delay_shift(expansion->graph, value, delay);
 }
 
+struct rate_filler {
+    struct rewriter rewriter;
+    struct expander *expansion;
+    struct span place;
+};
+
+/* A derivative with no delay is the state's own rate. */
+static struct node *fill_rate(struct rewriter *rewriter, struct node *node,
+                              struct node **operands) {
+    const struct rate_filler *filler = (struct rate_filler *)rewriter;
+    struct expander *expansion = filler->expansion;
+    if (node->op != OP_DELAYED_RATE || operands[0] != rewriter->graph->zero)
+        return NULL;
+    for (int k = 0;; k++) {
+        struct element *element = expansion->elements.items[k];
+        if (expansion->symbols[element->symbol].kind == DEFINE_EQUATION &&
+            element->state == node->index)
+            return expansion_value(expansion, element, filler->place);
+    }
+}
+
+static struct node *lower_let_derivative(struct expander *expansion, const struct ast *ast,
+                                         struct element *element, struct node *delay) {
+    struct graph *graph = expansion->graph;
+    struct node *value = expansion_value(expansion, element, ast->span);
+    struct node *rate = node_is_none(value) ? value : delay_differentiate(graph, value);
+    if (!rate) {
+        diagnostics_error(
+            expansion->diagnostics, ast->span,
+            "'%s' holds an integral or a derivative, so its own derivative cannot be read",
+            ast->text);
+        return graph->none;
+    }
+    if (delay != graph->zero)
+        return delay_shift(graph, rate, delay);
+    struct rate_filler filler = {{graph, REACH_INPUTS, HAS_STATE, fill_rate}, expansion, ast->span};
+    tape_rewrite(&filler.rewriter, &rate, 1);
+    return rate;
+}
+
 static struct node *lower_derivative(struct expander *expansion, const struct ast *ast,
                                      struct element *element, struct locals *locals) {
     struct node *delay = lower_delay(expansion, ast, locals);
-    if (delay != expansion->graph->zero)
-        return graph_delayed(expansion->graph, OP_DELAYED_RATE, element->state, delay);
-    if (!locals->in_let)
-        return expansion_value(expansion, element, ast->span);
-    diagnostics_error(expansion->diagnostics, ast->span,
-                      "a let can read a derivative only with a delay, as in %s'(t - tau)",
-                      ast->text);
-    return expansion->graph->none;
+    const bool is_delayed = delay != expansion->graph->zero;
+    if (!is_delayed && locals->in_let) {
+        diagnostics_error(expansion->diagnostics, ast->span,
+                          "a let can read a derivative only with a delay, as in %s'(t - tau)",
+                          ast->text);
+        return expansion->graph->none;
+    }
+    if (expansion->symbols[ast->index].kind == DEFINE_LET)
+        return lower_let_derivative(expansion, ast, element, delay);
+    return is_delayed ? graph_delayed(expansion->graph, OP_DELAYED_RATE, element->state, delay)
+                      : expansion_value(expansion, element, ast->span);
 }
 
 static struct node *lower_symbol(struct expander *expansion, const struct ast *ast,

@@ -318,7 +318,8 @@ static void check_use(struct scope *scope, const struct ast *ast) {
     const bool is_argument = ast->meaning == MEANING_LOCAL && scope->is_argument[ast->index];
     if (ast->meaning == MEANING_UNKNOWN)
         report_unknown(scope, ast);
-    else if (ast->primed && !(symbol && symbol->kind == DEFINE_EQUATION))
+    else if (ast->primed && !(symbol && (symbol->kind == DEFINE_EQUATION ||
+                                         (symbol->kind == DEFINE_LET && !symbol->is_function))))
         diagnostics_error(scope->diagnostics, ast->span,
                           "'%s' is not a state, so it has no derivative to read", ast->text);
     else if (symbol)
