@@ -1,6 +1,7 @@
 #include "codegen/compiled.h"
 
 #include "codegen/c_text.h"
+#include "codegen/intervals.h"
 #include "lexer/limits.h"
 
 struct layout *compiled_lock(const struct model *model) {
@@ -63,6 +64,19 @@ bool compiled_prepare(const struct model *model, kernel_set wanted, struct failu
     arena_destroy(unit.functions.arena);
     compiled_unlock(model);
     return prepared;
+}
+
+const struct enclosure *compiled_enclosure(struct enclosure_source *source, int subject) {
+    struct compiled *compiled = CONTAINER_OF(source, struct compiled, enclosure_source);
+    struct layout *layout = compiled_lock(&compiled->layout.model);
+    if (!compiled->enclosures)
+        compiled->enclosures = ARENA_NEW(compiled->program->arena, const struct enclosure *,
+                                         ENCLOSE_INTEGRAND + layout->model.integral_count);
+    if (!compiled->enclosures[subject])
+        compiled->enclosures[subject] = enclosure_build(layout, subject);
+    const struct enclosure *enclosure = compiled->enclosures[subject];
+    compiled_unlock(&layout->model);
+    return enclosure;
 }
 
 const char *program_kernel_source(struct arena *arena, const struct model *model,

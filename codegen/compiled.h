@@ -6,6 +6,7 @@
 
 #include "codegen/layout.h"
 #include "codegen/program.h"
+#include "runtime/enclosure.h"
 
 struct compiled {
     struct layout layout; /* first, so that a model leads back to it */
@@ -13,6 +14,8 @@ struct compiled {
     _Atomic kernel_set ready;
     const char *setting;
     int quadrature_nodes;
+    struct enclosure_source enclosure_source;
+    const struct enclosure **enclosures; /* of each subject; NULL until asked for */
 };
 
 struct program {
@@ -28,5 +31,6 @@ struct program {
 struct layout *compiled_lock(const struct model *model);
 void compiled_unlock(const struct model *model);
 bool compiled_prepare(const struct model *model, kernel_set wanted, struct failure *failure);
+const struct enclosure *compiled_enclosure(struct enclosure_source *source, int subject);
 
 #endif

@@ -1,5 +1,7 @@
 #include "codegen/derivative.h"
 
+#include <float.h>
+
 /* Rounding in an angle, or in a denominator that all but vanishes, could pass off any value of a
  * rate as zero. So the sizes of their terms count only up to these: in radians, and times the
  * denominator. */
@@ -224,7 +226,10 @@ static struct node *size_rule(struct rewriter *rewriter, struct node *node, stru
                 graph, OP_MIN, spread,
                 graph_multiply(graph, graph_number(graph, LARGEST_CANCELLATION), divisor));
         struct node *carried = graph_multiply(graph, graph_unary(graph, OP_ABS, node), spread);
-        return graph_divide(graph, graph_add(graph, sizes[0], carried), divisor);
+        /* A numerator that underflows is out by epsilon times DBL_MIN, which a tiny b magnifies. */
+        struct node *lost = node_is_constant(b) ? graph->zero : graph_number(graph, DBL_MIN);
+        return graph_divide(graph, graph_add(graph, graph_add(graph, sizes[0], lost), carried),
+                            divisor);
     }
     case OP_IF:
     case OP_MIN:

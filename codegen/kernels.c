@@ -33,8 +33,6 @@ static const char *const descriptions[KERNEL_COUNT][2] = {
     [KERNEL_SWITCH_SLOPES] = {"dde_switch_slopes",
                               "With u, du in u: the derivative of dde_switches that way and in t."},
     [KERNEL_HELD_RATES] = {"dde_held_rates", "The rates on the piece named after the inputs."},
-    [KERNEL_PULSES] = {"dde_pulses", "What changes sign in each smooth pulse of dde_held_rates."},
-    [KERNEL_HISTORY_PULSES] = {"dde_history_pulses", "What changes sign in the history's pulses."},
     [KERNEL_CONDITIONS] = {"dde_conditions", "Positive for each event whose condition holds."},
     [KERNEL_EVENT] = {"dde_event", "The states assigned by the event numbered after the inputs."},
     [KERNEL_INTEGRAL_LIMITS] = {"dde_integral_limits", "The two limits of each integral."},
@@ -225,10 +223,6 @@ static void plan_block(const struct planner *planner, enum kernel kernel) {
         break;
     case KERNEL_HISTORY_SWITCHES:
         put_all(planner, layout->history_switches.arguments);
-        break;
-    case KERNEL_PULSES:
-    case KERNEL_HISTORY_PULSES:
-        put_all(planner, layout_pulse_signs(layout, kernel));
         break;
     default:
         plan_lists(planner, kernel);

@@ -245,7 +245,7 @@ static void find_time(const struct layout_builder *builder) {
     }
 }
 
-static void describe_switches_and_pulses(struct layout *layout) {
+static void describe_switches(struct layout *layout) {
     struct graph *graph = layout->system.graph;
     struct model *model = &layout->model;
     node_list histories = {0};
@@ -259,10 +259,6 @@ static void describe_switches_and_pulses(struct layout *layout) {
     model->history_switches = layout->history_switches.switches.items;
     model->history_switch_count = layout->history_switches.switches.count;
     model->extra_count = model->switch_count > 2 ? model->switch_count : 2;
-    layout->pulses = layout_find_pulses(graph, layout->rates);
-    layout->history_pulses = layout_find_pulses(graph, histories);
-    model->pulse_count = layout->pulses.count;
-    model->history_pulse_count = layout->history_pulses.count;
 }
 
 static void describe_jacobian(struct layout *layout) {
@@ -340,7 +336,7 @@ bool layout_build(struct layout *layout) {
     hoist_constants(&builder);
     fill_constants(&builder);
     find_time(&builder);
-    describe_switches_and_pulses(layout);
+    describe_switches(layout);
     describe_jacobian(layout);
     return system_is_within_limits(system) && system->diagnostics->error_count == error_count;
 }

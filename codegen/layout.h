@@ -12,12 +12,6 @@ struct switch_list {
     struct dictionary numbers;
 };
 
-/* A function of time inside exp, tanh and the like; or, if it has an exponent, under a power. */
-struct pulse {
-    struct node *argument, *exponent;
-};
-typedef LIST(struct pulse) pulse_list;
-
 struct layout {
     struct model model; /* first, so that a model leads back to its layout */
     struct system system;
@@ -30,7 +24,6 @@ struct layout {
     struct tape
         equations; /* the rates and variable delays, once their structure has been asked for */
     struct switch_list switches, history_switches;
-    pulse_list pulses, history_pulses;
 };
 
 /* Fills in all of the model but its kernels, from layout->system. False after an error. */
@@ -47,12 +40,9 @@ void layout_hold_level(struct system *system, const struct layout *base,
 /* Parts of layout_build. */
 void layout_assign_roles(const struct layout *layout, struct model_parameter *parameters);
 void layout_find_switches(struct graph *graph, node_list roots, struct switch_list *list);
-pulse_list layout_find_pulses(struct graph *graph, node_list roots);
 
 /* Replaces each rate, or part of one, by its form with every switch held as the extras say. */
 void layout_hold_switches(const struct layout *layout, struct node **roots, int count);
-/* The values of KERNEL_PULSES or KERNEL_HISTORY_PULSES. */
-node_list layout_pulse_signs(const struct layout *layout, enum kernel kernel);
 /* A state's history, else its init, else `none`. */
 struct node *layout_history(const struct system *system, int state);
 

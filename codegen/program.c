@@ -56,6 +56,8 @@ static struct compiled *compile(struct program *program, const struct checked_mo
                                    .prepare = compiled_prepare,
                                    .find_structure = structure_find,
                                    .weaken_signs = structure_weaken_signs};
+    compiled->enclosure_source.get = compiled_enclosure;
+    layout->model.enclosures = &compiled->enclosure_source;
     if (!system_expand(program->arena, checked, &layout->system) ||
         !system_reduce_integrals(&layout->system, variant.nodes))
         return NULL;

@@ -3,9 +3,10 @@
 #include "runtime/base/numbers.h"
 #include "runtime/structure.h"
 
-/* Below LOST the integrator keeps no digits. A state that takes many steps to climb from there to
- * FAINT grows by itself; one that is fed from outside leaps. */
-static const double LOST = 1e-195, FAINT = 1e-100;
+/* Below LOST_FLOORS times the integrator's floor only a logarithm keeps its digits. A state that
+ * takes many steps to climb from there to FAINT grows by itself; one that is fed from outside
+ * leaps. */
+static const double LOST_FLOORS = 1e5, FAINT = 1e-100;
 enum { STEPS_OF_OWN_GROWTH = 200 };
 /* Rounding overshoots a threshold at zero by this much, relative to the state's first value. */
 static const double OVERSHOOT = 1e-12;
@@ -48,6 +49,8 @@ static double time_of_zero(const struct integrator *run, int state) {
     const struct step step = integrator_last_step(run);
     const double *c = step.coefficients + state * STEP_TERMS,
                  last = (step.end - step.start) * step.scale;
+    if (step_is_logarithmic(&step, state))
+        return step.end;
     if (c[0] < 0 || polynomial_value(c, last) >= 0)
         return c[0] < 0 ? step.start : step.end;
     return step.start + polynomial_crossing(c, 0, 0, last) / step.scale;
@@ -65,15 +68,19 @@ static bool has_populations(const struct monitor *monitor) {
 /* NULL if all is well. */
 static struct caution *check(struct monitor *monitor, struct monitored_state *own, double value) {
     const char *name = monitor->model->state_names[own->state];
+    const double lost = LOST_FLOORS * integrator_least_floor(monitor->run);
     if (fabs(value) < FAINT) {
-        own->climb = fabs(value) < LOST ? 1 : own->climb + (own->climb > 0);
+        const struct step step = integrator_last_step(monitor->run);
+        own->climb = step_is_logarithmic(&step, own->state) ? 0
+                     : fabs(value) < lost                   ? 1
+                                                            : own->climb + (own->climb > 0);
         return NULL;
     }
     if (own->climb > STEPS_OF_OWN_GROWTH)
         return caution_add(monitor->arena, monitor->cautions, CAUTION_MODEL,
                            "%s fell below %g, where its digits are lost, and is growing back at "
                            "t = %.6g; the solution is not reliable from there on",
-                           name, LOST, integrator_time(monitor->run));
+                           name, lost, integrator_time(monitor->run));
     own->climb = 0;
     if (value >= 0 || isnan(own->zero_time))
         own->zero_time = value < 0 ? time_of_zero(monitor->run, own->state) : NAN;

@@ -1,5 +1,7 @@
 libddec_a_SOURCES += \
 	runtime/model.c runtime/model.h runtime/structure.c runtime/structure.h \
+	runtime/enclosure.c runtime/enclosure.h \
+	runtime/underflow.c runtime/underflow.h \
 	runtime/base/arena.c runtime/base/arena.h \
 	runtime/base/failure.c runtime/base/failure.h \
 	runtime/base/decimal.c runtime/base/decimal.h \

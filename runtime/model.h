@@ -40,8 +40,6 @@ enum kernel {
     KERNEL_SWITCHES,        /* the argument of each switch */
     KERNEL_SWITCH_SLOPES,   /* u, du: the derivative of each argument that way, as time passes */
     KERNEL_HELD_RATES,      /* f kept on one smooth piece; extras: each switch's held value */
-    KERNEL_PULSES,          /* extras as above; for each pulse, the values of enum pulse_sign */
-    KERNEL_HISTORY_PULSES,  /* the same for the history, with no extras */
     KERNEL_CONDITIONS,      /* for each event, a margin that is positive where its `when` holds */
     KERNEL_EVENT,           /* extras: the event's index; writes the states it assigns, no others */
     KERNEL_INTEGRAL_LIMITS, /* the lower and upper limit of each integral */
@@ -115,9 +113,6 @@ struct model_switch {
     struct model_place place;
 };
 
-/* Functions of time that change sign at those places of a smooth pulse. */
-enum pulse_sign { PULSE_PEAK, PULSE_FLANK, PULSE_FOOT, PULSE_SIGNS };
-
 struct model_event {
     enum { EVENT_AT, EVENT_EVERY, EVENT_WHEN } kind;
     int time_slot;   /* in p: the time of `at` or of `from`; -1 if there is none */
@@ -170,7 +165,6 @@ struct model {
     const struct model_entry *entries;
 
     int output_count, switch_count, history_switch_count, event_count, integral_count;
-    int pulse_count, history_pulse_count;
     const char *const *output_names;
     const struct model_switch *switches, *history_switches;
     const struct model_event *events;
@@ -182,6 +176,7 @@ struct model {
 
     double level_rate; /* if not 0, its conserved quantities return to the history's at this rate */
 
+    struct enclosure_source *enclosures; /* see enclosure.h */
     model_kernel *kernels[KERNEL_COUNT]; /* NULL until prepared; KERNEL_DERIVE comes with any */
     bool (*prepare)(const struct model *model, kernel_set wanted, struct failure *failure);
     /* What follows from the form of the equations; runtime/structure.h calls these. */

@@ -236,12 +236,12 @@ static bool leaves_the_numbers(struct family *family, const struct orbit *orbit)
             family->driver.end = END_UNBOUNDED;
             return true;
         }
-        if (orbit->logarithmic[i] && now->min[i] < 1e-150 * now->max[i]) {
-            family->driver.end = END_EXTINCTION;
-            return true;
-        }
     }
-    return false;
+    if (!orbit_outruns_numbers(family->builder->arena, family->problem.model,
+                               family->solver.collocation->constants, orbit, now->min, now->max))
+        return false;
+    family->driver.end = END_EXTINCTION;
+    return true;
 }
 
 /* A family nears a face without end, while its parameter settles. The family on the face then

@@ -36,6 +36,7 @@ static double finish_state(const struct integrator *run, int i) {
 
 static void attempt(struct integrator *run) {
     const struct stages *stages = &run->stages;
+    run->trial.reads_detail = true;
     stages_load(run, stages, 1, 0);
     take_stage(run, 1, 0.5, (const double[]){0.5, 0, 0});
     take_stage(run, 2, 0.75, (const double[]){0, 0.75, 0});

@@ -78,10 +78,11 @@ static void evaluate_generally(struct stages *stages, int stage) {
                     stages_row(stages, stage), stages_slopes(stages, stage));
 }
 
-void stages_gather_slowly(const struct integrator *run, const struct delay *delay,
+void stages_gather_slowly(struct integrator *run, const struct delay *delay,
                           struct segment_range range, const struct stages *stages, int lane) {
     const struct past *past = &run->past;
     const int open = past->count - 1;
+    run->trial.reads_detail |= range.last - range.first >= FEWEST_FINE_SEGMENTS;
     if (delay->length == 0) {
         for (const struct delayed_input *input = delay->inputs; input < delay->inputs_end; input++)
             for (int stage = 1; stage < STAGES; stage++)

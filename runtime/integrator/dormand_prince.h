@@ -25,7 +25,7 @@ double *stages_array(struct arena *arena, size_t count);
 void stages_create(struct arena *arena, struct stages *stages, const struct row_layout *layout,
                    int lanes);
 /* The values of a delay that the vector units leave out. */
-void stages_gather_slowly(const struct integrator *run, const struct delay *delay,
+void stages_gather_slowly(struct integrator *run, const struct delay *delay,
                           struct segment_range range, const struct stages *stages, int lane);
 /* Completes the relative delayed values of one lane in a row whose states are set. */
 void stages_add_relative(const struct integrator *run, double *row, int lanes);

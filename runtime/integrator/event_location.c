@@ -4,6 +4,8 @@
 #include "runtime/integrator/run.h"
 
 enum { MOST_IDLE_CROSSINGS = 200, CROSSINGS_BEFORE_SLIDING = 4 };
+
+static const double SMOOTH_JUMP = 10; /* in a slope's tolerances, which its own errors may reach */
 static const double IDLE_TIME = 1e-9; /* relative to the step */
 
 /* The quantities are the switches, the events' margins, and two for each variable delay. */
@@ -85,6 +87,23 @@ static double band(const struct integrator *run, const struct delay *delay) {
     return 2 * run_slack(run, run->time, delay->length);
 }
 
+/* A neutral delay passes a breakpoint on unsmoothed, so with a variable one they would multiply
+ * without end. It counts as smoothed once the jump in slope is within the tolerance. */
+static bool smooths(const struct integrator *run, const struct delay *delay) {
+    const double when = run->time - delay->length, stray = 2 * band(run, delay);
+    const int before = past_search(&run->past, when - stray),
+              after = past_search(&run->past, when + stray);
+    for (const struct delayed_input *input = delay->inputs; input < delay->inputs_end; input++) {
+        const int i = input->state;
+        if (input->neutral &&
+            (before < 0 || fabs(past_slope(&run->past, after, i, when) -
+                                past_slope(&run->past, before, i, when)) >
+                               SMOOTH_JUMP * tolerance_of_slope(run, i % run->model->state_count)))
+            return false;
+    }
+    return true;
+}
+
 static int pass_breakpoints(const struct locator *locator, struct delay *delay) {
     const struct integrator *run = locator->run;
     const struct breakpoint *points = run->breakpoints.behind.items;
@@ -98,7 +117,7 @@ static int pass_breakpoints(const struct locator *locator, struct delay *delay) 
         order = lowest(order, points[--delay->passed].order);
     if (order == NO_JUMP || !locator->has_started)
         return NO_JUMP;
-    return order + (!delay->neutral || order == 0);
+    return order + (order != 1 || smooths(run, delay));
 }
 
 /* Integration errors may take a vanishing delay a little below zero. */
@@ -264,7 +283,7 @@ bool locator_find(struct integrator *run, double *when) {
     return found;
 }
 
-bool locator_met_breakpoint(const struct integrator *run) {
-    const int slot = run->locator->search.culprit - delay_slot(run->locator, 0);
-    return slot > 0 && slot % 2;
+void locator_withdraw(struct integrator *run) {
+    run->locator->search.culprit = -1;
+    tangents_forget_crossing(run);
 }

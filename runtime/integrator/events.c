@@ -127,9 +127,15 @@ static bool fire(struct integrator *run, int event) {
                                  "an event");
     bool changed = false;
     for (int i = 0; i < run->layout.width; i++) {
-        changed |= run->state[i] != schedule->after[i];
-        run->state[i] = schedule->after[i];
+        const bool differs = schedule->after[i] != run->row[run->layout.places[i]];
+        changed |= differs;
+        if (!run_is_logarithmic(run, i))
+            run->state[i] = schedule->after[i];
+        else if (differs)
+            logarithms_assign(run, i, schedule->after[i]);
     }
+    if (run->logarithmic)
+        logarithms_refresh(run);
     return changed;
 }
 

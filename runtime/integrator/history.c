@@ -1,6 +1,7 @@
 /* The history, fitted with polynomials like those of the steps. A delayed value then costs the same
  * before the start as after it, however many states and delays there are. */
 #include "runtime/integrator/run.h"
+#include "runtime/numerics/bracket.h"
 
 enum {
     FIRST_CHECKS = 64,
@@ -8,9 +9,11 @@ enum {
     PATIENT_DEPTH = 12, /* beyond it, errors count against the whole history's size */
     MOST_DEPTH = 50,
     MOST_PIECES = 100000,
-    SCAN_POINTS = 2048,
-    PULSE_SPACINGS = 256, /* the step that a pulse is held against */
 };
+
+/* Relative to the time that the history reaches back: the gap of a difference quotient, and the
+ * shortest piece that a pulse makes. */
+static const double HISTORY_GAP = 1e-7, SHORTEST_PIECE = 1e-10;
 
 struct history_fit {
     struct integrator *run;
@@ -28,12 +31,36 @@ void history_read(const struct integrator *run, double t, double *state) {
     tangents_read(run, KERNEL_HISTORY_TANGENT, t, state);
 }
 
+void history_read_slopes(struct integrator *run, double t, double *slopes) {
+    const int n = run->model->state_count;
+    if (!run->problem.history && run_prepare(run, KERNEL_BIT(KERNEL_HISTORY_RATES))) {
+        run->kernels[KERNEL_HISTORY_RATES](t, run->row, run->constants, slopes);
+        return;
+    }
+    const double gap = HISTORY_GAP * (run->problem.start - t + run->longest_delay);
+    history_read(run, t, slopes);
+    history_read(run, t - gap, slopes + n);
+    for (int i = 0; i < n; i++)
+        slopes[i] = (slopes[i] - slopes[n + i]) / gap;
+}
+
 /* With no switch to hide it, a NaN for t shows in every state that depends on t. */
-void history_note_if_constant(struct integrator *run) {
-    if (run->problem.history || run->model->history_switch_count)
+void history_start(struct integrator *run) {
+    if (run->problem.history)
         return;
     history_read(run, NAN, run->history_values);
-    run->history_is_constant = vector_is_finite(run->model->visible_count, run->history_values);
+    run->history_is_constant = !run->model->history_switch_count &&
+                               vector_is_finite(run->model->visible_count, run->history_values);
+    if (!run->history_is_constant)
+        run->history_scan =
+            enclosure_scan(run->arena, run->model, ENCLOSE_HISTORY, run->row, run->constants);
+}
+
+int history_partition(const struct integrator *run, double from, double to, double *cuts,
+                      int most) {
+    return run->history_scan.enclosure
+               ? enclosure_partition(&run->history_scan, from, to, HISTORY_ACCURACY, cuts, most)
+               : 0;
 }
 
 static void interpolate(struct history_fit *fit, double from, double to) {
@@ -128,71 +155,68 @@ static int order_of_change(const struct integrator *run, const double *sides, do
     return order;
 }
 
-static double slack_since(const struct integrator *run, double from) {
-    return run_slack(run, run->time, larger(run->longest_delay, run->time - from));
-}
-
-static struct breakpoint next_switch(const struct integrator *run, double from, double to,
-                                     double spacing, double *sides) {
-    const double slack = slack_since(run, from);
-    const double end = to - slack;
+/* The first switch between two times, if their sides differ. `sides` has room for two sets. */
+static struct breakpoint find_switch(const struct integrator *run, double from, double to,
+                                     double slack, double *sides) {
     double *others = sides + run->model->history_switch_count;
-    double low = from + slack, high = low;
-    classify(run, low, sides);
-    do {
-        if (high >= end)
-            return (struct breakpoint){to, NO_JUMP};
-        low = high;
-        high = smaller(high + spacing, end);
-    } while (order_of_change(run, sides, high, others) == NO_JUMP);
-    while (high - low > slack / 32) {
-        const double middle = low + (high - low) / 2;
-        *(order_of_change(run, sides, middle, others) == NO_JUMP ? &low : &high) = middle;
-    }
-    return (struct breakpoint){high, order_of_change(run, sides, high + slack / 2, others)};
-}
-
-struct breakpoint history_next_breakpoint(const struct integrator *run, double from, double to,
-                                          double spacing, double *sides) {
-    const struct model *model = run->model;
-    const struct breakpoint point = model->history_switch_count && !run->problem.history
-                                        ? next_switch(run, from, to, spacing, sides)
-                                        : (struct breakpoint){to, NO_JUMP};
-    if (!model->history_pulse_count || run->problem.history)
-        return point;
-    const double slack = slack_since(run, from);
-    const double end = point.time - slack, stride = 8 * spacing;
-    for (int k = 0; from + slack + k * stride < end; k++) {
-        const double low = from + slack + k * stride;
-        const double pulse = pulses_next(run, KERNEL_HISTORY_PULSES, low,
-                                         smaller(low + stride, end), PULSE_SPACINGS * spacing);
-        if (pulse < end)
-            return (struct breakpoint){pulse, 1};
-    }
-    return point;
+    classify(run, from, sides);
+    if (!(from < to) || order_of_change(run, sides, to, others) == NO_JUMP)
+        return (struct breakpoint){to, NO_JUMP};
+    struct bracket bracket = bracket_create(from, -1, to, 1, slack / 32);
+    while (bracket_is_open(&bracket))
+        bracket_narrow(&bracket,
+                       order_of_change(run, sides, bracket.next, others) == NO_JUMP ? -1 : 1);
+    return (struct breakpoint){bracket.ends[1],
+                               order_of_change(run, sides, bracket.ends[1] + slack / 2, others)};
 }
 
 typedef LIST(struct breakpoint) breakpoint_list;
 
-/* The last is the start of the run, unless there are more than store_piece will take. */
-static breakpoint_list list_breakpoints(struct arena *arena, const struct integrator *run,
-                                        double from) {
+/* A cut that is no switch gives way to any end that is close by. */
+static void add_end(struct arena *arena, breakpoint_list *ends, struct breakpoint end, double from,
+                    double shortest) {
+    struct breakpoint *last = ends->count ? &ends->items[ends->count - 1] : NULL;
+    const bool is_close = end.time - (last ? last->time : from) < shortest;
+    if (is_close && last && last->order == NO_JUMP)
+        *last = end;
+    else if (!is_close || end.order != NO_JUMP)
+        LIST_PUSH(arena, *ends, end);
+}
+
+/* Where pieces must end, in order: at switches, and round pulses so that the fit sees them. */
+static breakpoint_list list_ends(struct arena *arena, const struct integrator *run, double from) {
+    enum { BATCH = 256 };
+    const double span = run->time - from, slack = run_slack(run, run->time, span);
+    const double last = run->time - slack;
     double *sides = ARENA_NEW(arena, double, 2 * run->model->history_switch_count);
-    const double spacing = (run->time - from) / SCAN_POINTS + run_slack(run, from, 0);
-    breakpoint_list points = {0};
-    while (from < run->time && points.count <= MOST_PIECES + 1) {
-        const struct breakpoint point =
-            history_next_breakpoint(run, from, run->time, spacing, sides);
-        LIST_PUSH(arena, points, point);
-        from = point.time;
+    breakpoint_list ends = {0};
+    for (double at = from + slack; at < last && ends.count <= MOST_PIECES;) {
+        double cuts[BATCH + 1];
+        int count = history_partition(run, at, last, cuts, BATCH);
+        if (count < BATCH)
+            cuts[count++] = last;
+        for (int k = 0; k < count; k++) {
+            while (at < cuts[k] && ends.count <= MOST_PIECES) {
+                const struct breakpoint end =
+                    run->history_scan.enclosure && run->model->history_switch_count
+                        ? find_switch(run, at, cuts[k], slack, sides)
+                        : (struct breakpoint){cuts[k], NO_JUMP};
+                add_end(arena, &ends, end, from, SHORTEST_PIECE * span);
+                at = end.time + (end.order == NO_JUMP ? 0 : slack / 2);
+            }
+        }
     }
-    return points;
+    if (ends.count && ends.items[ends.count - 1].order == NO_JUMP)
+        ends.count--;
+    if (span > 0)
+        LIST_PUSH(arena, ends, (struct breakpoint){run->time, NO_JUMP});
+    return ends;
 }
 
 /* Beforehand, or the noise in a pulse's first tail would be fitted as if it were all there is. */
-static void note_pulse_heights(struct history_fit *fit, breakpoint_list points) {
-    for (int k = 0; k < points.count; k++) {
-        history_read(fit->run, points.items[k].time, fit->values);
+static void note_peaks(struct history_fit *fit, breakpoint_list ends) {
+    for (int k = 0; k + 1 < ends.count; k++) {
+        history_read(fit->run, (ends.items[k].time + ends.items[k + 1].time) / 2, fit->values);
         for (int i = 0; i < fit->run->model->state_count; i++)
             if (isfinite(fit->values[i]))
                 fit->peaks[i] = larger(fit->peaks[i], fabs(fit->values[i]));
@@ -212,16 +236,16 @@ bool history_store(struct integrator *run, double from) {
     };
     for (int j = 0; j < STEP_TERMS; j++)
         fit.nodes[j] = (1 - cos(M_PI * (j + 0.5) / STEP_TERMS)) / 2;
-    const breakpoint_list points = list_breakpoints(scratch, run, from);
-    if (run->model->history_pulse_count)
-        note_pulse_heights(&fit, points);
-    for (int k = 0; k < points.count; k++) {
-        const struct breakpoint point = points.items[k];
-        if (!store_piece(&fit, from, point.time, 0))
+    const double span = run->time - from;
+    const breakpoint_list ends = list_ends(scratch, run, from);
+    note_peaks(&fit, ends);
+    for (int k = 0; k < ends.count; k++) {
+        const struct breakpoint end = ends.items[k];
+        if (!store_piece(&fit, from, end.time,
+                         (int)smaller(log2(span / (end.time - from)), PATIENT_DEPTH - 4)))
             break;
-        breakpoints_propagate(run, point);
-        run->has_pulses |= run->model->history_pulse_count && point.order != NO_JUMP;
-        from = point.time;
+        breakpoints_propagate(run, end);
+        from = end.time;
     }
     arena_destroy(scratch);
     return !run->troubled;

@@ -2,21 +2,7 @@
 #include "runtime/integrator/run.h"
 
 enum { MOST_NEUTRAL_PASSES = 500 };
-/* Of a difference quotient of a caller's history, relative to the time that it reaches back. */
-static const double HISTORY_GAP = 1e-7;
-
-static void read_history_slopes(struct integrator *run, double t, double *slopes) {
-    const int n = run->model->state_count;
-    if (!run->problem.history && run_prepare(run, KERNEL_BIT(KERNEL_HISTORY_RATES))) {
-        run->kernels[KERNEL_HISTORY_RATES](t, run->row, run->constants, slopes);
-        return;
-    }
-    const double gap = HISTORY_GAP * (run->problem.start - t + run->longest_delay);
-    history_read(run, t, slopes);
-    history_read(run, t - gap, slopes + n);
-    for (int i = 0; i < n; i++)
-        slopes[i] = (slopes[i] - slopes[n + i]) / gap;
-}
+static const double SLOPE_ERROR = 1e-14; /* of an implicit slope, relative to itself */
 
 /* Before the oldest segment. */
 static void read_history(struct integrator *run, const struct delay *delay, double t, double *row) {
@@ -27,21 +13,22 @@ static void read_history(struct integrator *run, const struct delay *delay, doub
     if (!run->history_is_constant)
         history_read(run, t, values);
     if (delay->neutral)
-        read_history_slopes(run, t, values + n);
+        history_read_slopes(run, t, values + n);
     for (const struct delayed_input *input = delay->inputs; input < delay->inputs_end; input++)
         row[input->place] = input->state < n ? values[input->state + n * input->neutral] : 0;
 }
 
+static double present_slope(const struct integrator *run, int state, double t) {
+    if (t > run->time || (t < run->time && run->past.count))
+        return past_slope(&run->past, run->past.count - 1, state, t);
+    return run->slope[state] * (run_is_logarithmic(run, state) ? exp(run->state[state]) : 1);
+}
+
 static void read_present(const struct integrator *run, const struct delay *delay, double t,
                          double *row) {
-    const int last = run->past.count - 1;
     for (const struct delayed_input *input = delay->inputs; input < delay->inputs_end; input++)
-        if (!input->neutral)
-            row[input->place] = row[run->layout.places[input->state]];
-        else if (t == run->time || last < 0)
-            row[input->place] = run->slope[input->state];
-        else
-            row[input->place] = past_slope(&run->past, last, input->state, t);
+        row[input->place] = input->neutral ? present_slope(run, input->state, t)
+                                           : row[run->layout.places[input->state]];
 }
 
 /* A variable delay stays between the breakpoints where the step began, a little beyond their
@@ -92,6 +79,8 @@ void inputs_read_delay(struct integrator *run, int lag, double length, double t,
         read_present(run, delay, t, row);
         return;
     }
+    delay->oldest = smaller(delay->oldest, t - length);
+    delay->newest = larger(delay->newest, t - length);
     const int segment = choose_segment(run, lag, t, length, purpose);
     if (segment < 0) {
         read_history(run, delay, t - length, row);
@@ -100,13 +89,10 @@ void inputs_read_delay(struct integrator *run, int lag, double length, double t,
     delay->cursor = segment;
     const bool relative = purpose == FOR_STAGE && in_step && delay->relative;
     run->trial.reads_ahead |= purpose == FOR_STAGE && (segment == last || relative);
-    const double scale = past->scales[segment];
-    const double theta = (t - past->starts[segment] - length) * scale;
+    const double theta = (t - past->starts[segment] - length) * past->scales[segment];
     for (const struct delayed_input *input = delay->inputs; input < delay->inputs_end; input++) {
-        const double *c = past_polynomial(past, segment, input->state);
-        row[input->place] =
-            input->neutral ? scale * polynomial_slope(c, theta) : polynomial_value(c, theta);
-        if (relative)
+        row[input->place] = past_read(past, segment, input->state, theta, input->neutral);
+        if (relative && !run_is_logarithmic(run, input->state))
             row[input->place] +=
                 row[run->layout.places[input->state]] - past_value(past, last, input->state, t);
     }
@@ -159,13 +145,15 @@ void inputs_read_within(struct integrator *run, double t, enum purpose purpose) 
 void inputs_read_now(struct integrator *run, enum purpose purpose) {
     for (int i = 0; i < run->layout.width; i++)
         run->row[run->layout.places[i]] = run->state[i];
+    if (run->logarithmic)
+        logarithms_expand(run, run->row);
     inputs_read(run, run->time, purpose, run->row);
 }
 
 bool inputs_flush(const struct integrator *run, double *row) {
     bool flushed = false;
     for (int i = 0; i < run->model->input_count; i++)
-        if (row[i] < 0 && row[i] > -1e6 * SMALLEST_FLOOR) {
+        if (row[i] < 0 && row[i] > -1e6 * integrator_least_floor(run)) {
             row[i] = 0;
             flushed = true;
         }
@@ -201,23 +189,34 @@ void inputs_switch_slopes(struct integrator *run, double t, const double *row,
     run->kernels[KERNEL_SWITCH_SLOPES](t, both, run->constants, slopes);
 }
 
+/* A constant delay of zero; or, at the start, a variable one. Later the stiff method solves for
+ * those. */
+static bool is_instant(const struct integrator *run, int lag, double t) {
+    const struct model_lag *described = &run->model->lags[lag];
+    return run->delays[lag].neutral && described->in_equations && described->integral < 0 &&
+           (described->kind == LAG_CONSTANT
+                ? run->delays[lag].length == 0
+                : t == run->problem.start && run->lags[described->slot] <= run_slack(run, t, 0));
+}
+
 /* With a neutral delay of zero the equations are implicit. Iteration converges in just those cases
  * where a slightly positive delay would be stable. */
 static void solve_for_slopes(struct integrator *run, double t, double *row, double *slopes) {
+    const double length = larger(run->next_length, run->trial.length);
     for (int pass = 0; pass < MOST_NEUTRAL_PASSES; pass++) {
-        bool moved = false;
-        for (const struct delay *delay = run->delays; delay < run->delays + run->delay_count;
-             delay++)
-            for (const struct delayed_input *input = delay->inputs; input < delay->inputs_end;
-                 input++)
-                if (input->neutral && delay->prefetched && delay->length == 0) {
-                    const double slope = slopes[input->state];
-                    moved |= fabs(slope - row[input->place]) >
-                             1e-14 * fabs(slope) + 1e-16 * fabs(run->state[input->state]) /
-                                                       larger(run->next_length, run->trial.length);
+        run->unsettled_lag = -1;
+        for (int k = 0; k < run->delay_count; k++)
+            for (const struct delayed_input *input = run->delays[k].inputs;
+                 input < run->delays[k].inputs_end && is_instant(run, k, t); input++) {
+                const double slope = slopes[input->state],
+                             size = fabs(row[run->layout.places[input->state]]);
+                if (input->neutral && fabs(slope - row[input->place]) >
+                                          SLOPE_ERROR * fabs(slope) + DBL_EPSILON * size / length) {
+                    run->unsettled_lag = k;
                     row[input->place] = slope;
                 }
-        if (!moved && pass > 0)
+            }
+        if (run->unsettled_lag < 0)
             return;
         inputs_apply(run, t, row, slopes);
     }
@@ -225,8 +224,14 @@ static void solve_for_slopes(struct integrator *run, double t, double *row, doub
 }
 
 void inputs_evaluate(struct integrator *run, double t, double *row, double *slopes) {
+    if (run->logarithmic)
+        logarithms_expand(run, row);
+
     inputs_read(run, t, FOR_STAGE, row);
+
     inputs_apply(run, t, row, slopes);
-    if (run->instant_neutral)
+    if (run->instant_neutral || t == run->problem.start)
         solve_for_slopes(run, t, row, slopes);
+    if (run->logarithmic)
+        logarithms_contract(run, row, slopes);
 }

@@ -9,6 +9,8 @@
 #ifndef DDEC_INTEGRATOR_H
 #define DDEC_INTEGRATOR_H
 
+#include <math.h>
+
 #include "runtime/model.h"
 #include "runtime/numerics/polynomial.h"
 
@@ -39,10 +41,12 @@ struct problem {
 };
 
 /* From `start` to `end`, state i is the sum over k of coefficients[i * STEP_TERMS + k] * theta^k,
- * where theta = (t - start) * scale. At `end` that is the value before any event. */
+ * where theta = (t - start) * scale. At `end` that is the value before any event. For a population
+ * that has crashed, the sum is its logarithm. */
 struct step {
     double start, end, scale;
     const double *coefficients;
+    const bool *logarithmic; /* for each state; NULL if none is */
 };
 
 enum trouble_kind {
@@ -105,17 +109,36 @@ struct slide integrator_first_slide(const struct integrator *run);
 /* The user's states and then the outputs, at a time in the last step; at its end, after events.
  * It ends the life of a `struct step`. */
 void integrator_row(struct integrator *run, double t, double *row);
+/* The error that underflow leaves in a state which is not followed by its logarithm. */
+double integrator_least_floor(const struct integrator *run);
 /* Times closer than this to `t` count as the same instant. */
 double integrator_resolution(const struct integrator *run, double t);
 
-static inline double step_value(const struct step *step, int state, double t) {
+static inline bool step_is_logarithmic(const struct step *step, int state) {
+    return step->logarithmic && step->logarithmic[state];
+}
+
+/* The state that a value of its polynomial stands for. */
+static inline double step_state(const struct step *step, int state, double sum) {
+    return step_is_logarithmic(step, state) ? exp(sum) : sum;
+}
+
+static inline double step_sum(const struct step *step, int state, double t) {
     return polynomial_value(step->coefficients + state * STEP_TERMS,
                             (t - step->start) * step->scale);
 }
 
+static inline double step_value(const struct step *step, int state, double t) {
+    return step_state(step, state, step_sum(step, state, t));
+}
+
+/* From a time in the step to its end. */
+double step_integral(const struct step *step, int state, double from);
+
 static inline double step_slope(const struct step *step, int state, double t) {
-    return step->scale * polynomial_slope(step->coefficients + state * STEP_TERMS,
-                                          (t - step->start) * step->scale);
+    return (step_is_logarithmic(step, state) ? step_value(step, state, t) : 1) * step->scale *
+           polynomial_slope(step->coefficients + state * STEP_TERMS,
+                            (t - step->start) * step->scale);
 }
 
 /* Up to LANES runs of one model, advanced side by side with vector instructions. Each keeps its own

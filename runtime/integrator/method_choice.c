@@ -11,10 +11,25 @@ static bool prepare(struct integrator *run, const struct stepper *stepper) {
     return !stepper->prepare || stepper->prepare(run);
 }
 
+/* Inside a step a neutral delay makes the slopes depend on themselves, however short the step. The
+ * explicit dense output amplifies errors in them, and Radau's collocation does not. */
+static void review_neutral_delays(struct integrator *run) {
+    for (int k = 0; k < run->delay_count; k++) {
+        const struct model_lag *lag = &run->model->lags[k];
+        if (run->delays[k].neutral && lag->kind != LAG_CONSTANT && lag->in_equations &&
+            lag->integral < 0 && run->delays[k].length < run->next_length &&
+            prepare(run, &stepper_radau)) {
+            run->stepper = &stepper_radau;
+            run->choice.holds_slopes = true;
+        }
+    }
+}
+
 void method_start(struct integrator *run) {
     run->choice.stiff_patience = FIRST_VOTES;
     if (run->problem.method == METHOD_STIFF && prepare(run, &stepper_radau))
         run->stepper = &stepper_radau;
+    review_neutral_delays(run);
 }
 
 void method_after_rejection(struct integrator *run) {
@@ -75,6 +90,8 @@ static void vote_on_stiffness(struct integrator *run) {
 void method_after_step(struct integrator *run, bool is_whole) {
     if (run->stepper == &stepper_bogacki_shampine)
         review_low_order(run);
-    if (is_whole && run->problem.method == METHOD_AUTOMATIC)
+    if (run->tolerance.peak_slopes)
+        review_neutral_delays(run);
+    if (is_whole && run->problem.method == METHOD_AUTOMATIC && !run->choice.holds_slopes)
         vote_on_stiffness(run);
 }

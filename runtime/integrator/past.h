@@ -6,6 +6,7 @@
 #include <stddef.h>
 
 #include "runtime/integrator/integrator.h"
+#include "runtime/underflow.h"
 
 struct past {
     struct arena *arena;
@@ -14,7 +15,8 @@ struct past {
     double *starts; /* followed by PAST_SENTINELS infinities */
     double *scales; /* theta is (t - start) * scale */
     double *coefficients;
-    bool has_dropped; /* some segments have been dropped */
+    bool *logarithmic; /* [segment][state]: its polynomial is that of log x; NULL until one is */
+    bool has_dropped;  /* some segments have been dropped */
 };
 
 enum { PAST_SENTINELS = 3 };
@@ -23,21 +25,37 @@ void past_create(struct past *past, const struct arena *like, int width, int cap
 void past_destroy(struct past *past);
 /* Drops the segments that end before `horizon`, and grows unless that frees enough. */
 void past_make_room(struct past *past, double horizon);
+void past_allow_logarithms(struct past *past);
 int past_search(const struct past *past, double t);
 
 static inline double *past_polynomial(const struct past *past, int segment, int state) {
     return past->coefficients + ((size_t)segment * past->width + state) * STEP_TERMS;
 }
 
+static inline bool past_is_logarithmic(const struct past *past, int segment, int state) {
+    return past->logarithmic && past->logarithmic[(size_t)segment * past->width + state];
+}
+
+double past_read_logarithm(const double *c, double theta, double scale, bool derivative);
+
+/* A state or its derivative at theta. */
+static inline __attribute__((always_inline)) double
+past_read(const struct past *past, int segment, int state, double theta, bool derivative) {
+    const double *c = past_polynomial(past, segment, state);
+    if (past_is_logarithmic(past, segment, state))
+        return past_read_logarithm(c, theta, past->scales[segment], derivative);
+    return derivative ? past->scales[segment] * polynomial_slope(c, theta)
+                      : polynomial_value(c, theta);
+}
+
 static inline double past_value(const struct past *past, int segment, int state, double t) {
-    return polynomial_value(past_polynomial(past, segment, state),
-                            (t - past->starts[segment]) * past->scales[segment]);
+    return past_read(past, segment, state, (t - past->starts[segment]) * past->scales[segment],
+                     false);
 }
 
 static inline double past_slope(const struct past *past, int segment, int state, double t) {
-    const double scale = past->scales[segment];
-    return scale * polynomial_slope(past_polynomial(past, segment, state),
-                                    (t - past->starts[segment]) * scale);
+    return past_read(past, segment, state, (t - past->starts[segment]) * past->scales[segment],
+                     true);
 }
 
 /* The caller fills in the polynomials. */

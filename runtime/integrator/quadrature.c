@@ -1,16 +1,16 @@
-/* Distributed delays: adaptive Gauss-Kronrod quadrature of the dense output, split where the
- * solution is known not to be smooth. */
+/* Distributed delays: adaptive Gauss-Kronrod quadrature of the dense output. The first panels end
+ * at breakpoints, and wherever a narrow kernel or a brief part of the past could lie between nodes.
+ */
 #include <gsl/gsl_integration.h>
 
 #include "runtime/integrator/run.h"
 
 enum {
     MOST_PANELS = 1000,
-    SURVEY_DEPTH = 7, /* halvings */
-    DEEPEST_SURVEY = 20,
-    MOST_LANDMARKS = 64,
-    HISTORY_SCAN = 512,
-    SPLIT_ORDER = 4, /* smoother joins than this need no panel of their own */
+    MOST_CUTS = MOST_PANELS / 2,
+    MOST_KERNEL_CUTS = MOST_CUTS / 2,
+    LONGEST_PANEL = 64, /* in the shortest segments of the past that it spans */
+    SPLIT_ORDER = 4,    /* smoother joins than this need no panel of their own */
 };
 
 struct panel {
@@ -20,10 +20,11 @@ struct panel {
 struct integral_window {
     LIST(int) lags;
     int deepest;
-    /* Fractions of the window, at which it must be cut for the rule to see a narrow kernel. */
-    double landmarks[MOST_LANDMARKS];
-    int landmark_count;
-    double noise; /* an error that always passes */
+    struct enclosure_scan scan;
+    double *kernel_cuts; /* values of s; see enclosure_partition */
+    int kernel_cut_count;
+    double cut_from, cut_to; /* the window that they are for; NaN if they are out of date */
+    double noise;            /* an error that always passes */
 };
 
 struct quadrature {
@@ -31,7 +32,7 @@ struct quadrature {
     struct integral_window *windows;
     struct panel *panels;
     int panel_count;
-    double *limits, *lags, *cuts, *sides;
+    double *limits, *lags, *cuts, *history_cuts;
 
     /* The integral in hand. */
     int index;
@@ -44,6 +45,10 @@ struct quadrature {
     const double *pretended;
 };
 
+static bool is_window(const struct model *model, int integral) {
+    return model->integrals[integral].initialises < 0;
+}
+
 struct quadrature *quadrature_create(struct integrator *run) {
     const struct model *model = run->model;
     struct arena *arena = run->arena;
@@ -52,7 +57,7 @@ struct quadrature *quadrature_create(struct integrator *run) {
     quadrature->windows = ARENA_NEW(arena, struct integral_window, model->integral_count);
     quadrature->panels = ARENA_NEW(arena, struct panel, MOST_PANELS);
     quadrature->cuts = ARENA_NEW(arena, double, MOST_PANELS);
-    quadrature->sides = ARENA_NEW(arena, double, 2 * model->history_switch_count);
+    quadrature->history_cuts = ARENA_NEW(arena, double, MOST_CUTS);
     quadrature->limits = ARENA_NEW(arena, double, 2 * model->integral_count);
     quadrature->lags = ARENA_NEW(arena, double, model->variable_lag_count);
     for (int k = 0; k < model->lag_count; k++) {
@@ -62,6 +67,16 @@ struct quadrature *quadrature_create(struct integrator *run) {
         LIST_PUSH(arena, window->lags, k);
         if (model->lags[k].depth > window->deepest)
             window->deepest = model->lags[k].depth;
+    }
+    for (int k = 0; k < model->integral_count; k++) {
+        if (!is_window(model, k))
+            continue;
+        struct integral_window *window = &quadrature->windows[k];
+        window->scan =
+            enclosure_scan(arena, model, ENCLOSE_INTEGRAND + k, run->row, run->constants);
+        window->kernel_cuts =
+            ARENA_NEW(arena, double, window->scan.enclosure->is_polynomial ? 0 : MOST_KERNEL_CUTS);
+        window->cut_from = NAN;
     }
     return quadrature;
 }
@@ -139,7 +154,7 @@ static struct panel refine(struct quadrature *quadrature, double floor) {
 }
 
 static void insert_cut(struct quadrature *quadrature, int *count, double fraction) {
-    if (!(fraction > 1e-13 && fraction < 1 - 1e-13) || *count >= MOST_PANELS / 2)
+    if (!(fraction > 1e-13 && fraction < 1 - 1e-13) || *count >= MOST_CUTS)
         return;
     for (int i = 0; i < *count; i++)
         if (quadrature->cuts[i] == fraction)
@@ -162,14 +177,55 @@ static void read_end(struct quadrature *quadrature, double s) {
     }
 }
 
+static void cut_at_kernel(struct quadrature *quadrature, int *count, double from, double to) {
+    struct integral_window *window = &quadrature->windows[quadrature->index];
+    struct enclosure_scan *scan = &window->scan;
+    if (scan->enclosure->is_polynomial)
+        return;
+    if (scan->enclosure->reads_inputs || from != window->cut_from || to != window->cut_to) {
+        quadrature->pretended = quadrature->run->tolerance.peaks;
+        read_delayed(quadrature, from);
+        quadrature->pretended = NULL;
+        scan->t = quadrature->t;
+        scan->inputs = quadrature->row;
+        scan->allowed[0] = INFINITY;
+        window->kernel_cut_count =
+            enclosure_partition(scan, smaller(from, to), larger(from, to), accuracy(quadrature),
+                                window->kernel_cuts, MOST_KERNEL_CUTS);
+        /* A factor that is zero for now hides the kernel. */
+        window->cut_from = scan->allowed[0] > 0 ? from : NAN;
+        window->cut_to = to;
+    }
+    for (int i = 0; i < window->kernel_cut_count; i++)
+        insert_cut(quadrature, count, (window->kernel_cuts[i] - from) / (to - from));
+}
+
+/* The window reads the past from `first` at its start to `last` at its end. */
+static void cut_at_detail(struct quadrature *quadrature, int *count, double first, double last) {
+    const struct past *past = &quadrature->run->past;
+    const double oldest = smaller(first, last), newest = larger(first, last);
+    double start = oldest, shortest = INFINITY;
+    for (int s = past_search(past, oldest); s < past->count && (s < 0 || past->starts[s] < newest);
+         s++) {
+        if (s < 0)
+            continue;
+        const double length = 1 / past->scales[s];
+        shortest = smaller(shortest, length);
+        if (smaller(past->starts[s + 1], newest) - start > LONGEST_PANEL * shortest) {
+            start = past->starts[s];
+            shortest = length;
+            insert_cut(quadrature, count, (start - first) / (last - first));
+        }
+    }
+}
+
 /* Fractions of the window. They are exact where a delay is linear in s, and harmless elsewhere. */
 static int list_cuts(struct quadrature *quadrature, double from, double to) {
     struct integrator *run = quadrature->run;
     const struct integral_window *window = &quadrature->windows[quadrature->index];
     const struct breakpoint *points = run->breakpoints.behind.items;
     int count = 0;
-    for (int i = 0; i < window->landmark_count; i++)
-        insert_cut(quadrature, &count, window->landmarks[i]);
+    cut_at_kernel(quadrature, &count, from, to);
     read_end(quadrature, from);
     for (int i = 0; i < window->lags.count; i++) {
         const int lag = window->lags.items[i];
@@ -181,6 +237,8 @@ static int list_cuts(struct quadrature *quadrature, double from, double to) {
         const double first = run->delays[lag].length;
         const double last = quadrature->lags[run->model->lags[lag].slot];
         const double oldest = quadrature->t - larger(first, last);
+        if (isfinite(first - last))
+            cut_at_detail(quadrature, &count, quadrature->t - first, quadrature->t - last);
         for (int m = run->breakpoints.behind.count - 1; m >= 0 && points[m].time > oldest; m--)
             if (points[m].order < SPLIT_ORDER)
                 insert_cut(quadrature, &count,
@@ -229,10 +287,6 @@ static struct quadrature *aim_at_present(struct integrator *run) {
     return aim(run, run->time, FOR_RECORD, run->row);
 }
 
-static bool is_window(const struct model *model, int integral) {
-    return model->integrals[integral].initialises < 0;
-}
-
 void quadrature_fill(struct integrator *run, double t, enum purpose purpose, double *row) {
     const struct model *model = run->model;
     struct quadrature *quadrature = aim(run, t, purpose, row);
@@ -241,66 +295,27 @@ void quadrature_fill(struct integrator *run, double t, enum purpose purpose, dou
             row[model->state_count + model->delayed_count + k] = integrate(quadrature, k).value;
 }
 
-static struct panel sum_part(struct quadrature *quadrature, double from, double to) {
-    const double *limits = quadrature->limits + 2 * quadrature->index;
-    const double width = limits[1] - limits[0];
-    return sum_panel(quadrature, limits[0] + from * width, limits[0] + to * width);
-}
-
-/* Sums a part of the window finely, and leaves landmarks where one rule alone would be out by more
- * than `slack`. */
-static double survey_part(struct quadrature *quadrature, double from, double to, int depth,
-                          double slack) {
-    struct integral_window *window = &quadrature->windows[quadrature->index];
-    const struct panel whole = sum_part(quadrature, from, to);
-    if (depth >= DEEPEST_SURVEY || (depth >= SURVEY_DEPTH && !(whole.error > slack)) ||
-        window->landmark_count == MOST_LANDMARKS)
-        return whole.value;
-    const int before = window->landmark_count;
-    const double middle = (from + to) / 2;
-    const double sum = survey_part(quadrature, from, middle, depth + 1, slack) +
-                       survey_part(quadrature, middle, to, depth + 1, slack);
-    if (!(fabs(sum - whole.value) > slack))
-        window->landmark_count = before;
-    else if (window->landmark_count < MOST_LANDMARKS)
-        window->landmarks[window->landmark_count++] = middle;
-    return sum;
-}
-
-static void survey_window(struct quadrature *quadrature, const double *pretended,
-                          double tolerance) {
-    const int parts = 1 << SURVEY_DEPTH;
-    double size = 0;
-    quadrature->pretended = pretended;
-    for (int i = 0; i < parts; i++)
-        size += sum_part(quadrature, (double)i / parts, (i + 1.0) / parts).size;
-    if (size > 0)
-        survey_part(quadrature, 0, 1, 0, tolerance * size);
-    quadrature->pretended = NULL;
-}
-
 /* Where the terms of a history cancel it is rounding noise, which no rule can sum to rtol. */
 static double history_noise(struct quadrature *quadrature) {
     const struct integrator *run = quadrature->run;
     if (!run->noisy_history_peaks || run->time - run->longest_delay > run->problem.start)
         return 0;
     quadrature->pretended = run->noisy_history_peaks;
-    const double size = sum_part(quadrature, 0, 1).size;
+    const double *limits = quadrature->limits + 2 * quadrature->index;
+    const double size = sum_panel(quadrature, limits[0], limits[1]).size;
     quadrature->pretended = NULL;
     return isfinite(size) ? HISTORY_ACCURACY * size : 0;
 }
 
-void quadrature_survey(struct integrator *run) {
-    struct quadrature *quadrature = aim_at_present(run);
+void quadrature_review(struct integrator *run) {
+    struct quadrature *quadrature =
+        run->noisy_history_peaks ? aim_at_present(run) : run->quadrature;
     for (int k = 0; k < run->model->integral_count; k++) {
         if (!is_window(run->model, k))
             continue;
         take_up(quadrature, k);
-        quadrature->windows[k].landmark_count = 0;
+        quadrature->windows[k].cut_from = NAN;
         quadrature->windows[k].noise = history_noise(quadrature);
-        survey_window(quadrature, run->state, 1000 * accuracy(quadrature));
-        /* The solution's own kinks move on, so only gross features of it count. */
-        survey_window(quadrature, NULL, 0.01);
     }
 }
 
@@ -349,23 +364,29 @@ bool quadrature_explain(struct integrator *run, double t, const double *row) {
     return true;
 }
 
-/* Makes the first panels for a part of an infinite window, cut where the history jumps. */
+/* Makes the first panels for a part of an infinite window, cut where the history is brief. */
 static void cut_at_history(struct quadrature *quadrature, double from, double to) {
     struct integrator *run = quadrature->run;
     const struct integral_window *window = &quadrature->windows[quadrature->index];
+    const double width = to - from;
     int count = 0;
     read_delayed(quadrature, from);
-    for (int i = 0; i < window->lags.count && history_has_breakpoints(run->model); i++) {
+    for (int i = 0; i < window->lags.count; i++) {
         const double newest =
             quadrature->t - quadrature->lags[run->model->lags[window->lags.items[i]].slot];
-        const double width = to - from,
-                     spacing = width / HISTORY_SCAN + run_slack(run, newest, width);
-        for (double t = newest - width; t < newest && count < MOST_PANELS / 2;) {
-            t = history_next_breakpoint(run, t, newest, spacing, quadrature->sides).time;
-            insert_cut(quadrature, &count, (newest - t) / width);
-        }
+        const int found =
+            history_partition(run, newest - width, newest, quadrature->history_cuts, MOST_CUTS);
+        for (int k = 0; k < found; k++)
+            insert_cut(quadrature, &count, (newest - quadrature->history_cuts[k]) / width);
     }
     start_panels(quadrature, from, to, count);
+}
+
+static double kernel_size(struct quadrature *quadrature, double from, double to) {
+    quadrature->pretended = quadrature->run->state;
+    const double size = sum_panel(quadrature, from, to).size;
+    quadrature->pretended = NULL;
+    return size;
 }
 
 /* Over panels that double in length, since nothing says on what scale the kernel decays. */
@@ -373,11 +394,9 @@ static double integrate_to_infinity(struct quadrature *quadrature, int index) {
     const double origin = quadrature->limits[2 * index];
     struct panel total = {0};
     int negligible = 0;
-    double latest = INFINITY;
+    double latest = INFINITY, kernel = 0;
     take_up(quadrature, index);
-    /* A history with jumps or pulses may be zero for a while, and then not. */
-    const int patience = history_has_breakpoints(quadrature->run->model) ? 24 : 3;
-    for (int power = -24; power < 64 && negligible < patience; power++) {
+    for (int power = -24; power < 64 && negligible < 3; power++) {
         const double from = power > -24 ? ldexp(0.5, power) : 0;
         cut_at_history(quadrature, origin + from, origin + ldexp(1, power));
         const struct panel part =
@@ -385,7 +404,15 @@ static double integrate_to_infinity(struct quadrature *quadrature, int index) {
         if (!isfinite(part.value)) /* a vanished kernel times an overflowing history */
             return latest < accuracy(quadrature) * total.size ? total.value : NAN;
         latest = part.size;
-        negligible = part.size < DBL_EPSILON * total.size ? negligible + 1 : 0;
+        /* A history that varies may be zero for a while, so the kernel too must have died away. */
+        const double weight =
+            quadrature->run->history_is_constant
+                ? 0
+                : kernel_size(quadrature, origin + from, origin + ldexp(1, power));
+        kernel += weight;
+        negligible = part.size < DBL_EPSILON * total.size && !(weight > DBL_EPSILON * kernel)
+                         ? negligible + 1
+                         : 0;
         total.value += part.value;
         total.size += part.size;
     }

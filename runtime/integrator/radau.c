@@ -10,11 +10,13 @@ enum {
     NODES = 5,
     PAIRS = NODES / 2,
     MOST_ITERATIONS = 9,
-    SMALL_SYSTEM = 12, /* up to here a new Jacobian is cheaper than an iteration */
+    MOST_NEUTRAL_ITERATIONS = 300, /* a shorter step does not make these converge any faster */
+    SMALL_SYSTEM = 12,             /* up to here a new Jacobian is cheaper than an iteration */
     DEFECT_STAGE = NODES + 1,
 };
 
 static const double DEFECT_NODE = 0.43;  /* where the dense output errs most */
+static const double START_SHARE = 0.1;   /* a smooth defect is that much larger at the start */
 static const double NEWTON_ERROR = 0.02; /* that the iteration may leave, in tolerances */
 
 /* An eigenvalue of `slopes` with its vectors, whose product is 1. */
@@ -35,15 +37,17 @@ struct radau {
     LIST(struct position) positions; /* the diagonal, then the model's entries but for integrals */
     int *entries;                    /* the entry at each position */
     double *jacobian;                /* at each entry */
-    double *values;
+    double *values, *scaled_values;
     double complex *complex_values;
     struct sparse *real_matrix, *complex_matrices[PAIRS];
     double *increments, *residuals; /* [node][state] */
     double *real_part;
     double complex *complex_parts; /* [pair][state] */
+    double *row_scales;            /* of the matrices */
     double *own_rates, *probe, *image;
-    double factored_length; /* 0 if the factors are out of date */
-    double contraction;     /* of the latest iteration */
+    double factored_length;              /* 0 if the factors are out of date */
+    double longest_length, slope_memory; /* see weight() */
+    double contraction;                  /* of the latest iteration */
     long jacobian_step;
 };
 
@@ -116,11 +120,13 @@ static bool prepare(struct integrator *run) {
     list_positions(run, radau);
     radau->jacobian = ARENA_NEW(arena, double, run->model->entry_count);
     radau->values = ARENA_NEW(arena, double, radau->positions.count);
+    radau->scaled_values = ARENA_NEW(arena, double, radau->positions.count);
     radau->complex_values = ARENA_NEW(arena, double complex, radau->positions.count);
     radau->increments = ARENA_NEW(arena, double, NODES *width);
     radau->residuals = ARENA_NEW(arena, double, NODES *width);
     radau->real_part = ARENA_NEW(arena, double, width);
     radau->complex_parts = ARENA_NEW(arena, double complex, PAIRS *width);
+    radau->row_scales = ARENA_NEW(arena, double, width);
     radau->own_rates = ARENA_NEW(arena, double, n);
     radau->probe = ARENA_NEW(arena, double, n);
     radau->image = ARENA_NEW(arena, double, n);
@@ -129,12 +135,31 @@ static bool prepare(struct integrator *run) {
     return true;
 }
 
+/* For y = log x, entry (i, j) is multiplied by x_j, and row i is divided by x_i and loses y_i'. */
+static void take_logarithms(const struct integrator *run) {
+    const struct model *model = run->model;
+    const int n = model->state_count;
+    for (int e = 0; e < model->entry_count; e++) {
+        const int row = model->entries[e].row, input = model->entries[e].input;
+        const int column = input < n                          ? input
+                           : input < n + model->delayed_count ? model->delayed[input - n].state
+                                                              : -1;
+        double *entry = &run->radau->jacobian[e];
+        if (column >= 0 && run->logarithmic[column])
+            *entry *= run->row[input];
+        if (run->logarithmic[row])
+            *entry = *entry / run->row[row] - (input == row ? run->slope[row] : 0);
+    }
+}
+
 static void update_jacobian(struct integrator *run) {
     struct radau *radau = run->radau;
     if (radau->jacobian_step == run->counts.steps)
         return;
     inputs_read_now(run, FOR_LOCATION);
     run->kernels[KERNEL_JACOBIAN](run->time, run->row, run->constants, radau->jacobian);
+    if (run->logarithmic)
+        take_logarithms(run);
     radau->jacobian_step = run->counts.steps;
     radau->factored_length = 0;
 }
@@ -189,6 +214,8 @@ double radau_fastest_rate(struct integrator *run, double length) {
     return spectral_radius(run->radau, run->model->state_count);
 }
 
+/* Each row is divided by its state's tolerance. Otherwise pivoting would mix the rounding errors of
+ * large states into one that has died out, which could then never meet its own tolerance. */
 static bool factor(struct integrator *run) {
     struct radau *radau = run->radau;
     const int n = run->model->state_count, count = radau->positions.count;
@@ -204,17 +231,23 @@ static bool factor(struct integrator *run) {
     }
     radau->factored_length = 0;
     weigh_entries(run, length);
+    for (int i = 0; i < run->layout.width; i++)
+        radau->row_scales[i] = i < n ? run_weight(run, i, 0) : radau->row_scales[i - n];
     for (int k = n; k < count; k++)
-        radau->complex_values[k] = radau->values[k];
+        radau->complex_values[k] =
+            radau->row_scales[radau->positions.items[k].row] * radau->values[k];
     for (int pair = 0; pair < PAIRS; pair++) {
         for (int i = 0; i < n; i++)
-            radau->complex_values[i] = radau->method.modes[pair + 1].value / length;
+            radau->complex_values[i] =
+                radau->row_scales[i] / length * radau->method.modes[pair + 1].value;
         if (!sparse_complex_factor(radau->complex_matrices[pair], radau->complex_values))
             return false;
     }
-    for (int i = 0; i < n; i++)
-        radau->values[i] = creal(radau->method.modes[0].value) / length;
-    if (!sparse_factor(radau->real_matrix, radau->values))
+    for (int k = 0; k < count; k++)
+        radau->scaled_values[k] =
+            k < n ? radau->row_scales[k] / length * creal(radau->method.modes[0].value)
+                  : creal(radau->complex_values[k]);
+    if (!sparse_factor(radau->real_matrix, radau->scaled_values))
         return false;
     radau->factored_length = length;
     return true;
@@ -261,10 +294,21 @@ static bool form_residuals(struct integrator *run) {
             double slope = 0;
             for (int k = 0; k < NODES; k++)
                 slope += radau->method.slopes[j][k] * radau->increments[k * width + i];
-            radau->residuals[j * width + i] = slopes[i] - scale * slope;
+            radau->residuals[j * width + i] = radau->row_scales[i] * (slopes[i] - scale * slope);
         }
     }
     return true;
+}
+
+/* A neutral delay that grows from zero spreads an error in the slope over ever longer times, so a
+ * short step must not excuse one. Slopes count over the geometric mean of this step and the
+ * longest, which still lets a step shrink across the small jumps that P' has between segments. */
+static double weight(const struct integrator *run, int i) {
+    const double usual = run_weight(run, i, run->trial.state[i]);
+    if (!run->choice.holds_slopes || i >= run->model->state_count || run_is_logarithmic(run, i))
+        return usual;
+    return larger(usual, 1 / (run->radau->slope_memory * tolerance_of_slope(run, i) +
+                              run->tolerance.noise[i]));
 }
 
 /* Each tangent has the same matrix as the solution. */
@@ -304,7 +348,7 @@ static double correct(struct integrator *run) {
             largest = larger(largest, fabs(change));
         }
         run->trial.state[i] = run->state[i] + radau->increments[(NODES - 1) * width + i];
-        size = larger(size, largest * run_weight(run, i, run->trial.state[i]));
+        size = larger(size, largest * weight(run, i));
     }
     return size;
 }
@@ -320,50 +364,67 @@ static enum radau_outcome iterate(struct integrator *run) {
             radau->increments[j * width + i] =
                 polynomial_value(run_polynomial(run, i), radau->method.nodes[j]) - run->state[i];
     /* Until two corrections show the rate, it is taken to be somewhat worse than the last. */
-    double rate = run->restarted ? 0.5 : smaller(0.5, 4 * radau->contraction + 1e-4), last_size = 0;
-    for (int iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
+    double rate = run->restarted ? 0.5 : smaller(0.5, 4 * radau->contraction + 1e-4);
+    double first_size = 0, last_size = 0;
+    const bool is_patient = run->choice.holds_slopes;
+    for (int iteration = 0; iteration < (is_patient ? MOST_NEUTRAL_ITERATIONS : MOST_ITERATIONS);
+         iteration++) {
         if (!form_residuals(run))
             return UNDEFINED;
         const double size = correct(run);
         rate = iteration ? size / last_size : rate;
+        first_size = iteration ? first_size : size;
         radau->contraction = rate;
         const bool done = size < 0.1 * enough || (rate < 1 && size * rate / (1 - rate) <= enough);
         if (done || run->trial.reads_ahead)
             store_polynomials(run);
         if (done)
             return CONVERGED;
-        if (!isfinite(size) || (iteration > 1 && rate >= 0.9))
+        if (!isfinite(size) ||
+            (is_patient ? size > 100 * first_size : iteration > 1 && rate >= 0.9))
             break;
         last_size = size;
     }
     return DIVERGED;
 }
 
-static double estimate_error(struct integrator *run) {
+/* In tolerances: the defect f - P' at one node, passed through the real Newton matrix. */
+static double filtered_defect(struct integrator *run, const double *slopes, double node) {
     struct radau *radau = run->radau;
     const int width = run->layout.width;
     const double scale = 1 / run->trial.length;
-    double *row = stages_row(&run->stages, DEFECT_STAGE);
     for (int i = 0; i < width; i++)
-        row[run->layout.places[i]] = polynomial_value(run_polynomial(run, i), DEFECT_NODE);
-    const double *slopes = evaluate(run, DEFECT_STAGE, DEFECT_NODE);
-    if (!slopes)
-        return NAN;
-    for (int i = 0; i < width; i++) {
-        const double *c = run_polynomial(run, i);
-        radau->real_part[i] = slopes[i] - scale * polynomial_slope(c, DEFECT_NODE);
-        run->trial.slope[i] = scale * polynomial_slope(c, 1);
-    }
+        radau->real_part[i] = radau->row_scales[i] *
+                              (slopes[i] - scale * polynomial_slope(run_polynomial(run, i), node));
     solve_real(run);
     double error = 0;
     for (int i = 0; i < width; i++)
-        error = larger(error, fabs(radau->real_part[i]) * run_weight(run, i, run->trial.state[i]));
+        error = larger(error, fabs(radau->real_part[i]) * weight(run, i));
     return error;
+}
+
+/* No node is near the start of the step, so after a breakpoint the defect there counts too. */
+static double estimate_error(struct integrator *run) {
+    double *row = stages_row(&run->stages, DEFECT_STAGE);
+    for (int i = 0; i < run->layout.width; i++) {
+        row[run->layout.places[i]] = polynomial_value(run_polynomial(run, i), DEFECT_NODE);
+        run->trial.slope[i] = polynomial_slope(run_polynomial(run, i), 1) / run->trial.length;
+    }
+    const double *slopes = evaluate(run, DEFECT_STAGE, DEFECT_NODE);
+    if (!slopes)
+        return NAN;
+    const double at_start = run->restarted ? START_SHARE * filtered_defect(run, run->slope, 0) : 0;
+    return larger(at_start, filtered_defect(run, slopes, DEFECT_NODE));
 }
 
 static void attempt(struct integrator *run) {
     struct radau *radau = run->radau;
     struct trial *trial = &run->trial;
+    trial->reads_detail = true;
+    if (run->choice.holds_slopes) {
+        radau->longest_length = larger(radau->longest_length, trial->length);
+        radau->slope_memory = sqrt(trial->length * radau->longest_length);
+    }
     const bool small = run->model->state_count <= SMALL_SYSTEM;
     if (small || radau->contraction > 0.02 || run->restarted || trial->rejections)
         update_jacobian(run);

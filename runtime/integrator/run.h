@@ -6,6 +6,7 @@
 #include <float.h>
 
 #include "runtime/base/numbers.h"
+#include "runtime/enclosure.h"
 #include "runtime/integrator/dormand_prince_tableau.h"
 #include "runtime/integrator/past.h"
 
@@ -81,6 +82,9 @@ struct delay {
     /* Far shorter than the step, and read as x(t - d) = x(t) - (P(t) - P(t - d)), with the stage's
      * own x(t). That depends so little on the dense output P that two passes suffice. */
     bool relative;
+
+    double oldest, newest; /* the times that the trial step has read, unless they are prefetched */
+    int detail_cursor;
 };
 
 /* A time where the derivative of this order jumps; order 0 is the solution itself. */
@@ -89,10 +93,11 @@ struct breakpoint {
     int order;
 };
 
-#define SMALLEST_FLOOR                                                                             \
-    1e-200 /* of the absolute tolerance; its square root and ratios stay in range */
+#define SMALLEST_FLOOR 1e-200  /* of the absolute tolerance */
 #define HISTORY_ACCURACY 1e-13 /* of its fit, relative to its size */
 
+/* A step that reads no more segments than this meets them all with its stages. */
+enum { FEWEST_FINE_SEGMENTS = 4 };
 enum { NO_JUMP = 99 }; /* the order where nothing jumps */
 
 struct breakpoints {
@@ -106,9 +111,10 @@ struct breakpoints {
 /* The step being tried. */
 struct trial {
     double length, end;
-    bool at_stop;     /* it ends at a breakpoint, an event or the end */
-    bool reads_ahead; /* a delay reaches into the step itself, so it takes several passes */
-    bool relaxed;     /* a last resort: errors count against each state's peak */
+    bool at_stop;      /* it ends at a breakpoint, an event or the end */
+    bool reads_ahead;  /* a delay reaches into the step itself, so it takes several passes */
+    bool reads_detail; /* it may read many segments; see past_detail.c */
+    bool relaxed;      /* a last resort: errors count against each state's peak */
     int passes, rejections;
     double change, last_change; /* from pass to pass, in tolerances */
     double error, growth, stiffness;
@@ -119,13 +125,16 @@ struct tolerance {
     double *floors; /* absolute: `steady`, plus rounding noise where that matters */
     double *steady;
     double *peaks, *noise;
-    int emerging; /* states whose floor is raised because they start from zero */
+    double *peak_slopes; /* NULL unless a neutral delay varies */
+    double least;        /* the floor of a state that needs no other */
+    int emerging;        /* states whose floor is raised because they start from zero */
     bool noisy, has_many_states;
 };
 
 /* The evidence for a change of stepper, and how much of it is needed. */
 struct method_choice {
     int stiff_votes, stiff_patience;
+    bool holds_slopes; /* a neutral delay has become shorter than the steps; Radau stays */
     long kink_rejections, kink_patience;
     double first_length; /* of a step when Bogacki-Shampine took over */
 };
@@ -152,6 +161,8 @@ struct integrator {
     struct row_layout layout;
     const struct vector_unit *unit;
     struct locator *locator; /* NULL if nothing can switch */
+    struct forcing *forcing; /* NULL if no function of t can hide anything */
+    const bool *logarithmic; /* for each state; NULL while none is followed by its logarithm */
     struct breakpoints breakpoints;
     struct method_choice choice;
 
@@ -168,21 +179,26 @@ struct integrator {
     struct quadrature *quadrature;
     struct event_schedule *schedule;
     struct saltation *saltation;
+    struct past_detail *detail;
+    struct logarithms *logarithms;
     struct sliding *sliding;
     int sliding_count; /* of switches whose thresholds the solution is on */
     struct slide first_slide;
 
     int deepest_lag;
     int history_width; /* states with a history: those of tangents too, if parameters move them */
-    bool has_pulses;   /* so far */
-    bool has_underflowed;              /* see inputs_flush */
-    bool instant_neutral;              /* an equation reads a present derivative */
-    bool history_is_constant;          /* and stays in history_values */
-    bool keeps_all;                    /* the past is never dropped */
-    bool missed_past;                  /* a delay has reached what was dropped */
+
+    bool has_underflowed;     /* see inputs_flush */
+    bool instant_neutral;     /* a constant neutral delay is zero */
+    int unsettled_lag;        /* such a delay whose slope did not converge, or -1 */
+    bool history_is_constant; /* and stays in history_values */
+    bool keeps_all;           /* the past is never dropped */
+    bool missed_past;         /* a delay has reached what was dropped */
+    struct enclosure_scan
+        history_scan; /* with no enclosure if the history is constant or a caller's */
     const double *noisy_history_peaks; /* NULL unless some of the fit is only good against these */
     double pace_time;                  /* the time a million steps ago */
-    double *row, *pair_row, *lags, *lag_slopes, *history_values, *work, *pulse_signs; /* scratch */
+    double *row, *pair_row, *lags, *lag_slopes, *history_values, *work; /* scratch */
     bool troubled;
     struct trouble trouble;
 };
@@ -224,6 +240,21 @@ static inline struct segment_range delay_segments(const struct integrator *run,
 static inline double run_weight(const struct integrator *run, int i, double other_value) {
     const double size = larger(fabs(run->state[i]), fabs(other_value));
     return 1 / (run->tolerance.floors[i] + run->problem.rtol * size);
+}
+
+static inline bool run_is_logarithmic(const struct integrator *run, int i) {
+    return run->logarithmic && run->logarithmic[i];
+}
+
+/* The error that is allowed in a state itself, where it has this value. */
+static inline double run_allowed_change(const struct integrator *run, int i, double value) {
+    return run_is_logarithmic(run, i) ? run->problem.rtol * value : 1 / run_weight(run, i, value);
+}
+
+/* For how much of a duration an error in a state's rate goes on adding up. */
+static inline double run_error_memory(const struct integrator *run, int i, double duration) {
+    return run->stepper->damping_rate ? smaller(duration, 1 / run->stepper->damping_rate(run, i))
+                                      : duration;
 }
 
 /* The polynomial of a state in the trial step, or after it in the last step. */
@@ -283,36 +314,44 @@ void inputs_evaluate(struct integrator *run, double t, double *row, double *slop
 
 /* history.c */
 void history_read(const struct integrator *run, double t, double *state);
-void history_note_if_constant(struct integrator *run);
-static inline bool history_has_breakpoints(const struct model *model) {
-    return model->history_switch_count || model->history_pulse_count;
-}
-/* The first jump, kink or part of a pulse between two times; `to` if there is none. `sides` is
- * room for twice the history's switches. */
-struct breakpoint history_next_breakpoint(const struct integrator *run, double from, double to,
-                                          double spacing, double *sides);
+/* `slopes` has room for twice the states. */
+void history_read_slopes(struct integrator *run, double t, double *slopes);
+void history_start(struct integrator *run);
+/* Times that part any pulses, jumps and kinks between two others; see enclosure_partition. */
+int history_partition(const struct integrator *run, double from, double to, double *cuts, int most);
 /* Puts the history from `from` on into the past, and its jumps and kinks among the breakpoints. */
 bool history_store(struct integrator *run, double from);
 
-/* pulses.c */
-void pulses_create(struct integrator *run);
-/* The first foot, flank or peak between two times of a pulse that is too brief for steps of this
- * length, or INFINITY. The kernel is KERNEL_HISTORY_PULSES, or KERNEL_PULSES with its extras in
- * run->row. */
-double pulses_next(const struct integrator *run, enum kernel kernel, double from, double to,
-                   double step);
-/* Brings the next stop forward to a pulse in the trial step, if there is one. */
-bool pulses_set_stop(struct integrator *run);
-/* After locator_find. True if the trial step has been withdrawn, to be taken up to the crossing. */
-bool pulses_retake(struct integrator *run, double crossing);
+/* forcing.c */
+struct forcing *forcing_create(struct integrator *run);
+/* How far towards `end` the next step may go. */
+double forcing_reach(struct integrator *run, double end);
+
+/* past_detail.c. The part of the trial step at which it reads something that it missed, or NaN. */
+double past_detail_missed(struct integrator *run);
+
+/* logarithms.c. All but the first are for a run that has some. */
+void logarithms_take(struct integrator *run);
+/* After each step. */
+void logarithms_review(struct integrator *run);
+void logarithms_leave_all(struct integrator *run);
+/* Whether the trial step takes one far beyond where it should be given up. */
+bool logarithms_overshoot(const struct integrator *run);
+/* An event gives such a state a value; logarithms_refresh follows. */
+void logarithms_assign(struct integrator *run, int i, double value);
+void logarithms_refresh(struct integrator *run);
+/* A row's logarithms become states; and back again, with the rates turned into their slopes. */
+void logarithms_expand(const struct integrator *run, double *row);
+void logarithms_contract(const struct integrator *run, double *row, double *slopes);
+const double *logarithms_values(const struct integrator *run);
 
 /* quadrature.c */
 struct quadrature *quadrature_create(struct integrator *run);
 void quadrature_fill(struct integrator *run, double t, enum purpose purpose, double *row);
 /* The start values of a gamma kernel's helper states. */
 bool quadrature_start_helpers(struct integrator *run);
-/* Places the first panels so that a narrow kernel cannot slip between their nodes. */
-void quadrature_survey(struct integrator *run);
+/* Has the kernels examined afresh, in case their weights have changed. */
+void quadrature_review(struct integrator *run);
 /* Lets the windows' ends pass breakpoints on. */
 void quadrature_add_lags(struct integrator *run);
 /* Sets the trouble, and returns false, if an integral in the row is not finite. */
@@ -363,8 +402,9 @@ void locator_arm(struct integrator *run);
 /* Whether something switches in the trial step; if so, *when is just after the first. Limits the
  * trial's growth to what the sampled quantities allow. */
 bool locator_find(struct integrator *run, double *when);
-/* Whether what it found is a variable delay at a breakpoint. */
-bool locator_met_breakpoint(const struct integrator *run);
+
+/* Forgets what it found, because the step is to be taken again. */
+void locator_withdraw(struct integrator *run);
 double switch_side(const struct model_switch *which, double argument);
 
 /* sliding.c. The first two work on run->row, filled for the present. */
@@ -388,6 +428,7 @@ const double *tangents_apply(struct integrator *run, double t, double *row, int 
 void tangents_vary_delays(struct integrator *run, double t, int depth, double *row);
 /* At a switch: before the step is cut, and then once the new slope is known. */
 void tangents_note_crossing(struct integrator *run, int which, double when);
+void tangents_forget_crossing(struct integrator *run);
 bool tangents_must_jump(const struct integrator *run);
 void tangents_jump(struct integrator *run);
 
@@ -397,6 +438,8 @@ void tolerance_restart(struct integrator *run);
 void tolerance_after_step(struct integrator *run);
 /* Raises the floors to what rounding allows for a step of this length. */
 void tolerance_measure_noise(struct integrator *run, double length);
+/* The error allowed in a slope that a variable neutral delay reads. */
+double tolerance_of_slope(const struct integrator *run, int state);
 void tolerance_relax(struct integrator *run);
 
 /* method_choice.c */
@@ -415,6 +458,7 @@ bool trouble_undefined(struct integrator *run, enum kernel kernel, double t, con
                        const struct model_place *place, const char *what);
 /* For slopes that are not all finite. */
 bool trouble_in_rates(struct integrator *run, double t, const double *row, const double *slopes);
+bool trouble_at_pole(struct integrator *run, int state);
 /* Finds out why the step cannot go on. */
 bool trouble_diagnose(struct integrator *run);
 

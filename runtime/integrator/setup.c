@@ -36,8 +36,7 @@ kernel_set integrator_hot_kernels(const struct problem *problem) {
     return KERNEL_BIT(holds ? KERNEL_HELD_RATES : KERNEL_RATES) |
            kernel_if(holds, KERNEL_SWITCHES) | kernel_if(model->variable_lag_count, KERNEL_LAGS) |
            kernel_if(integrals, KERNEL_INTEGRAND) | kernel_if(integrals, KERNEL_INTEGRAND_LAGS) |
-           kernel_if(problem->tangent_count, KERNEL_TANGENT) |
-           kernel_if(model->pulse_count, KERNEL_PULSES);
+           kernel_if(problem->tangent_count, KERNEL_TANGENT);
 }
 
 /* Without the Jacobian, which most runs never need, or what a large one can start without. */
@@ -50,7 +49,7 @@ static kernel_set first_kernels(const struct problem *problem) {
            KERNEL_BIT(KERNEL_RATES) | kernel_if(model->input_count < LARGE_MODEL, KERNEL_ROUNDING) |
            KERNEL_BIT(KERNEL_HISTORY) | KERNEL_BIT(KERNEL_INITIAL) |
            kernel_if(model->history_switch_count, KERNEL_HISTORY_SWITCHES) |
-           kernel_if(model->history_pulse_count, KERNEL_HISTORY_PULSES) |
+
            kernel_if(run_has_jumps(model), KERNEL_SWITCH_SLOPES) |
            kernel_if(model_is_neutral(model), KERNEL_HISTORY_RATES) |
            kernel_if(model->output_count, KERNEL_OUTPUTS) |
@@ -61,7 +60,8 @@ static kernel_set first_kernels(const struct problem *problem) {
 
 kernel_set integrator_kernels(const struct problem *problem) {
     return first_kernels(problem) | KERNEL_BIT(KERNEL_ROUNDING) |
-           kernel_if(problem->method != METHOD_EXPLICIT, KERNEL_JACOBIAN);
+           kernel_if(problem->method != METHOD_EXPLICIT || model_is_neutral(problem->model),
+                     KERNEL_JACOBIAN);
 }
 
 bool run_prepare(struct integrator *run, kernel_set kernels) {
@@ -110,7 +110,7 @@ static void allocate(struct integrator *run) {
     run->lag_slopes = ARENA_NEW(arena, double, model->state_count + model->variable_lag_count);
     run->history_values = ARENA_NEW(arena, double, 3 * run->history_width);
     run->pair_row = ARENA_NEW(arena, double, 2 * model->input_count);
-    pulses_create(run);
+
     past_create(&run->past, arena, width, 12);
 }
 
@@ -207,7 +207,7 @@ static int starting_order(struct integrator *run) {
 /* A small part of the time in which any state would double. It grows quickly if it can. */
 static double first_length(const struct integrator *run) {
     const double span = run_span(run);
-    double length = span * (run->locator || run->model->pulse_count ? 1e-6 : 1e-3);
+    double length = span * (run->locator ? 1e-6 : 1e-3);
     for (int i = 0; i < run->model->state_count; i++)
         if (run->state[i] != 0)
             length = smaller(length, 0.05 * fabs(run->state[i] / run->slope[i]));
@@ -219,10 +219,10 @@ static void begin(struct integrator *run) {
     run->next_length = run_span(run);
     if (model->integral_count)
         run->quadrature = quadrature_create(run);
-    history_note_if_constant(run);
+    history_start(run);
+    tolerance_create(run);
     if (!set_initial_state(run))
         return;
-    tolerance_create(run);
     stages_create(run->arena, &run->stages, &run->layout, 1);
     run->stages.rtol = run->problem.rtol;
     run->stages.constants = run->constants;
@@ -236,18 +236,28 @@ static void begin(struct integrator *run) {
     if (!history_store(run, from))
         return;
     if (run->quadrature)
-        quadrature_survey(run);
+        quadrature_review(run);
     run->schedule = events_create(run);
     run->locator = locator_create(run);
-    method_start(run);
+    run->forcing = forcing_create(run);
+
     if (run->troubled)
         return;
     const int order = starting_order(run);
     if (order == 0 && run->problem.parameters && model->lag_count)
         trouble_set(run, TROUBLE_OTHER, NULL,
                     "sensitivities are not available with a jump at the start");
+    if (model_is_neutral(model)) { /* the first guess, where a neutral delay starts at zero */
+        history_read_slopes(run, run->time, run->history_values + run->history_width);
+        for (int i = 0; i < model->visible_count; i++) {
+            const double slope = run->history_values[run->history_width + i];
+            run->slope[i] = isfinite(slope) ? slope : 0;
+        }
+    }
     run_restart(run, order);
     run->next_length = first_length(run);
+    method_start(run);
+    logarithms_take(run);
 }
 
 void run_start(struct integrator *run, const struct arena *like, const struct problem *problem,
@@ -266,6 +276,7 @@ void run_start(struct integrator *run, const struct arena *like, const struct pr
         .usual_passes = 3,
         .breakpoints.untracked_until = -INFINITY,
         .deepest_lag = -1,
+        .unsettled_lag = -1,
         .history_width =
             model->state_count * (problem->parameters ? 1 + problem->tangent_count : 1),
         .keeps_all = keeps_all,
@@ -276,8 +287,7 @@ void run_start(struct integrator *run, const struct arena *like, const struct pr
         run->problem.rtol = INTEGRATOR_DEFAULT_RTOL;
     if (problem->max_step > 0)
         run->longest_step = problem->max_step;
-    else if (!model->autonomous) /* at rest, steps would grow until they missed a pulse */
-        run->longest_step = (problem->end - problem->start) / 200;
+
     lay_out_rows(run);
     run->constants = ARENA_NEW(run->arena, double, 2 * model->constant_count * run->layout.copies);
     vector_copy(model->constant_count, run->constants,

@@ -1,10 +1,11 @@
 /* The control of steps: their length, their acceptance and what happens between them. */
 #include "runtime/integrator/run.h"
 
-enum { MOST_PASSES = 10, PACE_STEPS = 1 << 20 };
+enum { MOST_PASSES = 10, REVIEW_STEPS = 16, PACE_STEPS = 1 << 20 };
 static const double MOST_GROWTH = 5, MOST_STEPS = 1e11;
 static const double RELATIVE_DELAY = 0.1; /* of the step; see struct delay */
-static const double PASS_ERROR = 0.1;     /* what further passes may change, in tolerances */
+static const double WILDNESS = 100;   /* of a state at the end of a step, against where it is cut */
+static const double PASS_ERROR = 0.1; /* what further passes may change, in tolerances */
 
 struct integrator *integrator_create(const struct arena *like, const struct problem *problem) {
     struct arena *home = arena_scratch(like);
@@ -38,9 +39,11 @@ static double horizon(const struct integrator *run) {
 static void choose_length(struct integrator *run) {
     struct trial *trial = &run->trial;
     double length = smaller(run->next_length, run->longest_step);
-    /* A step longer than a delay takes several passes, and must be worth as many. */
+    /* A step longer than a delay takes several passes, and must be worth as many. A population that
+     * is all but absent hardly reads itself. */
     if (!run->stepper->is_implicit && length > run->shortest_delay &&
-        length < run->usual_passes * run->shortest_delay) {
+        length < run->usual_passes * run->shortest_delay &&
+        !(run->logarithmic && trial->growth > 1.5)) {
         length = run->shortest_delay;
         run->usual_passes = larger(run->usual_passes - 0.002, 3);
     }
@@ -52,6 +55,27 @@ static void choose_length(struct integrator *run) {
     if (trial->end <= run->time)
         trial->end = nextafter(run->time, INFINITY);
     trial->length = trial->end - run->time;
+}
+
+static void limit_by_forcing(struct integrator *run) {
+    struct trial *trial = &run->trial;
+    const double end = forcing_reach(run, trial->end);
+    if (end < trial->end - run_resolution(run, end)) {
+        trial->at_stop = false;
+        trial->end = end;
+        trial->length = end - run->time;
+    }
+}
+
+/* For a step whose delayed values are read one by one. */
+static void prepare_reading(struct integrator *run) {
+    struct past *past = &run->past;
+    for (int k = 0; k < run->delay_count; k++) {
+        run->delays[k].oldest = INFINITY;
+        run->delays[k].newest = -INFINITY;
+    }
+    for (int i = 0; past->logarithmic && i < past->width; i++)
+        past->logarithmic[(size_t)(past->count - 1) * past->width + i] = run_is_logarithmic(run, i);
 }
 
 static void choose_relative_delays(struct integrator *run) {
@@ -94,11 +118,14 @@ void run_plan(struct integrator *run) {
     if (trial->passes > 0)
         return;
     choose_length(run);
-    while (run->model->pulse_count && pulses_set_stop(run))
-        choose_length(run);
+    if (run->forcing)
+        limit_by_forcing(run);
     if (run->tolerance.noisy && trial->length < 0.1 * run->next_length)
         tolerance_measure_noise(run, trial->length); /* it was measured for the longer step */
     past_push(&run->past, run->time, 1 / trial->length, horizon(run));
+    trial->reads_detail = !run->prefetches || run->varies || run->schedule;
+    if (trial->reads_detail || run->past.logarithmic)
+        prepare_reading(run);
     trial->reads_ahead = trial->length > run->shortest_delay + run_resolution(run, trial->end);
     if (trial->reads_ahead || !run->prefetches || run->relative_count)
         choose_relative_delays(run);
@@ -195,6 +222,8 @@ void run_restart(struct integrator *run, int order) {
         tangents_jump(run);
         update_slope(run);
     }
+    if (order == 0 && run->counts.steps)
+        logarithms_take(run);
     run->next_stop = next_stop(run);
     run->ended |= run->time >= run->problem.end;
 }
@@ -214,12 +243,21 @@ static void swap(double **a, double **b) {
     *b = kept;
 }
 
+static void review(struct integrator *run) {
+    logarithms_take(run);
+    if (run->quadrature)
+        quadrature_review(run);
+    if (run->counts.steps % PACE_STEPS == 0)
+        check_pace(run);
+}
+
 static void accept(struct integrator *run, bool switches, double end) {
     struct trial *trial = &run->trial;
     choose_next_length(run);
     if (end < trial->end)
         for (int i = 0; i < run->layout.width; i++)
-            trial->state[i] = past_value(&run->past, run->past.count - 1, i, end);
+            trial->state[i] = polynomial_value(
+                run_polynomial(run, i), (end - run->time) * run->past.scales[run->past.count - 1]);
     swap(&run->state, &trial->state);
     swap(&run->slope, &trial->slope);
     run->time = end;
@@ -234,11 +272,22 @@ static void accept(struct integrator *run, bool switches, double end) {
     method_after_step(run, !switches && !trial->at_stop);
     if (switches || trial->at_stop)
         run_restart(run, NO_JUMP);
+    if (run->logarithmic)
+        logarithms_review(run);
+    if (run->counts.steps % REVIEW_STEPS == 0)
+        review(run);
+}
 
-    if (run->quadrature && run->counts.steps % 64 == 8)
-        quadrature_survey(run);
-    if (run->counts.steps % PACE_STEPS == 0)
-        check_pace(run);
+/* Beyond a switch the held piece may run wild, and the tolerance was relative to where it got. */
+static bool is_too_coarse_for(const struct integrator *run, double end) {
+    const double theta = (end - run->time) / run->trial.length;
+    for (int i = 0; i < run->model->state_count && theta < 0.25; i++) {
+        const double size =
+            larger(fabs(polynomial_value(run_polynomial(run, i), theta)), run->tolerance.peaks[i]);
+        if (run_weight(run, i, size) > WILDNESS * run_weight(run, i, run->trial.state[i]))
+            return true;
+    }
+    return false;
 }
 
 bool run_conclude(struct integrator *run) {
@@ -250,10 +299,18 @@ bool run_conclude(struct integrator *run) {
         reject(run, isnan(trial->error) ? 0.25 : smaller(0.9, larger(trial->growth, 0.2)));
         return false;
     }
+    const double missed = trial->reads_detail ? past_detail_missed(run) : NAN;
+    if (!isnan(missed) || (run->logarithmic && logarithms_overshoot(run))) {
+        reject(run, isnan(missed) ? 0.5 : smaller(0.9, larger(missed, 0.05)));
+        return false;
+    }
     double end = trial->end;
     const bool switches = run->locator && locator_find(run, &end);
-    if (switches && pulses_retake(run, end))
+    if (switches && is_too_coarse_for(run, end)) {
+        locator_withdraw(run);
+        reject(run, larger(2 * (end - run->time) / trial->length, 1 / WILDNESS));
         return false;
+    }
     accept(run, switches, end);
     return true;
 }
@@ -295,9 +352,11 @@ bool integrator_step(struct integrator *run) {
 }
 
 struct step integrator_last_step(const struct integrator *run) {
-    const int last = run->past.count - 1;
-    return (struct step){run->past.starts[last], run->time, run->past.scales[last],
-                         past_polynomial(&run->past, last, 0)};
+    const struct past *past = &run->past;
+    const int last = past->count - 1;
+    const bool *flags = past->logarithmic ? past->logarithmic + (size_t)last * past->width : NULL;
+    return (struct step){past->starts[last], run->time, past->scales[last], run_polynomial(run, 0),
+                         flags && memchr(flags, true, (size_t)past->width) ? flags : NULL};
 }
 
 double integrator_past_value(const struct integrator *run, int state, double t) {
@@ -314,7 +373,7 @@ double integrator_time(const struct integrator *run) {
 }
 
 const double *integrator_state(const struct integrator *run) {
-    return run->state;
+    return run->logarithmic ? logarithms_values(run) : run->state;
 }
 
 bool integrator_is_at_break(const struct integrator *run) {
@@ -329,21 +388,29 @@ struct slide integrator_first_slide(const struct integrator *run) {
     return run->first_slide;
 }
 
+double integrator_least_floor(const struct integrator *run) {
+    return run->problem.atol > 0 ? SMALLEST_FLOOR : run->tolerance.least;
+}
+
 double integrator_resolution(const struct integrator *run, double t) {
     return run_resolution(run, t);
 }
 
 void integrator_row(struct integrator *run, double t, double *row) {
     const struct model *model = run->model;
-    const int last = run->past.count - 1;
-    for (int i = 0; i < model->state_count; i++)
-        run->row[i] = t >= run->time
-                          ? run->state[i]
-                          : past_value(&run->past, last, i, larger(t, run->past.starts[last]));
+    if (t >= run->time) {
+        vector_copy(model->state_count, run->row, integrator_state(run));
+    } else {
+        const struct step step = integrator_last_step(run);
+        for (int i = 0; i < model->state_count; i++)
+            run->row[i] = step_value(&step, i, larger(t, step.start));
+    }
     vector_copy(model->visible_count, row, run->row);
     if (!model->output_count)
         return;
     inputs_read(run, t, FOR_RECORD, run->row);
+    for (int j = model->state_count; run->past.logarithmic && j < model->input_count; j++)
+        run->row[j] = run->row[j] == LEAST_POPULATION ? 0 : run->row[j]; /* it is only a stand-in */
     run->kernels[KERNEL_OUTPUTS](t, run->row, run->constants, row + model->visible_count);
     if (run->missed_past) {
         replay(run, run->counts.steps);

@@ -129,3 +129,8 @@ void tangents_jump(struct integrator *run) {
         run->state[i] += (work->slope_before[i % n] - run->slope[i % n]) * work->lateness[i / n];
     work->has_crossed = false;
 }
+
+void tangents_forget_crossing(struct integrator *run) {
+    if (run->saltation)
+        run->saltation->has_crossed = false;
+}

@@ -9,10 +9,6 @@ static const double NOISE = 50 * DBL_EPSILON; /* of a rate, relative to the size
 
 enum { MANY_STATES = 16 };
 
-static double usual_floor(const struct integrator *run) {
-    return larger(run->problem.atol, SMALLEST_FLOOR);
-}
-
 void tolerance_create(struct integrator *run) {
     const int width = run->layout.width;
     run->tolerance = (struct tolerance){
@@ -20,10 +16,22 @@ void tolerance_create(struct integrator *run) {
         .steady = ARENA_NEW(run->arena, double, width),
         .peaks = ARENA_NEW(run->arena, double, width),
         .noise = ARENA_NEW(run->arena, double, width),
+        .least = larger(run->problem.atol, SMALLEST_FLOOR),
         .has_many_states = run->model->state_count >= MANY_STATES,
     };
     for (int i = 0; i < width; i++)
-        run->tolerance.floors[i] = run->tolerance.steady[i] = usual_floor(run);
+        run->tolerance.floors[i] = run->tolerance.steady[i] = run->tolerance.least;
+    for (int k = 0; k < run->delay_count && !run->tolerance.peak_slopes; k++)
+        if (run->delays[k].neutral && run->model->lags[k].kind != LAG_CONSTANT)
+            run->tolerance.peak_slopes = ARENA_NEW(run->arena, double, width);
+}
+
+double tolerance_of_slope(const struct integrator *run, int state) {
+    const struct tolerance *tolerance = &run->tolerance;
+    const double peak = larger(tolerance->peak_slopes[state], fabs(run->slope[state]));
+    return run->problem.rtol * peak +
+           larger(tolerance->steady[state], run->problem.rtol * tolerance->peaks[state]) /
+               run_span(run);
 }
 
 /* Returns the smallest that is not zero. The error of dx/dp counts against the peak of x over p. */
@@ -31,8 +39,12 @@ static double update_peaks(struct integrator *run) {
     const int n = run->model->state_count;
     double *peaks = run->tolerance.peaks, smallest = INFINITY;
     for (int i = 0; i < n; i++) {
-        peaks[i] = larger(peaks[i], fabs(run->state[i]));
-        if (peaks[i] > 0 && run->tolerance.steady[i] == usual_floor(run))
+        if (!run_is_logarithmic(run, i))
+            peaks[i] = larger(peaks[i], fabs(run->state[i]));
+        if (run->tolerance.peak_slopes && !run_is_logarithmic(run, i))
+            run->tolerance.peak_slopes[i] =
+                larger(run->tolerance.peak_slopes[i], fabs(run->slope[i]));
+        if (peaks[i] > 0 && run->tolerance.steady[i] == run->tolerance.least)
             smallest = smaller(smallest, peaks[i]);
     }
     smallest = smallest < INFINITY ? smallest : 1e-18;
@@ -47,11 +59,11 @@ static double update_peaks(struct integrator *run) {
 void tolerance_restart(struct integrator *run) {
     struct tolerance *tolerance = &run->tolerance;
     const double floor = EMERGING_PART * run->problem.rtol * update_peaks(run);
-    if (run->problem.atol > 0 || floor <= SMALLEST_FLOOR)
+    if (run->problem.atol > 0 || floor <= tolerance->least)
         return;
     for (int i = 0; i < run->model->state_count; i++)
-        if (run->state[i] == 0 && tolerance->steady[i] < floor) {
-            tolerance->emerging += tolerance->steady[i] == SMALLEST_FLOOR;
+        if (run->state[i] == 0 && tolerance->steady[i] < floor && !run_is_logarithmic(run, i)) {
+            tolerance->emerging += tolerance->steady[i] == tolerance->least;
             tolerance->floors[i] = tolerance->steady[i] = floor;
         }
 }
@@ -63,8 +75,8 @@ static double signed_size(const struct integrator *run) {
     double sum = 0;
     int negative = 0;
     for (int i = 0; i < n; i++) {
-        sum += fabs(run->state[i]);
-        negative += run->state[i] < 0;
+        sum += run_is_logarithmic(run, i) ? 0 : fabs(run->state[i]);
+        negative += run->state[i] < 0 && !run_is_logarithmic(run, i);
     }
     return 10 * negative > n ? sum / n : 0;
 }
@@ -76,6 +88,8 @@ static void allow_for_swings(struct integrator *run) {
     const struct tolerance *tolerance = &run->tolerance;
     const double common = run->stepper == &stepper_bogacki_shampine ? signed_size(run) : 0;
     for (int i = 0; i < run->model->state_count; i++) {
+        if (run_is_logarithmic(run, i) || past_is_logarithmic(&run->past, run->past.count - 1, i))
+            continue;
         const double *c = run_polynomial(run, i);
         const double slope = fabs(c[1]);
         const double time = slope / larger(2 * fabs(c[2]), sqrt(6 * fabs(c[3]) * slope));
@@ -88,6 +102,18 @@ static void allow_for_swings(struct integrator *run) {
     }
 }
 
+/* Where a quotient of tiny states, as x y / (x + y), loses its numerator to underflow, none of them
+ * can be followed any further. */
+static void raise_least_floor(struct integrator *run) {
+    struct tolerance *tolerance = &run->tolerance;
+    for (int i = 0; i < run->model->state_count; i++)
+        if (tolerance->steady[i] == tolerance->least && !run_is_logarithmic(run, i)) {
+            tolerance->steady[i] = DEEP_POPULATION;
+            tolerance->floors[i] += DEEP_POPULATION;
+        }
+    tolerance->least = DEEP_POPULATION;
+}
+
 void tolerance_measure_noise(struct integrator *run, double length) {
     struct tolerance *tolerance = &run->tolerance;
     if (!run->kernels[KERNEL_ROUNDING] && !run_prepare(run, KERNEL_BIT(KERNEL_ROUNDING)))
@@ -98,17 +124,21 @@ void tolerance_measure_noise(struct integrator *run, double length) {
     const bool collapsing =
         length < smaller(1e4 * run_resolution(run, run->time), 1e-9 * run_span(run));
     tolerance->noisy = false;
+    bool underflows = false;
     for (int i = 0; i < run->model->state_count; i++) {
-        const double memory = run->stepper->damping_rate
-                                  ? smaller(length, 1 / run->stepper->damping_rate(run, i))
-                                  : length;
-        const double noise = NOISE * memory * tolerance->noise[i];
+        const double unit = run_is_logarithmic(run, i) ? run->row[i] : 1;
+        const double noise =
+            NOISE * run_error_memory(run, i, length) * (tolerance->noise[i] / unit);
         const double wanted = tolerance->steady[i] + run->problem.rtol * fabs(run->state[i]);
         const bool matters = noise > 0.1 * wanted && isfinite(noise) && !collapsing;
         tolerance->noise[i] = matters ? noise : 0;
         tolerance->floors[i] = tolerance->steady[i] + tolerance->noise[i];
         tolerance->noisy |= matters;
+        underflows |= matters && noise < DEEP_POPULATION && noise > fabs(run->row[i]) &&
+                      !run_is_logarithmic(run, i);
     }
+    if (underflows && tolerance->least < DEEP_POPULATION)
+        raise_least_floor(run);
     if (tolerance->has_many_states && !run->restarted)
         allow_for_swings(run);
 }
@@ -117,9 +147,9 @@ void tolerance_after_step(struct integrator *run) {
     struct tolerance *tolerance = &run->tolerance;
     update_peaks(run);
     for (int i = 0; i < run->model->state_count && tolerance->emerging; i++)
-        if (tolerance->steady[i] > SMALLEST_FLOOR &&
+        if (tolerance->steady[i] > tolerance->least && !run_is_logarithmic(run, i) &&
             run->problem.rtol * fabs(run->state[i]) > tolerance->steady[i]) {
-            tolerance->floors[i] = tolerance->steady[i] = SMALLEST_FLOOR;
+            tolerance->floors[i] = tolerance->steady[i] = tolerance->least;
             tolerance->emerging--;
         }
     if (tolerance->noisy || run->trial.relaxed || run->counts.steps % 64 == 0)
@@ -132,7 +162,8 @@ void tolerance_relax(struct integrator *run) {
     const double smallest = update_peaks(run);
     const double resolution = run_resolution(run, run->time);
     for (int i = 0; i < run->model->state_count; i++) {
-        const double peak = larger(run->tolerance.peaks[i], smallest);
+        const double peak =
+            run_is_logarithmic(run, i) ? 1 : larger(run->tolerance.peaks[i], smallest);
         /* From zero, the first instant's worth of a new slope cannot be resolved at all. */
         const double unresolved =
             run->state[i] == 0 ? 100 * resolution * fabs(run->trial.slope[i]) : 0;

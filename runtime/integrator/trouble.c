@@ -66,6 +66,11 @@ bool trouble_in_rates(struct integrator *run, double t, const double *row, const
     }
     if (run->quadrature && !quadrature_explain(run, t, row))
         return false;
+    if (run->unsettled_lag >= 0)
+        return trouble_set(run, TROUBLE_OTHER, &model->lags[run->unsettled_lag].place,
+                           "at t = %.10g this delay is zero, and its derivative has too much "
+                           "weight for the equation to settle the slope",
+                           t);
     int state = 0;
     while (state < run->layout.width - 1 && isfinite(slopes[state]))
         state++;
@@ -106,8 +111,15 @@ static int least_resolved_state(const struct integrator *run) {
     return found;
 }
 
+bool trouble_at_pole(struct integrator *run, int state) {
+    return trouble_set(run, TROUBLE_BLOW_UP, &run->model->equation_places[state],
+                       "the rate of %s blows up at t = %.7g: its equation has a pole there",
+                       state_name(run->model, state), run->time);
+}
+
 bool trouble_diagnose(struct integrator *run) {
     const struct model *model = run->model;
+    logarithms_leave_all(run);
     const int runaway = runaway_state(run);
     if (runaway >= 0)
         return trouble_set(run, TROUBLE_BLOW_UP, &model->equation_places[runaway],

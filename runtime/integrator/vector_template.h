@@ -18,7 +18,7 @@ typedef long long mask __attribute__((vector_size(8 * PACK_SIZE), aligned(8)));
 
 #include "runtime/integrator/dormand_prince_template.h"
 
-enum { PACKS = STAGES / PACK_SIZE, MOST_SEGMENTS = 4 };
+enum { PACKS = STAGES / PACK_SIZE, MOST_SEGMENTS = FEWEST_FINE_SEGMENTS };
 
 /* Estrin's scheme, which has less than half the latency of Horner's. */
 #define POLYNOMIAL(c, x)                                                                           \

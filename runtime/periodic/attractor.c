@@ -58,7 +58,8 @@ static bool simulate_stage(struct attractor_run *attempt, long steps) {
             window_append(&attempt->window, &step);
         for (int i = 0; i < n; i++)
             attempt->found->scales[i] =
-                larger(attempt->found->scales[i], fabs(step.coefficients[i * STEP_TERMS]));
+                larger(attempt->found->scales[i],
+                       fabs(step_state(&step, i, step.coefficients[i * STEP_TERMS])));
         if (step.end > leap) {
             attempt->last_stage |= ++attempt->leaps == MAX_LEAPS;
             break;
@@ -90,9 +91,22 @@ static double distance_from_state(const struct attractor_run *attempt, const dou
     return distance;
 }
 
+/* A population that is too small to show is at rest only if it dies out at a steady rate. */
+static bool may_return(const struct window *window, int state) {
+    const struct step *last = &window->steps.items[window->steps.count - 1];
+    const struct step *earlier = &window->steps.items[window->steps.count * 3 / 4];
+    if (!step_is_logarithmic(last, state))
+        return false;
+    const double rate = last->coefficients[state * STEP_TERMS + 1] * last->scale;
+    const double before = earlier->coefficients[state * STEP_TERMS + 1] * earlier->scale;
+    return rate > 0 || !(fabs(rate - before) <= 1e-6 * fabs(rate));
+}
+
 static bool stands_still(const struct attractor_run *attempt) {
     const struct attractor *found = attempt->found;
     for (int i = 0; i < attempt->window.state_count; i++) {
+        if (may_return(&attempt->window, i))
+            return false;
         const double floor =
             (attempt->last_stage ? ABSENT : UNDERFLOW) * attempt->problem.scales[i];
         if (found->max[i] - found->min[i] > AT_REST * fabs(found->max[i]) + floor)

@@ -84,7 +84,7 @@ static bool read_lag(struct collocation *self, int index, double period) {
         for (int d = lag->first_delayed; d < lag->first_delayed + lag->delayed_count; d++) {
             const int state = model->delayed[d].state;
             const double value = basis_combine(stencil->weights, past + state, n);
-            delayed[d] = self->shape.logarithmic[state] ? exp(value) : value;
+            delayed[d] = self->shape.logarithmic[state] ? population_of(value) : value;
         }
     }
     return true;
@@ -99,7 +99,7 @@ static void evaluate_rates(struct collocation *self) {
         double *rates = self->work->rates + node * n;
         const double *x = self->shape.x + node * n;
         for (int i = 0; i < n; i++)
-            inputs[i] = logarithmic[i] ? exp(x[i]) : x[i];
+            inputs[i] = logarithmic[i] ? population_of(x[i]) : x[i];
         model->kernels[KERNEL_RATES](0, inputs, self->constants, rates);
         for (int i = 0; i < n; i++)
             if (logarithmic[i])

@@ -33,6 +33,11 @@ double orbit_longest_delay(const struct model *model, const double *constants);
 /* Whether all along an orbit the rate of a state would not be negative if that state were zero. */
 bool orbit_keeps_positive(const struct arena *like, const struct model *model,
                           const double *constants, const struct orbit *orbit, int state);
+/* Whether populations with these extremes fall so far that their rates cannot be found; see
+ * underflow.h. */
+bool orbit_outruns_numbers(const struct arena *like, const struct model *model,
+                           const double *constants, const struct orbit *orbit, const double *min,
+                           const double *max);
 /* Whether the rates jump somewhere along the orbit. The Jacobian knows nothing of a jump, so the
  * multipliers would be wrong. */
 bool orbit_meets_jump(const struct arena *like, const struct model *model, const double *constants,

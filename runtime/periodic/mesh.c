@@ -1,5 +1,7 @@
 #include "runtime/periodic/collocation.h"
 
+#include <float.h>
+
 #include "runtime/algebra/dense.h"
 
 /* The largest error in an interval over its width times the jump in slope at its left end. */
@@ -63,6 +65,13 @@ static double bound_on_modes(const struct variational *variational, const double
     return bound;
 }
 
+/* A population that has crashed acts on nothing, so it closes no loop that could make a mode. */
+static bool is_absent(const struct collocation *collocation, long node, int state) {
+    const struct orbit *shape = &collocation->shape;
+    return shape->logarithmic[state] && shape->x[node * shape->state_count + state] <
+                                            log(DBL_EPSILON * collocation->problem->scales[state]);
+}
+
 /* The fastest undamped mode of the equation frozen at one node, per interval. Delayed terms that
  * are strong enough to matter are tried in phase and against it. */
 static double fastest_mode(const struct collocation *collocation, const struct frozen *frozen,
@@ -82,6 +91,8 @@ static double fastest_mode(const struct collocation *collocation, const struct f
         vector_zero(n * n, frozen->matrix);
         for (int t = 0; t < variational->term_count; t++) {
             const struct term term = variational->terms[t];
+            if (is_absent(collocation, node, term.row))
+                continue;
             const double delay =
                 term.delay ? collocation->constants[model->lags[term.delay - 1].slot] : 0;
             const bool flip = against && fabs(coefficients[t]) * delay > 0.5 * duration;

@@ -4,6 +4,7 @@
 
 #include "runtime/base/arena.h"
 #include "runtime/base/numbers.h"
+#include "runtime/underflow.h"
 
 /* The polynomials on one mesh interval, given by their values at 0 and at the Radau points.
  * Collocation there is L-stable, so stiff decay leaves no false multiplier near the unit circle. */

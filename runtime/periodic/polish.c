@@ -69,8 +69,9 @@ static double difference(const struct orbit_problem *problem, const struct perio
         const double size =
             larger(larger(fabs(a->min[i]), fabs(a->max[i])), LEAST_SIZE * problem->scales[i]);
         largest = larger(largest, fabs(a->max[i] - b->max[i]) / size);
-        largest = larger(largest, fabs(a->min[i] - b->min[i]) /
-                                      (a->orbit.logarithmic[i] ? a->min[i] : size));
+        largest = larger(
+            largest, fabs(a->min[i] - b->min[i]) /
+                         (a->orbit.logarithmic[i] ? larger(a->min[i], LEAST_POPULATION) : size));
     }
     return largest;
 }

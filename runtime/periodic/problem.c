@@ -6,6 +6,9 @@
  * more than JUMP times that over the whole gap, beyond their rounding. */
 static const double NARROW = 1e-7, JUMP = 1e-3, ROUNDING = 1e-9;
 
+/* Of each state over a period, relative to its size. */
+static const double UNDERFLOW_ERROR = 1e-10;
+
 static bool is_supported(const struct model *model, struct failure *failure) {
     for (int l = 0; l < model->lag_count; l++) {
         const struct model_lag *lag = &model->lags[l];
@@ -104,6 +107,29 @@ bool orbit_keeps_positive(const struct arena *like, const struct model *model,
     }
     arena_destroy(scratch);
     return kept;
+}
+
+bool orbit_outruns_numbers(const struct arena *like, const struct model *model,
+                           const double *constants, const struct orbit *orbit, const double *min,
+                           const double *max) {
+    const int n = model->state_count;
+    struct arena *scratch = arena_scratch(like);
+    bool *is_tiny = ARENA_NEW(scratch, bool, n), any = false, is_harmless = true;
+    for (int i = 0; i < n; i++)
+        any |= is_tiny[i] = orbit->logarithmic[i] && min[i] < DEEP_POPULATION;
+    struct orbit_reader reader = reader_create(scratch, model, constants, orbit);
+    const struct underflow_test test = {model,
+                                        constants,
+                                        is_tiny,
+                                        max,
+                                        UNDERFLOW_ERROR / orbit_period(orbit),
+                                        ARENA_NEW(scratch, double, 2 * n)};
+    for (int k = 0; any && is_harmless && k < orbit->intervals; k++) {
+        reader_move(&reader, orbit->mesh[k]);
+        is_harmless = underflow_is_harmless(&test, 0, reader.inputs);
+    }
+    arena_destroy(scratch);
+    return !is_harmless;
 }
 
 static double switch_side(const struct model_switch *which, double argument) {

@@ -12,6 +12,8 @@ void window_append(struct window *window, const struct step *step) {
     struct step kept = *step;
     kept.coefficients =
         ARENA_COPY(window->arena, double, step->coefficients, window->state_count *STEP_TERMS);
+    if (step->logarithmic)
+        kept.logarithmic = ARENA_COPY(window->arena, bool, step->logarithmic, window->state_count);
     LIST_PUSH(window->arena, window->steps, kept);
 }
 
@@ -49,9 +51,13 @@ void window_extremes(const struct window *window, double from, double to, double
     for (int s = step_at(window, from), last = step_at(window, to); s <= last; s++) {
         const struct step *step = &window->steps.items[s];
         const double start = larger(step->start, from), end = smaller(step->end, to);
-        for (int i = 0; i < window->state_count; i++)
+        for (int i = 0; i < window->state_count; i++) {
+            double least = INFINITY, most = -INFINITY;
             polynomial_widen_range(step->coefficients + i * STEP_TERMS, fraction_of(step, start),
-                                   fraction_of(step, end), &min[i], &max[i]);
+                                   fraction_of(step, end), &least, &most);
+            min[i] = smaller(min[i], step_state(step, i, least));
+            max[i] = larger(max[i], step_state(step, i, most));
+        }
     }
 }
 
@@ -65,8 +71,10 @@ struct poincare_section {
 
 static double rise_time(const struct step *step, int state, double level) {
     const double *piece = step->coefficients + state * STEP_TERMS;
-    return step->start +
-           polynomial_crossing(piece, level, 0, fraction_of(step, step->end)) / step->scale;
+    return step->start + polynomial_crossing(piece,
+                                             step_is_logarithmic(step, state) ? log(level) : level,
+                                             0, fraction_of(step, step->end)) /
+                             step->scale;
 }
 
 static struct poincare_section cut_section(const struct window *window, double memory,
@@ -134,6 +142,13 @@ int window_recurrences(const struct window *window, double memory, const double 
     return count;
 }
 
+/* A population that stays crashed for a whole lap is absent from the cycle. */
+static bool has_died_out(const struct window *window, int first, int last, int state) {
+    while (first <= last && step_is_logarithmic(&window->steps.items[first], state))
+        first++;
+    return first > last;
+}
+
 struct orbit window_orbit(struct arena *arena, const struct window *window,
                           const struct recurrence *recurrence, const bool *logarithmic,
                           int most_intervals) {
@@ -157,11 +172,20 @@ struct orbit window_orbit(struct arena *arena, const struct window *window,
         orbit.logarithmic[i] = logarithmic[i];
     for (int node = 0; node < orbit_nodes(&orbit); node++) {
         double *x = orbit.x + node * n;
-        window_state(window, recurrence->start + period * orbit_node_phase(&orbit, node), x);
-        for (int i = 0; i < n; i++)
-            if (orbit.logarithmic[i])
-                x[i] = log(x[i]);
+        const double t = recurrence->start + period * orbit_node_phase(&orbit, node);
+        const struct step *step = &window->steps.items[step_at(window, t)];
+        for (int i = 0; i < n; i++) {
+            const double sum = step_sum(step, i, t);
+            if (step_is_logarithmic(step, i))
+                x[i] = orbit.logarithmic[i] ? sum : population_of(sum);
+            else
+                x[i] = orbit.logarithmic[i] ? log(sum) : sum;
+        }
     }
+    for (int i = 0; i < n; i++)
+        if (!orbit.logarithmic[i] && has_died_out(window, first, first + steps, i))
+            for (int node = 0; node < orbit_nodes(&orbit); node++)
+                orbit.x[node * n + i] = 0;
     orbit.x[orbit_period_index(&orbit)] = log(period);
     return orbit;
 }

@@ -3,8 +3,12 @@
 #include <gsl/gsl_integration.h>
 
 #include "runtime/base/numbers.h"
+#include "runtime/enclosure.h"
 
-enum { SAMPLES = 4096 };
+enum { MOST_CUTS = 2 * MOST_NODES };
+/* Relative to the integral of a kernel's size: what is negligible, and by how much a rule that sees
+ * the kernel may miss its sum and its size. */
+static const double NEGLIGIBLE = 1e-12, SUM_ERROR = 0.02, SIZE_ERROR = 0.05;
 
 struct kernel_probe {
     const struct model *model;
@@ -15,9 +19,10 @@ struct kernel_probe {
     gsl_integration_glfixed_table *rules[RULE_COUNT];
 };
 
-static double integrand_at(const struct kernel_probe *probe, double fraction) {
+static double integrand(double s, void *context) {
+    const struct kernel_probe *probe = context;
     double value = 0;
-    probe->inputs[probe->model->input_count + 1] = probe->lower + fraction * probe->width;
+    probe->inputs[probe->model->input_count + 1] = s;
     probe->model->kernels[KERNEL_INTEGRAND](0, probe->inputs, probe->constants, &value);
     return value;
 }
@@ -37,42 +42,45 @@ static struct sums gauss_sums(struct kernel_probe *probe, int rule) {
         gsl_integration_glfixed_point(0, 1, k, &fraction, &weight, probe->rules[rule]);
         if (probe->is_steep)
             model_grade_node(&fraction, &weight);
-        const double term = weight * integrand_at(probe, fraction);
+        const double term =
+            weight * fabs(probe->width) * integrand(probe->lower + fraction * probe->width, probe);
         sums.sum += term;
         sums.size += fabs(term);
     }
     return sums;
 }
 
-/* They crowd towards the ends, where a decaying kernel lives. */
-static double sample_place(double k) {
-    const double sine = sin(M_PI / 2 * k / SAMPLES);
-    return sine * sine;
-}
-
-/* The test is relative, so even a kernel whose far tail alone is sampled shows. */
-static struct kernel_survey survey_one(struct kernel_probe *probe, const double *places,
-                                       int index) {
-    double sum = 0, size = 0, peak = 0;
-    int first = 0, last = 0;
+/* The rules are held against a sum over pieces that can hide nothing. */
+static struct kernel_survey survey_one(struct arena *arena, struct kernel_probe *probe, int index) {
+    const struct enclosure_scan scan = enclosure_scan(
+        arena, probe->model, ENCLOSE_INTEGRAND + index, probe->inputs, probe->constants);
+    const double from = probe->lower + smaller(probe->width, 0), to = from + fabs(probe->width);
+    double *ends = ARENA_NEW(arena, double, MOST_CUTS + 2),
+           *sizes = ARENA_NEW(arena, double, MOST_CUTS + 1);
+    const int count = 1 + enclosure_partition(&scan, from, to, NEGLIGIBLE, ends + 1, MOST_CUTS);
+    ends[0] = from;
+    ends[count] = to;
     probe->inputs[probe->model->input_count] = index;
-    for (int k = 0; k < SAMPLES; k++) {
-        const double value = integrand_at(probe, places[2 * k + 1]);
-        const double weight = places[2 * k + 2] - places[2 * k];
-        sum += weight * value;
-        size += weight * fabs(value);
-        peak = larger(peak, fabs(value));
-        last = fabs(value) > 1e-12 * peak ? k : last;
+    struct sums exact = {0};
+    for (int k = 0; k < count; k++) {
+        double sum = 0, error = 0, variation = 0;
+        gsl_integration_qk21(&(gsl_function){integrand, probe}, ends[k], ends[k + 1], &sum, &error,
+                             &sizes[k], &variation);
+        exact.sum += sum;
+        exact.size += sizes[k];
     }
-    while (first < last && !(fabs(integrand_at(probe, places[2 * first + 1])) > 1e-12 * peak))
+    int first = 0, last = count - 1;
+    while (first < last && sizes[first] <= 100 * NEGLIGIBLE * exact.size)
         first++;
-    struct kernel_survey found = {
-        0, index, probe->lower + probe->width * places[first ? 2 * first - 1 : 0],
-        probe->lower + probe->width * places[last + 1 < SAMPLES ? 2 * last + 3 : 2 * SAMPLES],
-        last - first > SAMPLES / 2};
-    for (int rule = 0; isnormal(size) && rule < RULE_COUNT && rule < found.first_rule + 2; rule++) {
+    while (first < last && sizes[last] <= 100 * NEGLIGIBLE * exact.size)
+        last--;
+    struct kernel_survey found = {0, index, ends[first], ends[last + 1],
+                                  ends[last + 1] - ends[first] > (to - from) / 2};
+    for (int rule = 0; isnormal(exact.size) && rule < RULE_COUNT && rule < found.first_rule + 2;
+         rule++) {
         const struct sums seen = gauss_sums(probe, rule);
-        if (!(fabs(seen.sum - sum) <= 0.02 * size && fabs(seen.size - size) <= 0.05 * size))
+        if (!(fabs(seen.sum - exact.sum) <= SUM_ERROR * exact.size &&
+              fabs(seen.size - exact.size) <= SIZE_ERROR * exact.size))
             found.first_rule = rule + 2 < RULE_COUNT ? rule + 1 : RULE_COUNT;
     }
     return found;
@@ -97,9 +105,7 @@ struct kernel_survey kernel_survey(const struct arena *like, const struct model 
         model, constants,
         .inputs = ARENA_NEW(arena, double, model->input_count + model->extra_count)};
     double *limits = ARENA_NEW(arena, double, 2 * model->integral_count);
-    double *places = ARENA_NEW(arena, double, 2 * SAMPLES + 1); /* of edges and samples by turns */
-    for (int k = 0; k <= 2 * SAMPLES; k++)
-        places[k] = sample_place(k / 2.0);
+
     make_up_inputs(arena, &probe);
     model->kernels[KERNEL_INTEGRAL_LIMITS](0, probe.inputs, constants, limits);
     struct kernel_survey hardest = {0};
@@ -109,7 +115,7 @@ struct kernel_survey kernel_survey(const struct arena *like, const struct model 
         probe.width = limits[2 * k + 1] - probe.lower;
         if (model->integrals[k].initialises >= 0 || !isnormal(probe.width))
             continue;
-        const struct kernel_survey found = survey_one(&probe, places, k);
+        const struct kernel_survey found = survey_one(arena, &probe, k);
         hardest = found.first_rule > hardest.first_rule ? found : hardest;
     }
     for (int rule = 0; rule < RULE_COUNT; rule++)

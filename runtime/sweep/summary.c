@@ -131,7 +131,7 @@ static void note_turns(const struct summary *summary, const struct step *step, i
             const double turn =
                 find_turn(c, thetas[half], slopes[half], thetas[half + 1], slopes[half + 1]);
             note_value(summary, step, state, step->start + turn / step->scale,
-                       polynomial_value(c, turn));
+                       step_state(step, state, polynomial_value(c, turn)));
         }
 }
 
@@ -144,11 +144,10 @@ static void observe_edge(struct summary *summary, const struct step *step, int s
     struct step_part part = {{first, (first + last) / 2, last}, {0}};
     for (int j = 0; j < 3; j++)
         part.slopes[j] = polynomial_slope(c, part.thetas[j]);
-    summary->tallies[state].integral +=
-        (polynomial_integral(c, last) - polynomial_integral(c, first)) / step->scale;
-    note_value(summary, step, state, start, polynomial_value(c, first));
+    summary->tallies[state].integral += step_integral(step, state, start);
+    note_value(summary, step, state, start, step_value(step, state, start));
     note_turns(summary, step, state, &part);
-    note_value(summary, step, state, step->end, polynomial_value(c, last));
+    note_value(summary, step, state, step->end, step_value(step, state, step->end));
     summary->tallies[state].is_rising = part.slopes[2] > 0;
 }
 
@@ -180,7 +179,7 @@ void summary_observe(struct summary *summary, const struct integrator *run) {
         return;
     const struct step step = integrator_last_step(run);
     const bool ends_at_break = integrator_is_at_break(run);
-    const bool is_whole = summary->is_under_way && !ends_at_break;
+    const bool is_whole = summary->is_under_way && !ends_at_break && !step.logarithmic;
     for (int i = 0; i < summary->size; i++)
         is_whole ? observe_whole(summary, &step, i) : observe_edge(summary, &step, i);
     summary->is_under_way = !ends_at_break;

@@ -3,7 +3,7 @@ import math
 from fractions import Fraction
 
 from actions import assert_follows, final, solve
-from harness import assert_near
+from harness import assert_near, ddec
 
 
 def delayed_decay(t, delay):
@@ -113,3 +113,43 @@ def test_an_infinite_kernel_sees_a_pulse_and_a_growing_history():
     for history, exact in (("if(t > -3.1 and t < -3, 10, 0)", 10 * (math.exp(-3) - math.exp(-3.1))),
                            ("exp(-0.9*t)", 10)):
         assert_near(solve(model + history, 1)["output"]["I"][0], exact, 1e-7)
+
+
+def test_a_neutral_delay_of_zero_at_the_start_takes_the_solutions_own_slope():
+    for history in "2*t", "0":
+        assert_follows(f"x' = 1 + x'(t^3)/2\nhistory x = {history}", 0.9, lambda t: 2 * t)
+    run = ddec("x' = 1 + 2*x'(t/2)\ninit x = 0", "--simulate", 1, status=3)
+    assert "this delay is zero" in run.stderr
+
+
+def test_a_neutral_delay_may_touch_zero():
+    for weight in 0.2, 0.9, -0.9:
+        for time in "t - (t - 1)^2", "t - abs(t - 1)/2", "t - sin(t)^2", "t/2":
+            model = f"x' = cos(t) + {weight}*(x'({time}) - cos({time}))\nhistory x = sin(t)"
+            assert_follows(model, 4, math.sin)
+
+
+def test_kinks_pile_up_where_a_neutral_delay_touches_zero():
+    # After k passes through the delay the slope is 2 - 2^-k, and it tends to 2 as they pile up at 1.
+    edges = [0]
+    while len(edges) < 60:
+        edges.append((3 - math.sqrt(5 - 4 * edges[-1])) / 2)
+    exact = 2 - sum((b - a) / 2**k for k, (a, b) in enumerate(zip(edges, edges[1:])))
+    assert_near(final("x' = 1 + x'(t - (t - 1)^2)/2\nhistory x = 0", 1), exact, 1e-8)
+
+
+def test_a_variable_neutral_delay_does_not_breed_breakpoints():
+    run = solve("x' = x*(1 - x(t - 1) - 0.3*x'(t - 1 - 0.2*sin(t)))\nhistory x = 0.5", 50)
+    assert_near(run["state"]["x"][-1], 1, 1e-7)
+    assert run["steps"] < 5000
+
+
+def test_a_named_expression_has_a_derivative():
+    model = "let q = y^2*sin(t) + y(t/2)\ny' = 1\nhistory x = 0, y = t\n"
+
+    def q(t):
+        return t * t * math.sin(t) + t / 2
+    assert_follows(model + "x' = q'(t - 1)", 3, lambda t: q(t - 1) - q(-1))
+    assert_follows(model + "x' = q'", 3, q)
+    run = ddec("let q = x'(t - 1)\nx' = q'(t - 1)\nhistory x = 0", "--simulate", 1, status=1)
+    assert "cannot be read" in run.stderr

@@ -18,6 +18,9 @@ SHAPES = {
     "1/(1 + exp(-s - 2)) - 1/(1 + exp(2 - s))": 4,
     "1/(1 + s^8)": (math.pi / 4) / math.sin(math.pi / 8),
     "(1 + s^2)^(-4)": 5 * math.pi / 16,
+    "1/(1 + s^2)^4": 5 * math.pi / 16,
+    "1/sqrt(1 + s*s)^7": 16 / 15,
+    "max(0, 1 - s^2)^2": 16 / 15,
     "if(s > 0, s*exp(-s), 0)": 1,
 }
 
@@ -111,8 +114,45 @@ def test_a_swept_pulse_is_found_at_every_point():
 
 
 def test_gentle_forcing_costs_no_extra_steps():
-    def steps(forcing):
-        model = f"x' = {forcing} - x(t - 1)\nhistory x = 1"
-        return answer(model, "--simulate", 2000)["simulation"]["steps"]
-    # The second is the same function, spelt so that no pulse is looked for.
-    assert steps("exp(sin(t))") <= 1.02 * steps("sqrt(1 + sinh(sin(t))^2) + sinh(sin(t))")
+    def steps(model):
+        return answer(model + "\nhistory x = 1", "--simulate", 2000)["simulation"]["steps"]
+    # A clock state hides the same forcing from the bounds.
+    assert steps("x' = exp(sin(t)) - x(t - 1)") <= 1.02 * steps(
+        "x' = exp(sin(c)) - x(t - 1)\nc' = 1\ninit c = 0")
+
+
+def test_a_pulse_in_a_delay_an_integrand_or_a_condition_counts():
+    area = math.sqrt(math.pi)
+    for rate, gain in [(f"(y(t - 1) - y(t - 1 - pulse(t)))/{WIDTH}", area),
+                       (f"integral(u in 0..1, pulse(t)*(y - y(t - u)))/{WIDTH}", area / 2),
+                       (f"integral(u in 0..10, pulse(t - u))/{WIDTH}", 10 * area),
+                       ("0\nwhen pulse(t) > 0.5: x = x + 1", 1)]:
+        model = (f"let pulse(u) = exp(-((u - 371.3)/{WIDTH})^2)\n"
+                 f"y' = 1\nhistory x = 1, y = t\nx' = {rate}")
+        assert_near(final_states(model, 1000)["x"], 1 + gain, 1e-6)
+
+
+def test_a_short_lived_stock_is_still_there_when_a_delay_reads_it():
+    """Each dose of w has the area 1/k."""
+    for k in 1e3, 1e6:
+        for reading, dose, total in [("w(t - 1)", "init w = 1", 1),
+                                     ("w(t - 1)", "at 2.3: w = w + 1", 1),
+                                     ("w(t - 10)", "every 7: w = w + 1", 12),
+                                     ("w(t/2)", "at 2.3: w = w + 1", 2),
+                                     ("-w'(t - 1)/k", "at 2.3: w = w + 1", 1),
+                                     ("integral(s in 5..6, w(t - s))", "at 2.3: w = w + 1", 1)]:
+            model = f"param k = {k}\nw' = -k*w\nx' = k*({reading})\nhistory w = 0, x = 0\n{dose}"
+            for method in "auto", "stiff":
+                x = final_states(model, 100, "--method", method)["x"]
+                assert abs(x - total) < 1e-6 * total, (k, reading, dose, method, x)
+
+
+def test_a_brief_past_reaches_a_second_delay_and_a_threshold():
+    model = ("w' = 1e4*(1 - w)\ny' = 1e4*(w(t - 1) - y)\nx' = 1e4*(y(t - 20) - 1)\nn' = 0\n"
+             "history w = 1, y = 1, x = 1, n = 0\nat 2.3: w = 2\nwhen y(t - 31) > 1.2: n = n + 1")
+    assert_near(final_states(model, 100), {"x": 2, "n": 1}, 1e-5)
+
+
+def test_a_box_in_the_history_is_found_however_narrow():
+    model = "y' = 0\nx' = 1e6*y(t - 100)\nhistory x = 0, y = ((t + 37.13)^2 < 1e-12)"
+    assert_near(final_states(model, 90)["x"], 2, 1e-6)

@@ -57,5 +57,12 @@ def test_an_oscillator_may_turn_negative_without_a_warning():
 
 
 def test_a_return_from_beyond_the_range_of_numbers_gets_a_warning():
-    assert "not reliable" in ddec("x' = -300*sin(t)*x\ninit x = 1", "--simulate", 6).stderr
+    model = "x' = -300*sin(t)*(x + y)/2\ny' = x'\ninit x = 1, y = 1"  # no rate has a factor x or y
+    assert "not reliable" in ddec(model, "--simulate", 6).stderr
     assert not ddec("x' = -600*x\ninit x = 1\nevery 1: x = x + 1", "--simulate", 6).stderr
+
+
+def test_a_pole_stops_the_run_though_the_rate_stays_small_and_a_removable_one_does_not():
+    assert "at t = 1" in ddec("x' = 2*x/(t - 1)\ninit x = 1", "--simulate", 2, status=3).stderr
+    rows = ddec("x' = sin(t - 5)/(t - 5)\ninit x = 0", "--simulate", 10).stdout
+    assert_near(float(rows.split(",")[-1]), 2 * 1.5499312449446741, 1e-8)  # the sine integral

@@ -56,3 +56,10 @@ def test_a_decay_past_the_range_of_numbers_is_no_trouble():
 def test_a_state_may_leave_zero_late_and_steeply():
     model = "y' = 1\nx' = sqrt(y(t - 5))\nhistory x = 0, y = 0"
     assert_follows(model, 9, lambda t: max(t - 5, 0)**1.5 / 1.5)
+
+
+def test_a_state_that_has_died_out_does_not_stall_a_stiff_run():
+    for dying in "v' = -1e6*v", "v' = 1e3*u - 1e6*v\nu' = v - 2e3*u\nhistory u = 1e-9":
+        run = solve(f"{dying}\nx' = 1 - x(t - 1) - 1e7*x*v\nhistory v = 1e-9, x = 0.5", 300)
+        assert_near(run["state"]["x"][-1], 1, 1e-8)
+        assert run["steps"] < 3000
