@@ -62,11 +62,14 @@ bool choice_make(const struct job *job, kernel_set kernels, const struct paramet
     if (!choose(job->arena, choice) && !choice_make_within(job, ranges, range_count, choice))
         return failure_set(failure, FAILURE_NOT_APPLICABLE, "no equilibrium was found") ||
                failure_advise(failure, REMEDY_GIVE_GUESS, model->state_names[0]);
-    /* The equilibrium that was guessed may have just ended in a fold, and exist across the ranges.
-     */
+    /* The job's own values may be special: the equilibrium that was guessed has just ended in a
+     * fold, or a rate of zero makes a continuum. Across the ranges it may be otherwise. */
     struct choice within = *choice;
-    if (!choice->moved && choice->distance > FAR_FROM_GUESS &&
-        choice_make_within(job, ranges, range_count, &within) && within.distance <= NEAR_GUESS)
+    const bool is_far = choice->distance > FAR_FROM_GUESS,
+               is_continuum = choice->chosen->dimension > 0;
+    if (!choice->moved && (is_far || is_continuum) &&
+        choice_make_within(job, ranges, range_count, &within) &&
+        (is_continuum ? within.chosen->dimension == 0 : within.distance <= NEAR_GUESS))
         *choice = within;
     return steady_smoothness(job->arena, choice->steady) != NOT_DIFFERENTIABLE ||
            failure_set(failure, FAILURE_UNDEFINED,

@@ -47,6 +47,21 @@ static bool has_all_present(const struct model *model, const struct structure *s
     return true;
 }
 
+/* 2 if every state that is no angle is positive, 1 if none has died out, else 0. */
+static int rank_of(const struct model *model, const struct equilibria *equilibria,
+                   const double *state) {
+    if (!equilibria->periods)
+        return equilibrium_is_positive(model, state) +
+               has_all_present(model, equilibria->structure, state);
+    int rank = 0;
+    for (int i = 0; i < model->visible_count; i++) {
+        if (equilibria->periods[i] == 0 && !(state[i] > 0))
+            return 0;
+        rank = equilibria->periods[i] == 0 ? 2 : rank;
+    }
+    return rank;
+}
+
 /* Each state counts in proportion to its own size. With nothing to go by, 1 stands in. */
 static double distance(int size, const double *state, const double *reference,
                        const double *scales) {
@@ -71,10 +86,7 @@ int equilibria_choose(struct arena *arena, struct steady *steady,
     double best_distance = INFINITY;
     for (int k = 0; k < equilibria->found.count; k++) {
         const double *state = equilibria->found.items[k].state;
-        const int rank = equilibria->periods
-                             ? 0
-                             : equilibrium_is_positive(model, state) +
-                                   has_all_present(model, equilibria->structure, state);
+        const int rank = rank_of(model, equilibria, state);
         const double own = distance(model->visible_count, state, reference, equilibria->scales);
         const bool tied = fabs(own - best_distance) < TIED;
         if (best < 0 ||
@@ -84,12 +96,12 @@ int equilibria_choose(struct arena *arena, struct steady *steady,
             best_distance = own;
         }
     }
-    *reason = equilibria->found.count == 1 ? CHOSEN_ONLY
-              : guessed                    ? CHOSEN_NEAR_GUESS
-              : best_rank == 2             ? CHOSEN_POSITIVE
-              : best_rank == 1             ? CHOSEN_NONE_EXTINCT
-              : equilibria->periods        ? CHOSEN_NEAREST_ANGLE
-                                           : CHOSEN_NEAREST;
+    *reason = equilibria->found.count == 1             ? CHOSEN_ONLY
+              : guessed                                ? CHOSEN_NEAR_GUESS
+              : best_rank == 2 && !equilibria->periods ? CHOSEN_POSITIVE
+              : best_rank > 0                          ? CHOSEN_NONE_EXTINCT
+              : equilibria->periods                    ? CHOSEN_NEAREST_ANGLE
+                                                       : CHOSEN_NEAREST;
     return best;
 }
 

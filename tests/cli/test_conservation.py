@@ -76,6 +76,13 @@ def test_a_conserved_total_leaves_hutchinsons_equation():
                 [{"value": math.pi / 2, "c1": (1 - 3j) / (5 + 2.5j * math.pi)}])
 
 
+def test_a_law_that_holds_only_at_the_typed_value_is_left_behind():
+    """The endemic equilibrium is stable until 0.1 + mu reaches 0.5."""
+    model = ("param mu = 0\nS' = mu*(1 - S) - 0.5*S*I(t - 1) + 0.1*I\n"
+             "I' = 0.5*S*I(t - 1) - (0.1 + mu)*I\nhistory S = 0.99, I = 0.01")
+    assert_near(hopf(model, "mu=0:0.5")["stable_intervals"], [[0, 0.4]], 1e-8, 1e-8)
+
+
 def test_a_law_that_changes_with_the_parameter_is_refused():
     model = "param y = 2\nN' = y*(P - N*P(t - 1))\nP' = N*P(t - 1) - P\nhistory N = 2, P = 1"
     assert "continuum" in ddec(model, "--hopf", "y=1:3", status=3).stderr

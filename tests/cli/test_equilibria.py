@@ -241,6 +241,12 @@ def test_an_angle_may_have_any_period():
     assert "every 24 in x" in prose(model, "--equilibria")
 
 
+def test_beside_an_angle_the_other_states_are_chosen_positive():
+    model = "x' = 0.6 - sin(x(t - 1))\ny' = y*(1 + cos(x) - y(t - 1))\nhistory x = 0, y = 0.8"
+    assert_near(answer(model, "--roots", 1)["equilibrium"]["state"],
+                {"x": math.asin(0.6), "y": 1.8})
+
+
 def test_a_phase_that_always_turns_is_never_at_rest():
     for speed in "2", "2*x":
         assert found(f"x' = 1 - x\np' = {speed} + sin(p(t - 1) - p)\nhistory x = 1, p = 0") == []
