@@ -6,6 +6,7 @@ usage: compare_xppaut.py PATH/TO/ddec [FOLDER]
 import collections
 import json
 import re
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -24,8 +25,10 @@ def run(command, folder=None):
 
 def last_row_of_xppaut(path):
     text = re.split(r"(?im)^\s*d(?:one.*)?\s*$", path.read_text(encoding="latin-1"))[0]
-    text = re.sub(r"(?im)^(only|set) .*$", "", text)
+    text = re.sub(r"(?im)^(only|set) (.*\\\n)*.*$", "", text)
     with tempfile.TemporaryDirectory() as folder:
+        for table in [*path.parent.glob("*.tab"), *path.parent.glob("*.inc")]:
+            shutil.copy(table, folder)
         Path(folder, "model.ode").write_text(f"{text}\n{OPTIONS}done\n", encoding="latin-1")
         run(["xppaut", "model.ode", "-silent"], folder)
         output = Path(folder, "output.dat")
@@ -48,7 +51,8 @@ def outcome(ddec, path):
         return "no trajectory", "from ddec" * bool(simulation.returncode) + " from XPPAUT" * (
             not theirs)
     result = json.loads(simulation.stdout)["simulation"]
-    ours = [column[-1] for column in result["state"].values()]
+    # A parameter that events change is a state in ddec, and no column in XPPAUT.
+    ours = [column[-1] for name, column in result["state"].items() if not name.endswith("_now")]
     gap = max(abs(a - b) / max(1, abs(b)) for a, b in zip(ours, theirs))
     return ("agree", "") if gap < TOLERANCE else ("differ", f"by {gap:.2g}")
 

@@ -53,6 +53,8 @@ static void add_word(struct text *text, enum notation notation, const char *word
 
 void print_name(struct text *text, enum notation notation, const char *name, const char *indices) {
     if (notation == NOTATION_DDE) {
+        /* Only a .ode file can have a name that starts with a digit. */
+        text_add(text, text_is_digit(*name) ? "_" : "");
         text_add(text, name);
         if (*indices)
             text_format(text, "[%s]", indices);

@@ -67,6 +67,8 @@ static inline struct span span_join(struct span first, struct span last) {
  * source, or -1 after an error. "-" is standard input. A file that cannot be read is blamed on
  * `named_at`, if that is given. */
 int source_read(struct diagnostics *diagnostics, const char *path, const struct span *named_at);
+/* A path that is written in the file at `base`, relative to that file. */
+const char *source_path_beside(struct arena *arena, const char *base, const char *path);
 /* A zero follows the last of `bytes`. */
 int source_decode(struct diagnostics *diagnostics, const char *name, const char *bytes,
                   size_t length, bool is_option);

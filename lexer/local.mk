@@ -2,6 +2,7 @@ libddec_a_SOURCES += \
 	lexer/diagnostics.c lexer/diagnostics.h \
 	lexer/dictionary.c lexer/dictionary.h \
 	lexer/limits.h \
+	lexer/pasted.c \
 	lexer/scanner.l lexer/statements.c lexer/tokens.h \
 	lexer/source.c \
 	lexer/suggest.c \

@@ -60,7 +60,10 @@ static bool read_value(struct diagnostics *diagnostics, struct token *token, con
             return false;
         }
         token->text = unicode_compose(diagnostics->arena, text, length);
+    } else if (token->kind == TOKEN_STRAY) {
+        token->text = text_copy(diagnostics->arena, text, length);
     } else if (token->kind == TOKEN_NUMBER) {
+        token->text = text_copy(diagnostics->arena, text, length);
         token->number = text_to_number(text, NULL);
         if (isinf(token->number))
             diagnostics_error(diagnostics, token->span,
@@ -87,7 +90,9 @@ bool tokens_scan(struct diagnostics *diagnostics, const struct excerpt *excerpt,
             continue;
         const char *text = yyget_text(scanner);
         const int length = yyget_leng(scanner);
-        struct token token = {kind, excerpt_span(excerpt, (int)(text - buffer), length), {0}};
+        const int start = (int)(text - buffer);
+        struct token token = {kind, !strchr(" \t\n", excerpt->text[start + length]),
+                              .span = excerpt_span(excerpt, start, length)};
         if (list.count == LIMIT_TOKENS) {
             diagnostics_error(diagnostics, token.span,
                               "the model is longer than the limit of %d words and signs",
@@ -98,7 +103,9 @@ bool tokens_scan(struct diagnostics *diagnostics, const struct excerpt *excerpt,
             return false;
         LIST_PUSH(arena, list, token);
     }
-    LIST_PUSH(arena, list, {TOKEN_END, excerpt_span(excerpt, excerpt->length, 0), {0}});
+    LIST_PUSH(arena, list, {TOKEN_END, .span = excerpt_span(excerpt, excerpt->length, 0)});
     *tokens = (struct tokens){list.items, list.count - 1};
+    if (excerpt->origins)
+        tokens_check_pasted(diagnostics, *tokens);
     return true;
 }

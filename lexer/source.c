@@ -168,3 +168,8 @@ int source_read(struct diagnostics *diagnostics, const char *path, const struct 
         diagnostics_hint(diagnostics, "did you mean '%s'?", completed);
     return -1;
 }
+
+const char *source_path_beside(struct arena *arena, const char *base, const char *path) {
+    const char *slash = *path == '/' ? NULL : strrchr(base, '/');
+    return arena_format(arena, "%.*s%s", slash ? (int)(slash + 1 - base) : 0, base, path);
+}

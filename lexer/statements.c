@@ -1,7 +1,5 @@
 /* Where statements end, and which names are words of the language. No word is reserved: there is
  * no implicit product, so a name that follows an operand can only be an operator. */
-#include <string.h>
-
 #include "lexer/tokens.h"
 
 const char *const token_words[] = {"and",   "or",     "not", "for",     "in",
@@ -13,7 +11,7 @@ static int kind_at(struct tokens tokens, int index) {
 }
 
 static bool is_name(struct tokens tokens, int index, const char *name) {
-    return kind_at(tokens, index) == TOKEN_NAME && !strcmp(tokens.items[index].text, name);
+    return kind_at(tokens, index) && token_is_name(&tokens.items[index], name);
 }
 
 /* The word that a token spells, among those from `first` to `last`; else TOKEN_END. */

@@ -36,11 +36,10 @@ enum token_kind {
 
 struct token {
     int kind;
+    bool touches_next; /* no space follows it */
     struct span span;
-    union {
-        double number;
-        const char *text; /* of a name or a string */
-    };
+    const char *text; /* of a name, a string, a number or a stray character */
+    double number;
 };
 
 struct tokens {
@@ -52,6 +51,17 @@ struct tokens {
  * error, if a limit is passed. */
 bool tokens_scan(struct diagnostics *diagnostics, const struct excerpt *excerpt,
                  struct tokens *tokens);
+
+/* Warns of numbers from a paper that read as arithmetic. tokens_scan calls it. */
+void tokens_check_pasted(struct diagnostics *diagnostics, struct tokens tokens);
+
+static inline bool token_is_name(const struct token *token, const char *name) {
+    return token->kind == TOKEN_NAME && !strcmp(token->text, name);
+}
+/* Digits alone. */
+static inline bool token_is_whole_number(const struct token *token) {
+    return token->kind == TOKEN_NUMBER && !token->text[strspn(token->text, "0123456789")];
+}
 
 /* The tokens that are not yet split into statements. */
 struct statements {

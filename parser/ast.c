@@ -1,5 +1,6 @@
 #include "parser/ast.h"
 
+#include <math.h>
 #include <string.h>
 
 #define CREATE(arena, ...) ARENA_COPY(arena, struct ast, (&(struct ast){__VA_ARGS__}), 1)
@@ -32,6 +33,11 @@ struct ast *ast_name(struct arena *arena, struct span span, const char *name) {
 
 struct ast *ast_unary(struct arena *arena, struct span span, enum op op, struct ast *operand) {
     return add_operand(CREATE(arena, AST_UNARY, op, .span = span), operand);
+}
+
+struct ast *ast_signed_number(struct arena *arena, struct span span, double number) {
+    struct ast *size = ast_number(arena, span, fabs(number));
+    return number < 0 ? ast_unary(arena, span, OP_NEGATE, size) : size;
 }
 
 struct ast *ast_binary(struct arena *arena, struct ast *left, enum op op, struct ast *right) {

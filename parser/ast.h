@@ -90,6 +90,8 @@ struct syntax {
 };
 
 struct ast *ast_number(struct arena *arena, struct span span, double number);
+/* A negative number becomes a negation, as it is written. */
+struct ast *ast_signed_number(struct arena *arena, struct span span, double number);
 struct ast *ast_name(struct arena *arena, struct span span, const char *name);
 struct ast *ast_unary(struct arena *arena, struct span span, enum op op, struct ast *operand);
 /* May extend `left` in place. */

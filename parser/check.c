@@ -14,10 +14,13 @@ const char *check_describe(const struct symbol *symbol) {
     return symbol->is_function ? "a function" : symbol->is_table ? "a table" : kinds[symbol->kind];
 }
 
+static int find_index(const struct checked_model *model, const char *name) {
+    const int index = dictionary_get(&model->names, name, strlen(name));
+    return index >= 0 ? index : dictionary_get(&model->output_names, name, strlen(name));
+}
+
 struct symbol *check_find(const struct checked_model *model, const char *name) {
-    int index = dictionary_get(&model->names, name, strlen(name));
-    if (index < 0)
-        index = dictionary_get(&model->output_names, name, strlen(name));
+    const int index = find_index(model, name);
     return index < 0 ? NULL : &model->symbols.items[index];
 }
 
@@ -38,20 +41,35 @@ static bool is_table(const struct definition *definition) {
            value->operands.count == 1 && value->operands.first->kind == AST_STRING;
 }
 
+/* Whether the name is used with a single index. */
+static bool has_one_index(const struct ast *ast, const char *name) {
+    bool found = ast->indices.count == 1 && !strcmp(ast->text, name);
+    AST_EACH (index, ast->indices)
+        found = found || has_one_index(index, name);
+    AST_EACH (operand, ast->operands)
+        found = found || has_one_index(operand, name);
+    return found;
+}
+
+static bool is_read_as_list(const struct checked_model *model, const char *name) {
+    bool is_list = false;
+    for (int k = 0; k < model->syntax.definitions.count; k++)
+        is_list |= has_one_index(model->syntax.definitions.items[k].value, name);
+    return is_list;
+}
+
 static void read_table(struct checked_model *model, struct definition *definition) {
     struct diagnostics *diagnostics = model->diagnostics;
     const struct ast *name = definition->value->operands.first;
-    const char *slash = strrchr(model->path, '/');
-    const bool relative = slash && name->text[0] != '/' && !definition->overrides;
-    const char *path =
-        arena_format(diagnostics->arena, "%.*s%s", relative ? (int)(slash + 1 - model->path) : 0,
-                     model->path, name->text);
+    const char *path = source_path_beside(diagnostics->arena,
+                                          definition->overrides ? "" : model->path, name->text);
     if (definition->target->indices.count)
         diagnostics_error(diagnostics, definition->target->span,
                           "a table is defined without indices: param %s = table(...)",
                           definition->target->text);
     else
-        definition->table = table_read(diagnostics, path, name->span);
+        definition->table = table_read(diagnostics, path, name->span,
+                                       is_read_as_list(model, definition->target->text));
 }
 
 static void report_clash(struct diagnostics *diagnostics, const struct symbol *symbol,
@@ -119,8 +137,9 @@ static void resolve_target(struct checked_model *model, const struct definition 
     struct ast *target = definition->target;
     const bool sets = definition->kind == DEFINE_PARAMETER;
     const enum definition_kind kind = sets ? DEFINE_PARAMETER : DEFINE_EQUATION;
-    const struct symbol *symbol = check_find(model, target->text);
-    if (!symbol) {
+    const int index = find_index(model, target->text);
+    const struct symbol *symbol = index < 0 ? NULL : &model->symbols.items[index];
+    if (index < 0) {
         if (check_is_excused(model, target->text))
             return;
         diagnostics_error(diagnostics, target->span, "the model has no %s '%s'",
@@ -144,7 +163,7 @@ static void resolve_target(struct checked_model *model, const struct definition 
                           symbol->index_count, target->indices.count);
     } else {
         target->meaning = MEANING_SYMBOL;
-        target->index = (int)(symbol - model->symbols.items);
+        target->index = index;
     }
 }
 

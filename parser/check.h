@@ -47,9 +47,9 @@ void check_trigger(struct checked_model *model, const struct trigger *trigger);
 void check_names(struct checked_model *model, struct definition *definition);
 /* NULL if the model does not define the name. */
 struct symbol *check_find(const struct checked_model *model, const char *name);
-/* NULL after an error. */
+/* NULL after an error. `is_list` says that the model expects a single row or column. */
 const struct data_table *table_read(struct diagnostics *diagnostics, const char *path,
-                                    struct span named_at);
+                                    struct span named_at, bool is_list);
 bool check_is_excused(const struct checked_model *model, const char *name);
 
 #endif

@@ -3,7 +3,6 @@
 #include <math.h>
 #include <string.h>
 
-#include "lexer/limits.h"
 #include "parser/ode.h"
 
 enum level { LEVEL_SUM, LEVEL_PRODUCT, LEVEL_POWER, LEVEL_OPERAND };
@@ -52,6 +51,17 @@ bool ode_spend(struct ode_reader *reader, struct span span, int work) {
     return !reader->failed;
 }
 
+struct ast *ode_name(struct ode_reader *reader) {
+    const struct token *token = ode_expect(reader, TOKEN_NAME, "a name");
+    return ast_name(reader->arena, token->span, reader->failed ? "" : token->text);
+}
+
+double ode_number(struct ode_reader *reader) {
+    const bool negative = !ode_accept(reader, '+') && ode_accept(reader, '-');
+    const double size = ode_peek(reader)->number;
+    return !ode_accept(reader, TOKEN_NUMBER) ? NAN : negative ? -size : size;
+}
+
 static struct ast *call(struct ode_reader *reader, struct span span, const char *name,
                         struct ast *argument) {
     return ast_call(ast_name(reader->arena, span, name),
@@ -85,7 +95,7 @@ static int literal_integer(struct ode_reader *reader, const struct ast *ast, con
 
 static struct ast *read_bracketed(struct ode_reader *reader, const char *word) {
     const struct token *token = ode_peek(reader);
-    const bool has_word = token->kind == TOKEN_NAME && !strcmp(token->text, word);
+    const bool has_word = token_is_name(token, word);
     ode_expect(reader, has_word ? TOKEN_NAME : NO_TOKEN,
                has_word ? "" : arena_format(reader->arena, "'%s'", word));
     ode_expect(reader, '(', "'('");
@@ -121,7 +131,8 @@ static struct ast *read_delay(struct ode_reader *reader, struct ast *head) {
     }
     state->next = NULL;
     state->span = head->span;
-    reader->has_delay = true;
+    if (!reader->first_delay)
+        reader->first_delay = state;
     struct ast *time =
         ast_binary(reader->arena, ast_name(reader->arena, head->span, "t"), OP_SUBTRACT, delay);
     return ast_call(state, ast_append((struct ast_list){0}, time));
@@ -138,27 +149,18 @@ static struct ast *read_shift(struct ode_reader *reader, struct ast *head) {
     return name;
 }
 
-static const struct text_pair unsupported[] = {{"ran", "noise (ran)"},
-                                               {"normal", "noise (normal)"},
-                                               {"poisson", "noise (poisson)"},
-                                               {"besselj", "Bessel functions"},
-                                               {"bessely", "Bessel functions"},
-                                               {"besseli", "Bessel functions"},
-                                               {"del_shft", "del_shft"},
-                                               {"ishift", "ishift"},
-                                               {"hom_bcs", "boundary values (hom_bcs)"},
-                                               {"set", "set()"},
-                                               {0}};
-
 static struct ast *translate_call(struct ode_reader *reader, struct ast *ast) {
     const char *name = ast->text;
     const int count = ast->operands.count;
-    if (text_look_up(unsupported, name))
-        ode_refuse(reader, ast->span, text_look_up(unsupported, name));
     if (count == 2 && !strcmp(name, "delay"))
         return read_delay(reader, ast);
     if (count == 2 && !strcmp(name, "shift"))
         return read_shift(reader, ast);
+    if (count == 3 && !strcmp(name, "del_shft")) {
+        struct ast *delay = ast->operands.last;
+        read_shift(reader, ast)->next = delay;
+        return read_delay(reader, ast);
+    }
     if (count == 2 && !strcmp(name, "sum"))
         return read_sum(reader, ast);
     if (count == 1 && !strcmp(name, "if")) {
@@ -166,7 +168,7 @@ static struct ast *translate_call(struct ode_reader *reader, struct ast *ast) {
         return ast_call(ast, ast_append(taken, read_bracketed(reader, "else")));
     }
     if (!strcmp(name, "lgamma")) {
-        ast->text = "gamma";
+        ast->text = "Γ"; /* the model may have a gamma of its own */
         return call(reader, ast->span, "log", call(reader, ast->span, "abs", ast));
     }
     if (!strcmp(name, "erfc")) {
@@ -180,11 +182,11 @@ static struct ast *translate_call(struct ode_reader *reader, struct ast *ast) {
 static struct ast *read_name(struct ode_reader *reader, const struct token *token) {
     if (!strcmp(token->text, "not"))
         return ast_unary(reader->arena, token->span, OP_NOT, read_level(reader, LEVEL_POWER));
-    if (reader->summand && !strcmp(token->text, "i") && ode_accept(reader, '\'')) {
-        struct ast *size = ast_number(reader->arena, token->span, fabs(*reader->summand));
-        return *reader->summand < 0 ? ast_unary(reader->arena, token->span, OP_NEGATE, size) : size;
-    }
-    struct ast *name = ast_name(reader->arena, token->span, token->text);
+    if (reader->summand && !strcmp(token->text, "i") && ode_accept(reader, '\''))
+        return ast_signed_number(reader->arena, token->span, *reader->summand);
+    const bool is_argument = reader->hides_time && !strcmp(token->text, "t");
+    struct ast *name =
+        ast_name(reader->arena, token->span, is_argument ? ODE_ARGUMENT_T : token->text);
     if (!ode_accept(reader, '('))
         return name;
     struct ast_list arguments = {0};
@@ -262,4 +264,29 @@ static struct ast *read_level(struct ode_reader *reader, enum level level) {
 
 struct ast *ode_expression(struct ode_reader *reader) {
     return read_level(reader, LEVEL_SUM);
+}
+
+struct ast *ode_last_expression(struct ode_reader *reader) {
+    struct ast *value = ode_expression(reader);
+    ode_accept(reader, ';');
+    ode_expect(reader, TOKEN_END, "an operator");
+    return value;
+}
+
+void ode_replace(struct ode_reader *reader, struct ast *ast, const struct ast *value) {
+    if (!ode_spend(reader, ast->span, ast_size(value)))
+        return;
+    struct ast *copy = ast_copy(reader->arena, value);
+    copy->next = ast->next;
+    copy->joint = ast->joint;
+    *ast = *copy;
+}
+
+void ode_measure(struct ode_reader *reader, struct ast *ast) {
+    AST_EACH (operand, ast->operands) {
+        ode_measure(reader, operand);
+        ast->depth = operand->depth >= ast->depth ? operand->depth + 1 : ast->depth;
+    }
+    reader->failed =
+        reader->failed || !parser_check_depth(reader->diagnostics, ast->span, ast->depth);
 }

@@ -1,10 +1,11 @@
+/* The lines of a .ode file: continuations, arrays, % blocks and included files. */
 #include <stdlib.h>
 #include <string.h>
+#include <sys/param.h>
 
-#include "lexer/limits.h"
 #include "parser/ode.h"
 
-enum { LARGEST_INDEX = 1000000, MOST_EXPANDED_BYTES = 8 << 20 };
+enum { LARGEST_INDEX = 1000000, MOST_EXPANDED_BYTES = 8 << 20, MOST_INCLUDES = 100 };
 
 struct builder {
     struct text text;
@@ -16,6 +17,7 @@ struct splitter {
     struct builder line; /* used again for every line */
     ode_lines lines;
     long size;
+    int include_count;
     bool failed;
 };
 
@@ -40,75 +42,117 @@ static struct excerpt finish(struct builder *builder, int source, int end_origin
     return line;
 }
 
+#define warn(splitter, ...) diagnostics_add((splitter)->diagnostics, SEVERITY_WARNING, __VA_ARGS__)
+
+/* A backslash ends a line, and the next goes on from it. XPPAUT does the same in a comment. */
 static struct excerpt next_line(struct splitter *splitter, const struct excerpt *file, int *at) {
     const char *text = file->text;
     *at += (int)strspn(text + *at, " \t\n");
-    const bool is_comment = text[*at] == '"' || text[*at] == '#';
+    bool in_comment = text[*at] == '"' || text[*at] == '%';
     for (; text[*at] && text[*at] != '\n'; ++*at) {
-        const int blanks = text[*at] == '\\' ? (int)strspn(text + *at + 1, " \t") : 0;
-        if (text[*at] == '\\' && text[*at + 1 + blanks] == '\n' && !is_comment)
-            *at += 1 + blanks;
-        else
+        in_comment |= text[*at] == '#';
+        if (text[*at] != '\\') {
             add(&splitter->line, text[*at], origin_of(file, *at));
+            continue;
+        }
+        const int rest = *at + (int)strspn(text + *at, "\\ \t");
+        const int end = rest + (int)strcspn(text + rest, "\n");
+        const char *next = text + end + (text[end] == '\n');
+        if (in_comment && !strchr("#\"\n", next[strspn(next, " \t")]))
+            warn(splitter, excerpt_span(file, *at, 1),
+                 "ddec reads the next line, which this \\ makes part of the comment in XPPAUT");
+        else if (!in_comment && rest < end && text[rest] != '#')
+            warn(splitter, excerpt_span(file, rest, end - rest),
+                 "as in XPPAUT, what follows a \\ on its line is skipped");
+        *at = end - (in_comment || !text[end]);
     }
     return finish(&splitter->line, file->source, origin_of(file, *at));
 }
 
 struct array_range {
     long first, last;
-    const char *bracket; /* NULL if the line has none */
+    bool is_given;
 };
 
-static struct array_range find_range(const char *text) {
-    const char *bracket = text + strcspn(text, "[#");
-    if (*bracket != '[')
-        return (struct array_range){0};
+/* [1..5], also with three dots, with spaces, or as [j=1..5]. */
+static struct array_range read_range(const char *bracket) {
     char *end = NULL;
     const long first = strtol(bracket + (strncmp(bracket, "[j=", 3) ? 1 : 3), &end, 10);
+    end += strspn(end, " ");
     if (strncmp(end, "..", 2) != 0)
         return (struct array_range){0};
-    const long last = strtol(end + 2, &end, 10);
-    return (struct array_range){first, last, *end == ']' ? bracket : NULL};
+    const long last = strtol(end + strspn(end, "."), &end, 10);
+    return (struct array_range){first, last, end[strspn(end, " ")] == ']'};
+}
+
+static struct array_range find_range(const char *text) {
+    struct array_range range = {0};
+    while (!range.is_given && *(text += strcspn(text, "[#")) == '[')
+        range = read_range(text++);
+    return range;
 }
 
 /* [j], [j+1], [j-1], [j*2] or [3]. False for anything else. */
-static bool evaluate_index(const char *bracket, long j, long *value) {
-    const char *at = bracket + 1;
-    const bool has_j = *at == 'j', multiplies = has_j && at[1] == '*';
+static bool evaluate_index(const char *bracket, const long *j, long *value) {
+    const char *at = bracket + 1 + strspn(bracket + 1, " ");
+    char sign = 0;
+    if (*at == 'j' && j) {
+        at += 1 + strspn(at + 1, " ");
+        sign = *at;
+        *value = *j;
+        if (sign == ']' || !sign || !strchr("+-*", *at++))
+            return sign == ']';
+    }
     char *end = NULL;
-    const long number = strtol(at + has_j + multiplies, &end, 10);
-    if (*end != ']' || number < -LARGEST_INDEX || number > LARGEST_INDEX || end == at)
+    const long number = strtol(at, &end, 10);
+    if (end[strspn(end, " ")] != ']' || number < -LARGEST_INDEX || number > LARGEST_INDEX ||
+        end == at)
         return false;
-    *value = multiplies ? j * number : has_j ? j + number : number;
+    *value = !sign ? number : sign == '*' ? *j * number : sign == '+' ? *j + number : *j - number;
     return true;
 }
 
-static void add_instance(struct splitter *splitter, const struct excerpt *line, const char *range,
-                         long j) {
+/* Adds a line with its indices written out. `j` is NULL outside an array. */
+static void add_instance(struct splitter *splitter, const struct excerpt *line,
+                         struct array_range range, const long *j) {
     const char *text = line->text;
+    int range_count = 0;
     for (int at = 0; at < line->length && text[at] != '#'; at++) {
-        long value = j;
-        if (text[at] != '[' || (text + at != range && !evaluate_index(text + at, j, &value))) {
+        const struct array_range own =
+            text[at] == '[' ? read_range(text + at) : (struct array_range){0};
+        const bool is_range =
+            range.is_given && own.is_given && own.first == range.first && own.last == range.last;
+        long value = is_range ? *j : 0;
+        if (text[at] != '[' || (!is_range && !evaluate_index(text + at, j, &value))) {
             add(&splitter->line, text[at], line->origins[at]);
             continue;
         }
+        if (is_range && range_count++)
+            warn(splitter, excerpt_span(line, at, 1),
+                 "ddec runs through every range on this line, and XPPAUT only through the last");
         char digits[32];
         snprintf(digits, sizeof digits, value < 0 ? "(%ld)" : "%ld", value);
         for (const char *digit = digits; *digit; digit++)
             add(&splitter->line, *digit, line->origins[at]);
         at += (int)strcspn(text + at, "]");
+        if (!j && !strncmp(text + at, "](0)", 4))
+            warn(splitter, excerpt_span(line, 0, at + 4),
+                 "ddec reads this starting value, which XPPAUT skips for its brackets");
     }
-    splitter->size += line->length + 32;
-    LIST_PUSH(splitter->diagnostics->arena, splitter->lines,
-              finish(&splitter->line, line->source, line->origins[line->length]));
+    splitter->size += j ? line->length + 32 : 0;
+    LIST_PUSH(
+        splitter->diagnostics->arena, splitter->lines,
+        {finish(&splitter->line, line->source, line->origins[line->length]), range_count > 0});
 }
 
 static void expand(struct splitter *splitter, const struct excerpt *lines, int count,
                    struct array_range range, struct span span) {
-    const bool in_bounds = range.first >= 0 && range.last <= LARGEST_INDEX;
-    for (long j = range.first; in_bounds && j <= range.last; j++)
+    const long step = range.first <= range.last ? 1 : -1;
+    const bool in_bounds =
+        MIN(range.first, range.last) >= 0 && MAX(range.first, range.last) <= LARGEST_INDEX;
+    for (long j = range.first; in_bounds && j != range.last + step; j += step)
         for (int k = 0; k < count && splitter->size <= MOST_EXPANDED_BYTES; k++)
-            add_instance(splitter, &lines[k], range.bracket, j);
+            add_instance(splitter, &lines[k], range, &j);
     splitter->failed = !in_bounds || splitter->size > MOST_EXPANDED_BYTES;
     if (splitter->failed)
         diagnostics_error(splitter->diagnostics, span,
@@ -117,49 +161,83 @@ static void expand(struct splitter *splitter, const struct excerpt *lines, int c
                           LARGEST_INDEX, MOST_EXPANDED_BYTES >> 20);
 }
 
-/* XPPAUT stops at any line that starts with a d and defines nothing. */
+/* done, or a part of that word. */
 static bool is_end(const char *text) {
-    return *text == 'd' && (!strncmp(text, "done", 4) || !text[1] || strchr(" \t#", text[1])) &&
+    return *text == 'd' && !strncmp(text, "done", MIN(4, strcspn(text, " \t#"))) &&
            text[strcspn(text, "=#")] != '=';
 }
 
-ode_lines ode_split(struct diagnostics *diagnostics, int source) {
+int ode_read_named_file(struct diagnostics *diagnostics, struct span span) {
+    const struct source *source = &diagnostics->sources.items[span.source];
+    const char *name = source->text + span.start;
+    const bool is_quoted = *name == '"';
+    const size_t length = strcspn(name + is_quoted, is_quoted ? "\"\n" : " \t\n");
+    span.length = (int)length + is_quoted;
+    name = text_copy(diagnostics->arena, name + is_quoted, length);
+    return source_read(diagnostics, source_path_beside(diagnostics->arena, source->name, name),
+                       &span);
+}
+
+static void split(struct splitter *splitter, int source);
+
+static void include(struct splitter *splitter, struct span name) {
+    if (++splitter->include_count > MOST_INCLUDES || splitter->size > MOST_EXPANDED_BYTES)
+        diagnostics_error(splitter->diagnostics, name,
+                          "this passes the limit of %d included files, or of %d MB", MOST_INCLUDES,
+                          MOST_EXPANDED_BYTES >> 20);
+    const int source =
+        splitter->diagnostics->error_count ? -1 : ode_read_named_file(splitter->diagnostics, name);
+    splitter->failed = source < 0;
+    if (splitter->failed)
+        return;
+    splitter->size += splitter->diagnostics->sources.items[source].length;
+    split(splitter, source);
+}
+
+static void split(struct splitter *splitter, int source) {
+    struct diagnostics *diagnostics = splitter->diagnostics;
     struct arena *arena = diagnostics->arena;
     const struct excerpt file = unicode_fold(arena, &diagnostics->sources.items[source], source);
-    struct splitter splitter = {diagnostics, .line.text.arena = arena};
-    ode_lines block = {0};
+    LIST(struct excerpt) block = {0};
     struct array_range block_range = {0};
     struct span block_span = {0};
-    for (int at = 0; at < file.length && !splitter.failed;) {
-        const struct excerpt line = next_line(&splitter, &file, &at);
+    for (int at = 0; at < file.length && !splitter->failed;) {
+        const struct excerpt line = next_line(splitter, &file, &at);
         const struct array_range range = find_range(line.text);
         const struct span span = excerpt_span(&line, 0, line.length);
-        if (is_end(line.text))
+        if (is_end(line.text) || (source && !strncmp(line.text, "#done", 5)))
             break;
-        if (!line.length || *line.text == '"' ||
-            (*line.text == '#' && strncmp(line.text, "#include", 8) != 0))
+        if (!strncmp(line.text, "#include ", 9))
+            include(splitter, excerpt_span(&line, 9 + (int)strspn(line.text + 9, " \t"), 0));
+        if (!line.length || *line.text == '"' || *line.text == '#')
             continue;
         if (*line.text == '%') {
             if (block.count)
-                expand(&splitter, block.items, block.count, block_range, block_span);
+                expand(splitter, block.items, block.count, block_range, block_span);
             block.count = 0;
             block_range = range;
             block_span = span;
-        } else if (block_range.bracket) {
+        } else if (block_range.is_given) {
             LIST_PUSH(arena, block, line);
-        } else if (range.bracket) {
-            expand(&splitter, &line, 1, range, span);
-        } else if (strchr(line.text, '[') && !strstr(line.text, "[j")) {
-            add_instance(&splitter, &line, NULL, 0);
+        } else if (range.is_given) {
+            expand(splitter, &line, 1, range, span);
+        } else if (strchr(line.text, '[')) {
+            add_instance(splitter, &line, range, NULL);
         } else {
-            LIST_PUSH(arena, splitter.lines, line);
+            LIST_PUSH(arena, splitter->lines, {line, false});
         }
-        splitter.failed |= splitter.lines.count + block.count > LIMIT_ELEMENTS;
-        if (splitter.failed)
+        if (splitter->lines.count + block.count > LIMIT_ELEMENTS) {
             diagnostics_error(diagnostics, span, "the model has more than the limit of %d lines",
                               LIMIT_ELEMENTS);
+            splitter->failed = true;
+        }
     }
-    if (block_range.bracket && !splitter.failed)
+    if (block_range.is_given && !splitter->failed)
         diagnostics_error(diagnostics, block_span, "this block is never closed with %%");
+}
+
+ode_lines ode_split(struct diagnostics *diagnostics, int source) {
+    struct splitter splitter = {diagnostics, .line.text.arena = diagnostics->arena};
+    split(&splitter, source);
     return splitter.failed ? (ode_lines){0} : splitter.lines;
 }

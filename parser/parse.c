@@ -205,6 +205,8 @@ static int parse_source(struct parser *parser, int source) {
     struct tokens tokens;
     if (!tokens_scan(diagnostics, &excerpt, &tokens))
         return -1;
+    if (ode_is_named(diagnostics->sources.items[0].name))
+        ode_join_names(parser->arena, &tokens);
     struct statements statements = statements_of(tokens, parser->goal == GOAL_STATEMENT);
     for (int count = 0;; count++) {
         parser->tokens = statements_next(&statements);

@@ -35,6 +35,8 @@ void parser_explain(struct parser *parser, bool wants_operand, bool wants_equals
 bool parser_check_depth(struct diagnostics *diagnostics, struct span span, int depth);
 /* False, after an error, if a statement has a stray character or brackets that do not pair. */
 bool parser_check_tokens(struct diagnostics *diagnostics, struct tokens tokens);
+/* Joins what XPPAUT takes as one name, such as 5ht or k.1, with _ for its signs. */
+void ode_join_names(struct arena *arena, struct tokens *tokens);
 /* Adds a hint, if the comma at `offset` stands between two digits. */
 bool parser_hint_decimal_comma(struct diagnostics *diagnostics, int source, int offset);
 

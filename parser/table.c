@@ -1,39 +1,26 @@
-/* Tables of numbers, as spreadsheets and scripts save them. */
-#include <math.h>
-#include <string.h>
-
+/* Tables of numbers, as spreadsheets and scripts save them. The first rows are surveyed to tell
+ * titles, the header and a column of labels from the numbers; then every row is held to that shape.
+ * Where a table can be read in two ways, a warning says which was taken. */
 #include "lexer/limits.h"
-#include "lexer/unicode.h"
+#include "parser/cells.h"
 #include "parser/check.h"
 
-struct cell {
-    enum { CELL_EMPTY, CELL_NUMBER, CELL_WORD, CELL_BAD } kind;
-    char mark;           /* its decimal mark, if it has one */
-    bool may_be_grouped; /* as 1,234 may be */
-    double value;
-    int start, length;
-};
-
-struct row {
-    LIST(struct cell) cells; /* without the empty ones at its end */
-    int numbers, words;
-};
+enum { SURVEYED_CELLS = 100000, SURVEYED_ROWS = 4, FIRST_YEAR = 1800, LAST_YEAR = 2200 };
 
 struct table_reader {
     struct diagnostics *diagnostics;
     int source;
-    const char *text;
-    char separator; /* ' ' for any white space */
-    struct text scratch;
-    struct row row;
+    struct cell_reader cells;
+
+    /* The survey: the rows of the body, and the last row above it. */
+    struct cell_row *rows;
+    const struct cell_row *header; /* NULL if there is none */
+    int surveyed;
+    int margin; /* empty columns on the left */
+    bool has_labels, has_plain_rows;
 
     LIST(double) values;
     int row_count, column_count;
-    int header_cells; /* in the last row of words above the numbers */
-    int margin;       /* empty columns on the left */
-    bool has_labels, counts_up, first_is_named;
-    struct cell first_cell;
-    bool has_corner;                       /* the header leaves room for a column of labels */
     struct cell point, comma, clear_comma; /* the first with each kind of decimal mark */
 };
 
@@ -41,124 +28,16 @@ static struct span span_of(const struct table_reader *reader, struct cell cell) 
     return (struct span){reader->source, cell.start, cell.length};
 }
 
-static bool is_blank(char c) {
-    return c == ' ' || c == '\t';
+#define warn(reader, cell, ...)                                                                    \
+    diagnostics_add((reader)->diagnostics, SEVERITY_WARNING, span_of(reader, cell), __VA_ARGS__)
+
+/* #2,0.5,1 may be a comment, or a row whose label starts with #. */
+static bool is_comment(const struct cell_row *row) {
+    return row->is_hashed &&
+           (!row->numbers || row->numbers < row->cells.count - 1 || row->cells.items[0].length < 2);
 }
 
-/* A spreadsheet's #N/A, #DIV/0! or #NAME? is a bad cell, and no comment. */
-static bool is_comment(const char *line) {
-    line += strspn(line, " \t");
-    if (*line != '#')
-        return false;
-    const size_t length = 1 + strspn(line + 1, "ABCDEFGHIJKLMNOPQRSTUVWXYZ/0");
-    return strncmp(line, "#N/A", 4) != 0 &&
-           (length < 3 || (line[length] != '!' && line[length] != '?'));
-}
-
-/* Titles and headers come first, so the last line with a digit in it decides. */
-static char find_separator(const char *text) {
-    char separator = ' ';
-    for (const char *line = text; *line; line += *line == '\n') {
-        bool seen[256] = {0}, quoted = false;
-        bool has_digit = false;
-        const bool is_skipped = is_comment(line);
-        for (bool started = false; *line && *line != '\n'; line++) {
-            quoted ^= *line == '"';
-            has_digit |= text_is_digit(*line);
-            started |= !is_blank(*line);
-            seen[(unsigned char)*line] |=
-                !quoted && (*line != '\t' || (started && !strchr("\n", line[strspn(line, " \t")])));
-        }
-        if (has_digit && !is_skipped && (separator != ';' || seen[';']))
-            separator = (char)(seen[';'] ? ';' : seen['\t'] ? '\t' : seen[','] ? ',' : ' ');
-    }
-    return strncmp(text, "sep=", 4) != 0 || !text[4] ? separator : text[4];
-}
-
-static bool is_missing_value(const char *text) {
-    static const char *const spellings[] = {"na",   "n/a",  "nan",  "inf",
-                                            "null", "none", "true", "false"};
-    for (size_t k = 0; k < sizeof spellings / sizeof *spellings; k++)
-        if (!strcasecmp(text, spellings[k]))
-            return true;
-    return false;
-}
-
-static char *clean_text(struct table_reader *reader, struct cell cell) {
-    struct text *scratch = &reader->scratch;
-    scratch->length = 0;
-    text_append(scratch, reader->text + cell.start, (size_t)cell.length);
-    const struct source raw = {.text = scratch->bytes, .length = cell.length};
-    char *text = (char *)unicode_fold(scratch->arena, &raw, 0).text;
-    text += strspn(text, " \t");
-    for (size_t end = strlen(text); end && is_blank(text[end - 1]);)
-        text[--end] = '\0';
-    return text;
-}
-
-static void classify(struct table_reader *reader, struct cell *cell) {
-    char *text = clean_text(reader, *cell), *end = NULL;
-    if (!*text)
-        return;
-    char *mark = strpbrk(text, ".,");
-    const char *digits = text + (*text == '-' || *text == '+');
-    const bool is_numeric = !text[strspn(text, "0123456789+-.,eE")];
-    if (mark && is_numeric) {
-        cell->mark = *mark;
-        cell->may_be_grouped =
-            strlen(mark) == 4 && mark > digits && mark - digits <= 3 && *digits != '0';
-        *mark = '.';
-    }
-    cell->value = text_to_number(text, &end);
-    bool has_letter = false;
-    for (const char *at = text; *at && !has_letter; at++)
-        has_letter = text_is_letter(*at) || *at & 0x80;
-    const bool starts_as_number = (text_is_digit(*digits) || *digits == '.') && !strchr(text, ' ');
-    cell->kind = is_numeric && !*end && isfinite(cell->value) ? CELL_NUMBER
-                 : has_letter && !starts_as_number && *text != '#' && !is_missing_value(digits)
-                     ? CELL_WORD
-                     : CELL_BAD;
-}
-
-/* Reads the cell at `at`, and returns where it ends. */
-static int read_cell(struct table_reader *reader, int at, struct cell *cell) {
-    const char *text = reader->text;
-    const char stops[] = {'\n', reader->separator, reader->separator == ' ' ? '\t' : '\n', '\0'};
-    while (is_blank(text[at]) && (text[at] != reader->separator || text[at] == ' '))
-        at++;
-    int end = at;
-    while (text[end] == '"' && strchr(text + end + 1, '"'))
-        end = (int)(strchr(text + end + 1, '"') - text) + 1;
-    const int closed = end;
-    end += (int)strcspn(text + end, stops);
-    const bool is_quoted = closed > at && closed + (int)strspn(text + closed, " \t") >= end;
-    *cell = is_quoted ? (struct cell){.start = at + 1, .length = closed - at - 2}
-                      : (struct cell){.start = at, .length = end - at};
-    classify(reader, cell);
-    return end;
-}
-
-/* Reads the line at `at` into reader->row, and returns where the next starts. */
-static int read_row(struct table_reader *reader, int at) {
-    const char *text = reader->text;
-    struct row *row = &reader->row;
-    row->cells.count = row->numbers = row->words = 0;
-    if (is_comment(text + at))
-        at += (int)strcspn(text + at, "\n");
-    for (; text[at] && text[at] != '\n' && row->cells.count <= LIMIT_TABLE_ENTRIES;
-         at += text[at] && text[at] != '\n') {
-        struct cell cell;
-        at = read_cell(reader, at, &cell);
-        row->numbers += cell.kind == CELL_NUMBER;
-        row->words += cell.kind == CELL_WORD;
-        LIST_PUSH(reader->scratch.arena, row->cells, cell);
-    }
-    while (row->cells.count && row->cells.items[row->cells.count - 1].kind == CELL_EMPTY)
-        row->cells.count--;
-    return at + (text[at] == '\n');
-}
-
-/* Whether the values count up from 0 or 1, as the names of columns often do. */
+/* Whether the numbers count up from 0 or 1, as the names of columns often do. */
 static bool counts_up(const struct cell *cells, int count) {
     for (int k = 0; k < count; k++)
         if (cells[k].kind != CELL_NUMBER || cells[k].value != k + (cells[0].value == 1))
@@ -166,23 +45,202 @@ static bool counts_up(const struct cell *cells, int count) {
     return count > 0;
 }
 
-static bool is_header(struct table_reader *reader, int next) {
-    const struct row *row = &reader->row;
-    const struct cell *cells = row->cells.items;
-    const bool is_named = row->words && !row->numbers;
-    if (!is_named && !(cells[0].kind == CELL_EMPTY && counts_up(cells + 1, row->cells.count - 1)))
+static bool are_years(const struct cell *cells, int count) {
+    for (int k = 0; k < count; k++)
+        if (cells[k].kind != CELL_NUMBER || cells[k].mark || cells[k].value < FIRST_YEAR ||
+            cells[k].value > LAST_YEAR)
+            return false;
+    return count > 0;
+}
+
+/* The first cell of a row of the survey. */
+static struct cell lead(const struct table_reader *reader, int row) {
+    const struct cell_row *cells = &reader->rows[row];
+    return reader->margin < cells->cells.count
+               ? cells->cells.items[reader->margin]
+               : (struct cell){.start = cells->cells.items[0].start};
+}
+
+static bool leads_count_up(const struct table_reader *reader, int first) {
+    for (int k = first; k < reader->surveyed; k++)
+        if (lead(reader, k).kind != CELL_NUMBER ||
+            lead(reader, k).value != k - first + (lead(reader, first).value == 1))
+            return false;
+    return reader->surveyed - first > 1;
+}
+
+static void survey(struct table_reader *reader) {
+    struct cell_reader ahead = reader->cells;
+    LIST(struct cell_row) rows = {0};
+    for (int size = 0; size < SURVEYED_CELLS || rows.count < SURVEYED_ROWS;) {
+        struct cell_row row = {0};
+        if (!cells_read_row(&ahead, &row))
+            break;
+        if (!is_comment(&row))
+            LIST_PUSH(ahead.scratch.arena, rows, row);
+        size += is_comment(&row) ? 0 : row.cells.count + 8;
+    }
+    reader->rows = rows.items;
+    reader->surveyed = rows.count;
+}
+
+/* Takes the first row of the survey as the header. */
+static void pass_header(struct table_reader *reader) {
+    reader->header = reader->rows++;
+    reader->surveyed--;
+}
+
+/* A title or a header has more labels than numbers, as age,0,1-4,5-9 has. Where a row may hold
+ * data, its own label does not count. */
+static bool is_wordy(const struct cell_row *row) {
+    const bool may_hold_data = row->cells.count > 1 && row->cells.items[0].kind == CELL_LABEL &&
+                               (row->numbers || row->cells.items[1].kind == CELL_BAD);
+    return row->labels - may_hold_data > row->numbers;
+}
+
+/* Whether the first row numbers the columns, after a corner that is empty or holds a label. */
+static bool is_numbered_header(const struct table_reader *reader) {
+    const struct cell *cells = reader->rows->cells.items;
+    const int count = reader->rows->cells.count - 1, below = reader->surveyed - 1;
+    if (cells->kind == CELL_NUMBER || reader->rows->numbers != count || !below ||
+        lead(reader, 1).kind == CELL_EMPTY)
         return false;
-    struct table_reader ahead = *reader;
-    ahead.row = (struct row){0};
-    while (!ahead.row.cells.count && ahead.text[next])
-        next = read_row(&ahead, next);
-    reader->has_corner = cells[0].kind == CELL_EMPTY && ahead.row.cells.count &&
-                         ahead.row.cells.items[0].kind != CELL_EMPTY;
-    if (is_named)
-        reader->header_cells = row->cells.count;
-    if (is_named)
-        reader->first_is_named = row->cells.count > 1 && cells[0].kind == CELL_WORD;
-    return is_named || reader->has_corner;
+    const bool counts = counts_up(cells + 1, count),
+               has_labels = lead(reader, 1).kind == CELL_LABEL;
+    bool names_rows = count > 1; /* the rows have the same numbers as the columns */
+    for (int k = 1; k <= count && k <= below; k++)
+        names_rows &=
+            lead(reader, k).kind == CELL_NUMBER && lead(reader, k).value == cells[k].value;
+    if (cells->kind == CELL_EMPTY)
+        return counts || has_labels || names_rows || are_years(cells + 1, count);
+    if (cells->kind != CELL_LABEL || (reader->header && reader->header->cells.count > count))
+        return false;
+    /* Above labelled rows 1,2,3 may be data, unless it is long or leaves the table square. */
+    if (has_labels)
+        return counts && count > 2 && (count == below || count > 9);
+    return names_rows || are_years(cells + 1, count) ||
+           (counts && (count > 1 || leads_count_up(reader, 1)));
+}
+
+/* Whether the first column, which holds numbers, only names the rows. */
+static bool has_numbers_as_labels(const struct table_reader *reader) {
+    const struct cell_row *header = reader->header;
+    const int width = reader->rows->cells.count;
+    if (!header || reader->margin || width < 2 || lead(reader, 0).kind != CELL_NUMBER)
+        return false;
+    if (header->cells.items[0].kind == CELL_EMPTY)
+        return true;
+    if (header->numbers == width - 1)
+        return leads_count_up(reader, 0) || lead(reader, 0).value == header->cells.items[1].value;
+    /* R gives that column no header, puts its entries in quotes, and calls a vector x. */
+    const struct cell name = header->cells.items[0];
+    return header->cells.count == width - 1 &&
+           ((lead(reader, 0).is_quoted && !reader->rows->cells.items[1].is_quoted) ||
+            (leads_count_up(reader, 0) && lead(reader, 0).value == 1 &&
+             (width > 2 || (name.length == 1 && reader->cells.text[name.start] == 'x'))));
+}
+
+/* A row that starts with # is a comment if the others have no labels, or another width. */
+static void drop_hashed_rows(struct table_reader *reader) {
+    int plain = 0, numbered = 0, width = 0, kept = 0;
+    for (int k = 0; k < reader->surveyed; k++) {
+        width = reader->rows[k].is_hashed ? width : reader->rows[k].cells.count;
+        plain += !reader->rows[k].is_hashed;
+        numbered += !reader->rows[k].is_hashed && lead(reader, k).kind == CELL_NUMBER;
+    }
+    for (int k = 0; k < reader->surveyed; k++)
+        if (!reader->rows[k].is_hashed || !plain ||
+            (2 * numbered <= plain && reader->rows[k].cells.count == width))
+            reader->rows[kept++] = reader->rows[k];
+    reader->surveyed = kept;
+}
+
+static void find_shape(struct table_reader *reader) {
+    /* A comment may stand above a title, or between a header and the body. */
+    for (int before = -1; before != reader->surveyed;) {
+        before = reader->surveyed;
+        while (reader->surveyed && is_wordy(reader->rows))
+            pass_header(reader);
+        drop_hashed_rows(reader);
+    }
+    if (reader->surveyed && is_numbered_header(reader))
+        pass_header(reader);
+    if (!reader->surveyed)
+        return;
+    const struct cell_row *header = reader->header;
+    const bool names_first =
+        header && header->cells.count > 1 && header->cells.items[0].kind == CELL_LABEL;
+    while (!names_first && reader->margin < reader->rows->cells.count - 1 &&
+           lead(reader, 0).kind == CELL_EMPTY)
+        reader->margin++;
+    int labels = 0;
+    for (int k = 0; k < reader->surveyed; k++) {
+        labels += lead(reader, k).kind == CELL_LABEL;
+        reader->has_plain_rows |= !reader->rows[k].is_hashed;
+    }
+    const bool has_corner = header && !reader->margin && header->cells.items[0].kind == CELL_EMPTY;
+    reader->has_labels =
+        reader->rows->cells.count > reader->margin + 1 &&
+        (2 * labels > reader->surveyed || has_corner || has_numbers_as_labels(reader));
+    reader->column_count = reader->rows->cells.count - reader->margin - reader->has_labels;
+}
+
+static bool starts_as_number(const struct table_reader *reader, struct cell cell) {
+    return cell.kind == CELL_LABEL && strchr("0123456789+-.<>", reader->cells.text[cell.start]);
+}
+
+/* Whether the first row of the body looks like names of columns: years, or, among labelled rows,
+ * rising whole numbers that count up or stand above decimals. */
+static bool may_be_header(const struct table_reader *reader) {
+    const int width = reader->column_count, first = reader->margin + reader->has_labels;
+    if (reader->surveyed < 2 || reader->rows[1].cells.count != first + width || first + width < 2 ||
+        (reader->header && reader->header->cells.count >= width && width > 1))
+        return false;
+    const struct cell *top = reader->rows[0].cells.items + first,
+                      *next = reader->rows[1].cells.items + first;
+    bool rises = reader->has_labels && width > 1, is_above_decimals = false;
+    for (int k = 0; k < width; k++) {
+        rises &= !top[k].mark && (!k || top[k].value > top[k - 1].value);
+        is_above_decimals |= next[k].mark != 0;
+    }
+    return (are_years(top, width) && !are_years(next, width)) ||
+           (rises && (is_above_decimals ||
+                      (counts_up(top, width) && (width > 2 || reader->row_count == 3))));
+}
+
+/* Whether the header has both numbers and words after its first cell, as a row with gaps may have.
+ */
+static bool may_be_data(const struct table_reader *reader, const struct cell_row *header) {
+    for (int k = 1; header->numbers && k < header->cells.count; k++)
+        if (header->cells.items[k].kind == CELL_LABEL &&
+            !starts_as_number(reader, header->cells.items[k]))
+            return true;
+    return header->cells.count == 1 && reader->rows->cells.count == 1 &&
+           starts_as_number(reader, header->cells.items[0]);
+}
+
+/* Says how a first row or column was read, where it might be read otherwise. */
+static void warn_of_doubts(const struct table_reader *reader) {
+    const int width = reader->column_count;
+    const struct cell corner = lead(reader, 0),
+                      *top = reader->rows->cells.items + reader->margin + reader->has_labels;
+    if (may_be_header(reader)) {
+        warn(reader, *top, "this row is read as data, though it may be a header");
+        diagnostics_hint(reader->diagnostics, reader->has_labels
+                                                  ? "to make it the header, empty its first cell"
+                                                  : "if it is a header, remove it");
+    } else if (width > 2 && reader->row_count == width + 1 && counts_up(top, width)) {
+        warn(reader, corner, "this row is read as data; if it only numbers the columns, remove it");
+    }
+    const bool lacks_name = reader->header && reader->header->cells.count == width - 1;
+    if (!reader->has_labels && leads_count_up(reader, 0) &&
+        ((width > 3 && width == reader->row_count + 1) || (lacks_name && width > 1)))
+        warn(reader, corner, "this column is read as data; if it only numbers the rows, remove it");
+    if (reader->has_labels && !reader->header && starts_as_number(reader, corner))
+        warn(reader, corner, "this column is read as labels, and not as numbers");
+    if (reader->header && may_be_data(reader, reader->header))
+        warn(reader, reader->header->cells.items[0],
+             "this row is read as a header, and not as data");
 }
 
 static bool refuse_cell(struct table_reader *reader, struct cell cell) {
@@ -217,25 +275,13 @@ static bool take_number(struct table_reader *reader, struct cell cell) {
     return true;
 }
 
-static bool take_row(struct table_reader *reader) {
-    const struct cell *cells = reader->row.cells.items;
-    const int count = reader->row.cells.count;
-    if (!reader->row_count) {
-        while (!reader->first_is_named && reader->margin < count - 1 &&
-               cells[reader->margin].kind == CELL_EMPTY)
-            reader->margin++;
-        reader->has_labels = reader->has_corner || cells[reader->margin].kind == CELL_WORD;
-        reader->column_count = count - reader->margin - reader->has_labels;
-        reader->first_cell = cells[reader->margin];
-        reader->counts_up = counts_up(cells + count - reader->column_count, reader->column_count);
-    }
-    const int first = reader->margin + reader->has_labels;
-    /* A number below a label or a gap shows that the first row was at fault. */
-    for (int k = 0; k < first && k < count && !reader->has_corner; k++)
+static bool take_row(struct table_reader *reader, const struct cell_row *row) {
+    const struct cell *cells = row->cells.items;
+    const int count = row->cells.count, first = reader->margin + reader->has_labels;
+    /* A number below a gap shows that the gap was no margin. */
+    for (int k = 0; k < reader->margin && k < count; k++)
         if (cells[k].kind == CELL_NUMBER)
-            return refuse_cell(reader, k < reader->margin
-                                           ? (struct cell){.start = reader->first_cell.start}
-                                           : reader->first_cell);
+            return refuse_cell(reader, reader->rows->cells.items[k]);
     for (int k = first; k < count; k++)
         if (!take_number(reader, cells[k]))
             return false;
@@ -243,18 +289,36 @@ static bool take_row(struct table_reader *reader) {
         diagnostics_error(reader->diagnostics, span_of(reader, cells[count - 1]),
                           "this row has %d numbers, and the first has %d",
                           count > first ? count - first : 0, reader->column_count);
-        if (reader->separator == ',')
+        if (reader->cells.separator == ',')
             diagnostics_hint(reader->diagnostics,
                              "between commas, write decimals with a point (0.5)");
         return false;
     }
+    const char *before = reader->cells.text + cells->start;
+    if (count == 1 && reader->row_count && before[-1] == '\n' && before[-2] == '\n')
+        warn(reader, *cells,
+             "the empty line above this is skipped; if it stands for 0, write that");
     reader->row_count++;
     return true;
 }
 
+/* Among labelled rows, one that starts with # is a comment only if a space follows the #. */
+static bool is_body(const struct table_reader *reader, const struct cell_row *row) {
+    if (!row->is_hashed || is_comment(row) || !reader->has_labels ||
+        row->numbers != reader->column_count)
+        return !row->is_hashed || (!is_comment(row) && !reader->has_plain_rows);
+    const struct cell label = row->cells.items[0];
+    const bool is_spaced = reader->cells.text[label.start + 1] == ' ';
+    if (reader->has_plain_rows)
+        warn(reader, label,
+             is_spaced ? "this row is skipped as a comment; to keep it, put its label in quotes"
+                       : "this is read as a row; to make it a comment, put a space after the #");
+    return !is_spaced || !reader->has_plain_rows;
+}
+
 static bool check_decimal_marks(const struct table_reader *reader) {
     const bool is_unclear =
-        reader->point.mark || (!reader->clear_comma.mark && reader->separator != ';');
+        reader->point.mark || (!reader->clear_comma.mark && reader->cells.separator != ';');
     if (!reader->comma.mark || !is_unclear)
         return true;
     const struct span span = span_of(reader, reader->comma);
@@ -266,62 +330,66 @@ static bool check_decimal_marks(const struct table_reader *reader) {
     return false;
 }
 
-static bool first_column_counts_up(const struct table_reader *reader) {
-    const double *values = reader->values.items;
-    for (int k = 0; k < reader->row_count; k++)
-        if (values[(long)k * reader->column_count] != k + (values[0] == 1))
+/* Lines such as 1,5 are two columns of whole numbers, or one with decimal commas. They are one if
+ * the model expects one, or if a zero follows a comma as in 1,05. */
+static bool has_decimal_column(const struct table_reader *reader, bool is_list) {
+    const char *text = reader->cells.text;
+    bool has_zero = false, is_ragged = false;
+    if (reader->cells.separator != ',' || reader->surveyed < 2 ||
+        (reader->header && reader->header->cells.count > 1))
+        return false;
+    for (int k = 0; k < reader->surveyed; k++) {
+        const struct cell_row *row = &reader->rows[k];
+        const struct cell *whole = row->cells.items, *part = &whole[row->cells.count - 1];
+        if (row->cells.count > 2 || row->numbers < row->cells.count || whole->mark || part->mark ||
+            (part != whole && (part->start != whole->start + whole->length + 1 ||
+                               !text_is_digit(text[part->start]))))
             return false;
-    return reader->row_count > 1 && reader->column_count > 1 && !reader->has_labels;
+        is_ragged |= part == whole;
+        has_zero |=
+            part != whole && text[part->start] == '0' && text_is_digit(text[part->start + 1]);
+    }
+    if (is_list && !has_zero && !is_ragged && !reader->header)
+        warn(reader, lead(reader, 0),
+             "the model gives this table one index, so it is read as one column with decimal "
+             "commas");
+    return is_list || has_zero;
 }
 
-/* R's write.table numbers the rows, and gives that column no header. With a header, or in a table
- * that is not otherwise square, such a column may well be data. */
-static void consider_row_numbers(struct table_reader *reader) {
-    if (!first_column_counts_up(reader))
-        return;
-    const int width = reader->column_count;
-    if (width > 2 && reader->header_cells == width - 1 && reader->values.items[0] == 1) {
-        int kept = 0;
-        for (int k = 0; k < reader->values.count; k++)
-            if (k % width)
-                reader->values.items[kept++] = reader->values.items[k];
-        reader->column_count--;
-    } else if (width > 3 && width == reader->row_count + 1) {
-        diagnostics_add(reader->diagnostics, SEVERITY_WARNING, span_of(reader, reader->first_cell),
-                        "this column is read as data; if it only numbers the rows, remove it");
+static bool read_rows(struct table_reader *reader, bool is_list) {
+    const struct table_reader fresh = *reader;
+    survey(reader);
+    find_shape(reader);
+    if (has_decimal_column(reader, is_list)) {
+        *reader = fresh;
+        reader->cells.separator = '\t';
+        survey(reader);
+        find_shape(reader);
     }
-}
-
-static bool read_rows(struct table_reader *reader) {
-    for (int at = 0; reader->text[at];) {
-        at = read_row(reader, at);
-        if (reader->row.cells.count && (reader->row_count || !is_header(reader, at)) &&
-            !take_row(reader))
+    for (struct cell_row row = {0}; reader->surveyed && cells_read_row(&reader->cells, &row);)
+        if (row.cells.items[0].start >= reader->rows->cells.items[0].start &&
+            is_body(reader, &row) && !take_row(reader, &row))
             return false;
-    }
     if (!reader->values.count) {
         diagnostics_error(reader->diagnostics, (struct span){reader->source, -1, 0},
                           "this table has no numbers");
         return false;
     }
-    if (reader->counts_up && reader->column_count > 2 &&
-        reader->row_count == reader->column_count + 1)
-        diagnostics_add(reader->diagnostics, SEVERITY_WARNING, span_of(reader, reader->first_cell),
-                        "this row is read as data; if it only numbers the columns, remove it");
-    consider_row_numbers(reader);
+    warn_of_doubts(reader);
     return check_decimal_marks(reader);
 }
 
 const struct data_table *table_read(struct diagnostics *diagnostics, const char *path,
-                                    struct span named_at) {
+                                    struct span named_at, bool is_list) {
     const int source = source_read(diagnostics, path, &named_at);
     if (source < 0)
         return NULL;
     const char *text = diagnostics->sources.items[source].text;
-    struct table_reader reader = {diagnostics, source, text, find_separator(text),
-                                  .scratch.arena = arena_scratch(diagnostics->arena)};
-    const bool is_read = read_rows(&reader);
-    arena_destroy(reader.scratch.arena);
+    struct arena *scratch = arena_scratch(diagnostics->arena);
+    struct table_reader reader = {
+        diagnostics, source, .cells = {text, 0, cells_find_separator(text), {.arena = scratch}}};
+    const bool is_read = read_rows(&reader, is_list);
+    arena_destroy(scratch);
     const struct data_table table = {path, reader.row_count, reader.column_count,
                                      reader.values.items};
     return is_read ? ARENA_COPY(diagnostics->arena, struct data_table, &table, 1) : NULL;

@@ -63,3 +63,10 @@ def assert_near(got, want, rtol=1e-9, atol=0.0):
         number = complex(*got) if isinstance(got, list) else got
         assert number is not None and abs(number - want) <= rtol * abs(want) + atol, \
             f"got {got!r}, want {want!r}"
+
+
+def saved(name, content):
+    path = Path(name)
+    path.parent.mkdir(exist_ok=True)
+    path.write_bytes(content if isinstance(content, bytes) else content.encode())
+    return path
