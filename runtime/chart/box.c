@@ -124,15 +124,17 @@ bool box_is_negative(const struct parameter_box *box, const double *state) {
     return false;
 }
 
-bool box_matters(struct parameter_box *box, const double *place) {
-    if (box_is_negative(box, box_state(box, place)))
-        return false;
-    if (!box->request->all || !box_move(box, place))
-        return true;
+int box_unstable_at(struct parameter_box *box, const double *place) {
+    if (!box_move(box, place))
+        return 0;
     struct stability stability;
     box->steady->linear.noise = TOLERANCE * box_rate(box);
-    const bool is_unstable = box_count(box, &stability) && stability.unstable;
-    return !is_unstable;
+    return box_count(box, &stability) ? stability.unstable : 0;
+}
+
+bool box_matters(struct parameter_box *box, const double *place) {
+    return !box_is_negative(box, box_state(box, place)) &&
+           !(box->request->all && box_unstable_at(box, place));
 }
 
 double box_rate(const struct parameter_box *box) {
@@ -158,11 +160,6 @@ double box_factor(struct parameter_box *box, double complex lambda) {
         nudge *= 100;
     }
     return NAN;
-}
-
-void box_find_roots(struct parameter_box *box, double highest) {
-    if (!refine_near_axis(box->arena, &box->refiner, highest, &box->roots))
-        box->doubts |= DOUBT_ISLANDS;
 }
 
 int box_multiplicity(struct parameter_box *box, double complex estimate) {

@@ -8,6 +8,10 @@
 #include "runtime/spectrum/refine.h"
 #include "runtime/structure.h"
 
+/* A chart of all equilibria needs only the curves on which one loses its stability. Those that cut
+ * them short are sought too, but none with more unstable roots than this on both sides. */
+enum { NEARLY_STABLE = 2 };
+
 struct parameter_box {
     struct arena *arena;
     struct steady *steady;
@@ -26,7 +30,6 @@ struct parameter_box {
     struct refiner refiner;
     struct linearisation_slope slope;
     double complex *work;
-    root_list roots;
     unsigned doubts;
 };
 
@@ -57,6 +60,8 @@ double box_scale(const struct parameter_box *box, const double *state, int index
 double box_state_distance(const struct parameter_box *box, const double *a, const double *b);
 /* Whether a population is below zero by more than the error of Newton's method. */
 bool box_is_negative(const struct parameter_box *box, const double *state);
+/* The unstable roots at a place, not counting those on the axis; 0 if the count fails. */
+int box_unstable_at(struct parameter_box *box, const double *place);
 /* Whether a bifurcation at this place bears on the chart's answer: no population is negative and,
  * on a chart of all equilibria, no other root is unstable. */
 bool box_matters(struct parameter_box *box, const double *place);
@@ -69,9 +74,12 @@ double box_factor(struct parameter_box *box, double complex lambda);
 bool box_count(struct parameter_box *box, struct stability *stability);
 /* It changes where a real root passes zero, or a neutral equation's essential spectrum the axis. */
 bool box_side(struct parameter_box *box);
-/* Fills box->roots with those near the axis, up to about this frequency; one of each pair. */
-void box_find_roots(struct parameter_box *box, double highest);
 /* How many times the root near an estimate counts. */
 int box_multiplicity(struct parameter_box *box, double complex estimate);
+
+/* Whether the chart takes no interest in how this many unstable roots change. */
+static inline bool box_passes_over(const struct parameter_box *box, int unstable) {
+    return box->request->all && (unstable > NEARLY_STABLE || unstable == INFINITELY_MANY);
+}
 
 #endif

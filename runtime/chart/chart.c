@@ -179,6 +179,6 @@ bool chart_compute(struct arena *arena, struct steady *steady, const struct char
                            "the characteristic roots could not be counted anywhere in the box");
     chart->landmarks.items = lines->landmarks.items;
     chart->landmarks.count = chart->landmarks.capacity = landmark_count;
-    chart->doubts |= box->doubts;
+    chart->doubts |= box->doubts | (request->all && !lines->is_exhaustive ? DOUBT_SEARCH : 0);
     return true;
 }

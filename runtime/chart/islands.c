@@ -22,6 +22,7 @@ struct island_search {
     struct chart_lines *lines;
     struct curve_set *curves;
     struct moving_root here, trial;
+    root_list roots;
     double *rates;
     double cell[2];
     double top; /* roots come near the axis only below this frequency */
@@ -218,6 +219,25 @@ static void drive_to_axis(struct island_search *search) {
     }
 }
 
+/* Fills search->roots at the steady's place. On a chart of all equilibria, an unstable one matters
+ * only if its few unstable roots can be driven back. */
+static void find_roots(struct island_search *search) {
+    struct parameter_box *box = search->box;
+    struct stability stability = {0};
+    const bool is_unstable = box->request->all && box_count(box, &stability) && stability.unstable;
+    search->roots.count = 0;
+    if (box_passes_over(box, stability.unstable))
+        return;
+    if (!refine_near_axis(box->arena, &box->refiner, search->top, &search->roots) &&
+        !box_is_negative(box, box->steady->inputs))
+        box->doubts |= DOUBT_ISLANDS;
+    const int count = search->roots.count;
+    search->roots.count = 0;
+    for (int k = 0; k < count; k++)
+        if (!is_unstable || creal(search->roots.items[k]) > 0)
+            search->roots.items[search->roots.count++] = search->roots.items[k];
+}
+
 static void start_from(struct island_search *search, struct xy spot, const double *state) {
     struct parameter_box *box = search->box;
     struct moving_root *here = &search->here;
@@ -226,10 +246,10 @@ static void start_from(struct island_search *search, struct xy spot, const doubl
     const double *place = box_place(box, state, at);
     if (!box_move(box, place))
         return;
-    box_find_roots(box, search->top);
-    for (int k = 0; k < box->roots.count; k++) {
+    find_roots(search);
+    for (int k = 0; k < search->roots.count; k++) {
         here->spot = spot;
-        here->root = box->roots.items[k];
+        here->root = search->roots.items[k];
         vector_copy(box->moving + 2, here->place, place);
         if ((box->moving || cimag(here->root) != 0) && box_move(box, place) &&
             find_gradient(search, here, modulus(here->root)))
@@ -248,10 +268,10 @@ static void note_delays(struct island_search *search, struct grid_demand *demand
     const struct linearisation *linear = &box->steady->linear;
     const double delay = bounds_longest_delay(linear);
     demand->longest_delay = larger(demand->longest_delay, delay);
-    box_find_roots(box, search->top);
-    for (int k = 0; k < box->roots.count; k++)
-        if (creal(box->roots.items[k]) * delay > -0.4)
-            demand->frequency = larger(demand->frequency, cimag(box->roots.items[k]));
+    find_roots(search);
+    for (int k = 0; k < search->roots.count; k++)
+        if (creal(search->roots.items[k]) * delay > -0.4)
+            demand->frequency = larger(demand->frequency, cimag(search->roots.items[k]));
     for (int axis = 0; axis < 2; axis++) {
         if (!steady_slope(box->steady, NULL, box->request->parameters[axis], box->width[axis], NULL,
                           &box->slope))
@@ -272,7 +292,7 @@ static struct grid_demand find_demand(struct island_search *search, struct chart
         double at[2];
         box_values(box, line_spot(line, position), at);
         for (int i = 0; i < states.count && !(box->moving && line_is_edge(line)); i++)
-            if (box_move(box, box_place(box, states.items[i], at)))
+            if (!box_is_negative(box, states.items[i]) && box_move(box, box_place(box, states.items[i], at)))
                 note_delays(search, &demand);
     }
     for (int k = 1; k < lines->landmarks.count; k += 2)

@@ -140,7 +140,7 @@ struct equilibria lines_search_at(struct chart_lines *lines, struct xy spot) {
     for (int k = 0; k < count; k++)
         if (!signs_are_broken(box->steady->model, box->signs, all.found.items[k].state))
             all.found.items[all.found.count++] = all.found.items[k];
-    box->doubts |= all.truncated ? DOUBT_SEARCH : 0;
+    lines->is_exhaustive |= !all.truncated;
     return all;
 }
 

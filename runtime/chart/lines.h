@@ -22,6 +22,7 @@ struct chart_lines {
     LIST(double) landmarks;
     double allowance; /* for costly root counts */
     bool has_limits;  /* a branch ends inside the box, or passes a zero root that is on no curve */
+    bool is_exhaustive; /* some direct search may have been */
 };
 
 typedef LIST(const double *) state_list;

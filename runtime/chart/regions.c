@@ -96,12 +96,14 @@ static chord_list all_chords(struct arena *arena, const struct parameter_box *bo
     return chords;
 }
 
-static bool have_same_counts(const struct chart_region *a, const struct chart_region *b) {
+static bool have_same_counts(const struct parameter_box *box, const struct chart_region *a, const struct chart_region *b) {
     const int count = region_feasible_count(a);
     bool same = count == region_feasible_count(b);
-    for (int k = 0; k < count && same; k++)
-        same =
-            a->equilibria.items[k].stability.unstable == b->equilibria.items[k].stability.unstable;
+    for (int k = 0; k < count && same; k++) {
+        const int first = a->equilibria.items[k].stability.unstable;
+        const int second = b->equilibria.items[k].stability.unstable;
+        same = first == second || (box_passes_over(box, first) && box_passes_over(box, second));
+    }
     return same;
 }
 
@@ -118,7 +120,7 @@ static struct chart_region label(struct chart_lines *lines, struct chart *chart,
             continue;
         if (!region.checks++)
             region = census.region;
-        const bool is_same = have_same_counts(&region, &census.region);
+        const bool is_same = have_same_counts(box, &region, &census.region);
         if (!is_same || census.is_off_lines)
             LIST_PUSH(box->arena, *suspects, face->samples[k]);
         agrees &= is_same;
@@ -133,24 +135,26 @@ static struct chart_region label(struct chart_lines *lines, struct chart *chart,
     return region;
 }
 
-/* Of the feasible equilibria; negative if it is infinite. */
-static int total_unstable(const struct chart_region *region) {
+/* Of the feasible equilibria; negative if it is infinite, or not accounted for by curves. */
+static int total_unstable(const struct parameter_box *box, const struct chart_region *region) {
     int total = 0;
     for (int k = 0; k < region_feasible_count(region); k++) {
-        if (region->equilibria.items[k].stability.unstable == INFINITELY_MANY)
+        const int unstable = region->equilibria.items[k].stability.unstable;
+        if (unstable == INFINITELY_MANY || box_passes_over(box, unstable))
             return -1;
-        total += region->equilibria.items[k].stability.unstable;
+        total += unstable;
     }
     return total;
 }
 
 /* At a pitchfork, the two side branches may be the ones that end on a branch-point curve. One alone
  * does where it turns negative, or the equations have no meaning beyond zero. */
-static bool fits(const struct chart_curve *curve, const struct chart_region *a,
+static bool fits(const struct parameter_box *box, const struct chart_curve *curve, const struct chart_region *a,
                  const struct chart_region *b) {
     const int born = abs(region_feasible_count(a) - region_feasible_count(b));
-    const int jump = abs(total_unstable(a) - total_unstable(b));
-    if (total_unstable(a) < 0 || total_unstable(b) < 0 || curve->kind == CURVE_LIMIT)
+    const int before = total_unstable(box, a), after = total_unstable(box, b);
+    const int jump = abs(before - after);
+    if (before < 0 || after < 0 || curve->kind == CURVE_LIMIT)
         return true;
     if (curve->kind == CURVE_HOPF)
         return born == 0 && jump == 2 * curve->multiplicity;
@@ -173,7 +177,7 @@ static void check_borders(const struct parameter_box *box, const struct chart *c
         const struct chart_curve *curve = &chart->curves.items[chord->curve];
         const struct chart_point *from = &curve->points.items[chord->index];
         if (from[0].negative || from[1].negative ||
-            fits(curve, &regions[faces[0]], &regions[faces[1]]))
+            fits(box, curve, &regions[faces[0]], &regions[faces[1]]))
             continue;
         for (int side = 0; side < 2; side++) {
             if (!misfits[faces[side]])

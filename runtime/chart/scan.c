@@ -9,7 +9,10 @@ static void start_curve(struct chart_lines *lines, const struct line *line,
     at[!line->axis] = box_value(box, !line->axis, line->level);
     const double *place = box_place(box, point->state, at);
     const struct xy direction = {line->axis, !line->axis};
-    if (point->hopf && !point->by_counts) {
+    if (point->hopf && box_passes_over(box, point->hopf->unstable_before) &&
+        box_passes_over(box, point->hopf->unstable_after))
+        return;
+    if (point->hopf && !point->by_counts && box_matters(box, place)) {
         LIST_PUSH(box->arena, lines->landmarks, point->value);
         LIST_PUSH(box->arena, lines->landmarks, point->omega);
     }
