@@ -193,7 +193,8 @@ static void search_axis(struct analyser *analyser) {
             analyser->searched[k] = analyser->result->cleared || !families;
         } else if (analyser->request->search == SEARCH_EVERYWHERE || is_quick(analyser, from)) {
             analyser->searched[k] = crossings_on_segment(analyser, from);
-            analyser->result->cleared &= analyser->searched[k];
+            analyser->result->cleared &=
+                analyser->searched[k] || analyser->request->search == SEARCH_WHERE_QUICK;
         }
     }
 }

@@ -15,6 +15,8 @@ static const double SLOW = 1e-7, NO_FREQUENCY = 1e-12;
 static const double TOUCH = 1e-9;
 /* Fractions of a segment: a step aside from a singular point, and the overlap of neighbours. */
 static const double ASIDE = 1e-9, OVERLAP = 1e-8;
+/* Of the work that a full search may do: what counts as quick. */
+static const double QUICK_SHARE = 0.02;
 
 /* The coefficients followed by the delays, and their derivatives in s. */
 struct coefficient_sample {
@@ -199,7 +201,9 @@ static struct segment_search *search_on(struct analyser *analyser,
             .refiner = refiner_create(arena, linear),
             .arena = arena,
             .analyser = analyser};
-        search->exclusion = exclusion_create(arena, &search->plane);
+        search->exclusion =
+            exclusion_create(arena, &search->plane,
+                             analyser->request->search == SEARCH_EVERYWHERE ? 1 : QUICK_SHARE);
     }
     search->segment = segment;
     search->zeros.count = 0;

@@ -134,7 +134,7 @@ bool crossings_in_delay(struct arena *arena, struct steady *steady, int paramete
     const double floor = search.lowest_omega;
     /* The angles are offset so that round values such as 0 and pi fall inside a cell. */
     families->complete |=
-        exclusion_search(exclusion_create(arena, &search.plane),
+        exclusion_search(exclusion_create(arena, &search.plane, 1),
                          (struct extent){(radius + floor) / 2, (radius - floor) / 2},
                          (struct extent){M_PI - 0.0123, M_PI});
     return true;

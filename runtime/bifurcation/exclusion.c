@@ -28,7 +28,7 @@ struct exclusion {
     double least_omega, s_radius; /* of the whole search */
 };
 
-struct exclusion *exclusion_create(struct arena *arena, struct plane *plane) {
+struct exclusion *exclusion_create(struct arena *arena, struct plane *plane, double share) {
     const struct linearisation *linear = plane->linear;
     struct exclusion *search = ARENA_NEW(arena, struct exclusion, 1);
     search->arena = arena;
@@ -38,7 +38,8 @@ struct exclusion *exclusion_create(struct arena *arena, struct plane *plane) {
         arena, linear, plane->remainders ? plane->slope.coefficients : NULL, search->refiner.delta);
     search->variation.relative = ARENA_NEW(arena, double, 2 * linear->delay_count);
     search->absolute = ARENA_NEW(arena, double, linear->term_count);
-    search->cells_left = 20000 + 50000000L / (20 + 10L * linear->size + linear->term_count);
+    search->cells_left =
+        20000 + (long)(share * 5e7) / (20 + 10L * linear->size + linear->term_count);
     search->reserve = search->cells_left / 2;
     return search;
 }

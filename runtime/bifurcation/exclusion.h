@@ -32,7 +32,8 @@ struct plane {
 };
 
 struct exclusion;
-struct exclusion *exclusion_create(struct arena *arena, struct plane *plane);
+/* It may do this share of about a second's work. */
+struct exclusion *exclusion_create(struct arena *arena, struct plane *plane, double share);
 /* False if it ran out of its allowance of work, or a slice could not be set. */
 bool exclusion_search(struct exclusion *search, struct extent omega, struct extent s);
 

@@ -3,7 +3,7 @@
 #include "runtime/equilibria/equilibria.h"
 #include "runtime/spectrum/bounds.h"
 
-enum { MOST_TURNS_COUNTED = 2000 };
+enum { COSTLY_TURNS = 60, MOST_TURNS_COUNTED = 2000 };
 /* In the unit square: Newton's tolerance, unless the parameters' rounding is coarser. */
 static const double TOLERANCE = 1e-8, ROUNDING = 1e-13;
 /* Relative to a root, or to the fastest rate: how far the error of a place may split it. */
@@ -54,6 +54,7 @@ struct parameter_box *box_create(struct arena *arena, struct steady *steady,
                                   .refiner = refiner_create(arena, &steady->linear),
                                   .slope = steady_new_slope(arena, steady),
                                   .work = ARENA_NEW(arena, double complex, size)};
+    box->rounded = ARENA_NEW(arena, double, size + 2);
     box->fine_scales = ARENA_NEW(arena, double, size);
     for (int i = 0; i < size; i++)
         box->fine_scales[i] = request->scales[i] / 16;
@@ -124,6 +125,15 @@ bool box_is_negative(const struct parameter_box *box, const double *state) {
     return false;
 }
 
+bool box_is_singular(struct parameter_box *box, const double *place) {
+    double *rounded = box->rounded;
+    vector_copy(box->moving + 2, rounded, place);
+    for (int i = 0; i < box->moving; i++)
+        if (fabs(place[i]) < TOLERANCE * box->request->scales[i])
+            rounded[i] = 0;
+    return !box_move(box, rounded);
+}
+
 int box_unstable_at(struct parameter_box *box, const double *place) {
     if (!box_move(box, place))
         return 0;
@@ -172,12 +182,13 @@ int box_multiplicity(struct parameter_box *box, double complex estimate) {
 }
 
 bool box_count(struct parameter_box *box, struct stability *stability) {
+    const double turns = spectrum_turns(box->arena, &box->steady->linear);
+    box->costly_turns += isfinite(turns) && turns > COSTLY_TURNS ? turns : 0;
     /* A stiff model has many turns too, but few roots, and is counted quickly. */
-    const double turns =
-        model_is_neutral(box->steady->model) ? spectrum_turns(box->arena, &box->steady->linear) : 0;
+    if (model_is_neutral(box->steady->model) && isfinite(turns) && turns > MOST_TURNS_COUNTED)
+        return false;
     struct failure ignored;
-    return !(isfinite(turns) && turns > MOST_TURNS_COUNTED) &&
-           spectrum_stability(box->arena, &box->steady->linear, stability, &ignored);
+    return spectrum_stability(box->arena, &box->steady->linear, stability, &ignored);
 }
 
 bool box_side(struct parameter_box *box) {

@@ -30,6 +30,8 @@ struct parameter_box {
     struct refiner refiner;
     struct linearisation_slope slope;
     double complex *work;
+    double *rounded;     /* room for a place */
+    double costly_turns; /* of exp(-i omega delay), added up over the counts that had many */
     unsigned doubts;
 };
 
@@ -60,6 +62,9 @@ double box_scale(const struct parameter_box *box, const double *state, int index
 double box_state_distance(const struct parameter_box *box, const double *a, const double *b);
 /* Whether a population is below zero by more than the error of Newton's method. */
 bool box_is_negative(const struct parameter_box *box, const double *state);
+/* Whether a place cannot be told from one where the rates or their derivatives are 0/0, as at the
+ * origin of a ratio-dependent model. All equations have stray solutions there. */
+bool box_is_singular(struct parameter_box *box, const double *place);
 /* The unstable roots at a place, not counting those on the axis; 0 if the count fails. */
 int box_unstable_at(struct parameter_box *box, const double *place);
 /* Whether a bifurcation at this place bears on the chart's answer: no population is negative and,

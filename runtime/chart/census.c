@@ -33,16 +33,12 @@ static bool add_searched(struct chart_lines *lines, struct xy spot, state_list o
     struct parameter_box *box = lines->box;
     struct chart_region *region = &census->region;
     const struct equilibria all = lines_search_at(lines, spot);
-    for (int k = 0; k < all.singular.count; k++)
+    for (int k = all.singular.count - 1; k >= 0; k--)
         if (!box_is_negative(box, all.singular.items[k]))
             census->undecided = all.singular.items[k];
     for (int k = 0; k < all.found.count; k++) {
         const struct equilibrium *found = &all.found.items[k];
         LIST_PUSH(box->arena, *added, found->state);
-        if (!box_move(box, box_place(box, found->state, region->at))) {
-            census->undecided = found->state; /* the rates have no derivative there */
-            continue;
-        }
         if (!add(box, found->state, found->noise, region))
             return false;
         const struct stability stability =

@@ -170,8 +170,11 @@ bool chart_compute(struct arena *arena, struct steady *steady, const struct char
     for (int repair = 0; repair < REPAIRS && suspects.count && !(box->doubts & DOUBT_TOO_MANY);
          repair++) {
         const int crosses = (int)smaller(suspects.count, CROSSES_PER_REPAIR);
+        bool has_grown = false;
         for (int k = 0; k < crosses; k++)
-            lines_add_cross(lines, suspects.items[k * suspects.count / crosses]);
+            has_grown |= lines_add_cross(lines, suspects.items[k * suspects.count / crosses]);
+        if (!has_grown)
+            break;
         suspects = assemble(lines, chart);
     }
     if (!chart->regions.count)

@@ -73,7 +73,7 @@ enum chart_doubt {
     DOUBT_CURVE = 2,     /* a curve could not be followed to its end */
     DOUBT_COUNTS = 4,    /* a region is not confirmed */
     DOUBT_ISLANDS = 8,   /* the search for islands was coarser than the delays call for */
-    DOUBT_TOO_MANY = 16, /* there are more than CHART_MAX_CURVES */
+    DOUBT_TOO_MANY = 16, /* there are more curves, crossings or regions than a chart takes */
     DOUBT_SPECIAL = 32,  /* a special point could not be located */
     DOUBT_SEARCH = 64,   /* the search for all equilibria cannot have been exhaustive */
 };

@@ -3,6 +3,7 @@
 
 #include <stdlib.h>
 
+enum { MOST_POINTS = 20000 };
 /* What may be left of a test at its zero, relative to its smaller end and to its change. */
 static const double LEFT_OVER = 1e-5, ROUNDING = 1e-9;
 /* Relative to states and frequencies: two points are the same, two roots are, a ratio is whole,
@@ -321,6 +322,10 @@ static void search_meetings(struct codim2_search *search) {
     struct arena *scratch = arena_scratch(curves->box->arena);
     const chord_pairs pairs = chords_nearby(scratch, curves_chords(scratch, curves));
     for (int k = 0; k < pairs.count; k++) {
+        if (search->chart->special.count >= MOST_POINTS) {
+            curves->box->doubts |= DOUBT_TOO_MANY;
+            break;
+        }
         const struct chord *a = pairs.items[k].a, *b = pairs.items[k].b;
         const bool a_is_hopf = curves->list.items[a->curve]->kind == CURVE_HOPF;
         const bool b_is_hopf = curves->list.items[b->curve]->kind == CURVE_HOPF;

@@ -1,8 +1,9 @@
 #include "runtime/chart/curves.h"
 
 #include "runtime/numerics/orthogonal.h"
+#include "runtime/spectrum/bounds.h"
 
-enum { MAX_STEPS = 10000 };
+enum { MAX_STEPS = 10000, MOST_NODES = 200 * CHART_MAX_CURVES, MOST_NEGATIVE_TURNS = 10 };
 /* In the unit square: the longest chord, and how far it may stray from its curve. */
 static const double LONGEST_CHORD = 0.04, LARGEST_SAG = 1.5e-4;
 /* Likewise. No curve starts within ON_EDGE of an edge; one that stalls within NEAR_EDGE has reached
@@ -103,6 +104,7 @@ static void append(struct curve_set *curves, struct traced_curve *traced,
                    const struct curve_point *point) {
     struct curve_node *latest = &traced->nodes.items[traced->nodes.count - 1];
     latest->sag = sag_between(curves, &latest->point, point);
+    curves->node_count++;
     const double omega = point->x[curves->box->moving + 2];
     traced->frequencies = (struct interval){smaller(traced->frequencies.lower, omega),
                                             larger(traced->frequencies.upper, omega)};
@@ -165,8 +167,13 @@ static bool is_first(struct branch_driver *self, const struct curve_point *point
     return system_distance(self->tracer->system, x, first) < XY_SAME;
 }
 
-static bool is_left_out(const struct parameter_box *box, const double *x) {
-    return box->request->all && box_is_negative(box, x);
+/* A negative equilibrium can come near a pole of the rates, as y/(1 + y) has at -1, and there its
+ * Hopf curves are without end. So they are left once the delay is long beside their period. */
+static bool is_left_out(struct parameter_box *box, enum curve_kind kind, const double *x) {
+    return box_is_negative(box, box_state(box, x)) &&
+           (box->request->all || (kind == CURVE_HOPF && box_move(box, x) &&
+                                  x[box->moving + 2] * bounds_longest_delay(&box->steady->linear) >
+                                      2 * M_PI * MOST_NEGATIVE_TURNS));
 }
 
 static bool record(struct branch_driver *self, const struct branch_event *event) {
@@ -182,7 +189,7 @@ static bool record(struct branch_driver *self, const struct branch_event *event)
     }
     if (event->kind != BRANCH_STEP)
         return true;
-    if (is_left_out(curves->box, event->point.x))
+    if (is_left_out(curves->box, traced->kind, event->point.x))
         return branch_stop(self, END_EXTINCTION);
     run->fastest = larger(run->fastest, event->point.x[curves->box->moving + 2]);
     if (traced->kind == CURVE_HOPF && frequency_vanishes(curves, run->fastest))
@@ -251,10 +258,12 @@ static bool trace(struct curve_set *curves, enum curve_kind kind) {
     const struct curve_point *start = &system->tracer->current;
     struct traced_curve fresh = {.kind = kind, .multiplicity = system->multiplicity};
     /* An edge on which a rate vanishes has a zero root all along it, but parts nothing. */
-    if (xy_depth(spot_of(box, start->x)) <= ON_EDGE || is_left_out(box, start->x) ||
+    if (xy_depth(spot_of(box, start->x)) <= ON_EDGE || is_left_out(box, kind, start->x) ||
         is_known(curves, fresh.kind, start->x))
         return true;
-    if (curves->list.count == CHART_MAX_CURVES) {
+    if (box_is_singular(box, start->x))
+        return false;
+    if (curves->list.count == CHART_MAX_CURVES || curves->node_count > MOST_NODES) {
         box->doubts |= DOUBT_TOO_MANY;
         return true;
     }
@@ -268,11 +277,7 @@ static bool trace(struct curve_set *curves, enum curve_kind kind) {
         reverse(curves, traced);
         traced->ends[1] = extend(curves, traced);
     }
-    /* Around a singular point of the model, the equations have stray solutions. */
-    const struct curve_node *nodes = traced->nodes.items;
-    if (traced->nodes.count < 2 ||
-        (traced->ends[0] == END_STALLED && traced->ends[1] == END_STALLED &&
-         xy_distance(nodes[0].spot, nodes[traced->nodes.count - 1].spot) < 0.01))
+    if (traced->nodes.count < 2)
         return false;
     drop_parts_of(curves, traced);
     LIST_PUSH(box->arena, curves->list, traced);

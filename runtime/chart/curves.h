@@ -30,6 +30,7 @@ struct curve_set {
     struct parameter_box *box;
     struct curve_system *system;
     LIST(struct traced_curve *) list;
+    int node_count;           /* of all that has been traced */
     struct curve_point found; /* room for a point between two nodes */
     double *turned;           /* and for one with its angles moved by whole turns */
 };

@@ -5,7 +5,7 @@
 
 #include "runtime/spectrum/bounds.h"
 
-enum { FEWEST_CELLS = 6, MOST_CELLS = 64, MOST_STEPS = 60, SWEEP_BUDGET = 200000 };
+enum { FEWEST_CELLS = 6, MOST_POINTS = 4096, MOST_STEPS = 60, SWEEP_BUDGET = 200000 };
 /* Relative to a root's frequency, a known curve has it; relative to its real part, a gain so small
  * marks an extremum. */
 static const double SAME_FREQUENCY = 1e-3, NO_GAIN = 1e-4;
@@ -292,7 +292,8 @@ static struct grid_demand find_demand(struct island_search *search, struct chart
         double at[2];
         box_values(box, line_spot(line, position), at);
         for (int i = 0; i < states.count && !(box->moving && line_is_edge(line)); i++)
-            if (!box_is_negative(box, states.items[i]) && box_move(box, box_place(box, states.items[i], at)))
+            if (!box_is_negative(box, states.items[i]) &&
+                box_move(box, box_place(box, states.items[i], at)))
                 note_delays(search, &demand);
     }
     for (int k = 1; k < lines->landmarks.count; k += 2)
@@ -307,13 +308,16 @@ static void plan_grid(struct island_search *search, struct chart_lines *lines, i
     if (demand.longest_delay > 0)
         search->top = 2 * demand.frequency + 4 * M_PI / demand.longest_delay;
     const double sweep = 2 * demand.frequency * demand.longest_delay + 4 * M_PI;
-    const double most = smaller(MOST_CELLS, larger(FEWEST_CELLS, sqrt(SWEEP_BUDGET / sweep)));
+    const double most = smaller(MOST_POINTS, SWEEP_BUDGET / sweep);
+    const double fewest = box->moving ? 2 * FEWEST_CELLS : FEWEST_CELLS;
+    double wanted[2];
+    for (int axis = 0; axis < 2; axis++)
+        wanted[axis] = larger(fewest, ceil(demand.frequency * demand.delay_change[axis] / M_PI_2));
+    const double shrink = smaller(1, sqrt(larger(most, fewest * fewest) / (wanted[0] * wanted[1])));
+    if (shrink < 1)
+        box->doubts |= DOUBT_ISLANDS;
     for (int axis = 0; axis < 2; axis++) {
-        const double wanted = ceil(demand.frequency * demand.delay_change[axis] / M_PI_2);
-        if (wanted > most)
-            box->doubts |= DOUBT_ISLANDS;
-        cells[axis] =
-            (int)larger(box->moving ? 2 * FEWEST_CELLS : FEWEST_CELLS, smaller(wanted, most));
+        cells[axis] = (int)larger(fewest, smaller(shrink * wanted[axis], most / fewest));
         search->cell[axis] = 1.0 / cells[axis];
     }
 }

@@ -11,7 +11,7 @@ static const double SAME_SPOT = 1e-4, ON_CURVE = 1e-5;
 struct limit_point {
     struct xy spot;
     int cells[2], links[2]; /* -1 for none */
-    bool used;
+    bool negative, used;
 };
 typedef LIST(struct limit_point) limit_list;
 
@@ -32,10 +32,11 @@ static bool is_on_zero_root_curve(const struct curve_set *curves, struct xy spot
 }
 
 static void add_limit(const struct chart_lines *lines, const struct line *line, int index,
-                      double value, limit_list *points) {
+                      double value, const double *state, limit_list *points) {
     const struct parameter_box *box = lines->box;
     const double position = (value - box->lower[line->axis]) / box->width[line->axis];
-    struct limit_point point = {line_spot(line, position), {-1, -1}, {-1, -1}, false};
+    struct limit_point point = {
+        line_spot(line, position), {-1, -1}, {-1, -1}, .negative = box_is_negative(box, state)};
     if (position <= level_of(0) || position >= level_of(CELLS) ||
         is_on_zero_root_curve(lines->curves, point.spot))
         return;
@@ -48,8 +49,10 @@ static void add_limit(const struct chart_lines *lines, const struct line *line, 
                 line->axis ? along * CELLS + index - side : (index - side) * CELLS + along;
     for (int k = 0; k < points->count; k++)
         if (xy_distance(points->items[k].spot, point.spot) < SAME_SPOT &&
-            !memcmp(points->items[k].cells, point.cells, sizeof point.cells))
+            !memcmp(points->items[k].cells, point.cells, sizeof point.cells)) {
+            points->items[k].negative &= point.negative;
             return;
+        }
     LIST_PUSH(box->arena, *points, point);
 }
 
@@ -66,6 +69,18 @@ static double locate_change(struct chart_lines *lines, const struct equilibrium_
     return (values[0] + values[1]) / 2;
 }
 
+/* Whether the limit is that of a negative equilibrium shows best a little before it. */
+static const double *last_regular(const struct parameter_box *box,
+                                  const struct equilibrium_branch *branch, int end) {
+    const struct branch_node *node = equilibrium_branch_end(branch, end);
+    const double value = node->point.x[box->size];
+    const struct interval range = branch->request.range;
+    while (node != equilibrium_branch_end(branch, !end) &&
+           fabs(node->point.x[box->size] - value) < SAME_SPOT * (range.upper - range.lower))
+        node += end ? -1 : 1;
+    return node->point.x;
+}
+
 static void add_limits_on_line(struct chart_lines *lines, int axis, int index, limit_list *points) {
     struct parameter_box *box = lines->box;
     const struct line *line = lines_cut(lines, axis, level_of(index));
@@ -75,14 +90,15 @@ static void add_limits_on_line(struct chart_lines *lines, int axis, int index, l
         for (int end = 0; end < 2; end++)
             if (equilibrium_branch_is_lost(branch, end))
                 add_limit(lines, line, index,
-                          equilibrium_branch_end(branch, end)->point.x[box->size], points);
+                          equilibrium_branch_end(branch, end)->point.x[box->size],
+                          last_regular(box, branch, end), points);
         bool before = false;
         for (int k = 0; k < branch->nodes.count; k++) {
             const struct branch_node *node = &branch->nodes.items[k];
             const bool side = equilibrium_branch_visit(branch, node->point.x) && box_side(box);
             if (k && side != before)
                 add_limit(lines, line, index, locate_change(lines, branch, node - 1, before),
-                          points);
+                          node[-box_is_negative(box, node->point.x)].point.x, points);
             before = side;
         }
     }
@@ -108,10 +124,14 @@ static void link_points(limit_list points) {
     }
 }
 
-static void add_point(const struct parameter_box *box, struct chart_curve *curve, struct xy spot) {
-    struct chart_point point = {
-        .omega = NAN, .l1 = NAN, .criticality = CRITICALITY_UNDEFINED, .sag = 0.1 / CELLS};
-    box_values(box, spot, point.at);
+static void add_point(const struct parameter_box *box, struct chart_curve *curve,
+                      const struct limit_point *limit) {
+    struct chart_point point = {.omega = NAN,
+                                .l1 = NAN,
+                                .criticality = CRITICALITY_UNDEFINED,
+                                .negative = limit->negative,
+                                .sag = 0.1 / CELLS};
+    box_values(box, limit->spot, point.at);
     LIST_PUSH(box->arena, curve->points, point);
 }
 
@@ -121,7 +141,7 @@ static void add_chain(const struct parameter_box *box, limit_list points, int fi
     for (int at = first; at >= 0;) {
         struct limit_point *point = &points.items[at];
         point->used = true;
-        add_point(box, &curve, point->spot);
+        add_point(box, &curve, point);
         curve.closed =
             curve.points.count > 2 && (point->links[0] == first || point->links[1] == first);
         at = -1;
@@ -130,7 +150,7 @@ static void add_chain(const struct parameter_box *box, limit_list points, int fi
                 at = point->links[side];
     }
     if (curve.closed)
-        add_point(box, &curve, points.items[first].spot);
+        add_point(box, &curve, &points.items[first]);
     if (curve.points.count > 1)
         LIST_PUSH(box->arena, chart->curves, curve);
 }

@@ -1,5 +1,7 @@
 #include "runtime/chart/lines.h"
 
+#include "runtime/numerics/bracket.h"
+
 enum { MAX_BRANCHES = 64 };
 /* Relative to the states' scales. */
 static const double SAME_STATE = 1e-7, BELOW_ZERO = 1e-6, UNBOUNDED = 1e7;
@@ -36,53 +38,83 @@ state_list lines_states_on(struct chart_lines *lines, const struct line *line, d
     return states;
 }
 
-/* An angle has come round after a turn, and a chart of all equilibria has no use for a population
- * once it is below zero. NULL if neither applies. */
+/* A chart of all equilibria has no use for a population once it is below zero. */
 static const struct interval *limits_from(const struct parameter_box *box, const double *state) {
-    if (!box->request->all && !box->periods)
-        return NULL;
     struct interval *limits = ARENA_NEW(box->arena, struct interval, box->size);
     for (int i = 0; i < box->size; i++) {
-        const double scale = box_scale(box, state, i);
-        limits[i] = (struct interval){-UNBOUNDED * scale, UNBOUNDED * scale};
-        if (box->periods && box->periods[i] > 0)
-            limits[i] = (struct interval){state[i] - box->periods[i], state[i] + box->periods[i]};
-        else if (box->request->all && sign_is_population(box->signs[i]))
-            limits[i].lower = -BELOW_ZERO * box->request->scales[i];
+        const double largest = UNBOUNDED * box_scale(box, state, i);
+        limits[i] = (struct interval){
+            sign_is_population(box->signs[i]) ? -BELOW_ZERO * box->request->scales[i] : -largest,
+            largest};
     }
     return limits;
 }
 
-/* Such an end is no place at which the equilibrium is lost. */
-static enum branch_end end_of(const struct parameter_box *box,
-                              const struct equilibrium_branch *branch, int side) {
-    const struct interval *limits = branch->request.limits;
-    const double *x = equilibrium_branch_end(branch, side)->point.x;
-    for (int i = 0; i < box->size && box->periods; i++)
-        if (box->periods[i] > 0 && (x[i] < limits[i].lower || x[i] > limits[i].upper))
-            return END_BRANCH_POINT;
-    return box->request->all && box_is_negative(box, x) ? END_BRANCH_POINT : branch->ends[side];
+/* A branch that runs into a singular point can seem to go on along it. */
+static void cut_at_singular_points(struct parameter_box *box, int axis, const double at[2],
+                                   struct equilibrium_branch *branch) {
+    double *place = box_place(box, branch->nodes.items->point.x, at);
+    int first = branch->nodes.count, last = -1;
+    for (int k = 0; k < branch->nodes.count; k++) {
+        const double *x = branch->nodes.items[k].point.x;
+        vector_copy(box->size, place, x);
+        place[box->size + axis] = x[box->size];
+        if (!box_is_singular(box, place)) {
+            first = (int)smaller(first, k);
+            last = k;
+        }
+    }
+    equilibrium_branch_cut(branch, (int)larger(0, first - 1),
+                           (int)smaller(last + 1, branch->nodes.count - 1), END_STALLED);
 }
 
-static struct equilibrium_branch follow(const struct parameter_box *box, int axis,
-                                        const double at[2], const double *state,
-                                        struct interval range, enum fold_policy at_folds) {
+/* A still branch solves no equation, so nothing stops it where a delay that depends on the state
+ * turns negative. This is the last value before that, on the way to `goal`. */
+static double causal_end(const struct parameter_box *box, int axis, double from, double goal) {
+    struct bracket bracket = bracket_create(from, -1, goal, 1, XY_ROUNDING * box->width[axis]);
+    for (double value = goal; bracket_is_open(&bracket); value = bracket.next) {
+        box_set(box, axis, value);
+        const bool is_causal = steady_linearise(box->steady) && steady_is_causal(box->steady);
+        if (value == goal && is_causal)
+            return goal;
+        if (value != goal)
+            bracket_narrow(&bracket, is_causal ? -1 : 1);
+    }
+    return bracket.ends[0];
+}
+
+static struct equilibrium_branch follow(struct parameter_box *box, int axis, const double at[2],
+                                        const double *state, struct interval range,
+                                        enum fold_policy at_folds) {
     box_set(box, 0, at[0]);
     box_set(box, 1, at[1]);
     steady_set_state(box->steady, state);
-    const struct equilibrium_request request = {
-        box->request->parameters[axis], range, box->fine_scales, at_folds,
-        limits_from(box, state),        NULL};
+    struct equilibrium_request request = {box->request->parameters[axis],
+                                          range,
+                                          box->fine_scales,
+                                          at_folds,
+                                          box->request->all ? limits_from(box, state) : NULL,
+                                          box->periods};
+    if (box->moving && equilibrium_is_still(box->steady->model, request.parameter)) {
+        request.range = (struct interval){causal_end(box, axis, at[axis], range.lower),
+                                          causal_end(box, axis, at[axis], range.upper)};
+        box_set(box, axis, at[axis]);
+    }
     struct equilibrium_branch branch =
         equilibrium_branch_follow(box->arena, box->steady, state, &request);
-    for (int side = 0; side < 2 && branch.nodes.count; side++)
-        if (equilibrium_branch_is_lost(&branch, side))
-            branch.ends[side] = end_of(box, &branch, side);
+    if (branch.nodes.count > 2 && !branch.is_still)
+        cut_at_singular_points(box, axis, at, &branch);
+    for (int side = 0; side < 2 && branch.nodes.count > 1; side++)
+        if (side ? request.range.upper < range.upper : request.range.lower > range.lower)
+            branch.ends[side] = END_STALLED;
+        else if (box->request->all && equilibrium_branch_is_lost(&branch, side) &&
+                 box_is_negative(box, equilibrium_branch_end(&branch, side)->point.x))
+            branch.ends[side] = END_EXTINCTION;
     return branch;
 }
 
 bool lines_adopt(struct chart_lines *lines, struct line *line, double position, state_list states) {
-    const struct parameter_box *box = lines->box;
+    struct parameter_box *box = lines->box;
     const int before = line->branches.count;
     double at[2];
     box_values(box, line_spot(line, position), at);
@@ -137,9 +169,15 @@ struct equilibria lines_search_at(struct chart_lines *lines, struct xy spot) {
     struct equilibria all = equilibria_find(box->arena, box->steady);
     const int count = all.found.count;
     all.found.count = 0;
-    for (int k = 0; k < count; k++)
-        if (!signs_are_broken(box->steady->model, box->signs, all.found.items[k].state))
-            all.found.items[all.found.count++] = all.found.items[k];
+    for (int k = 0; k < count; k++) {
+        const struct equilibrium found = all.found.items[k];
+        if (signs_are_broken(box->steady->model, box->signs, found.state))
+            continue;
+        if (box_is_singular(box, box_place(box, found.state, at)))
+            LIST_PUSH(box->arena, all.singular, found.state);
+        else
+            all.found.items[all.found.count++] = found;
+    }
     lines->is_exhaustive |= !all.truncated;
     return all;
 }
@@ -182,25 +220,29 @@ static struct line *add_line(struct chart_lines *lines, int axis, double level) 
     return line;
 }
 
-void lines_add_cross(struct chart_lines *lines, struct xy spot) {
+bool lines_add_cross(struct chart_lines *lines, struct xy spot) {
+    const int nodes = lines->curves->node_count, states = lines_states_at(lines, spot).count;
+    const bool had_limits = lines->has_limits;
     struct line *row = add_line(lines, 0, spot.y);
     add_line(lines, 1, spot.x);
     if (lines->box->request->all)
         seed(lines, row, spot.x);
     complete(lines);
+    return lines->curves->node_count > nodes || lines->has_limits != had_limits ||
+           lines_states_at(lines, spot).count > states;
 }
 
 /* Moves one parameter to a position, with no fold on the way. NULL if that cannot be done. */
 static const double *carry(struct chart_lines *lines, int axis, double at[2], const double *state,
                            double position) {
-    const struct parameter_box *box = lines->box;
+    struct parameter_box *box = lines->box;
     const double from[2] = {at[0], at[1]}, to = at[axis] = box_value(box, axis, position);
     if (!state || from[axis] == to)
         return state;
     const bool rises = to > from[axis];
     const struct interval range = {smaller(from[axis], to), larger(from[axis], to)};
     const struct equilibrium_branch branch = follow(box, axis, from, state, range, STOP_AT_FOLDS);
-    return branch.nodes.count && branch.ends[rises] == END_LEFT_RANGE
+    return branch.nodes.count > 0 && branch.ends[rises] == END_LEFT_RANGE
                ? equilibrium_branch_end(&branch, rises)->point.x
                : NULL;
 }

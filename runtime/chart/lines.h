@@ -32,8 +32,8 @@ typedef LIST(const double *) state_list;
 
 /* NULL if the equilibrium cannot be followed into the box. */
 struct chart_lines *lines_create(struct curve_set *curves);
-/* Adds the two lines through a point. */
-void lines_add_cross(struct chart_lines *lines, struct xy spot);
+/* Adds the two lines through a point. True if they bring a new curve or equilibrium. */
+bool lines_add_cross(struct chart_lines *lines, struct xy spot);
 /* Gives a line the branches through those of these equilibria that it lacks; true if any. */
 bool lines_adopt(struct chart_lines *lines, struct line *line, double position, state_list states);
 /* A line that is not searched for crossings. */

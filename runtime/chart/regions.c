@@ -5,6 +5,11 @@
 
 /* In the unit square: the widest gap that is bridged, and how far a bridge runs past its goal. */
 static const double WIDEST_GAP = 0.035, OVERSHOOT = 1.5e-7;
+/* Where curves pile up without end, so do thin faces whose counts are ever dearer. Faces below this
+ * area are labelled, the largest first, until their counts add up to so many turns of
+ * exp(-i omega delay), or there have been MOST_FACES. */
+static const double SMALL_FACE = 1e-3, SMALL_FACE_TURNS = 3e5;
+enum { MOST_FACES = 20000 };
 
 static struct chord chord_of(const struct parameter_box *box, const struct chart *chart, int curve,
                              int index) {
@@ -96,7 +101,8 @@ static chord_list all_chords(struct arena *arena, const struct parameter_box *bo
     return chords;
 }
 
-static bool have_same_counts(const struct parameter_box *box, const struct chart_region *a, const struct chart_region *b) {
+static bool have_same_counts(const struct parameter_box *box, const struct chart_region *a,
+                             const struct chart_region *b) {
     const int count = region_feasible_count(a);
     bool same = count == region_feasible_count(b);
     for (int k = 0; k < count && same; k++) {
@@ -113,7 +119,7 @@ static struct chart_region label(struct chart_lines *lines, struct chart *chart,
     const struct parameter_box *box = lines->box;
     struct chart_region region = {0};
     bool agrees = true;
-    for (int k = 0; k < face->sample_count && !face_is_sliver(box, face); k++) {
+    for (int k = 0; k < face->sample_count; k++) {
         struct census census;
         if ((box->moving && xy_depth(face->samples[k]) < LINES_INSET) ||
             !census_take(lines, face->samples[k], &census))
@@ -135,6 +141,35 @@ static struct chart_region label(struct chart_lines *lines, struct chart *chart,
     return region;
 }
 
+static int by_face_area(const void *first, const void *second) {
+    return order_of((*(const struct face *const *)second)->area,
+                    (*(const struct face *const *)first)->area);
+}
+
+static struct chart_region *label_all(struct arena *arena, struct chart_lines *lines,
+                                      struct chart *chart, face_list faces, spot_list *suspects) {
+    struct parameter_box *box = lines->box;
+    struct chart_region *regions = ARENA_NEW(arena, struct chart_region, faces.count);
+    LIST(const struct face *) order = {0};
+    for (int k = 0; k < faces.count; k++)
+        if (!face_is_sliver(box, &faces.items[k]))
+            LIST_PUSH(arena, order, &faces.items[k]);
+    box->costly_turns = 0;
+    if (order.count)
+        qsort(order.items, (size_t)order.count, sizeof(const struct face *), by_face_area);
+    for (int k = 0; k < order.count; k++) {
+        if (k == MOST_FACES || box->costly_turns > SMALL_FACE_TURNS) {
+            box->doubts |= DOUBT_TOO_MANY;
+            break;
+        }
+        regions[order.items[k] - faces.items] = label(lines, chart, order.items[k], suspects);
+        if (order.items[k]->area > SMALL_FACE)
+            box->costly_turns = 0;
+        progress_report(box->request->progress, 0.9 + 0.1 * k / order.count);
+    }
+    return regions;
+}
+
 /* Of the feasible equilibria; negative if it is infinite, or not accounted for by curves. */
 static int total_unstable(const struct parameter_box *box, const struct chart_region *region) {
     int total = 0;
@@ -149,8 +184,8 @@ static int total_unstable(const struct parameter_box *box, const struct chart_re
 
 /* At a pitchfork, the two side branches may be the ones that end on a branch-point curve. One alone
  * does where it turns negative, or the equations have no meaning beyond zero. */
-static bool fits(const struct parameter_box *box, const struct chart_curve *curve, const struct chart_region *a,
-                 const struct chart_region *b) {
+static bool fits(const struct parameter_box *box, const struct chart_curve *curve,
+                 const struct chart_region *a, const struct chart_region *b) {
     const int born = abs(region_feasible_count(a) - region_feasible_count(b));
     const int before = total_unstable(box, a), after = total_unstable(box, b);
     const int jump = abs(before - after);
@@ -214,12 +249,10 @@ spot_list regions_label(struct chart_lines *lines, struct chart *chart) {
     struct arena *scratch = arena_scratch(box->arena);
     const struct subdivision parts = faces_find(scratch, all_chords(scratch, box, chart));
     face_list faces = parts.faces;
-    struct chart_region *regions = ARENA_NEW(scratch, struct chart_region, faces.count);
     spot_list suspects = {0};
-    for (int k = 0; k < faces.count; k++)
-        regions[k] = label(lines, chart, &faces.items[k], &suspects);
+    struct chart_region *regions = label_all(scratch, lines, chart, faces, &suspects);
     check_borders(box, chart, &parts, regions, &suspects);
-    for (int k = 0; k < faces.count; k++)
+    for (int k = 0; k < faces.count && !(box->doubts & DOUBT_TOO_MANY); k++)
         if (!regions[k].confirmed && !face_is_sliver(box, &faces.items[k]))
             chart->doubts |= DOUBT_COUNTS;
     if (box->request->all) {
