@@ -242,7 +242,7 @@ def test_an_angle_may_have_any_period():
 
 
 def test_beside_an_angle_the_other_states_are_chosen_positive():
-    model = "x' = 0.6 - sin(x(t - 1))\ny' = y*(1 + cos(x) - y(t - 1))\nhistory x = 0, y = 0.8"
+    model = "x' = 0.6 - sin(x(t - 1))\ny' = y*(1 + cos(x) - y(t - 1))\nhistory x = 0.6, y = 0.7"
     assert_near(answer(model, "--roots", 1)["equilibrium"]["state"],
                 {"x": math.asin(0.6), "y": 1.8})
 
