@@ -109,7 +109,7 @@ static struct equilibrium_branch follow(struct parameter_box *box, int axis, con
             branch.ends[side] = END_STALLED;
         else if (box->request->all && equilibrium_branch_is_lost(&branch, side) &&
                  box_is_negative(box, equilibrium_branch_end(&branch, side)->point.x))
-            branch.ends[side] = END_EXTINCTION;
+            branch.ends[side] = END_BRANCH_POINT; /* it was left just past one */
     return branch;
 }
 

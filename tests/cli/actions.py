@@ -59,3 +59,25 @@ def hopf_values(result):
 
 def roots(model, count, *arguments):
     return answer(model, "--roots", count, *arguments)["roots"]
+
+
+def chart(model, box, *arguments, complete=True):
+    result = answer(model, "--chart", box, *arguments)["chart"]
+    assert result["complete"] == complete
+    return result
+
+
+def chart_curves(result, kind):
+    return [curve for curve in result["curves"] if curve["type"] == kind]
+
+
+def chart_points(result, kind):
+    return [point for curve in chart_curves(result, kind) for point in curve["points"]]
+
+
+def region_holds(region, x, y):
+    inside = False
+    for ring in region["outline"]:
+        for (x0, y0), (x1, y1) in zip(ring, ring[1:] + ring[:1]):
+            inside ^= (y0 < y) != (y1 < y) and x < x0 + (y - y0) / (y1 - y0) * (x1 - x0)
+    return inside

@@ -5,38 +5,17 @@ import io
 import math
 import random
 
+from actions import chart, chart_curves, chart_points, region_holds
 from harness import answer, assert_near, ddec, example, prose
-
-
-def chart(model, box, *arguments, complete=True):
-    result = answer(model, "--chart", box, *arguments)["chart"]
-    assert result["complete"] == complete
-    return result
 
 
 def special(result, kind):
     return [point for point in result["special"] if point["type"] == kind]
 
 
-def curves(result, kind):
-    return [curve for curve in result["curves"] if curve["type"] == kind]
-
-
-def points(result, kind):
-    return [point for curve in curves(result, kind) for point in curve["points"]]
-
-
 def labels(result):
     return sorted([equilibrium["unstable_roots"] for equilibrium in region["equilibria"]]
                   for region in result["regions"])
-
-
-def holds(region, x, y):
-    inside = False
-    for ring in region["outline"]:
-        for (x0, y0), (x1, y1) in zip(ring, ring[1:] + ring[:1]):
-            inside ^= (y0 < y) != (y1 < y) and x < x0 + (y - y0) / (y1 - y0) * (x1 - x0)
-    return inside
 
 
 def check_labels_at_random(model, box, count=25):
@@ -45,7 +24,7 @@ def check_labels_at_random(model, box, count=25):
     draw = random.Random(box)
     for _ in range(count):
         at = [draw.uniform(*bounds) for bounds in result["ranges"]]
-        (region,) = [region for region in result["regions"] if holds(region, *at)]
+        (region,) = [region for region in result["regions"] if region_holds(region, *at)]
         setting = ",".join(f"{name}={value!r}" for name, value in zip(result["parameters"], at))
         roots = answer(model, "--roots", region["unstable_roots"] // 2 + 3,
                        "--set", setting)["roots"]
@@ -100,7 +79,7 @@ def test_second_lyapunov_coefficient_survives_a_change_of_coordinates():
     result = chart(model, "a=-1:1,b=-0.7:0.8")
     (point,) = special(result, "generalized-hopf")
     assert_near(point, {"at": {"a": 0.04, "b": 0.2}, "omega": 2, "l2": -1.6}, rtol=1e-8)
-    for point in points(result, "hopf"):
+    for point in chart_points(result, "hopf"):
         assert_near(point["l1"], point["at"]["b"] - 0.2, atol=1e-9)
 
 
@@ -158,7 +137,7 @@ def test_cusp_with_three_equilibria_inside():
     result = chart("param a = 1, b = -1\nx' = a - 0.1 + (b - 0.2)*x - x^3", "a=-1:1,b=-1:1.5")
     assert_near(result["special"], [{"type": "cusp", "at": {"a": 0.1, "b": 0.2}}])
     assert labels(result) == [[0], [0, 0, 1]]
-    for point in points(result, "fold"):
+    for point in chart_points(result, "fold"):
         assert_near(27 * (point["at"]["a"] - 0.1)**2, 4 * (point["at"]["b"] - 0.2)**3, atol=1e-9)
 
 
@@ -167,13 +146,13 @@ def test_bogdanov_takens_on_a_fold():
     result = chart(model, "a=-1:1,b=-1:2")
     assert_near(result["special"], [{"type": "bogdanov-takens", "at": {"a": 0.09, "b": 0.6}}])
     assert labels(result) == [[], [0, 1], [1, 2]]
-    assert min(point["omega"] for point in points(result, "hopf")) == 0
+    assert min(point["omega"] for point in chart_points(result, "hopf")) == 0
 
 
 def test_bogdanov_takens_on_a_branch_point_curve():
     result = chart(example("neurons"), "a21=0:3,ts=0:10")
     assert_near(special(result, "bogdanov-takens"), [{"at": {"a21": 2.25, "ts": 1.3}}])
-    assert len(curves(result, "branch-point")) == 1 and not curves(result, "fold")
+    assert len(chart_curves(result, "branch-point")) == 1 and not chart_curves(result, "fold")
 
 
 def test_zero_hopf_on_a_fold():
@@ -246,7 +225,7 @@ def test_a_thin_curved_window_is_labelled():
 
 def test_units_do_not_matter():
     result = chart(example("hutchinson"), "r=0.0005:0.004,tau=0:3000", "--set", "K=1e7,r=0.001")
-    for point in points(result, "hopf"):
+    for point in chart_points(result, "hopf"):
         turns = point["at"]["r"] * point["at"]["tau"] / (2 * math.pi) - 0.25
         assert_near(turns, round(turns), atol=1e-10)
     assert labels(result) == [[0], [2], [4]]
@@ -256,7 +235,7 @@ def test_a_stiff_model():
     model = "param a = 1, b = 1\nx' = x*(1 - z(t - a))\nz' = 1e4*(x(t - b) - z)"
     result = chart(model, "a=0:3,b=0:3")
     assert labels(result) == [[0], [2]]
-    for point in points(result, "hopf"):
+    for point in chart_points(result, "hopf"):
         assert_near(point["at"]["a"] + point["at"]["b"], math.pi / 2 - 1e-4, rtol=1e-7)
 
 
@@ -264,7 +243,7 @@ def test_distributed_delay():
     model = "param r = 1, tau = 2\nx' = r*x*(1 - integral(s in 0..tau, x(t - s))/tau)"
     result = chart(model, "r=0.5:3,tau=0.5:5")
     assert labels(result) == [[0], [2]]
-    for point in points(result, "hopf"):
+    for point in chart_points(result, "hopf"):
         assert_near(point["at"]["r"] * point["at"]["tau"], math.pi**2 / 2)
 
 
@@ -278,12 +257,12 @@ RING = """
 
 def test_symmetric_ring_has_multiple_roots():
     result = chart(RING, "a=-1:0.4,tau=0:4")
-    (curve,) = curves(result, "branch-point")
+    (curve,) = chart_curves(result, "branch-point")
     assert curve["multiplicity"] == 2
     for point in curve["points"]:
         assert_near(point["at"]["a"], 1 / (2 * math.cos(4 * math.pi / 5)))
     result = chart(RING, "a=0:1.2,tau=0:4")
-    (curve,) = [curve for curve in curves(result, "hopf") if curve["multiplicity"] == 2]
+    (curve,) = [curve for curve in chart_curves(result, "hopf") if curve["multiplicity"] == 2]
     for point in curve["points"]:
         gain = 2 * point["at"]["a"] * math.cos(4 * math.pi / 5)
         root = 1j * point["omega"]
@@ -295,7 +274,7 @@ def test_an_equilibrium_that_runs_off_leaves_a_limit_curve():
     model = "param a = 2, b = 1\nx' = 1 - (a - b^2)*x"
     result = chart(model, "a=0.1:3,b=0:1.5")
     assert labels(result) == [[], [0]]
-    for point in points(result, "limit"):
+    for point in chart_points(result, "limit"):
         assert_near(point["at"]["a"], point["at"]["b"]**2, atol=1e-5)
 
 
@@ -314,10 +293,10 @@ def test_too_many_turns_are_admitted():
 def test_a_box_that_starts_where_rates_vanish():
     # The predator invades at a = 1.5 + x1, where x1 = sqrt(r/(2 - r)) runs off at r = 2.
     result = chart(example("stage-structured"), "a=0:10,r=0:3")
-    for point in points(result, "branch-point"):
+    for point in chart_points(result, "branch-point"):
         a, r = point["at"]["a"], point["at"]["r"]
         assert_near((a - 1.5)**2, r / (2 - r), rtol=1e-7, atol=1e-9)
-    assert_near([point["at"]["r"] for point in points(result, "limit")][:3], [2, 2, 2], 1e-5)
+    assert_near([point["at"]["r"] for point in chart_points(result, "limit")][:3], [2, 2, 2], 1e-5)
     assert len([region for region in result["regions"] if region["stable"]]) == 1
 
 
@@ -336,7 +315,7 @@ def test_csv_has_a_row_for_each_point():
         ddec(example("holling-tanner"), "--chart", box, "--csv").stdout)))
     assert list(rows[0]) == ["curve", "type", "multiplicity", "tau1", "tau2", "omega", "l1",
                              "criticality", "x", "y"]
-    assert len(rows) == len(points(chart(example("holling-tanner"), box), "hopf"))
+    assert len(rows) == len(chart_points(chart(example("holling-tanner"), box), "hopf"))
     assert_near([float(row["tau1"]) for row in rows if float(row["tau2"]) == 0], [4.147348], 1e-6)
 
 
