@@ -42,8 +42,19 @@ const char *branch_name(struct arena *arena, const struct diagram *diagram, int 
                         branch_number(diagram, branch));
 }
 
-/* Whether there may be more of the strand beyond such an end. */
-static bool gave_up(const struct diagram_branch *branch, enum branch_end end) {
+/* Whether something that attracts may lie beyond an end of a branch. A family that was left with a
+ * very large multiplier is far from that. */
+static bool gave_up(const struct diagram_branch *branch, int side) {
+    const enum branch_end end = side ? branch->end : branch->start;
+    const int count = branch->points.count;
+    for (int k = 0; branch->cycles && k < count; k++) {
+        const struct multipliers *last =
+            &branch->points.items[side ? count - 1 - k : k].multipliers;
+        if (last->count && modulus(last->values[0]) > DIAGRAM_VERY_UNSTABLE)
+            return false;
+        if (last->count)
+            break;
+    }
     return end > END_EXTINCTION || (end == END_EXTINCTION && branch->cycles);
 }
 
@@ -60,8 +71,7 @@ static void caution_about_branch(struct arena *arena, const struct diagram *diag
     const char *name = branch_name(arena, diagram, index);
     for (int side = 0; side < 2; side++) {
         const struct solution *at = &points[side ? branch->points.count - 1 : 0].at;
-        if (gave_up(branch, side ? branch->end : branch->start) &&
-            !branch_is_out_of_reach(diagram, at))
+        if (gave_up(branch, side) && !branch_is_out_of_reach(diagram, at))
             caution_add(arena, cautions, CAUTION_INCOMPLETE,
                         "%s was not followed past %s = %.6g, so the diagram may lack a part", name,
                         parameter, at->value);
@@ -85,13 +95,15 @@ static void caution_about_branch(struct arena *arena, const struct diagram *diag
 static void add_cautions(struct arena *arena, const struct diagram *diagram, const char *parameter,
                          caution_list *cautions) {
     for (int s = 0; s < diagram->branches.count; s++)
-        if (branch_is_shown(diagram, &diagram->branches.items[s]))
+        if (branch_is_shown(diagram, &diagram->branches.items[s]) &&
+            !diagram->branches.items[s].is_remote)
             caution_about_branch(arena, diagram, s, parameter, cautions);
     const char *pending = "";
     int count = 0;
     for (int s = 0; s < diagram->bifurcations.count; s++) {
         const struct diagram_bifurcation *bifurcation = diagram->bifurcations.items[s];
-        if (bifurcation->pending && !bifurcation->out_of_reach && ++count <= MOST_PENDING_NAMED)
+        if (bifurcation->pending && !bifurcation->out_of_reach && !bifurcation->is_remote &&
+            ++count <= MOST_PENDING_NAMED)
             pending =
                 arena_format(arena, "%s%s%s %.7g", pending, *pending ? ", " : "",
                              branch_special_names[bifurcation->kind].mark, bifurcation->at.value);

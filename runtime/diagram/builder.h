@@ -44,6 +44,7 @@ struct diagram_builder {
     LIST(struct family_seed) seeds;
     LIST(struct orbit) strays; /* cycles of other families, on which one has ended */
     double work;               /* spent on cycles, in rough floating-point operations */
+    double simulated;          /* steps, times the terms of the model */
     double fraction_done;
 };
 

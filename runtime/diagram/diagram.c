@@ -154,7 +154,8 @@ static struct diagram_branch open_loop(const struct diagram_builder *builder,
             outside = k;
     if (loop.start != END_CLOSED || outside < 0)
         return loop;
-    struct diagram_branch opened = {.cycles = loop.cycles, .start = END_CLOSED, .end = END_CLOSED};
+    struct diagram_branch opened = {
+        .cycles = loop.cycles, .is_remote = loop.is_remote, .start = END_CLOSED, .end = END_CLOSED};
     double *turn = ARENA_NEW(arena, double, size);
     for (int i = 0; periods && i < size; i++)
         turn[i] =

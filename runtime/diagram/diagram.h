@@ -7,7 +7,7 @@
 #include "runtime/periodic/attractor.h"
 #include "runtime/periodic/solver.h"
 
-enum { DIAGRAM_MAX_FAMILIES = 100, DIAGRAM_MAX_DOUBLINGS = 4 };
+enum { DIAGRAM_MAX_FAMILIES = 100, DIAGRAM_MAX_DOUBLINGS = 4, DIAGRAM_VERY_UNSTABLE = 100 };
 
 /* An equilibrium has no period (NaN), and its state as both extremes. */
 struct solution {
@@ -25,6 +25,8 @@ struct diagram_bifurcation {
     bool out_of_reach; /* it, or every cycle born there, is negative; see stays_positive */
     bool blurred;      /* in a canard: its value is sharp, but not which cycle it is */
     bool pending;      /* a family starts here that has not been followed */
+    bool is_remote; /* it lies on a cycle that is unstable on both sides, and so is that family at
+                       first */
 };
 
 enum verdict { VERDICT_STABLE, VERDICT_UNSTABLE, VERDICT_NEUTRAL };
@@ -44,6 +46,7 @@ struct diagram_branch {
     bool cycles;
     LIST(struct diagram_point) points;
     enum branch_end start, end;
+    bool is_remote; /* it starts at such a bifurcation, and is nowhere stable */
 };
 
 /* The stability of the piece from one point to the next. */

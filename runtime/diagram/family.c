@@ -20,11 +20,13 @@ struct multipliers family_multipliers(struct family *family) {
     const double dimension = family->request.dimension * collocation->variational->segment_count;
     family->builder->work +=
         collocation->system.size * 20 * dimension *
-            (100 + 14.0 * collocation->variational->term_count / collocation->shape.state_count +
-             dimension) +
-        30 * dimension * dimension * dimension;
-    return floquet_multipliers(family->builder->arena, family->solver.collocation,
-                               &family->request);
+        (100 + 14.0 * collocation->variational->term_count / collocation->shape.state_count +
+         dimension);
+    const struct multipliers found =
+        floquet_multipliers(family->builder->arena, family->solver.collocation, &family->request);
+    family->builder->work += family->request.work;
+    family->request.work = 0;
+    return found;
 }
 
 void family_record(struct family *family, const struct orbit *orbit,
@@ -363,7 +365,8 @@ void builder_family(struct diagram_builder *builder, struct family_seed seed) {
                        .problem = &family.problem,
                        .tolerance = DIAGRAM_TOLERANCE},
             .request = {.wanted = 2, .tolerance = DIAGRAM_TOLERANCE, .multiplicity = 1},
-            .branch = {.cycles = true},
+            .branch = {.cycles = true,
+                       .is_remote = seed.origin && !seed.origin->hopf && seed.rank > 0},
             .generation = seed.generation};
         if (seed.origin)
             follow_from_origin(&family, &seed, side);
@@ -371,6 +374,8 @@ void builder_family(struct diagram_builder *builder, struct family_seed seed) {
             follow_both_ways(&family, &seed.orbit);
         orbit_solver_release(&family.solver);
         settle_doubts(builder, &family.branch);
+        for (int k = 0; k < family.branch.points.count; k++)
+            family.branch.is_remote &= family.branch.points.items[k].verdict != VERDICT_STABLE;
         if (family.branch.points.count > 1)
             LIST_PUSH(builder->arena, builder->diagram.branches, family.branch);
     }

@@ -68,7 +68,8 @@ bool family_step_is_doubtful(const struct family *family) {
 static void sharpen(struct arena *scratch, struct family *family, int rank, double slope,
                     struct orbit *orbit, struct multipliers *multipliers) {
     struct orbit_solver fine = {.like = scratch, .problem = &family->problem, .tolerance = SHARP};
-    struct floquet_request request = {family->request.wanted, SHARP, 1, family->request.dimension};
+    struct floquet_request request = {family->request.wanted, SHARP, 1,
+                                      .dimension = family->request.dimension};
     struct orbit guess = orbit_subdivide(scratch, orbit);
     double move = 0, previous = 0, best = INFINITY;
     for (int round = 0; round < 6 && best > SHARP; round++) {
@@ -101,6 +102,7 @@ static void plant_seed(struct family *family, struct diagram_bifurcation *bifurc
                        const struct orbit *orbit, int rank) {
     struct diagram_builder *builder = family->builder;
     bifurcation->pending = true;
+    bifurcation->is_remote = rank > 0;
     const bool continues_cascade = family->branchings++ == 0;
     if (family->generation >= (rank                ? 1
                                : continues_cascade ? DIAGRAM_MAX_DOUBLINGS

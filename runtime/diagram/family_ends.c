@@ -285,7 +285,8 @@ bool family_goes_on(struct family *family) {
         family->driver.end = END_LEFT_RANGE;
     else if (family_period_diverges(family, STILL_PARAMETER))
         family->driver.end = END_INFINITE_PERIOD;
-    else if (family->generation > 1 && modulus(multipliers_ranked(&family->latest, 0)) > 100)
+    else if (family->generation > 1 &&
+             modulus(multipliers_ranked(&family->latest, 0)) > DIAGRAM_VERY_UNSTABLE)
         family->driver.end = END_IN_CASCADE;
     else if (family->solver.collocation->variational->segment_count > MAX_SEGMENTS ||
              family->blind_steps > MAX_BLIND_STEPS)

@@ -10,6 +10,8 @@ static const double PRESENT = 1e-7, SAME_CYCLE = 1e-3, NARROWEST = 1e-4;
 static const double NEAR_ATTRACTOR = 0.2;
 /* The second history of the survey is the first times this. */
 static const double SMALL_START = 0.1;
+/* It is tried only while the simulations so far have cost less than this, about a second. */
+static const double SURVEY_ALLOWANCE = 2e7;
 
 /* The model's history times a factor, or with a factor of 0 the constant `offset`. */
 struct other_history {
@@ -161,6 +163,7 @@ static struct diagram_trial simulate(struct diagram_builder *builder, double val
             !is_on_diagram(builder, &repeating, NEAR_ATTRACTOR, true))
             note_lack(builder, value, ATTRACTOR_CYCLE);
     }
+    builder->simulated += (double)found.steps * (n + builder->model->entry_count);
     arena_destroy(scratch);
     return trial;
 }
@@ -195,10 +198,10 @@ static bool is_irregular_at(const struct diagram *diagram, double value) {
 }
 
 bool builder_survey(struct diagram_builder *builder, int index) {
-    static const double fractions[] = {0.517, 0.963, 0.067, 0.741, 0.293, NAN};
+    static const double fractions[] = {0.507, 0.981, 0.023, 0.743, 0.269, NAN};
     enum { PLACES = sizeof fractions / sizeof *fractions };
     struct diagram *diagram = &builder->diagram;
-    if (index >= 2 * PLACES)
+    if (index >= 2 * PLACES || (index >= PLACES && builder->simulated > SURVEY_ALLOWANCE))
         return false;
     const double fraction = fractions[index % PLACES];
     const double value = isnan(fraction) ? builder->constants[diagram->parameter]

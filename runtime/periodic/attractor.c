@@ -52,6 +52,7 @@ static bool simulate_stage(struct attractor_run *attempt, long steps) {
             break;
         }
         const struct step step = integrator_last_step(attempt->run);
+        attempt->found->steps++;
         if (taken == SETTLING_STEPS)
             leap = step.end + LEAP * (step.end - attempt->start + attempt->memory);
         if (steps - taken <= kept || step.end > leap)
@@ -221,7 +222,7 @@ static bool closes_in(struct attractor_run *attempt, struct orbit_solver *solver
     const bool nearing = late < 0.99 * distance_from_orbit(attempt, &orbit, first_end);
     if (late > 10 * ON && !(nearing && (late < NEAR || attempt->last_stage)))
         return false;
-    struct floquet_request request = {1, ROUGH_TOLERANCE, 1, 0};
+    struct floquet_request request = {1, ROUGH_TOLERANCE, 1, .dimension = 0};
     const struct multipliers multipliers =
         floquet_multipliers(attempt->window.arena, solver->collocation, &request);
     const bool unstable = multipliers_unstable(&multipliers) > 0;

@@ -17,7 +17,8 @@ enum attractor_kind {
 
 struct attractor {
     enum attractor_kind kind;
-    double time;        /* how far the simulation went */
+    double time; /* how far the simulation went */
+    long steps;
     double early_time;  /* a few dozen oscillations in, for a picture */
     double *scales;     /* the largest size that each state reached, or 1 */
     double *min, *max;  /* over the last stage */

@@ -223,6 +223,7 @@ static struct multipliers iterate(struct arnoldi *arnoldi, struct floquet_reques
     for (;; dimension += arnoldi->band * (1 + dimension / (5 * arnoldi->band))) {
         dimension = dimension < most ? dimension : most;
         struct multipliers ritz = ritz_values(arnoldi, dimension);
+        request->work += 10 * pow(dimension * arnoldi->section_count, 3);
         const int count = count_wanted(&ritz, request->wanted);
         const double move = dimension == whole && count ? 0 : largest_move(&old, &ritz, count);
         if (move <= request->tolerance || dimension == most) {

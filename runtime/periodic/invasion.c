@@ -6,7 +6,7 @@
 #include "runtime/algebra/dense.h"
 #include "runtime/periodic/solver.h"
 
-enum { MOST_INTERVALS = 2000, MOST_LAPS = 300 };
+enum { MOST_INTERVALS = 2000, MOST_LAPS = 300, LARGEST_POWER = 20 };
 /* The most that an invader's logarithm may change in one interval. */
 static const double MAX_EXPONENT = 1.5;
 /* A disturbance is rescaled beyond this size, or its inverse. */
@@ -62,18 +62,24 @@ static void apply(struct linear_map *map, const double *vector, double *image) {
             image[k++] = ldexp(end[at - length], exponent);
 }
 
-/* A first lap from a positive history sets the reference, so that the map is of size 1. */
+/* A first lap from a positive history sets the reference, so that the map cannot overflow. */
 static struct invader invader_create(struct arena *arena, const struct collocation *collocation,
                                      state_set group) {
     struct variational *variational = collocation->variational;
-    const int memory = variational_memory(variational, 0), n = variational->state_count;
+    const int n = variational->state_count, longest = variational_memory(variational, 0);
+    int memory = 1;
+    for (int t = 0; t < variational->delayed_count; t++) {
+        const struct term term = variational->terms[t];
+        if (set_has(group, term.row) && set_has(group, term.column))
+            memory = (int)larger(memory, -variational->stencils[term.delay - 1].first);
+    }
     const int length = orbit_period_index(&collocation->shape);
     struct invader invader = {{1 + memory * __builtin_popcountll(group), apply},
                               variational,
                               group,
                               memory,
                               .disturbance =
-                                  ARENA_NEW(arena, double, memory *n + length) + memory * n,
+                                  ARENA_NEW(arena, double, longest *n + length) + longest * n,
                               .exponents = ARENA_NEW(arena, int, variational->intervals),
                               .shape = ARENA_NEW(arena, double, length)};
     for (int at = 0; at < memory * n; at++)
@@ -81,7 +87,7 @@ static struct invader invader_create(struct arena *arena, const struct collocati
     const int exponent = go_round(&invader);
     const double *last = invader.disturbance + length - memory * n;
     const double growth = sqrt(vector_long_dot(memory * n, last, last) / (invader.map.size - 1));
-    invader.reference = exponent + (isnormal(growth) ? ilogb(growth) : 0);
+    invader.reference = (int)larger(0, exponent + logb(growth) - LARGEST_POWER);
     return invader;
 }
 
@@ -166,22 +172,25 @@ static struct collocation *resolve(struct arena *arena, const struct collocation
 }
 
 static struct multipliers multipliers_of(struct arena *arena, const struct collocation *collocation,
-                                         state_set group, struct floquet_request request) {
+                                         state_set group, struct floquet_request *whole) {
+    struct floquet_request request = {whole->wanted, whole->tolerance, whole->multiplicity,
+                                      .work = whole->work};
     struct invader invader = invader_create(arena, collocation, group);
-    request.dimension = 0;
+
     struct multipliers found = floquet_eigenvalues(arena, &invader.map, &request);
+    whole->work = request.work + 2000.0 * collocation->system.size;
     while (found.count > 1 &&
            modulus(found.values[found.count - 1]) < LOST * modulus(found.values[0]))
         found.count--;
-    const double factor = ldexp(1, (int)smaller(900, larger(-900, invader.reference)));
+    const double factor = ldexp(1, (int)smaller(900, invader.reference));
     for (int i = 0; i < found.count; i++)
         found.values[i] *= factor;
-    found.error *= smaller(1, factor);
+
     return found;
 }
 
 void invasion_add_multipliers(struct arena *arena, const struct collocation *collocation,
-                              const struct floquet_request *request, struct multipliers *all) {
+                              struct floquet_request *request, struct multipliers *all) {
     struct arena *scratch = arena_scratch(arena);
     const int n = collocation->shape.state_count;
     const state_set *groups = find_groups(scratch, n, find_driven(scratch, collocation));
@@ -189,7 +198,7 @@ void invasion_add_multipliers(struct arena *arena, const struct collocation *col
     all->error = apart ? all->error : INFINITY;
     for (int i = 0; apart && i < n; i++)
         if (leads(groups, i))
-            multipliers_merge(arena, all, multipliers_of(scratch, apart, groups[i], *request));
+            multipliers_merge(arena, all, multipliers_of(scratch, apart, groups[i], request));
     arena_destroy(scratch);
 }
 
@@ -251,8 +260,9 @@ bool invasion_guess(struct arena *arena, const struct orbit_problem *problem,
     const struct collocation *apart = resolve(arena, whole, groups);
     for (int i = 0; apart && i < n && !invaders; i++)
         if (leads(groups, i)) {
-            const struct multipliers own = multipliers_of(
-                arena, apart, groups[i], (struct floquet_request){1, AT_ONE / 100, 1, 0});
+            const struct multipliers own =
+                multipliers_of(arena, apart, groups[i],
+                               &(struct floquet_request){1, AT_ONE / 100, .multiplicity = 1});
             invaders = modulus(multipliers_ranked(&own, 0) - 1) < AT_ONE ? driven[i] : 0;
         }
     for (int i = 0; i < n; i++)

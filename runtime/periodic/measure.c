@@ -27,7 +27,7 @@ static bool sample_orbit(struct arena *arena, const struct orbit_problem *proble
         found = orbit_solver_adapt(&solver, PARAMETER_FREE);
     if (found) {
         const struct orbit orbit = orbit_solver_current(&solver);
-        struct floquet_request request = {2, MULTIPLIER_TOLERANCE, 1, 0};
+        struct floquet_request request = {2, MULTIPLIER_TOLERANCE, 1, .dimension = 0};
         const struct multipliers multipliers =
             floquet_multipliers(arena, solver.collocation, &request);
         double complex nearest = 0;

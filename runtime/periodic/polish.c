@@ -40,7 +40,8 @@ static void rejoin_split_pairs(struct arena *arena, struct multipliers *multipli
 /* Symmetric networks have repeated multipliers, so the search widens until it has room to spare. */
 static struct multipliers all_copies(struct arena *arena, struct collocation *collocation) {
     for (int room = collocation->shape.state_count > 2 ? 3 : 1;; room *= 2) {
-        struct floquet_request request = {MULTIPLIERS_WANTED, MULTIPLIER_TOLERANCE, room, 0};
+        struct floquet_request request = {MULTIPLIERS_WANTED, MULTIPLIER_TOLERANCE, room,
+                                          .dimension = 0};
         struct multipliers found = floquet_multipliers(arena, collocation, &request);
         rejoin_split_pairs(arena, &found);
         if (room == 1 || largest_multiplicity(&found) < room || 2 * room > MAX_MULTIPLICITY)

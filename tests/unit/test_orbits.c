@@ -76,7 +76,8 @@ TEST(orbit_collocation_converges_at_order_seven) {
 }
 
 TEST(orbit_multipliers_need_no_more_iterations_on_a_finer_mesh) {
-    struct floquet_request requests[2] = {{3, 1e-9, 1, 0}, {3, 1e-9, 1, 0}};
+    struct floquet_request requests[2] = {{3, 1e-9, .multiplicity = 1},
+                                          {3, 1e-9, .multiplicity = 1}};
     struct multipliers found[2];
     for (int k = 0; k < 2; k++) {
         struct orbit_solver solver = solve_on(arena, k ? 1001 : 51);
