@@ -5,6 +5,8 @@
 #include "driver/quadrature.h"
 
 enum { MOST_PENDING_NAMED = 6 };
+/* Relative to the range: cycles of unknown stability take up no part of it that could be seen. */
+static const double NEGLIGIBLE = 1e-4;
 /* How far the quadrature may move what is computed on cycles, which have fewer digits. */
 static const double CYCLE_POINT_TOLERANCE = 1e-7; /* relative to the range's width */
 static const double PERIOD_TOLERANCE = 1e-5;      /* relative to the period */
@@ -76,16 +78,17 @@ static void caution_about_branch(struct arena *arena, const struct diagram *diag
                         "%s was not followed past %s = %.6g, so the diagram may lack a part", name,
                         parameter, at->value);
     }
-    bool neutral = false;
+    double undecided = 0;
     for (int k = 0; k + 1 < branch->points.count; k++) {
-        neutral |= branch->cycles && diagram_verdict(branch, k) == VERDICT_NEUTRAL;
+        if (branch->cycles && diagram_verdict(branch, k) == VERDICT_NEUTRAL)
+            undecided += fabs(points[k + 1].at.value - points[k].at.value);
         if (misses_change(&points[k]))
             caution_add(arena, cautions, CAUTION_INCOMPLETE,
                         "%s changes stability between %s = %.8g and %.8g, at a point that could "
                         "not be located",
                         name, parameter, points[k].at.value, points[k + 1].at.value);
     }
-    if (neutral)
+    if (undecided > NEGLIGIBLE * (diagram->range.upper - diagram->range.lower))
         caution_add(arena, cautions, CAUTION_UNDECIDED,
                     "on %s a multiplier stays too near the unit circle to tell whether the cycles "
                     "are stable",
@@ -164,7 +167,7 @@ static int stable_first(const void *a, const void *b) {
 static void polish_orbits(struct arena *arena, const double *scales, int intervals,
                           struct diagram_result *result) {
     const struct model *model = result->outcome.model;
-    const struct orbit_problem problem = {model, model->constants, -1, 1, scales, NULL};
+    const struct orbit_problem problem = {model, model->constants, -1, 1, scales, NULL, NULL};
     for (int k = 0; k < result->diagram.orbits_at_value.count; k++) {
         struct periodic_orbit orbit;
         struct failure failure;

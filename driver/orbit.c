@@ -50,7 +50,8 @@ bool driver_orbit(const struct job *job, struct orbit_request request,
         result->orbits.count = 0;
         if (found->kind != ATTRACTOR_CYCLE)
             continue;
-        const struct orbit_problem problem = {model, model->constants, -1, 1, found->scales, NULL};
+        const struct orbit_problem problem = {model, model->constants, -1, 1, found->scales, NULL,
+                                              NULL};
         struct periodic_orbit orbit;
         if (!orbit_polish(job->arena, &problem, &found->orbit,
                           (struct polish_request){request.intervals, found->slack}, &orbit,

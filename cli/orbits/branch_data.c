@@ -11,6 +11,7 @@ static const char *const end_keys[] = {
     [END_UNBOUNDED] = "unbounded",
     [END_IN_CASCADE] = "cascade",
     [END_EXTINCTION] = "extinction",
+    [END_NEGATIVE] = "negative",
     [END_JUMP] = "jump",
     [END_TOO_UNSTABLE] = "too-sensitive",
     [END_STALLED] = "stalled",

@@ -369,6 +369,7 @@ static const char *end_text(const struct diagram_view *view, enum branch_end end
         [END_UNBOUNDED] = {"grows too large to follow at"},
         [END_IN_CASCADE] = {"left, very unstable, at"},
         [END_EXTINCTION] = {"a population all but dies out at"},
+        [END_NEGATIVE] = {"left, negative and unstable, at"},
         [END_JUMP] = {"meets a jump in the rates at"},
         [END_TOO_UNSTABLE] = {"too sensitive to follow past"},
         [END_STALLED] = {"could not be followed past"},

@@ -23,6 +23,7 @@ enum branch_end {
     END_INFINITE_PERIOD,
     END_UNBOUNDED,
     END_IN_CASCADE,   /* a family of high period that has become very unstable */
+    END_NEGATIVE,     /* a family that is unstable, and on which a population is negative */
     END_EXTINCTION,   /* a state falls to zero, or too low for the numbers */
     END_JUMP,         /* the cycle reaches a place where the rates jump */
     END_TOO_UNSTABLE, /* disturbances grow by 1e100 along the cycle */

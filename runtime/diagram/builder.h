@@ -7,7 +7,8 @@
 #include "runtime/numerics/orthogonal.h"
 
 enum { MAX_STATIONS = 3 };
-#define DIAGRAM_WORK 3e10
+/* In rough floating-point operations: a few seconds. */
+#define DIAGRAM_WORK 8e9
 /* Relative to the range: a branch that stops this near an end, where the model may be singular,
  * has reached it. */
 #define DIAGRAM_NEAR_END 1e-6
@@ -44,6 +45,7 @@ struct diagram_builder {
     LIST(struct family_seed) seeds;
     LIST(struct orbit) strays; /* cycles of other families, on which one has ended */
     double work;               /* spent on cycles, in rough floating-point operations */
+    double reserve;            /* left for stable ones */
     double simulated;          /* steps, times the terms of the model */
     double fraction_done;
 };

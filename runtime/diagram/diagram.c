@@ -56,6 +56,7 @@ static struct diagram_builder start_builder(struct arena *arena,
         .largest = ARENA_COPY(arena, double, request->known->scales, model->state_count),
         .swings = ARENA_NEW(arena, double, model->state_count),
         .width = range.upper - range.lower,
+        .reserve = DIAGRAM_WORK,
         .outer = widen(range)};
     const double value = model->constants[request->parameter];
     builder.stations[builder.station_count++] = range.lower;

@@ -15,18 +15,8 @@ static const double SAME_AS_FIRST = 1e-4, SAME_AS_OTHER = 2e-5;
 static const double CANARD_WIDTH = 1e-7;
 
 struct multipliers family_multipliers(struct family *family) {
-    const struct collocation *collocation = family->solver.collocation;
-
-    const double dimension = family->request.dimension * collocation->variational->segment_count;
-    family->builder->work +=
-        collocation->system.size * 20 * dimension *
-        (100 + 14.0 * collocation->variational->term_count / collocation->shape.state_count +
-         dimension);
-    const struct multipliers found =
-        floquet_multipliers(family->builder->arena, family->solver.collocation, &family->request);
-    family->builder->work += family->request.work;
-    family->request.work = 0;
-    return found;
+    return floquet_multipliers(family->builder->arena, family->solver.collocation,
+                               &family->request);
 }
 
 void family_record(struct family *family, const struct orbit *orbit,
@@ -360,14 +350,16 @@ void builder_family(struct diagram_builder *builder, struct family_seed seed) {
             .builder = builder,
             .reach = reach,
             .problem = {builder->model, builder->constants, builder->diagram.parameter,
-                        builder->width, builder->scales, reach},
+                        builder->width, builder->scales, reach, &builder->work},
             .solver = {.like = builder->arena,
                        .problem = &family.problem,
                        .tolerance = DIAGRAM_TOLERANCE},
             .request = {.wanted = 2, .tolerance = DIAGRAM_TOLERANCE, .multiplicity = 1},
             .branch = {.cycles = true,
                        .is_remote = seed.origin && !seed.origin->hopf && seed.rank > 0},
-            .generation = seed.generation};
+            .generation = seed.generation,
+            .work = builder->work,
+            .allowance = (builder->work + DIAGRAM_WORK) / 2};
         if (seed.origin)
             follow_from_origin(&family, &seed, side);
         else

@@ -22,8 +22,9 @@ struct family {
     struct multipliers latest, next; /* at the start and the end of the step */
     struct solution first;           /* to know it again if the family is a closed loop */
     double shortest_period, widest_departure;
-    int blind_steps;    /* in a row, with multipliers that could not be resolved */
-    int doubtful_steps; /* taken back in a row */
+    double work, allowance; /* the builder's at the last step, and the most that it may reach */
+    int blind_steps;        /* in a row, with multipliers that could not be resolved */
+    int doubtful_steps;     /* taken back in a row */
     LIST(struct cycle_crossing) crossings; /* in this step; an event's tag is its index */
     double fraction;                       /* of the step, at the latest of them to be recorded */
 };

@@ -270,12 +270,28 @@ static bool loses_a_population(struct family *family, const struct orbit *orbit)
     return true;
 }
 
-/* What is stable and in the range matters most, so it may draw on a reserve. */
-static bool is_out_of_work(const struct family *family) {
+/* What is stable and in the range matters most, and is paid for from a reserve. Otherwise a family
+ * may take half of what was left, so that the next ones have some too. */
+static bool is_out_of_work(struct family *family) {
+    struct diagram_builder *builder = family->builder;
     const struct diagram_point *now = point_from_end(family, 0);
-    const bool matters =
-        now->verdict == VERDICT_STABLE && diagram_covers(&family->builder->diagram, now->at.value);
-    return family->builder->work > (1 + matters) * DIAGRAM_WORK;
+    if (now->verdict == VERDICT_STABLE && diagram_covers(&builder->diagram, now->at.value) &&
+        builder->reserve > 0) {
+        builder->reserve -= builder->work - family->work;
+        builder->work = family->work;
+    }
+    family->work = builder->work;
+    return builder->work > family->allowance;
+}
+
+/* Such cycles mean nothing to a population, and are no more than glanced at. */
+static bool stays_negative(const struct family *family) {
+    enum { STEPS = 10 };
+    for (int back = 0; back < STEPS; back++)
+        if (back >= family->branch.points.count || !point_from_end(family, back)->at.negative ||
+            !point_from_end(family, back)->unstable)
+            return false;
+    return true;
 }
 
 bool family_goes_on(struct family *family) {
@@ -285,6 +301,8 @@ bool family_goes_on(struct family *family) {
         family->driver.end = END_LEFT_RANGE;
     else if (family_period_diverges(family, STILL_PARAMETER))
         family->driver.end = END_INFINITE_PERIOD;
+    else if (stays_negative(family))
+        family->driver.end = END_NEGATIVE;
     else if (family->generation > 1 &&
              modulus(multipliers_ranked(&family->latest, 0)) > DIAGRAM_VERY_UNSTABLE)
         family->driver.end = END_IN_CASCADE;

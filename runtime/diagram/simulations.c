@@ -88,7 +88,8 @@ static bool has_cascade(const struct diagram *diagram) {
 void builder_stray(struct diagram_builder *builder, const struct orbit *guess) {
     const struct orbit_problem problem = {
         builder->model, builder->constants, builder->diagram.parameter,
-        builder->width, builder->scales,    NULL};
+        builder->width, builder->scales,    NULL,
+        &builder->work};
     struct orbit_solver solver = {
         .like = builder->arena, .problem = &problem, .tolerance = DIAGRAM_TOLERANCE};
     if (!orbit_solver_load(&solver, guess))

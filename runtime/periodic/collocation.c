@@ -381,6 +381,7 @@ struct collocation *collocation_create(struct arena *arena, const struct orbit_p
     self->absent = find_absent(arena, self, orbit);
     self->drives = ARENA_NEW(arena, state_set, n);
     self->variational = variational_create(arena, model, orbit->intervals);
+    self->variational->work = problem->work;
     self->velocity = ARENA_NEW(arena, double, size);
     self->scales = ARENA_NEW(arena, double, n);
     for (int i = 0; i < n; i++)

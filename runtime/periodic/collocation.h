@@ -22,6 +22,7 @@ struct orbit_problem {
     double parameter_scale; /* a large change in it */
     const double *scales;   /* a typical size of each state, for those that stay at zero */
     const double *reach;    /* the size that each state's swing may grow to; may be NULL */
+    double *work;           /* see struct variational */
 };
 
 /* Constant delays, no neutral term, and not too many states. */

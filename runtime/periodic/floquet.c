@@ -35,6 +35,7 @@ struct arnoldi {
     int section_count, band;
     double *disturbance;
     struct random random;
+    double *work;
 };
 
 static struct section *next_section(const struct arnoldi *arnoldi, int index) {
@@ -100,8 +101,11 @@ static void start_section(struct arnoldi *arnoldi, const double *velocity, int i
 
 static struct arnoldi start(struct arena *arena, struct collocation *collocation, int band) {
     struct variational *variational = collocation->variational;
-    struct arnoldi arnoldi = {
-        .arena = arena, .variational = variational, .band = band, .random = {2}};
+    struct arnoldi arnoldi = {.arena = arena,
+                              .variational = variational,
+                              .band = band,
+                              .random = {2},
+                              .work = variational->work};
     arnoldi.section_count = variational->segment_count;
     arnoldi.sections = ARENA_NEW(arena, struct section, arnoldi.section_count);
     for (int index = 0; index < arnoldi.section_count; index++)
@@ -223,7 +227,10 @@ static struct multipliers iterate(struct arnoldi *arnoldi, struct floquet_reques
     for (;; dimension += arnoldi->band * (1 + dimension / (5 * arnoldi->band))) {
         dimension = dimension < most ? dimension : most;
         struct multipliers ritz = ritz_values(arnoldi, dimension);
-        request->work += 10 * pow(dimension * arnoldi->section_count, 3);
+        const double order = dimension * arnoldi->section_count;
+        if (arnoldi->work)
+            *arnoldi->work +=
+                order * (5 * order * order + arnoldi->sections[0].size * (double)dimension);
         const int count = count_wanted(&ritz, request->wanted);
         const double move = dimension == whole && count ? 0 : largest_move(&old, &ritz, count);
         if (move <= request->tolerance || dimension == most) {
@@ -262,9 +269,10 @@ struct multipliers floquet_multipliers(struct arena *arena, struct collocation *
 }
 
 struct multipliers floquet_eigenvalues(struct arena *arena, struct linear_map *map,
-                                       struct floquet_request *request) {
+                                       struct floquet_request *request, double *work) {
     struct section section = {.size = map->size};
-    struct arnoldi arnoldi = {arena, NULL, map, &section, 1, request->multiplicity, .random = {2}};
+    struct arnoldi arnoldi = {arena,         NULL,        map, &section, 1, request->multiplicity,
+                              .random = {2}, .work = work};
     LIST_PUSH(arena, section.basis, ARENA_NEW(arena, double, map->size));
     section.basis.items[0][0] = 1;
     for (int i = 0; i < arnoldi.band; i++)

@@ -172,13 +172,12 @@ static struct collocation *resolve(struct arena *arena, const struct collocation
 }
 
 static struct multipliers multipliers_of(struct arena *arena, const struct collocation *collocation,
-                                         state_set group, struct floquet_request *whole) {
-    struct floquet_request request = {whole->wanted, whole->tolerance, whole->multiplicity,
-                                      .work = whole->work};
+                                         state_set group, struct floquet_request request) {
+    request.dimension = 0;
     struct invader invader = invader_create(arena, collocation, group);
 
-    struct multipliers found = floquet_eigenvalues(arena, &invader.map, &request);
-    whole->work = request.work + 2000.0 * collocation->system.size;
+    struct multipliers found =
+        floquet_eigenvalues(arena, &invader.map, &request, collocation->problem->work);
     while (found.count > 1 &&
            modulus(found.values[found.count - 1]) < LOST * modulus(found.values[0]))
         found.count--;
@@ -190,7 +189,7 @@ static struct multipliers multipliers_of(struct arena *arena, const struct collo
 }
 
 void invasion_add_multipliers(struct arena *arena, const struct collocation *collocation,
-                              struct floquet_request *request, struct multipliers *all) {
+                              const struct floquet_request *request, struct multipliers *all) {
     struct arena *scratch = arena_scratch(arena);
     const int n = collocation->shape.state_count;
     const state_set *groups = find_groups(scratch, n, find_driven(scratch, collocation));
@@ -198,7 +197,7 @@ void invasion_add_multipliers(struct arena *arena, const struct collocation *col
     all->error = apart ? all->error : INFINITY;
     for (int i = 0; apart && i < n; i++)
         if (leads(groups, i))
-            multipliers_merge(arena, all, multipliers_of(scratch, apart, groups[i], request));
+            multipliers_merge(arena, all, multipliers_of(scratch, apart, groups[i], *request));
     arena_destroy(scratch);
 }
 
@@ -262,7 +261,7 @@ bool invasion_guess(struct arena *arena, const struct orbit_problem *problem,
         if (leads(groups, i)) {
             const struct multipliers own =
                 multipliers_of(arena, apart, groups[i],
-                               &(struct floquet_request){1, AT_ONE / 100, .multiplicity = 1});
+                               (struct floquet_request){1, AT_ONE / 100, .multiplicity = 1});
             invaders = modulus(multipliers_ranked(&own, 0) - 1) < AT_ONE ? driven[i] : 0;
         }
     for (int i = 0; i < n; i++)

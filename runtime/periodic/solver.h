@@ -43,7 +43,6 @@ struct floquet_request {
     double tolerance; /* absolute inside the unit circle, relative outside */
     int multiplicity; /* the most copies of one multiplier that are sure to be found */
     int dimension;    /* where to start looking; updated for a nearby orbit */
-    double work;      /* rough floating-point operations are added to it */
 };
 
 struct multipliers {
@@ -59,12 +58,12 @@ struct multipliers floquet_multipliers(struct arena *arena, struct collocation *
 
 /* The largest eigenvalues of any map, but for its first coordinate, which must be a dummy. */
 struct multipliers floquet_eigenvalues(struct arena *arena, struct linear_map *map,
-                                       struct floquet_request *request);
+                                       struct floquet_request *request, double *work);
 void multipliers_merge(struct arena *arena, struct multipliers *all, struct multipliers more);
 
 /* Adds the multipliers of the states that are absent from the orbit. */
 void invasion_add_multipliers(struct arena *arena, const struct collocation *collocation,
-                              struct floquet_request *request, struct multipliers *all);
+                              const struct floquet_request *request, struct multipliers *all);
 /* Where absent states have a multiplier of 1: the orbit with a little of them, `size` times their
  * scales, and a tangent on which they grow. False if they have none. */
 bool invasion_guess(struct arena *arena, const struct orbit_problem *problem,

@@ -89,6 +89,14 @@ static bool reads_own_interval(const struct variational *self, long node, int te
            node - node % BASIS_DEGREE - 1;
 }
 
+/* For so many solves of one interval. A large block is sparse. */
+static void charge(const struct variational *self, double solves) {
+    const double size = self->state_count * BASIS_DEGREE;
+    if (self->work)
+        *self->work +=
+            solves * (200 + 14 * BASIS_DEGREE * self->delayed_count + 3 * size * smaller(size, 24));
+}
+
 static bool factor_block(struct variational *self, int interval) {
     struct interval_block *block = &self->blocks[interval];
     const long first = interval * BASIS_DEGREE, end = first + BASIS_DEGREE;
@@ -161,6 +169,7 @@ bool variational_factor(struct variational *self) {
         if (!factor_block(self, k))
             return false;
     place_cuts(self);
+    charge(self, 10.0 * self->intervals);
     return true;
 }
 
@@ -176,6 +185,7 @@ int variational_memory(const struct variational *self, int interval) {
 }
 
 void variational_advance(struct variational *self, double *disturbance, int first, int end) {
+    charge(self, end - first);
     for (int k = first; k < end; k++)
         solve_interval(self, disturbance, k, NULL, false);
 }
@@ -184,6 +194,7 @@ void variational_sweep(struct variational *self, const double *past, const doubl
                        double *solution) {
     const int n = self->state_count, length = n * BASIS_DEGREE * self->intervals;
     double *buffer = self->buffer;
+    charge(self, 2.0 * self->intervals);
     if (past) {
         vector_copy(n, buffer - length - n, past + length - n);
         vector_copy(length, buffer - length, past);

@@ -26,6 +26,7 @@ struct variational {
      * multiple shooting. Segment k runs from interval cuts[k] to cuts[k + 1]. */
     int segment_count;
     int *cuts;
+    double *work; /* if not NULL, rough floating-point operations are added to it */
 
     struct arena *arena; /* private, like all below */
     struct interval_block *blocks;
