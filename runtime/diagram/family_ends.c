@@ -12,6 +12,8 @@ static const double AT_HOPF = 1e-3, AT_HALVING = 5e-3, TOO_NEAR = 2e-4;
 static const double NEAR_VALUE = 1e-3, LEAST_VALUE = 1e-4;
 /* A multiplier beyond this will not come back to 1. */
 static const double HOPELESS = 1e8;
+/* A family is left where a state is so many times its usual size. */
+static const double LARGEST = 1000, LARGEST_STABLE = 1e8, LARGEST_NEGATIVE = 30;
 
 /* How much an orbit differs from itself half a period later. That falls to zero both at a Hopf
  * point and where the period halves, and the parameter goes with its square. */
@@ -229,10 +231,12 @@ static bool has_left(const struct family *family, const struct orbit *orbit) {
 
 static bool leaves_the_numbers(struct family *family, const struct orbit *orbit) {
     const struct solution *now = &point_from_end(family, 0)->at;
+    const bool attracts = point_from_end(family, 0)->verdict == VERDICT_STABLE;
     for (int i = 0; i < orbit->state_count; i++) {
         const double size = larger(family->builder->largest[i], fabs(family->first.max[i]));
         const bool out_of_reach = now->negative && family->builder->diagram.stays_positive;
-        if (larger(now->max[i], -now->min[i]) > (out_of_reach ? 30 : 1000) * size) {
+        const double most = out_of_reach ? LARGEST_NEGATIVE : attracts ? LARGEST_STABLE : LARGEST;
+        if (larger(now->max[i], -now->min[i]) > most * size) {
             family->driver.end = END_UNBOUNDED;
             return true;
         }
