@@ -11,6 +11,8 @@ static const double SPLIT = 1e-7;
 /* All of a scalar equation's rates may vanish where its root does. This share of the fastest rate
  * at the start is then used. */
 static const double LEAST_RATE = 1e-3;
+/* What makes a negative equilibrium remote: relative to the states' scales, and as a crowding. */
+static const double FAR_OUT = 1000, CROWDED = 60;
 
 /* What holds near all four corners, for solutions that start at the equilibrium or at the user's
  * values. At the origin there is no telling which side is meant. */
@@ -123,6 +125,12 @@ bool box_is_negative(const struct parameter_box *box, const double *state) {
         if (sign_is_population(box->signs[i]) && state[i] < -TOLERANCE * box->request->scales[i])
             return true;
     return false;
+}
+
+bool box_is_remote(struct parameter_box *box, const double *place) {
+    return box->moving && box_is_negative(box, place) &&
+           (box_state_distance(box, box->request->state, place) > FAR_OUT ||
+            !box_move(box, place) || bounds_crowding(box->arena, &box->steady->linear) > CROWDED);
 }
 
 bool box_is_singular(struct parameter_box *box, const double *place) {

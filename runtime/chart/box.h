@@ -62,6 +62,9 @@ double box_scale(const struct parameter_box *box, const double *state, int index
 double box_state_distance(const struct parameter_box *box, const double *a, const double *b);
 /* Whether a population is below zero by more than the error of Newton's method. */
 bool box_is_negative(const struct parameter_box *box, const double *state);
+/* A negative equilibrium often runs off to infinity, or to a pole of the rates as y/(1 + y) has at
+ * -1, and there its curves are without end. Whether it is negative and well on that way. */
+bool box_is_remote(struct parameter_box *box, const double *place);
 /* Whether a place cannot be told from one where the rates or their derivatives are 0/0, as at the
  * origin of a ratio-dependent model. All equations have stray solutions there. */
 bool box_is_singular(struct parameter_box *box, const double *place);

@@ -1,9 +1,8 @@
 #include "runtime/chart/curves.h"
 
 #include "runtime/numerics/orthogonal.h"
-#include "runtime/spectrum/bounds.h"
 
-enum { MAX_STEPS = 10000, MOST_NODES = 200 * CHART_MAX_CURVES, MOST_NEGATIVE_TURNS = 10 };
+enum { MAX_STEPS = 10000, MOST_NODES = 200 * CHART_MAX_CURVES };
 /* In the unit square: the longest chord, and how far it may stray from its curve. */
 static const double LONGEST_CHORD = 0.04, LARGEST_SAG = 1.5e-4;
 /* Likewise. No curve starts within ON_EDGE of an edge; one that stalls within NEAR_EDGE has reached
@@ -167,13 +166,8 @@ static bool is_first(struct branch_driver *self, const struct curve_point *point
     return system_distance(self->tracer->system, x, first) < XY_SAME;
 }
 
-/* A negative equilibrium can come near a pole of the rates, as y/(1 + y) has at -1, and there its
- * Hopf curves are without end. So they are left once the delay is long beside their period. */
-static bool is_left_out(struct parameter_box *box, enum curve_kind kind, const double *x) {
-    return box_is_negative(box, box_state(box, x)) &&
-           (box->request->all || (kind == CURVE_HOPF && box_move(box, x) &&
-                                  x[box->moving + 2] * bounds_longest_delay(&box->steady->linear) >
-                                      2 * M_PI * MOST_NEGATIVE_TURNS));
+static bool is_left_out(struct parameter_box *box, const double *x) {
+    return box->request->all ? box_is_negative(box, x) : box_is_remote(box, x);
 }
 
 static bool record(struct branch_driver *self, const struct branch_event *event) {
@@ -189,7 +183,7 @@ static bool record(struct branch_driver *self, const struct branch_event *event)
     }
     if (event->kind != BRANCH_STEP)
         return true;
-    if (is_left_out(curves->box, traced->kind, event->point.x))
+    if (is_left_out(curves->box, event->point.x))
         return branch_stop(self, END_EXTINCTION);
     run->fastest = larger(run->fastest, event->point.x[curves->box->moving + 2]);
     if (traced->kind == CURVE_HOPF && frequency_vanishes(curves, run->fastest))
@@ -258,7 +252,7 @@ static bool trace(struct curve_set *curves, enum curve_kind kind) {
     const struct curve_point *start = &system->tracer->current;
     struct traced_curve fresh = {.kind = kind, .multiplicity = system->multiplicity};
     /* An edge on which a rate vanishes has a zero root all along it, but parts nothing. */
-    if (xy_depth(spot_of(box, start->x)) <= ON_EDGE || is_left_out(box, kind, start->x) ||
+    if (xy_depth(spot_of(box, start->x)) <= ON_EDGE || is_left_out(box, start->x) ||
         is_known(curves, fresh.kind, start->x))
         return true;
     if (box_is_singular(box, start->x))

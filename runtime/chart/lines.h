@@ -55,6 +55,14 @@ static inline void line_enter(const struct parameter_box *box, const struct line
     box_set(box, !line->axis, box_value(box, !line->axis, line->level));
 }
 
+static inline double *line_place(const struct parameter_box *box, const struct line *line,
+                                 const double *state, double value) {
+    double at[2];
+    at[line->axis] = value;
+    at[!line->axis] = box_value(box, !line->axis, line->level);
+    return box_place(box, state, at);
+}
+
 static inline bool line_is_edge(const struct line *line) {
     return fabs(line->level - 0.5) > 0.5 - 2 * LINES_INSET;
 }

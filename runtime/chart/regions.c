@@ -198,7 +198,7 @@ static bool fits(const struct parameter_box *box, const struct chart_curve *curv
     return born > 0 || jump <= curve->multiplicity;
 }
 
-/* Where a curve is negative at either end of a chord, it demands nothing. */
+/* A chord demands nothing if it is negative at either end, or where it only just overshoots. */
 static void check_borders(const struct parameter_box *box, const struct chart *chart,
                           const struct subdivision *parts, struct chart_region *regions,
                           spot_list *suspects) {
@@ -212,6 +212,7 @@ static void check_borders(const struct parameter_box *box, const struct chart *c
         const struct chart_curve *curve = &chart->curves.items[chord->curve];
         const struct chart_point *from = &curve->points.items[chord->index];
         if (from[0].negative || from[1].negative ||
+            border_length(&parts->borders.items[k]) < 2 * chord->sag + XY_SAME ||
             fits(box, curve, &regions[faces[0]], &regions[faces[1]]))
             continue;
         for (int side = 0; side < 2; side++) {

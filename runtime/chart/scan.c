@@ -4,10 +4,7 @@
 static void start_curve(struct chart_lines *lines, const struct line *line,
                         const struct bifurcation *point) {
     struct parameter_box *box = lines->box;
-    double at[2];
-    at[line->axis] = point->value;
-    at[!line->axis] = box_value(box, !line->axis, line->level);
-    const double *place = box_place(box, point->state, at);
+    const double *place = line_place(box, line, point->state, point->value);
     const struct xy direction = {line->axis, !line->axis};
     if (point->hopf && box_passes_over(box, point->hopf->unstable_before) &&
         box_passes_over(box, point->hopf->unstable_after))
@@ -37,6 +34,22 @@ static void add_crossing_branch(struct chart_lines *lines, struct line *line,
     }
 }
 
+static struct equilibrium_branch without_remote_ends(struct parameter_box *box,
+                                                     const struct line *line,
+                                                     struct equilibrium_branch branch) {
+    int ends[2] = {0, branch.nodes.count - 1};
+    for (int side = 0; side < 2; side++)
+        while (ends[1] - ends[0] > 1) {
+            const int inner = ends[side] + (side ? -1 : 1);
+            const double *x = branch.nodes.items[inner].point.x;
+            if (!box_is_remote(box, line_place(box, line, x, x[box->size])))
+                break;
+            ends[side] = inner;
+        }
+    equilibrium_branch_cut(&branch, ends[0], ends[1], END_UNBOUNDED);
+    return branch;
+}
+
 void lines_scan(struct chart_lines *lines, struct line *line) {
     struct parameter_box *box = lines->box;
     /* Along an edge a rate is often zero, and roots keep close to the axis all the way. */
@@ -44,12 +57,13 @@ void lines_scan(struct chart_lines *lines, struct line *line) {
         .search = box->moving && line_is_edge(line) ? SEARCH_NOWHERE : SEARCH_WHERE_QUICK,
         .allowance = &lines->allowance};
     while (line->scanned < line->branches.count) {
-        const struct equilibrium_branch *branch = &line->branches.items[line->scanned++];
-        lines->has_limits |= equilibrium_branch_is_lost(branch, 0) ||
-                             equilibrium_branch_is_lost(branch, 1) ||
+        const struct equilibrium_branch *whole = &line->branches.items[line->scanned++];
+        lines->has_limits |= equilibrium_branch_is_lost(whole, 0) ||
+                             equilibrium_branch_is_lost(whole, 1) ||
                              (box->moving && model_is_neutral(box->steady->model));
+        const struct equilibrium_branch branch = without_remote_ends(box, line, *whole);
         line_enter(box, line);
-        const struct branch_analysis analysis = branch_analyse(box->arena, branch, &request);
+        const struct branch_analysis analysis = branch_analyse(box->arena, &branch, &request);
         if (!analysis.cleared)
             box->doubts |= DOUBT_LINE;
         for (int k = 0; k < analysis.points.count; k++) {
@@ -58,7 +72,7 @@ void lines_scan(struct chart_lines *lines, struct line *line) {
                 start_curve(lines, line, point);
             if (box->request->all &&
                 (point->kind == BIFURCATION_BRANCH_POINT || point->kind == BIFURCATION_PITCHFORK))
-                add_crossing_branch(lines, line, branch, point);
+                add_crossing_branch(lines, line, &branch, point);
         }
     }
 }
