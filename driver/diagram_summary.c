@@ -213,6 +213,10 @@ broad_regime_list driver_summarise(const struct job *job, const struct diagram_r
     return list;
 }
 
+/* A state counts as zero below these, relative to the next point of its branch: at a bifurcation
+ * or beyond the last point, where it is known less sharply, and elsewhere. */
+static const double VANISHED = 1e-3, ROUNDED_AWAY = 1e-10;
+
 double stretch_state_at(const struct diagram *diagram, struct stable_stretch stretch, int state,
                         double value) {
     const struct diagram_point *points = diagram->branches.items[stretch.branch].points.items;
@@ -221,10 +225,16 @@ double stretch_state_at(const struct diagram *diagram, struct stable_stretch str
     while (k + 1 < stretch.last && (points[k + 1].at.value < value) == rising)
         k++;
     const struct solution *a = &points[k].at, *b = &points[k + 1].at;
-    const double share = a->value == b->value
-                             ? 0
-                             : larger(0, smaller(1, (value - a->value) / (b->value - a->value)));
-    return (1 - share) * a->min[state] + share * b->min[state];
+    /* A branch on which a population dies out stops just short of the end of the range. */
+    const double least = points[k].bifurcation ? 0 : -1, most = points[k + 1].bifurcation ? 1 : 2;
+    const double share =
+        a->value == b->value
+            ? 0
+            : larger(least, smaller(most, (value - a->value) / (b->value - a->value)));
+    const double found = (1 - share) * a->min[state] + share * b->min[state];
+    const bool is_blunt = share < 0 || share > 1 || share == least || share == most;
+    const double scale = larger(fabs(a->min[state]), fabs(b->min[state]));
+    return fabs(found) <= (is_blunt ? VANISHED : ROUNDED_AWAY) * scale ? 0 : found;
 }
 
 /* The parameter and the period on the piece after a point, as cubics in the length of the chords,

@@ -8,8 +8,6 @@ enum {
 
     MOST_NAMED = 3
 };
-/* A state is shown as zero at one end of a range below this, relative to the other end. */
-static const double VANISHED = 1e-4;
 
 bool branch_is_major(const struct diagram_view *view, int index) {
     const struct diagram_branch *branch = &view->diagram->branches.items[index];
@@ -77,8 +75,7 @@ static const char *states_text(const struct diagram_view *view, struct stable_st
     for (int i = 0; i < view->model->visible_count && i < MOST_NAMED; i++) {
         const double from = stretch_state_at(view->diagram, stretch, i, range.lower);
         const double to = stretch_state_at(view->diagram, stretch, i, range.upper);
-        const char *change = range_text(view->arena, fabs(from) <= VANISHED * fabs(to) ? 0 : from,
-                                        fabs(to) <= VANISHED * fabs(from) ? 0 : to);
+        const char *change = range_text(view->arena, from, to);
         text = document_join(
             view->arena, text, ", ",
             arena_format(view->arena, "%s = %s", view->model->state_names[i], change));

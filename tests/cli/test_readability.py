@@ -136,7 +136,8 @@ def test_a_chart_of_all_equilibria_says_who_survives_where():
     # y invades x where b < 1, and x invades y where a < 1.
     arguments = (example("competition"), "--chart", "a=0.5:2.5,b=0.5:1.5", "--all")
     text = prose(*arguments)
-    for outcome in "coexistence (12.5%", "x only (12.5%", " y only (37.5%", "x only or y only (37.5%":
+    for outcome in ("coexistence (12.5%", "x only (12.5%", " y only (37.5%",
+                    "x only or y only (37.5%"):
         assert outcome in text
     assert "bistable" in text and "This is for the equilibrium" not in text
     assert {"coexistence", "x only", "y only", "x only or y only"} <= set(picture_texts(*arguments))
@@ -144,3 +145,13 @@ def test_a_chart_of_all_equilibria_says_who_survives_where():
     text = prose(bistable, "--chart", "a=-1:1,b=-1:1", "--all")
     # Three equilibria where 27 b^2 < 4 a^3.
     assert f"2 stable equilibria ({100 * 2 / (5 * math.sqrt(27)):.3g}%" in text
+
+
+def test_a_state_is_shown_as_zero_only_where_it_is():
+    def table(rate, span):
+        return ddec(f"param p = 1\nx' = {rate}\n", "--branch", f"p={span}").stdout
+
+    assert re.search(r"x = \S+ to 1\n", table("1 - p*x", "-1:1"))
+    assert "x = 0 to 2\n" in table("(p - 0.3)*x - x^3", "0:4.3")
+    assert "x = 0 to 1\n" in table("p - x", "0:1")
+    assert "x = 1e-06 to 1\n" in table("p - x", "1e-6:1")
