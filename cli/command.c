@@ -20,14 +20,14 @@ bool path_has_ending(const char *path, const char *endings) {
     return found && strcspn(found, " ") == strlen(dot);
 }
 
-const char *command_argument(const struct command *command, const char *name) {
+const char *command_argument(const struct command_line *command, const char *name) {
     for (int i = 0; i < command->given.count; i++)
         if (strcmp(command->given.items[i].flag->name, name) == 0)
             return command->given.items[i].argument;
     return NULL;
 }
 
-struct overrides command_arguments(struct arena *arena, const struct command *command,
+struct overrides command_arguments(struct arena *arena, const struct command_line *command,
                                    const char *name) {
     LIST(const char *) texts = {0};
     for (int i = 0; i < command->given.count; i++)
@@ -53,7 +53,7 @@ static void report_unknown(struct arena *arena, const char *word, const char *na
 }
 
 /* Takes the flag at words[*at], and its argument. */
-static bool parse_flag(struct arena *arena, struct command *command, int *at) {
+static bool parse_flag(struct arena *arena, struct command_line *command, int *at) {
     const char *word = command->words[*at];
     const bool is_long = word[1] == '-';
     const char *name = word + (is_long ? 2 : 1), *equals = strchr(name, '=');
@@ -82,7 +82,7 @@ static bool parse_flag(struct arena *arena, struct command *command, int *at) {
     return true;
 }
 
-static bool take_model(struct arena *arena, struct command *command, const char *word) {
+static bool take_model(struct arena *arena, struct command_line *command, const char *word) {
     if (!command->model_path) {
         command->model_path = word;
         return true;
@@ -98,7 +98,7 @@ static bool take_model(struct arena *arena, struct command *command, const char 
                           command->model_path, hint);
 }
 
-static bool needs_are_met(struct arena *arena, const struct command *command,
+static bool needs_are_met(struct arena *arena, const struct command_line *command,
                           const struct flag *flag) {
     const char *others = NULL;
     for (const struct flag *other = flags; other->name; other++) {
@@ -113,8 +113,8 @@ static bool needs_are_met(struct arena *arena, const struct command *command,
 }
 
 bool command_parse(struct arena *arena, int word_count, char *const *words,
-                   struct command *command) {
-    *command = (struct command){.word_count = word_count, .words = words};
+                   struct command_line *command) {
+    *command = (struct command_line){.word_count = word_count, .words = words};
     bool flags_ended = false;
     for (int at = 1; at < word_count; at++) {
         const char *word = words[at];

@@ -43,7 +43,7 @@ struct given_flag {
     const char *argument; /* "" for a flag that takes none */
 };
 
-struct command {
+struct command_line {
     int word_count;
     char *const *words; /* argv */
     const char *model_path;
@@ -60,11 +60,11 @@ bool flag_list_has(const char *list, const char *name);
 
 /* Reports wrong usage itself. */
 bool command_parse(struct arena *arena, int word_count, char *const *words,
-                   struct command *command);
+                   struct command_line *command);
 /* The argument of a flag, or NULL if it was not given. */
-const char *command_argument(const struct command *command, const char *name);
+const char *command_argument(const struct command_line *command, const char *name);
 /* All those of a repeatable one. */
-struct overrides command_arguments(struct arena *arena, const struct command *command,
+struct overrides command_arguments(struct arena *arena, const struct command_line *command,
                                    const char *name);
 
 #endif

@@ -13,7 +13,7 @@ struct action_plan {
     const char *plot_path, *output_path;
 };
 
-static bool is_absorbed(const struct command *command, const struct flag *flag) {
+static bool is_absorbed(const struct command_line *command, const struct flag *flag) {
     for (int i = 0; i < command->given.count; i++)
         if (flag_list_has(command->given.items[i].flag->absorbs, flag->name))
             return true;
@@ -21,7 +21,7 @@ static bool is_absorbed(const struct command *command, const struct flag *flag) 
 }
 
 static struct action_plan make_plan(struct session *session) {
-    const struct command *command = session->command;
+    const struct command_line *command = session->command;
     struct action_plan plan = {.plot_path = command_argument(command, "plot"),
                                .output_path = command->output_path};
     for (const struct flag *flag = flags; flag->name; flag++)
@@ -52,7 +52,7 @@ static const char *role_as_input(const struct session *session, const char *path
 
 static enum exit_status check_destinations(const struct session *session) {
     static const char *const names[] = {"output", "plot", "report"};
-    const struct command *command = session->command;
+    const struct command_line *command = session->command;
     const char *const paths[] = {command->output_path, command_argument(command, "plot"),
                                  command_argument(command, "report")};
     for (int i = 0; i < 3; i++) {

@@ -29,7 +29,7 @@ static void prepare_heap(void) {
 #endif
 }
 
-static enum format choose_format(const struct command *command) {
+static enum format choose_format(const struct command_line *command) {
     if (command_argument(command, "json"))
         return FORMAT_JSON;
     if (command_argument(command, "csv"))
@@ -39,7 +39,7 @@ static enum format choose_format(const struct command *command) {
                                                            : FORMAT_TEXT;
 }
 
-static enum exit_status run(struct arena *arena, const struct command *command) {
+static enum exit_status run(struct arena *arena, const struct command_line *command) {
     if (command_argument(command, "help")) {
         flags_write_help(stdout);
         return EXIT_ANSWER;
@@ -70,7 +70,7 @@ int main(int argc, char **argv) {
     prepare_heap();
     gsl_set_error_handler_off();
     struct arena *arena = arena_create(out_of_memory);
-    struct command command;
+    struct command_line command;
     enum exit_status status =
         command_parse(arena, argc, argv, &command) ? run(arena, &command) : EXIT_USAGE;
     arena_destroy(arena);

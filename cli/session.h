@@ -27,7 +27,7 @@ struct result {
 
 struct session {
     struct arena *arena;
-    const struct command *command;
+    const struct command_line *command;
     struct program *program;
     const struct model *model;
     enum format format;

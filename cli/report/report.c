@@ -2,7 +2,7 @@
 
 #include "cli/report/report.h"
 
-static const char *model_name(const struct command *command) {
+static const char *model_name(const struct command_line *command) {
     const char *slash = strrchr(command->model_path, '/');
     return slash                                   ? slash + 1
            : strcmp(command->model_path, "-") == 0 ? "the model"

@@ -5,7 +5,7 @@
 static const double MOST_POINTS = 1e9;
 
 static bool check_company(const struct session *session) {
-    const struct command *command = session->command;
+    const struct command_line *command = session->command;
     for (int i = 0; i < command->given.count; i++) {
         const struct flag *flag = command->given.items[i].flag;
         if (flag->run && !flag_list_has("sweep roots simulate lyapunov report", flag->name))
