@@ -275,9 +275,9 @@ void ode_read_text(struct ode_reader *reader, struct span span, const char *text
 }
 
 void ode_parse(struct diagnostics *diagnostics, int source, struct syntax *syntax) {
-    static void (*const passes[])(struct ode_reader *) = {ode_resolve_shifts,   ode_define_values,
-                                                          ode_refuse_functions, ode_finish_events,
-                                                          ode_solve_loops,      ode_name_outputs};
+    static void (*const passes[])(struct ode_reader *) = {ode_resolve_shifts,  ode_define_values,
+                                                          ode_check_functions, ode_finish_events,
+                                                          ode_solve_loops,     ode_name_outputs};
     struct arena *arena = diagnostics->arena;
     struct ode_reader reader = {arena, diagnostics, syntax, .names.arena = arena,
                                 .start_numbers.arena = arena};

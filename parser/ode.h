@@ -101,7 +101,7 @@ void ode_define(struct ode_reader *reader, enum definition_kind kind, struct ast
 /* NULL for an output or an unknown name. Valid until the next definition is added. */
 struct definition *ode_find(const struct ode_reader *reader, const char *name);
 void ode_resolve_shifts(struct ode_reader *reader);
-void ode_refuse_functions(struct ode_reader *reader);
+void ode_check_functions(struct ode_reader *reader);
 /* The last pass. It drops definitions that have no value. */
 void ode_name_outputs(struct ode_reader *reader);
 

@@ -176,6 +176,7 @@ static struct ast *translate_call(struct ode_reader *reader, struct ast *ast) {
         return ast_binary(reader->arena, ast_number(reader->arena, ast->span, 1), OP_SUBTRACT, ast);
     }
     ast->text = !strcmp(name, "heav") ? "heaviside" : !strcmp(name, "flr") ? "floor" : name;
+    ast->meaning = ast->text == name ? MEANING_UNKNOWN : MEANING_FUNCTION;
     return ast;
 }
 

@@ -44,7 +44,19 @@ void ode_resolve_shifts(struct ode_reader *reader) {
     }
 }
 
-static void refuse_calls(struct ode_reader *reader, const struct ast *ast) {
+/* heav and flr become heaviside and floor, so names of the model's own must give way. */
+static void avoid_built_in(struct ode_reader *reader, struct ast *ast) {
+    if (ast->kind != AST_NAME || ast->meaning == MEANING_FUNCTION ||
+        (strcmp(ast->text, "heaviside") != 0 && strcmp(ast->text, "floor") != 0))
+        return;
+    const int index = dictionary_get(&reader->names, ast->text, strlen(ast->text));
+    if (index < 0)
+        return;
+    ast->text = arena_format(reader->arena, "%s_", ast->text);
+    dictionary_add(&reader->names, ast->text, strlen(ast->text), index);
+}
+
+static void check_calls(struct ode_reader *reader, struct ast *ast) {
     static const struct text_pair features[] = {{"ran", "noise (ran)"},
                                                 {"normal", "noise (normal)"},
                                                 {"poisson", "noise (poisson)"},
@@ -55,18 +67,27 @@ static void refuse_calls(struct ode_reader *reader, const struct ast *ast) {
                                                 {"hom_bcs", "boundary values (hom_bcs)"},
                                                 {"set", "set()"},
                                                 {0}};
-    if (ast->called && !ode_find(reader, ast->text) && text_look_up(features, ast->text))
+    avoid_built_in(reader, ast);
+    const struct definition *callee =
+        ast->called && !ast->meaning ? ode_find(reader, ast->text) : NULL;
+    if (callee && callee->kind == DEFINE_LET && !callee->target->called)
+        ode_warn(reader, ast->span,
+                 "ddec delays the whole formula of '%s'; XPPAUT keeps no past of a fixed quantity",
+                 ast->text);
+    if (ast->called && !callee && text_look_up(features, ast->text))
         ode_refuse(reader, ast->span, text_look_up(features, ast->text));
     AST_EACH (operand, ast->operands)
-        refuse_calls(reader, operand);
+        check_calls(reader, operand);
 }
 
-void ode_refuse_functions(struct ode_reader *reader) {
+void ode_check_functions(struct ode_reader *reader) {
     const struct syntax *syntax = reader->syntax;
-    for (int k = 0; k < syntax->definitions.count; k++)
-        refuse_calls(reader, syntax->definitions.items[k].value);
+    for (int k = 0; k < syntax->definitions.count; k++) {
+        avoid_built_in(reader, syntax->definitions.items[k].target);
+        check_calls(reader, syntax->definitions.items[k].value);
+    }
     for (int k = 0; k < syntax->events.count; k++)
-        refuse_calls(reader, syntax->events.items[k].value);
+        check_calls(reader, syntax->events.items[k].value);
 }
 
 /* Whether a column of a simulation has this name already. */

@@ -92,13 +92,14 @@ void ode_read_values(struct ode_reader *reader, enum definition_kind kind) {
 
 /* x(0)=... gives the history too. For a whole array it does not, but there XPPAUT reads all of a
  * formula. */
-void ode_read_start(struct ode_reader *reader, struct ast *target, bool is_array) {
+static void read_start(struct ode_reader *reader, struct ast *target, bool is_array) {
     ode_expect(reader, '=', "'='");
     const int first = reader->position;
     const double number = ode_number(reader);
-    const bool is_formula = ode_peek(reader)->kind != TOKEN_END && ode_peek(reader)->kind != ';';
+    const int next = ode_peek(reader)->kind;
+    const bool is_formula = next != TOKEN_END && next != ';' && next != ',';
     reader->position = first;
-    struct ast *formula = ode_last_expression(reader);
+    struct ast *formula = ode_expression(reader);
     if (reader->failed)
         return;
     set_init(reader, target,
@@ -107,6 +108,23 @@ void ode_read_start(struct ode_reader *reader, struct ast *target, bool is_array
              is_array);
     if (!is_array)
         start_of(reader, target)->history = formula;
+}
+
+/* From after the first (0) of x(0)=1, y(0)=2. */
+void ode_read_start(struct ode_reader *reader, struct ast *target, bool is_array) {
+    read_start(reader, target, is_array);
+    while ((ode_accept(reader, ',') || ode_accept(reader, ';')) &&
+           ode_peek(reader)->kind != TOKEN_END) {
+        target = ode_name(reader);
+        ode_expect(reader, '(', "(0)");
+        ode_expect(reader, ode_peek(reader)->number == 0 ? TOKEN_NUMBER : ')', "(0)");
+        ode_expect(reader, ')', "(0)");
+        read_start(reader, target, is_array);
+        if (!reader->failed)
+            ode_warn(reader, target->span,
+                     "ddec reads this too; XPPAUT reads only the first value on such a line");
+    }
+    ode_expect(reader, TOKEN_END, "an operator");
 }
 
 /* Whether it reads no state, no noise, and no unknown word such as a unit. */

@@ -61,6 +61,8 @@ def test_names():
     row = simulate_ode("par k.1=2, 5ht=3, gamma=1\n3a'=k.1*5ht*gamma*lgamma(3)", 1,
                        "--set", "5HT=4")
     assert_near(row, {"3a": 8 * math.log(2)})
+    assert_near(simulate_ode("par floor=3\nheaviside(u)=5*heav(u)\nx'=heaviside(1)+floor*flr(2.5)"),
+                {"x": 11})
     assert simulate_ode("x'=0\ninit x=1\naux x=x\naux 1=2\naux P.E.=3") == {
         "x": 1, "1": 2, "p_e_": 3}
     assert simulate_ode("x'=0\naux w=1\naux w=2\naux x=3", warning="'w_2'") == {
@@ -105,7 +107,14 @@ def test_formulas_that_xppaut_cuts_short():
     assert_near(simulate_ode("par a=2 (3 at most), b=1\nx'=a+b", warning="skipped"), {"x": 3})
 
 
-def test_a_delay_is_kept_without_its_option():
+def test_starts_on_one_line():
+    assert_near(simulate_ode("x'=0\ny'=0\nx(0)=1, y(0)=2,", warning="only the first"),
+                {"x": 1, "y": 2})
+
+
+def test_delays_that_xppaut_loses():
+    assert_near(simulate_ode("x'=delay(y,1)\ny=2*x\nx(0)=1\n@ delay=1", warning="whole formula"),
+                {"x": 3})
     assert_near(simulate_ode("x'=delay(x,1)\nx(0)=1", warning="@ delay"), {"x": 2})
 
 

@@ -8,7 +8,8 @@ FUZZ_SECONDS = 600
 FUZZ_TARGETS = dde ode csv
 fuzzed_sources = \
 	$(filter-out %.h %.l %.y,$(filter lexer/% parser/% codegen/%,$(libddec_a_SOURCES))) \
-	lexer/scanner.c parser/grammar.c runtime/model.c runtime/base/arena.c runtime/base/failure.c
+	lexer/scanner.c parser/grammar.c runtime/model.c runtime/structure.c \
+	runtime/base/arena.c runtime/base/decimal.c runtime/base/failure.c runtime/numerics/gauss.c
 
 fuzzer: tests/fuzz/fuzz.c $(filter-out codegen/native%,$(fuzzed_sources))
 	$(AM_V_CCLD)$(FUZZ_CC) -std=c11 -O1 -g $(AM_CPPFLAGS) -I. -fsanitize=fuzzer,address,undefined \
