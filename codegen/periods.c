@@ -75,8 +75,8 @@ const double *structure_find_periods(struct arena *arena, const struct algebra *
     polynomial slopes = {0};
     for (int k = 0; k < algebra->root_count; k++)
         constrain(algebra, algebra->rates[k], NAN, &slopes, periods);
-    for (const struct atom *atom = algebra->atoms.items;
-         atom < algebra->atoms.items + algebra->atoms.count; atom++) {
+    for (int a = 0; a < algebra->atoms.count; a++) {
+        const struct atom *atom = &algebra->atoms.items[a];
         if (atom->op == OP_INPUT && atom->input >= model->state_count + model->delayed_count)
             return NULL; /* an integral may read anything */
         for (int k = 0; k < MAX_OPERANDS; k++)
