@@ -50,6 +50,27 @@ double builder_distance(const struct diagram_builder *builder, const struct solu
     return distance;
 }
 
+bool builder_is_on(const struct diagram_builder *builder, const struct diagram_branch *branch,
+                   const struct solution *solution, double slack, bool if_stable) {
+    for (int k = 0; (branch->cycles || isnan(solution->period)) && k + 1 < branch->points.count;
+         k++) {
+        const struct solution *a = &branch->points.items[k].at;
+        const struct solution *b = &branch->points.items[k + 1].at;
+        if ((a->value - solution->value) * (b->value - solution->value) > 0 ||
+            (if_stable && diagram_verdict(branch, k) == VERDICT_UNSTABLE))
+            continue;
+        /* An extreme may turn within the piece, by less than it changes over the next. */
+        const struct solution *beyond =
+            &branch->points.items[k > 0 ? k - 1 : 1 + (branch->points.count > 2)].at;
+        const double reach = 1.2 * builder_distance(builder, a, b) +
+                             0.5 * builder_distance(builder, k > 0 ? a : b, beyond) + slack;
+        if (!(builder_distance(builder, a, solution) > reach ||
+              builder_distance(builder, b, solution) > reach))
+            return true;
+    }
+    return false;
+}
+
 struct diagram_bifurcation *builder_find(const struct diagram_builder *builder,
                                          enum bifurcation_kind kind, const struct solution *at,
                                          double value_slack, double slack) {

@@ -56,6 +56,10 @@ struct solution builder_cycle(struct diagram_builder *builder, const struct orbi
 /* The largest difference in extremes and period, relative to their sizes. */
 double builder_distance(const struct diagram_builder *builder, const struct solution *a,
                         const struct solution *b);
+/* Whether a solution is within `slack` of a piece of a branch; with `if_stable`, of a stable one.
+ */
+bool builder_is_on(const struct diagram_builder *builder, const struct diagram_branch *branch,
+                   const struct solution *solution, double slack, bool if_stable);
 /* A bifurcation of this kind that is already known there, or NULL. */
 struct diagram_bifurcation *builder_find(const struct diagram_builder *builder,
                                          enum bifurcation_kind kind, const struct solution *at,

@@ -156,6 +156,37 @@ static bool joins_another(struct family *family) {
     return true;
 }
 
+/* A family that comes from beyond to where another was given up is the rest of that one, and takes
+ * over its points. */
+static bool meets_loose_end(struct family *family) {
+    struct diagram_builder *builder = family->builder;
+    struct diagram_branch *own = &family->branch, last_step = *own;
+    if (own->points.count < 2 || point_from_end(family, 0)->bifurcation)
+        return false;
+    last_step.points.items += own->points.count - 2;
+    last_step.points.count = 2;
+    for (int s = 0; s < 2 * builder->diagram.branches.count; s++) {
+        struct diagram_branch *other = &builder->diagram.branches.items[s / 2];
+        const bool at_end = s % 2;
+        if (!other->cycles || (at_end ? other->end : other->start) < END_UNBOUNDED ||
+            !builder_is_on(builder, &last_step,
+                           &other->points.items[at_end ? other->points.count - 1 : 0].at, 0,
+                           false) ||
+            !builder_is_on(builder, other, &point_from_end(family, 0)->at, 0, false))
+            continue;
+        if (at_end)
+            builder_reverse(other);
+        own->points.count--;
+        for (int k = 0; k < other->points.count; k++)
+            LIST_PUSH(builder->arena, own->points, other->points.items[k]);
+        family->driver.end = other->end;
+        memmove(other, other + 1,
+                (size_t)(--builder->diagram.branches.count - s / 2) * sizeof *other);
+        return true;
+    }
+    return false;
+}
+
 /* Whether the cycle all but stops somewhere, as it does beside an equilibrium. */
 static bool lingers(const struct family *family, const struct solution *cycle) {
     const struct orbit orbit = orbit_solver_current(&family->solver);
@@ -231,11 +262,13 @@ static bool has_left(const struct family *family, const struct orbit *orbit) {
 
 static bool leaves_the_numbers(struct family *family, const struct orbit *orbit) {
     const struct solution *now = &point_from_end(family, 0)->at;
-    const bool attracts = point_from_end(family, 0)->verdict == VERDICT_STABLE;
+    const bool may_attract = point_from_end(family, 0)->verdict != VERDICT_UNSTABLE;
     for (int i = 0; i < orbit->state_count; i++) {
         const double size = larger(family->builder->largest[i], fabs(family->first.max[i]));
         const bool out_of_reach = now->negative && family->builder->diagram.stays_positive;
-        const double most = out_of_reach ? LARGEST_NEGATIVE : attracts ? LARGEST_STABLE : LARGEST;
+        const double most = out_of_reach  ? LARGEST_NEGATIVE
+                            : may_attract ? LARGEST_STABLE
+                                          : LARGEST;
         if (larger(now->max[i], -now->min[i]) > most * size) {
             family->driver.end = END_UNBOUNDED;
             return true;
@@ -301,6 +334,8 @@ static bool stays_negative(const struct family *family) {
 bool family_goes_on(struct family *family) {
     const struct orbit orbit = orbit_solver_current(&family->solver);
     family->shortest_period = smaller(family->shortest_period, orbit_period(&orbit));
+    if (meets_loose_end(family))
+        return false;
     if (has_left(family, &orbit))
         family->driver.end = END_LEFT_RANGE;
     else if (family_period_diverges(family, STILL_PARAMETER))

@@ -5,14 +5,40 @@
 
 /* Relative to the range: a narrower regime is the error of its ends. */
 static const double NARROWEST = 1e-8;
+/* Relative to the range: how far an asymptote may be extrapolated. */
+static const double NEAR_ASYMPTOTE = 1e-2;
 
 struct stretches {
     LIST(struct stable_stretch) list;
 };
 
-static struct interval span_of(const struct diagram *diagram, struct stable_stretch stretch) {
-    const struct diagram_point *points = diagram->branches.items[stretch.branch].points.items;
-    const double first = points[stretch.first].at.value, last = points[stretch.last].at.value;
+/* The parameter at a point. Equilibria that run to infinity do so at an asymptote, p = a + b/|x|,
+ * which lies a little beyond where they were left. */
+static double value_at(const struct diagram_builder *builder, const struct diagram_branch *branch,
+                       int point) {
+    const struct diagram_point *at = &branch->points.items[point];
+    const bool is_last = point == branch->points.count - 1;
+    if (branch->cycles || (point && !is_last) ||
+        (is_last ? branch->end : branch->start) != END_UNBOUNDED)
+        return at->at.value;
+    const struct solution *end = &at->at, *before = &at[is_last ? -1 : 1].at;
+    double growth = 0;
+    for (int i = 0; i < builder->model->state_count; i++)
+        if (fabs(end->min[i]) > builder->scales[i])
+            growth = larger(growth, end->min[i] / before->min[i] - 1);
+    const double rest = (end->value - before->value) / growth;
+    return fabs(rest) < NEAR_ASYMPTOTE * builder->width
+               ? builder_round_value(builder, end->value + rest)
+               : end->value;
+}
+
+static struct interval span_of(const struct diagram_builder *builder,
+                               struct stable_stretch stretch) {
+    const struct diagram *diagram = &builder->diagram;
+    const struct diagram_branch *branch = &diagram->branches.items[stretch.branch];
+    const struct diagram_point *points = branch->points.items;
+    const double first = value_at(builder, branch, stretch.first),
+                 last = value_at(builder, branch, stretch.last);
     const struct interval range = diagram->range,
                           span = {smaller(first, last), larger(first, last)};
     /* A model that is singular at an end of the range (K = 0) is followed only nearly to it. */
@@ -63,7 +89,7 @@ void builder_regimes(struct diagram_builder *builder) {
     double *breaks = ARENA_NEW(builder->arena, double, 2 * stable.list.count + 1);
     int count = 0;
     for (int s = 0; s < stable.list.count; s++) {
-        const struct interval span = span_of(diagram, stable.list.items[s]);
+        const struct interval span = span_of(builder, stable.list.items[s]);
         breaks[count++] = smaller(span.lower, diagram->range.upper);
         breaks[count++] = smaller(span.upper, diagram->range.upper);
     }
@@ -77,7 +103,7 @@ void builder_regimes(struct diagram_builder *builder) {
         struct regime regime = {.range = {lower, breaks[b]}};
         const double middle = (lower + breaks[b]) / 2;
         for (int s = 0; s < stable.list.count; s++) {
-            const struct interval span = span_of(diagram, stable.list.items[s]);
+            const struct interval span = span_of(builder, stable.list.items[s]);
             if (span.lower < middle && middle < span.upper)
                 LIST_PUSH(builder->arena, regime.attractors, stable.list.items[s]);
         }

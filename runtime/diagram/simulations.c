@@ -51,29 +51,11 @@ static const double *liveliest_equilibrium(const struct diagram_builder *builder
     return best;
 }
 
-/* Whether a solution is within `slack` of a piece of a branch, or with `if_stable` of a stable one.
- */
 static bool is_on_diagram(const struct diagram_builder *builder, const struct solution *solution,
                           double slack, bool if_stable) {
-    for (int s = 0; s < builder->diagram.branches.count; s++) {
-        const struct diagram_branch *branch = &builder->diagram.branches.items[s];
-        for (int k = 0; (branch->cycles || isnan(solution->period)) && k + 1 < branch->points.count;
-             k++) {
-            const struct solution *a = &branch->points.items[k].at;
-            const struct solution *b = &branch->points.items[k + 1].at;
-            if ((a->value - solution->value) * (b->value - solution->value) > 0 ||
-                (if_stable && diagram_verdict(branch, k) == VERDICT_UNSTABLE))
-                continue;
-            /* An extreme may turn within the piece, by less than it changes over the next. */
-            const struct solution *beyond =
-                &branch->points.items[k > 0 ? k - 1 : 1 + (branch->points.count > 2)].at;
-            const double reach = 1.2 * builder_distance(builder, a, b) +
-                                 0.5 * builder_distance(builder, k > 0 ? a : b, beyond) + slack;
-            if (!(builder_distance(builder, a, solution) > reach ||
-                  builder_distance(builder, b, solution) > reach))
-                return true;
-        }
-    }
+    for (int s = 0; s < builder->diagram.branches.count; s++)
+        if (builder_is_on(builder, &builder->diagram.branches.items[s], solution, slack, if_stable))
+            return true;
     return false;
 }
 

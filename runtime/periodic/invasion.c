@@ -1,6 +1,6 @@
 /* Whether absent populations can invade a cycle. On an invariant face the variational equation is
  * block triangular, so each group of absent states that feed back on each other has multipliers of
- * its own . They are found apart from the rest, because an invader may shrink by
+ * its own. They are found apart from the rest, because an invader may shrink by
  * 1e-100 in one part of the cycle and grow as much in another: only by itself, and rescaled as it
  * goes, does it keep its digits. */
 #include "runtime/algebra/dense.h"

@@ -210,3 +210,41 @@ def test_a_canard_is_no_homoclinic_orbit():
     model = ("param f = 1\nx' = (x*(1 - x) - f*z*(x - 0.0008)/(x + 0.0008))/0.04\nz' = x - z\n"
              "history x = 0.1, z = 0.1")
     assert all("infinite-period" not in pair for pair in ends(branch(model, "f=0.2:3")))
+
+
+def test_a_cycle_beside_a_stable_equilibrium_is_on_the_diagram():
+    # The origin's only root is -1 for every g, so no Hopf point leads to the cycle.
+    model = "param g = 1\nx' = -x - g*tanh(x(t - 2))^3\nhistory x = 3"
+    diagram = branch(model, "g=1:6")
+    assert diagram["complete"] and attractors(diagram) == ["equilibrium", "equilibrium+cycle"]
+    (fold,) = special_values(diagram, "cycle-fold")
+    below, above = answer(model, "--simulate", 1000, "--sweep",
+                          f"g={fold - 0.01}:{fold + 0.01}:2")["sweep"]
+    assert below["max"]["x"] < 1e-6 and above["max"]["x"] > 0.5
+
+
+def test_cycles_without_the_predator_are_traced_once():
+    # Alone, the prey obey Hutchinson's equation, with mean 1 and a Hopf point at tau = pi/4.
+    diagram = branch("param tau = 0.5\nN' = 2*N*(1 - N(t - tau)) - N*P\nP' = P*(N - 1.2)\n"
+                     "history N = 1.2, P = 0.1", "tau=0.5:1.5")
+    assert diagram["complete"] and attractors(diagram) == ["equilibrium", "cycle"]
+    assert_near(special_values(diagram, "hopf"), [math.pi / 4], 1e-8)
+    (family,) = diagram["cycles"]
+    for point in family["points"][1:]:
+        assert point["max"]["P"] == 0
+        assert point["stable"]
+    last = family["points"][-1]
+    assert_near(last["multipliers"][0], math.exp(-0.2 * last["period"]), 1e-4)
+
+
+def test_stable_cycles_are_followed_however_large():
+    # Hutchinson's maximum is about exp(r - 1), a thousand by r = 8.
+    diagram = branch(example("hutchinson"), "r=1:10")
+    assert attractors(diagram) == ["equilibrium", "cycle"] and ends(diagram)[0] == ("hopf", "range")
+    assert_near(math.log(diagram["cycles"][0]["points"][-1]["max"]["N"]), 9, 0.01)
+
+
+def test_a_family_found_again_beyond_where_it_was_left_is_one_family():
+    diagram = branch(example("hutchinson"), "r=1:15")
+    assert attractors(diagram) == ["equilibrium", "cycle"]
+    assert_near(diagram["regimes"][1]["range"], [math.pi / 2, 15], 1e-8)

@@ -168,3 +168,33 @@ def test_a_range_is_cut_where_a_delay_turns_negative():
     diagram = branch("param a = 1\nx' = x*(1 - x(t - 3 + a))\nhistory x = 0.5", "a=1:4")
     assert_near([part["range"] for part in diagram["regimes"]],
                 [[1, 3 - math.pi / 2], [3 - math.pi / 2, 3]])
+
+
+def test_the_equilibria_of_an_angle_are_one_loop():
+    # sin p = w; the root condition z = -cos(p) exp(-z) is stable wherever 0 < cos p < pi/2.
+    diagram = branch("param w = 0.3\np' = w - sin(p(t - 1))\nhistory p = 0.1", "w=-2:2")
+    assert_near(special_values(diagram, "fold"), [-1, 1], 1e-8)
+    assert attractors(diagram) == ["", "equilibrium", ""] and len(diagram["equilibria"]) == 1
+
+
+def test_something_attracts_on_both_sides_of_an_epidemic_threshold():
+    # R0 = b exp(-0.02 tau)/0.52, whatever the size of the population.
+    for size in 1, 1e6:
+        diagram = branch(f"param b = 1, tau = 2, K = {size}\nS' = 0.02*(K - S) - b*S*I/K\n"
+                         "I' = b*exp(-0.02*tau)*S(t - tau)*I(t - tau)/K - 0.52*I\n"
+                         "history S = K, I = K/100", "b=0.1:2")
+        assert diagram["complete"] and attractors(diagram) == ["equilibrium", "equilibrium"]
+        assert_near(diagram["regimes"][0]["range"][1], 0.52 * math.exp(0.04), 1e-8)
+
+
+def test_the_uniform_state_of_a_ring_is_on_the_diagram():
+    diagram = branch(example("ring"), "tau=1:2")
+    assert "equilibrium" in attractors(diagram)[0]
+    assert any(all(abs(value - 1) < 1e-9 for value in curve["points"][0]["state"].values())
+               and curve["points"][0]["stable"] for curve in diagram["equilibria"])
+
+
+def test_a_regime_reaches_the_asymptote_of_its_equilibrium():
+    diagram = branch("param p = 1\nx' = 1 - (p - 0.25)*x", "p=-1:1")
+    assert attractors(diagram) == ["", "equilibrium"] and not diagram["special"]
+    assert_near(diagram["regimes"][1]["range"], [0.25, 1], 1e-8)

@@ -208,3 +208,10 @@ def test_orbit_is_drawn():
     require("gnuplot")
     ddec(ROTATOR, "--orbit", "--plot", "orbit.svg")
     assert "stable, period 2.10" in Path("orbit.svg").read_text(encoding="utf-8")
+
+
+def test_orbit_is_found_while_the_predator_still_fades():
+    # The prey's mean is 1, so the predator shrinks by exp(-0.001 T) in a period.
+    found = orbit("N' = 2*N*(1 - N(t - 1)) - N*P\nP' = P*(N - 1.001)\nhistory N = 1.2, P = 0.01")
+    assert found["stable"] and found["max"]["P"] == 0
+    assert_near(found["multipliers"][0], math.exp(-0.001 * found["period"]), 1e-7)
