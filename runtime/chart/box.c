@@ -41,6 +41,13 @@ static void find_structure(struct parameter_box *box) {
         if (!periods || !states_agree(box->size, periods, box->periods, ROUNDING))
             box->periods = NULL;
     }
+    /* Beside a population, a state that only a constant catch can take below zero is one too, and
+     * what it would settle at there is not survival. */
+    bool has_population = false;
+    for (int i = 0; i < model->visible_count; i++)
+        has_population |= sign_is_population(signs[i]);
+    for (int i = 0; i < box->size && has_population && box->request->all; i++)
+        signs[i] = signs[i] == SIGN_HARVESTED ? SIGN_KEPT : signs[i];
 }
 
 struct parameter_box *box_create(struct arena *arena, struct steady *steady,

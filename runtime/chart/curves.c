@@ -65,6 +65,8 @@ static bool lies_on(struct curve_set *curves, const struct traced_curve *traced,
                     const double *point) {
     const struct xy spot = spot_of(curves->box, point);
     const int last = curves->box->moving + 2;
+    if (traced->kind == CURVE_HOPF && !curve_has_frequency(traced, point[last], 0.1 * point[last]))
+        return false;
     double *x = curves->turned;
     vector_copy(last + 1, x, point);
     for (int k = 0; (k = curve_next_near(traced, k, spot, 0)) + 1 < traced->nodes.count; k++) {
@@ -252,7 +254,7 @@ static bool trace(struct curve_set *curves, enum curve_kind kind) {
     const struct curve_point *start = &system->tracer->current;
     struct traced_curve fresh = {.kind = kind, .multiplicity = system->multiplicity};
     /* An edge on which a rate vanishes has a zero root all along it, but parts nothing. */
-    if (xy_depth(spot_of(box, start->x)) <= ON_EDGE || is_left_out(box, start->x) ||
+    if (xy_depth(spot_of(box, start->x)) <= ON_EDGE || (box->doubts & DOUBT_TOO_MANY) || is_left_out(box, start->x) ||
         is_known(curves, fresh.kind, start->x))
         return true;
     if (box_is_singular(box, start->x))

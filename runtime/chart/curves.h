@@ -77,6 +77,11 @@ static inline const struct curve_node *curve_end(const struct traced_curve *trac
     return &traced->nodes.items[end ? traced->nodes.count - 1 : 0];
 }
 
+static inline bool curve_has_frequency(const struct traced_curve *traced, double omega,
+                                       double slack) {
+    return omega + slack >= traced->frequencies.lower && omega - slack <= traced->frequencies.upper;
+}
+
 static inline struct chord curve_chord(const struct traced_curve *traced, int index) {
     const struct curve_node *node = &traced->nodes.items[index];
     return (struct chord){node->spot, node[1].spot, node->sag, 0, index};

@@ -92,8 +92,7 @@ static bool heads_for_known(const struct island_search *search, struct xy step) 
                                                                  fabs(cimag(here->gradient[1])));
     for (int curve = 0; curve < search->curves->list.count; curve++) {
         const struct traced_curve *traced = search->curves->list.items[curve];
-        if (traced->kind == CURVE_HOPF && (omega + omega_slack < 0.99 * traced->frequencies.lower ||
-                                           omega - omega_slack > 1.01 * traced->frequencies.upper))
+        if (traced->kind == CURVE_HOPF && !curve_has_frequency(traced, omega, omega_slack + 0.01 * fabs(omega)))
             continue;
         const struct xy goal = xy_step(here->spot, traced->kind == CURVE_FOLD ? 0.5 : 1, step);
         for (int k = 0;
@@ -339,7 +338,7 @@ void islands_search(struct chart_lines *lines) {
     int cells[2];
     plan_grid(&search, lines, cells);
     const int columns = cells[0], rows = cells[1];
-    for (int row = 0; row < rows; row++) {
+    for (int row = 0; row < rows && !(box->doubts & DOUBT_TOO_MANY); row++) {
         progress_report(box->request->progress, 0.5 + 0.4 * row / rows);
         const struct line *line = lines_cut(lines, 0, (row + 0.5129) / rows);
         for (int column = 0; column < columns; column++) {

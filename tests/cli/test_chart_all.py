@@ -163,3 +163,14 @@ def test_an_origin_without_a_linearisation_is_admitted():
     """
     assert_areas(model, "c=0.5:1,d=0.5:1", [("x", 0.125), ("xy", 0.125)])
     assert "x = 0, y = 0" in str(answer(model, "--chart", "c=0.5:1,d=0.5:1", "--all")["cautions"])
+
+
+def test_a_harvested_stock_does_not_survive_below_zero():
+    # The predator cannot invade. The catch ends the stock at a fold, where x^2 (1 - x) = 4/27.
+    model = """
+        param q = 0.05, d = 2
+        x' = x^2*(1 - x) - x*y - q
+        y' = y*(x - d)
+        history x = 1, y = 1
+    """
+    assert_areas(model, "q=0.01:0.3,d=2:3", [("x", 4 / 27 - 0.01), ("", 0.3 - 4 / 27)])
