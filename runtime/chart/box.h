@@ -85,6 +85,11 @@ bool box_side(struct parameter_box *box);
 /* How many times the root near an estimate counts. */
 int box_multiplicity(struct parameter_box *box, double complex estimate);
 
+/* Through an equilibrium at these values, as the parameter `axis` varies. */
+struct equilibrium_branch box_follow(struct parameter_box *box, int axis, const double at[2],
+                                     const double *state, struct interval range,
+                                     enum fold_policy at_folds);
+
 /* Whether the chart takes no interest in how this many unstable roots change. */
 static inline bool box_passes_over(const struct parameter_box *box, int unstable) {
     return box->request->all && (unstable > NEARLY_STABLE || unstable == INFINITELY_MANY);

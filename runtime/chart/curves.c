@@ -2,12 +2,14 @@
 
 #include "runtime/numerics/orthogonal.h"
 
-enum { MAX_STEPS = 10000, MOST_NODES = 200 * CHART_MAX_CURVES };
+enum { MAX_STEPS = 10000, MOST_NODES = 100 * CHART_MAX_CURVES };
 /* In the unit square: the longest chord, and how far it may stray from its curve. */
 static const double LONGEST_CHORD = 0.04, LARGEST_SAG = 1.5e-4;
 /* Likewise. No curve starts within ON_EDGE of an edge; one that stalls within NEAR_EDGE has reached
  * it. AT_REST is no way left to go. */
 static const double ON_EDGE = 1e-7, NEAR_EDGE = 1e-3, AT_REST = 1e-5;
+/* Likewise: a curve that stalls at both ends within this is none. */
+static const double STRAY = 0.01;
 /* A length along a curve: a reversal within so short a step is a true crossing of two curves. */
 static const double SHORT_STEP = 1e-4;
 /* Lengths: Moore's unfolding, and its part of the tangent, are zero. */
@@ -254,8 +256,8 @@ static bool trace(struct curve_set *curves, enum curve_kind kind) {
     const struct curve_point *start = &system->tracer->current;
     struct traced_curve fresh = {.kind = kind, .multiplicity = system->multiplicity};
     /* An edge on which a rate vanishes has a zero root all along it, but parts nothing. */
-    if (xy_depth(spot_of(box, start->x)) <= ON_EDGE || (box->doubts & DOUBT_TOO_MANY) || is_left_out(box, start->x) ||
-        is_known(curves, fresh.kind, start->x))
+    if (xy_depth(spot_of(box, start->x)) <= ON_EDGE || (box->doubts & DOUBT_TOO_MANY) ||
+        is_left_out(box, start->x) || is_known(curves, fresh.kind, start->x))
         return true;
     if (box_is_singular(box, start->x))
         return false;
@@ -273,7 +275,11 @@ static bool trace(struct curve_set *curves, enum curve_kind kind) {
         reverse(curves, traced);
         traced->ends[1] = extend(curves, traced);
     }
-    if (traced->nodes.count < 2)
+    /* Where the rates lose their digits, as beside a removable singularity, rounding alone can
+     * solve the equations. Nothing can be followed from there. */
+    if (traced->nodes.count < 2 ||
+        (traced->ends[0] == END_STALLED && traced->ends[1] == END_STALLED &&
+         xy_distance(curve_end(traced, 0)->spot, curve_end(traced, 1)->spot) < STRAY))
         return false;
     drop_parts_of(curves, traced);
     LIST_PUSH(box->arena, curves->list, traced);

@@ -92,7 +92,8 @@ static bool heads_for_known(const struct island_search *search, struct xy step) 
                                                                  fabs(cimag(here->gradient[1])));
     for (int curve = 0; curve < search->curves->list.count; curve++) {
         const struct traced_curve *traced = search->curves->list.items[curve];
-        if (traced->kind == CURVE_HOPF && !curve_has_frequency(traced, omega, omega_slack + 0.01 * fabs(omega)))
+        if (traced->kind == CURVE_HOPF &&
+            !curve_has_frequency(traced, omega, omega_slack + 0.01 * fabs(omega)))
             continue;
         const struct xy goal = xy_step(here->spot, traced->kind == CURVE_FOLD ? 0.5 : 1, step);
         for (int k = 0;

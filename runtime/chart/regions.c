@@ -3,103 +3,12 @@
 
 #include <stdlib.h>
 
-/* In the unit square: the widest gap that is bridged, and how far a bridge runs past its goal. */
-static const double WIDEST_GAP = 0.035, OVERSHOOT = 1.5e-7;
 /* Where curves pile up without end, so do thin faces whose counts are ever dearer. Faces below this
  * area are labelled, the largest first, until their counts add up to so many turns of
- * exp(-i omega delay), or there have been MOST_FACES. */
+ * exp(-i omega delay), or there have been MOST_FACES: a tenth of that if curves are missing anyway.
+ */
 static const double SMALL_FACE = 1e-3, SMALL_FACE_TURNS = 3e5;
 enum { MOST_FACES = 20000 };
-
-static struct chord chord_of(const struct parameter_box *box, const struct chart *chart, int curve,
-                             int index) {
-    const struct chart_point *point = &chart->curves.items[curve].points.items[index];
-    return (struct chord){box_spot(box, point->at), box_spot(box, point[1].at), point->sag, curve,
-                          index};
-}
-
-/* A curve that ends inside the box ends on the edge or on a curve of another kind, but its chords
- * may stop short. Finds a way on, to just beyond. */
-static bool find_bridge(const struct parameter_box *box, const struct chart *chart, int curve,
-                        struct xy end, struct xy way[2]) {
-    static const struct xy corners[] = {{0, 0}, {1, 0}, {1, 1}, {0, 1}, {0, 0}};
-    struct chord nearest = {0};
-    double least = WIDEST_GAP;
-    for (int other = FRAME; other < chart->curves.count && xy_depth(end) > 10 * XY_ROUNDING;
-         other++) {
-        if (other != FRAME && (other == curve || chart->curves.items[other].kind == CURVE_HOPF))
-            continue;
-        const int count = other == FRAME ? 4 : chart->curves.items[other].points.count - 1;
-        for (int k = 0; k < count; k++) {
-            const struct chord chord =
-                other == FRAME ? (struct chord){.from = corners[k], .to = corners[k + 1]}
-                               : chord_of(box, chart, other, k);
-            if (chord_distance(&chord, end) < least && xy_distance(chord.from, chord.to) > 0) {
-                least = chord_distance(&chord, end);
-                nearest = chord;
-            }
-        }
-    }
-    if (least == WIDEST_GAP)
-        return false;
-    const struct xy along = xy_minus(nearest.to, nearest.from), normal = {-along.y, along.x};
-    const struct xy foot = chord_point(&nearest, chord_fraction(&nearest, end));
-    way[0] = xy_step(foot, OVERSHOOT / xy_length(along), normal);
-    way[1] = xy_step(foot, -OVERSHOOT / xy_length(along), normal);
-    return true;
-}
-
-/* A curve that touches one of another kind, as a fold does a branch-point curve, parts two regions,
- * but their chords leave a neck between them. */
-static void close_contacts(struct arena *arena, const struct chart *chart, chord_list *chords) {
-    chord_list widened = {ARENA_COPY(arena, struct chord, chords->items, chords->count),
-                          chords->count, chords->count};
-    for (int k = 0; k < widened.count; k++)
-        widened.items[k].sag += 2 * OVERSHOOT;
-    const chord_pairs pairs = chords_nearby(arena, widened);
-    for (int k = 0; k < 2 * pairs.count; k++) {
-        const struct chord_pair pair = pairs.items[k / 2];
-        const struct chord a = k % 2 ? *pair.b : *pair.a, b = k % 2 ? *pair.a : *pair.b;
-        if (a.curve < 0 || b.curve < 0 ||
-            chart->curves.items[a.curve].kind == chart->curves.items[b.curve].kind)
-            continue;
-        const double gap = chord_distance(&b, a.to), fraction = chord_fraction(&b, a.to);
-        if (gap > 10 * OVERSHOOT || fraction == 0 || fraction == 1)
-            continue;
-        const struct xy along = xy_minus(b.to, b.from), normal = {-along.y, along.x};
-        const double reach = (gap + OVERSHOOT) / xy_length(along);
-        LIST_PUSH(arena, *chords,
-                  {xy_step(a.to, reach, normal), xy_step(a.to, -reach, normal), 0,
-                   FRAME - 1 - chords->count, BRIDGE});
-    }
-}
-
-static chord_list all_chords(struct arena *arena, const struct parameter_box *box,
-                             const struct chart *chart) {
-    chord_list chords = {0};
-    for (int curve = 0; curve < chart->curves.count; curve++) {
-        const int count = chart->curves.items[curve].points.count - 1;
-        const bool open = !chart->curves.items[curve].closed;
-        const struct xy first = chord_of(box, chart, curve, 0).from;
-        const struct xy last = chord_of(box, chart, curve, count - 1).to;
-        struct xy way[2];
-        if (open && find_bridge(box, chart, curve, first, way)) {
-            LIST_PUSH(arena, chords, (struct chord){way[1], way[0], 0, curve, BRIDGE});
-            LIST_PUSH(arena, chords,
-                      (struct chord){way[0], first, xy_distance(first, way[0]), curve, BRIDGE});
-        }
-        for (int k = 0; k < count; k++)
-            LIST_PUSH(arena, chords, chord_of(box, chart, curve, k));
-        if (open && find_bridge(box, chart, curve, last, way)) {
-            LIST_PUSH(arena, chords,
-                      (struct chord){last, way[0], xy_distance(last, way[0]), curve, BRIDGE});
-            LIST_PUSH(arena, chords, (struct chord){way[0], way[1], 0, curve, BRIDGE});
-        }
-    }
-
-    close_contacts(arena, chart, &chords);
-    return chords;
-}
 
 static bool have_same_counts(const struct parameter_box *box, const struct chart_region *a,
                              const struct chart_region *b) {
@@ -154,11 +63,12 @@ static struct chart_region *label_all(struct arena *arena, struct chart_lines *l
     for (int k = 0; k < faces.count; k++)
         if (!face_is_sliver(box, &faces.items[k]))
             LIST_PUSH(arena, order, &faces.items[k]);
+    const int most = box->doubts & DOUBT_TOO_MANY ? MOST_FACES / 10 : MOST_FACES;
     box->costly_turns = 0;
     if (order.count)
         qsort(order.items, (size_t)order.count, sizeof(const struct face *), by_face_area);
     for (int k = 0; k < order.count; k++) {
-        if (k == MOST_FACES || box->costly_turns > SMALL_FACE_TURNS) {
+        if (k == most || box->costly_turns > SMALL_FACE_TURNS) {
             box->doubts |= DOUBT_TOO_MANY;
             break;
         }
@@ -225,7 +135,7 @@ static void check_borders(const struct parameter_box *box, const struct chart *c
 }
 
 static double snap(double position) {
-    return position < 2 * OVERSHOOT ? 0 : position > 1 - 2 * OVERSHOOT ? 1 : position;
+    return position < 2 * BRIDGE_OVERSHOOT ? 0 : position > 1 - 2 * BRIDGE_OVERSHOOT ? 1 : position;
 }
 
 static void copy_outline(const struct parameter_box *box, const struct face *face,
@@ -248,7 +158,7 @@ static int by_area(const void *first, const void *second) {
 spot_list regions_label(struct chart_lines *lines, struct chart *chart) {
     struct parameter_box *box = lines->box;
     struct arena *scratch = arena_scratch(box->arena);
-    const struct subdivision parts = faces_find(scratch, all_chords(scratch, box, chart));
+    const struct subdivision parts = faces_find(scratch, gaps_close(scratch, box, chart));
     face_list faces = parts.faces;
     spot_list suspects = {0};
     struct chart_region *regions = label_all(scratch, lines, chart, faces, &suspects);

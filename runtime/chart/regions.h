@@ -5,7 +5,11 @@
 #include "runtime/chart/faces.h"
 #include "runtime/chart/lines.h"
 
-enum { BRIDGE = -1 }; /* the index of a chord that only closes a gap between curves */
+enum { BRIDGE = -1 };           /* the index of a chord that only closes a gap between curves */
+#define BRIDGE_OVERSHOOT 1.5e-7 /* how far it runs past its goal, in the unit square */
+
+chord_list gaps_close(struct arena *arena, const struct parameter_box *box,
+                      const struct chart *chart);
 
 typedef LIST(struct xy) spot_list;
 

@@ -339,3 +339,45 @@ def test_an_equilibrium_under_a_fractional_power_ends_at_zero():
     result = chart(model, "b=0.05:0.5,tau=0:30")
     (empty,) = [region for region in result["regions"] if not region["equilibria"]]
     assert_near(empty["area"], 1 / 9, 1e-3)  # it exists for b > 0.1
+
+
+def test_a_pole_at_negative_populations_spoils_nothing():
+    # x = (1 - a)/(1 - 0.7 a) is negative beyond a = 1, with Hopf curves without end before its pole.
+    model = """
+        param a = 0.7, tau = 0.5
+        x' = x*(1 - x(t - tau) - a*y)
+        y' = y*(1 - y(t - tau) - 0.7*x)
+    """
+    result = chart(model, "tau=0.5:2,a=0.2:1.6")
+    assert all(region["confirmed"] for region in result["regions"]) and len(result["curves"]) < 20
+    assert_near(result["special"][-1], {"type": "zero-hopf", "at": {"tau": math.pi / 2, "a": 1}})
+
+
+def test_no_curve_starts_where_the_rates_are_undefined():
+    # x = 1 - 2 (1 - d/c) passes through the origin at c = 2 d.
+    model = """
+        param c = 1, d = 0.7
+        x' = x*(1 - x) - 2*x*y/(x + y)
+        y' = c*x(t - 0.1)*y(t - 0.1)/(x(t - 0.1) + y(t - 0.1)) - d*y
+    """
+    result = chart(model, "c=0.8:1.5,d=0.3:0.75")
+    assert not chart_curves(result, "branch-point") and not chart_curves(result, "fold")
+    (limit,) = chart_curves(result, "limit")
+    for point in limit["points"]:
+        assert_near(point["at"]["c"], 2 * point["at"]["d"], 1e-4)
+
+
+def test_a_state_dependent_delay_that_turns_negative_leaves_one_limit_curve():
+    result = chart("param r = 1, c = 3\nx' = r*x*(1 - x(t - c + r*x))\nguess x = 1", "r=0.1:4,c=2:3")
+    (limit,) = chart_curves(result, "limit")
+    for point in limit["points"]:
+        assert_near(point["at"]["r"], point["at"]["c"], 1e-5)
+
+
+def test_a_chart_returns_across_a_removable_singularity():
+    # It is stable off a = b, since |i w + 0.1| exceeds the delayed terms, which are at most w. But
+    # towards that line the equation becomes a neutral one whose roots hug the axis.
+    model = "param a = 1, b = 2\nx' = -0.1*x - (x(t - a) - x(t - b))/(b - a)"
+    result = answer(model, "--chart", "a=1:3,b=1:3")["chart"]
+    assert not chart_curves(result, "hopf")
+    assert_near(sum(region["area"] for region in result["regions"] if region["stable"]), 1, 1e-3)
