@@ -106,7 +106,7 @@ static void add_cautions(struct arena *arena, const struct diagram *diagram, con
     for (int s = 0; s < diagram->bifurcations.count; s++) {
         const struct diagram_bifurcation *bifurcation = diagram->bifurcations.items[s];
         if (bifurcation->pending && !bifurcation->out_of_reach && !bifurcation->is_remote &&
-            ++count <= MOST_PENDING_NAMED)
+            !bifurcation->is_confined && ++count <= MOST_PENDING_NAMED)
             pending =
                 arena_format(arena, "%s%s%s %.7g", pending, *pending ? ", " : "",
                              branch_special_names[bifurcation->kind].mark, bifurcation->at.value);

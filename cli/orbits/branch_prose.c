@@ -406,6 +406,13 @@ static void write_remarks(const struct diagram_view *view) {
                 branch_is_out_of_reach(diagram, &diagram->branches.items[s].points.items[k].at);
     for (int s = 0; s < diagram->bifurcations.count; s++)
         hidden |= diagram->bifurcations.items[s]->out_of_reach;
+    for (int s = 0; s < diagram->bifurcations.count; s++)
+        if (diagram->bifurcations.items[s]->is_confined)
+            document_add(view->prose, BLOCK_PARAGRAPH,
+                         "Within %.2g of %s = %.7g there may be further doublings and chaos, which "
+                         "are not listed.",
+                         DIAGRAM_BAND * (diagram->range.upper - diagram->range.lower),
+                         view->parameter, diagram->bifurcations.items[s]->at.value);
     for (int t = 0; t < diagram->trials.count; t++)
         if (diagram->trials.items[t].failure) {
             document_add(view->prose, BLOCK_PARAGRAPH, "In a simulation at %s = %.6g, %s.",

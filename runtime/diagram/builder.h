@@ -43,10 +43,11 @@ struct diagram_builder {
     double stations[MAX_STATIONS]; /* values at which every branch gets a point */
     struct branch_set *equilibria;
     LIST(struct family_seed) seeds;
-    LIST(struct orbit) strays; /* cycles of other families, on which one has ended */
-    double work;               /* spent on cycles, in rough floating-point operations */
-    double reserve;            /* left for stable ones */
-    double simulated;          /* steps, times the terms of the model */
+    LIST(struct family_seed) cascade_ends; /* not followed, though their cycles attract */
+    LIST(struct orbit) strays;             /* cycles of other families, on which one has ended */
+    double work;                           /* spent on cycles, in rough floating-point operations */
+    double reserve;                        /* left for stable ones */
+    double simulated;                      /* steps, times the terms of the model */
     double fraction_done;
 };
 
@@ -92,6 +93,8 @@ void builder_regimes(struct diagram_builder *builder);
 void builder_try_own_value(struct diagram_builder *builder);
 /* One of a series of simulations across the range, counted from 0. False past the last. */
 bool builder_survey(struct diagram_builder *builder, int index);
+/* Looks at what lies beyond the end of one cascade. False if none is left. */
+bool builder_try_cascade_end(struct diagram_builder *builder);
 /* One simulation where nothing is known to attract. False if none is left to make. */
 bool builder_try_gaps(struct diagram_builder *builder);
 

@@ -217,7 +217,8 @@ struct diagram diagram_compute(struct arena *arena, const struct diagram_request
     builder_try_own_value(&builder);
     for (int index = 0, more = true; more;) {
         follow_seeds(&builder, &followed);
-        more = builder_try_gaps(&builder) || builder_survey(&builder, index++);
+        more = builder_try_gaps(&builder) || builder_survey(&builder, index++) ||
+               builder_try_cascade_end(&builder);
     }
     crop_to_range(&builder);
     builder_regimes(&builder);

@@ -25,9 +25,13 @@ struct diagram_bifurcation {
     bool out_of_reach; /* it, or every cycle born there, is negative; see stays_positive */
     bool blurred;      /* in a canard: its value is sharp, but not which cycle it is */
     bool pending;      /* a family starts here that has not been followed */
+    bool is_confined;  /* all the same, whatever attracts beyond it lies within DIAGRAM_BAND */
     bool is_remote; /* it lies on a cycle that is unstable on both sides, and so is that family at
                        first */
 };
+
+/* Relative to the range: a band of chaos this narrow is named, and not explored. */
+#define DIAGRAM_BAND 5e-3
 
 enum verdict { VERDICT_STABLE, VERDICT_UNSTABLE, VERDICT_NEUTRAL };
 

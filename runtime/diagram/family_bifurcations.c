@@ -104,14 +104,15 @@ static void plant_seed(struct family *family, struct diagram_bifurcation *bifurc
     bifurcation->pending = true;
     bifurcation->is_remote = rank > 0;
     const bool continues_cascade = family->branchings++ == 0;
-    if (family->generation >= (rank                ? 1
-                               : continues_cascade ? DIAGRAM_MAX_DOUBLINGS
-                                                   : 2) ||
-        bifurcation->out_of_reach)
+    const int deepest = rank ? 1 : continues_cascade ? DIAGRAM_MAX_DOUBLINGS : 2;
+    if (bifurcation->out_of_reach || (rank && family->generation >= deepest))
         return;
-    LIST_PUSH(builder->arena, builder->seeds,
-              (struct family_seed){bifurcation, orbit_copy(builder->arena, orbit),
-                                   family->generation + 1, rank});
+    const struct family_seed seed = {bifurcation, orbit_copy(builder->arena, orbit),
+                                     family->generation + 1, rank};
+    if (family->generation < deepest)
+        LIST_PUSH(builder->arena, builder->seeds, seed);
+    else
+        LIST_PUSH(builder->arena, builder->cascade_ends, seed);
 }
 
 static void add_crossing(struct family *family, const struct curve_point *point,

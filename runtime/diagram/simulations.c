@@ -2,7 +2,7 @@
  * goes on the diagram, or the diagram says that it lacks it. */
 #include "runtime/diagram/builder.h"
 
-enum { QUICK_STAGES = 5, GAP_STAGES = 8, LONG_STAGES = 10, MAX_TRIALS = 12 };
+enum { QUICK_STAGES = 5, GAP_STAGES = 8, LONG_STAGES = 10, MAX_TRIALS = 12, MAX_CASCADE_ENDS = 4 };
 /* Relative to a state's scale, it is present; in builder_distance, two cycles are the same; and
  * relative to the range, the narrowest gap that is tried. */
 static const double PRESENT = 1e-7, SAME_CYCLE = 1e-3, NARROWEST = 1e-4;
@@ -13,16 +13,21 @@ static const double SMALL_START = 0.1;
 /* It is tried only while the simulations so far have cost less than this, about a second. */
 static const double SURVEY_ALLOWANCE = 2e7;
 
-/* The model's history times a factor, or with a factor of 0 the constant `offset`. */
+/* A cycle; or the model's history times a factor; or with a factor of 0 the constant `offset`. */
 struct other_history {
     struct history history;
     const struct model *model;
     const double *offset, *constants;
     double factor;
+    const struct orbit *cycle;
 };
 
 static void evaluate_history(const struct history *history, double t, double *state) {
     const struct other_history *self = (const struct other_history *)history;
+    if (self->cycle) {
+        orbit_states(self->cycle, t / orbit_period(self->cycle), state);
+        return;
+    }
     if (self->factor != 0)
         self->model->kernels[KERNEL_HISTORY](t, NULL, self->constants, state);
     for (int i = 0; i < self->model->state_count; i++)
@@ -119,8 +124,9 @@ static struct diagram_trial simulate(struct diagram_builder *builder, double val
     model_set_parameter(builder->model, constants, builder->diagram.parameter, value);
     search.simulation.constants = constants;
     if (history) {
-        *history = (struct other_history){
-            {evaluate_history}, builder->model, history->offset, constants, history->factor};
+        history->history.evaluate = evaluate_history;
+        history->model = builder->model;
+        history->constants = constants;
         search.simulation.history = &history->history;
     }
     if (stages)
@@ -203,6 +209,32 @@ bool builder_survey(struct diagram_builder *builder, int index) {
     LIST_PUSH(builder->arena, diagram->trials, {.value = value, .outcome = ATTRACTOR_APERIODIC});
     if (!is_irregular_at(diagram, value))
         note_lack(builder, value, ATTRACTOR_APERIODIC);
+    return true;
+}
+
+/* The chaos beyond a cascade often ends at once in a crisis, where it touches the basin of another
+ * attractor. Then runs from the cascade's last cycle, a little to either side, both settle on what
+ * the diagram has already. */
+bool builder_try_cascade_end(struct diagram_builder *builder) {
+    struct diagram *diagram = &builder->diagram;
+    if (!builder->cascade_ends.count || builder->cascade_ends.count > MAX_CASCADE_ENDS ||
+        diagram->lacks_attractor)
+        return false;
+    const struct family_seed end = builder->cascade_ends.items[--builder->cascade_ends.count];
+    struct other_history history = {.cycle = &end.orbit};
+    const int known = diagram->branches.count;
+    for (int side = -1; side <= 1; side += 2) {
+        const double value = end.origin->at.value + side * DIAGRAM_BAND * builder->width;
+        if (!end.origin->pending || !diagram_covers(diagram, end.origin->at.value))
+            return true;
+        if (!diagram_covers(diagram, value))
+            continue;
+        const struct diagram_trial trial = simulate(builder, value, &history, GAP_STAGES, NULL);
+        if (trial.failure || diagram->branches.count != known || diagram->lacks_attractor ||
+            (trial.outcome != ATTRACTOR_CYCLE && trial.outcome != ATTRACTOR_EQUILIBRIUM))
+            return false;
+    }
+    end.origin->is_confined = true;
     return true;
 }
 

@@ -88,6 +88,7 @@ def test_branch_follows_a_cascade():
     assert_near(cascade[0]["value"], 1.32492152576, 1e-8)  # as DDE-BIFTOOL has it
     gaps = [b["value"] - a["value"] for a, b in zip(cascade, cascade[1:5])]
     assert_near(gaps[2] / gaps[3], 4.669, 0.03)  # Feigenbaum's constant
+    assert not diagram["complete"]  # the windows of its chaos are not all there
 
 
 def test_branch_locates_a_torus_point():
@@ -248,3 +249,20 @@ def test_a_family_found_again_beyond_where_it_was_left_is_one_family():
     diagram = branch(example("hutchinson"), "r=1:15")
     assert attractors(diagram) == ["equilibrium", "cycle"]
     assert_near(diagram["regimes"][1]["range"], [math.pi / 2, 15], 1e-8)
+
+
+def test_a_cascade_that_ends_in_a_crisis_is_named_and_leaves_no_doubt():
+    model = """param f = 0.2
+        x' = 2*x*(1 - x)*(x - 0.2) - x*y/((1 + 0.2*x)*(1 + 0.2*y)) - 0.5*x*z/(1 + x/4 + x^2)
+        y' = y*(x(t - 0.25)/((1 + 0.2*x(t - 0.25))*(1 + 0.2*y(t - 0.25))) - 0.5 - y/4)
+        z' = z*(0.5*x(t - 0.25)/(1 + x(t - 0.25)/4 + x(t - 0.25)^2) - f)
+        history x = 0.635, y = 0.18, z = 0.5"""
+    result = answer(model, "--branch", "f=0.02:0.4", "--orbit")
+    diagram, cycle = result["branch"], result["orbits"][0]["profile"]["state"]
+    start = ",".join(f"{name}={values[0]}" for name, values in cycle.items())
+    last = min(special_values(diagram, "period-doubling"))
+    assert diagram["complete"] and attractors(diagram)[0] == "equilibrium"
+    below, above = answer(model, "--simulate", 5000, "--history", start, "--sweep",
+                          f"f={last - 0.002}:{last + 0.002}:2")["sweep"]
+    assert below["max"]["x"] < 1e-6 and above["min"]["x"] > 0.2
+    assert "further doublings and chaos" in prose(model, "--branch", "f=0.02:0.4")
