@@ -167,7 +167,7 @@ static int stable_first(const void *a, const void *b) {
 static void polish_orbits(struct arena *arena, const double *scales, int intervals,
                           struct diagram_result *result) {
     const struct model *model = result->outcome.model;
-    const struct orbit_problem problem = {model, model->constants, -1, 1, scales, NULL, NULL};
+    const struct orbit_problem problem = {model, model->constants, -1, 1, .scales = scales};
     for (int k = 0; k < result->diagram.orbits_at_value.count; k++) {
         struct periodic_orbit orbit;
         struct failure failure;

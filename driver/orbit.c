@@ -43,15 +43,15 @@ bool driver_orbit(const struct job *job, struct orbit_request request,
         const struct model *model = outcome->model;
         if (!orbit_request_prepare(&request, outcome) || !job_require_autonomous(job, outcome))
             return false;
-        const struct attractor_search search = {request.simulation, 0, job->progress};
+        const struct attractor_search search = {request.simulation, .progress = job->progress};
         if (!attractor_find(job->arena, &search, found, &outcome->failure))
             return found->trouble && simulation_explain(job->arena, found->trouble, outcome);
         quadrature_watch_within(&series, found->kind, 0);
         result->orbits.count = 0;
         if (found->kind != ATTRACTOR_CYCLE)
             continue;
-        const struct orbit_problem problem = {model, model->constants, -1, 1, found->scales, NULL,
-                                              NULL};
+        const struct orbit_problem problem = {model, model->constants, -1, 1,
+                                              .scales = found->scales};
         struct periodic_orbit orbit;
         if (!orbit_polish(job->arena, &problem, &found->orbit,
                           (struct polish_request){request.intervals, found->slack}, &orbit,

@@ -48,6 +48,7 @@ struct diagram_builder {
     double work;                           /* spent on cycles, in rough floating-point operations */
     double reserve;                        /* left for stable ones */
     double simulated;                      /* steps, times the terms of the model */
+    double confirming;                     /* work spent on the cycles that simulations found */
     double fraction_done;
 };
 

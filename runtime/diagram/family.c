@@ -350,7 +350,7 @@ void builder_family(struct diagram_builder *builder, struct family_seed seed) {
             .builder = builder,
             .reach = reach,
             .problem = {builder->model, builder->constants, builder->diagram.parameter,
-                        builder->width, builder->scales, reach, &builder->work},
+                        builder->width, builder->scales, reach, .work = &builder->work},
             .solver = {.like = builder->arena,
                        .problem = &family.problem,
                        .tolerance = DIAGRAM_TOLERANCE},

@@ -12,6 +12,8 @@ static const double NEAR_ATTRACTOR = 0.2;
 static const double SMALL_START = 0.1;
 /* It is tried only while the simulations so far have cost less than this, about a second. */
 static const double SURVEY_ALLOWANCE = 2e7;
+/* Work for the collocation of simulated cycles. Each run may take half of what is left. */
+static const double CONFIRMING = DIAGRAM_WORK / 4, LEAST_CONFIRMING = DIAGRAM_WORK / 100;
 
 /* A cycle; or the model's history times a factor; or with a factor of 0 the constant `offset`. */
 struct other_history {
@@ -74,9 +76,9 @@ static bool has_cascade(const struct diagram *diagram) {
 
 void builder_stray(struct diagram_builder *builder, const struct orbit *guess) {
     const struct orbit_problem problem = {
-        builder->model, builder->constants, builder->diagram.parameter,
-        builder->width, builder->scales,    NULL,
-        &builder->work};
+        builder->model,        builder->constants, builder->diagram.parameter,
+        builder->width,        builder->scales,    NULL,
+        .work = &builder->work};
     struct orbit_solver solver = {
         .like = builder->arena, .problem = &problem, .tolerance = DIAGRAM_TOLERANCE};
     if (!orbit_solver_load(&solver, guess))
@@ -119,7 +121,11 @@ static struct diagram_trial simulate(struct diagram_builder *builder, double val
                                      struct solution *ground) {
     const int n = builder->model->state_count;
     struct arena *scratch = arena_scratch(builder->arena);
-    struct attractor_search search = {.simulation = builder->request->simulation, .stages = stages};
+    struct attractor_search search = {
+        .simulation = builder->request->simulation, .stages = stages, .work = &builder->confirming};
+    if (stages)
+        search.work_limit =
+            builder->confirming + larger(LEAST_CONFIRMING, (CONFIRMING - builder->confirming) / 2);
     double *constants = model_copy_constants(scratch, builder->model, builder->constants);
     model_set_parameter(builder->model, constants, builder->diagram.parameter, value);
     search.simulation.constants = constants;
@@ -195,7 +201,7 @@ bool builder_survey(struct diagram_builder *builder, int index) {
     const double fraction = fractions[index % PLACES];
     const double value = isnan(fraction) ? builder->constants[diagram->parameter]
                                          : diagram->range.lower + fraction * builder->width;
-    if (!diagram_covers(diagram, value) || is_irregular_at(diagram, value))
+    if (!diagram_covers(diagram, value))
         return true;
     struct other_history small = {.factor = SMALL_START}, *history = index < PLACES ? NULL : &small;
     struct solution ground;
@@ -203,6 +209,7 @@ bool builder_survey(struct diagram_builder *builder, int index) {
     for (int stages = QUICK_STAGES; stages <= LONG_STAGES; stages += LONG_STAGES - QUICK_STAGES) {
         const struct diagram_trial trial = simulate(builder, value, history, stages, &ground);
         if (trial.failure || trial.outcome != ATTRACTOR_APERIODIC || diagram->lacks_attractor ||
+            is_irregular_at(diagram, value) ||
             is_on_diagram(builder, &ground, NEAR_ATTRACTOR, true))
             return true;
     }

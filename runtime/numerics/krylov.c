@@ -90,6 +90,10 @@ static double update_solution(struct krylov *krylov, double *solution) {
     return sqrt(vector_long_dot(size, solution, solution));
 }
 
+int krylov_dimension(const struct krylov *krylov) {
+    return krylov->count;
+}
+
 bool krylov_solve(struct krylov *krylov, double *vector, double relative, double absolute) {
     const int size = krylov->map->size;
     double *residual = krylov->residual;

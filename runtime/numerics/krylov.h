@@ -19,6 +19,8 @@ struct krylov;
 struct krylov *krylov_create(struct arena *arena, struct linear_map *map);
 /* The map has changed. */
 void krylov_forget(struct krylov *krylov);
+/* How many directions it keeps. */
+int krylov_dimension(const struct krylov *krylov);
 /* In place, until the residual is below `relative` times the solution, plus `absolute`. */
 bool krylov_solve(struct krylov *krylov, double *vector, double relative, double absolute);
 

@@ -400,14 +400,15 @@ bool attractor_find(struct arena *arena, const struct attractor_search *search,
     struct held_run *held = ARENA_NEW(arena, struct held_run, 1);
     *held = (struct held_run){{.run = end_run}, integrator_create(arena, &simulation)};
     arena_defer(arena, &held->cleanup);
-    struct attractor_run attempt = {
-        .arena = arena,
-        .problem = {model, constants, .parameter = -1, .parameter_scale = 1},
-        .run = held->run,
-        .found = attractor,
-        .failure = failure,
-        .start = simulation.start,
-        .memory = orbit_longest_delay(model, constants)};
+    struct attractor_run attempt = {.arena = arena,
+                                    .problem = {model, constants, .parameter = -1,
+                                                .parameter_scale = 1, .work = search->work,
+                                                .work_limit = search->work_limit},
+                                    .run = held->run,
+                                    .found = attractor,
+                                    .failure = failure,
+                                    .start = simulation.start,
+                                    .memory = orbit_longest_delay(model, constants)};
     const bool done = run_stages(&attempt, search->stages ? search->stages : thorough_stages(model),
                                  search->progress);
     arena_destroy(attempt.window.arena);

@@ -35,6 +35,7 @@ struct attractor_search {
     struct problem simulation; /* but for its end; events play no part */
     int stages;                /* the first has a few hundred steps; 0 for a thorough search */
     struct progress *progress;
+    double *work, work_limit; /* of collocation, as in struct orbit_problem */
 };
 
 /* Prepares its own kernels. Fails if the simulation does, or if collocation cannot confirm a

@@ -275,6 +275,8 @@ static void apply_swept(struct linear_map *map, const double *vector, double *im
         image[i] = vector[i] - image[i];
     image[length] = vector_long_dot(length, work->phase_row, vector);
     image[length + 1] = vector_long_dot(map->size, work->border_row, vector);
+    if (work->owner->problem->work) /* the orthogonalisation that follows */
+        *work->owner->problem->work += 4.0 * map->size * krylov_dimension(work->krylov);
 }
 
 static void solve_with_factors(struct defining_system *system, double *vector) {
@@ -282,7 +284,9 @@ static void solve_with_factors(struct defining_system *system, double *vector) {
     if (vector_long_dot(system->size - 2, vector, vector) != 0)
         variational_sweep(self->variational, NULL, vector, vector);
     vector[system->size - 1] /= self->work->border_length;
-    if (!krylov_solve(self->work->krylov, vector, LINEAR_TOLERANCE, self->negligible))
+    const struct orbit_problem *problem = self->problem;
+    if ((problem->work_limit && *problem->work > problem->work_limit) ||
+        !krylov_solve(self->work->krylov, vector, LINEAR_TOLERANCE, self->negligible))
         vector_scale(system->size, vector, NAN);
     apply_units(self, vector);
 }

@@ -23,6 +23,7 @@ struct orbit_problem {
     const double *scales;   /* a typical size of each state, for those that stay at zero */
     const double *reach;    /* the size that each state's swing may grow to; may be NULL */
     double *work;           /* see struct variational */
+    double work_limit;      /* beyond this, linear systems count as unsolved; 0 for none */
 };
 
 /* Constant delays, no neutral term, and not too many states. */

@@ -104,8 +104,8 @@ static struct orbit_problem problem_at(struct arena *arena, const struct model *
     }
     /* The change that moves the critical root by its own size. */
     const double parameter_scale = hopf->form.omega / modulus(hopf->crossing);
-    struct orbit_problem problem = {
-        model, model->constants, parameter, parameter_scale, scales, NULL, NULL};
+    struct orbit_problem problem = {model, model->constants, parameter, parameter_scale,
+                                    .scales = scales};
     problem.reach = small_cycle_swings(arena, &problem, hopf);
     return problem;
 }

@@ -266,3 +266,15 @@ def test_a_cascade_that_ends_in_a_crisis_is_named_and_leaves_no_doubt():
                           f"f={last - 0.002}:{last + 0.002}:2")["sweep"]
     assert below["max"]["x"] < 1e-6 and above["min"]["x"] > 0.2
     assert "further doublings and chaos" in prose(model, "--branch", "f=0.02:0.4")
+
+
+def test_a_cycle_is_sought_even_where_one_simulation_was_irregular():
+    model = """param tau = 0.2
+        x' = 2.93*x*(1 - (x(t - tau) + v)/4.32) - 1.29*x*v
+        v' = 1.29*x(t - tau)*v(t - tau) - 0.306*v - 0.913*v*y/(v + 0.368*y)
+        y' = 0.624*v(t - 1.08)*y(t - 1.08)/(v(t - 1.08) + 0.368*y(t - 1.08)) - 0.441*y
+        history x = 0.5, v = 1, y = 2"""
+    (run,) = answer(model, "--simulate", 3000, "--sweep", "tau=0.2:0.2:1")["sweep"]
+    diagram = branch(model, "tau=0:3.12")
+    assert run["period"] and attractors(diagram)[0] == "cycle"
+    assert diagram["regimes"][0]["range"][1] > 0.2 and not diagram["complete"]

@@ -27,8 +27,8 @@ static const struct model feedback = {
     .entries = (const struct model_entry[]){{0, 1}},
     .kernels = {[KERNEL_RATES] = rates, [KERNEL_JACOBIAN] = jacobian}};
 
-static const struct orbit_problem problem = {
-    &feedback, (const double[]){2.5, 1}, -1, 1, (const double[]){1}, NULL, NULL};
+static const struct orbit_problem problem = {&feedback, (const double[]){2.5, 1}, -1, 1,
+                                             .scales = (const double[]){1}};
 
 static struct orbit_solver solve_on(struct arena *arena, int intervals) {
     struct orbit guess = orbit_create(arena, 1, intervals);
