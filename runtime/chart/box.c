@@ -11,8 +11,9 @@ static const double SPLIT = 1e-7;
 /* All of a scalar equation's rates may vanish where its root does. This share of the fastest rate
  * at the start is then used. */
 static const double LEAST_RATE = 1e-3;
-/* What makes a negative equilibrium remote: relative to the states' scales, and as a crowding. */
-static const double FAR_OUT = 1000, CROWDED = 60;
+/* What makes a negative equilibrium remote: its distance, relative to the states' scales; or its
+ * fastest rate, relative to that at the start, together with its crowding. */
+static const double FAR_OUT = 1000, FASTER = 10, CROWDED = 60;
 
 /* What holds near all four corners, for solutions that start at the equilibrium or at the user's
  * values. At the origin there is no telling which side is meant. */
@@ -26,10 +27,14 @@ static void find_structure(struct parameter_box *box) {
     bool has_side = false;
     for (int i = 0; i < box->size; i++)
         has_side |= state[i] != 0 || given[i] > 0;
-    for (int i = 0; i < box->size && has_side; i++)
-        signs[i] = state[i] > 0 || (state[i] == 0 && !(given[i] < 0)) ? SIGN_KEPT : SIGN_FREE;
+    for (int i = 0; i < box->size && has_side; i++) {
+        const bool is_given = isfinite(given[i]) && (state[i] == 0 || box->request->all);
+        signs[i] = (is_given ? given[i] : state[i]) >= 0 ? SIGN_KEPT : SIGN_FREE;
+    }
     box->signs = signs;
-    box->periods = box->moving ? model_structure(box->arena, model, constants)->periods : NULL;
+    const struct structure *structure =
+        box->moving ? model_structure(box->arena, model, constants) : NULL;
+    box->periods = structure ? structure->periods : NULL;
     for (int corner = 0; corner < 4; corner++) {
         double at[2];
         box_values(box, (struct xy){corner % 2 ? 0.98 : 0.02, corner > 1 ? 0.97 : 0.03}, at);
@@ -41,12 +46,9 @@ static void find_structure(struct parameter_box *box) {
         if (!periods || !states_agree(box->size, periods, box->periods, ROUNDING))
             box->periods = NULL;
     }
-    /* Beside a population, a state that only a constant catch can take below zero is one too, and
-     * what it would settle at there is not survival. */
-    bool has_population = false;
-    for (int i = 0; i < model->visible_count; i++)
-        has_population |= sign_is_population(signs[i]);
-    for (int i = 0; i < box->size && has_population && box->request->all; i++)
+    /* Where some species can be absent, a state that only a constant catch can take below zero is a
+     * population too, and what it would settle at there is not survival. */
+    for (int i = 0; i < box->size && box->request->all && structure->faces.count > 1; i++)
         signs[i] = signs[i] == SIGN_HARVESTED ? SIGN_KEPT : signs[i];
 }
 
@@ -135,9 +137,11 @@ bool box_is_negative(const struct parameter_box *box, const double *state) {
 }
 
 bool box_is_remote(struct parameter_box *box, const double *place) {
-    return box->moving && box_is_negative(box, place) &&
-           (box_state_distance(box, box->request->state, place) > FAR_OUT ||
-            !box_move(box, place) || bounds_crowding(box->arena, &box->steady->linear) > CROWDED);
+    if (!box->moving || !box_is_negative(box, place))
+        return false;
+    return box_state_distance(box, box->request->state, place) > FAR_OUT || !box_move(box, place) ||
+           (box_rate(box) > FASTER * box->least_rate / LEAST_RATE &&
+            bounds_crowding(box->arena, &box->steady->linear) > CROWDED);
 }
 
 bool box_is_singular(struct parameter_box *box, const double *place) {

@@ -176,7 +176,7 @@ void codim2_follow_connections(struct curve_set *curves) {
             if (has_known_end(curves, &points, traced, k % 2))
                 continue;
             const struct curve_point *end = &curve_end(traced, k % 2)->point;
-            curves_add_zero_root(curves, end->x, box_way(curves->box, end->tangent));
+            curves_add_zero_root(curves, end->x, box_way(curves->box, end->tangent), XY_NEAR);
         }
         for (int k = 0; k < points.special.count; k++)
             if (points.special.items[k].kind == CODIM2_BOGDANOV_TAKENS)

@@ -321,14 +321,14 @@ bool curves_add_hopf(struct curve_set *curves, const double *place, double omega
 
 /* Moore's system has solutions near any fold that is almost a branch point. A true branch point
  * needs no unfolding, and its curve does not call for any. */
-static bool is_branch_point(struct curve_set *curves, const double *place) {
+static bool is_branch_point(struct curve_set *curves, const double *place, double reach) {
     const struct parameter_box *box = curves->box;
     const struct curve_point *point = &curves->system->tracer->current;
     const int last = box->moving + 2;
     const double weight = curves->system->base.weights[last];
     return fabs(point->x[last]) * weight < NO_UNFOLDING &&
            fabs(point->tangent[last]) * weight < NO_DRIFT &&
-           xy_distance(spot_of(box, place), spot_of(box, point->x)) < XY_NEAR &&
+           xy_distance(spot_of(box, place), spot_of(box, point->x)) < reach &&
            box_state_distance(box, place, point->x) < 0.3;
 }
 
@@ -344,13 +344,14 @@ static bool is_pushed(struct parameter_box *box, const double *place) {
     return pushed;
 }
 
-bool curves_add_zero_root(struct curve_set *curves, const double *place, struct xy direction) {
+bool curves_add_zero_root(struct curve_set *curves, const double *place, struct xy direction,
+                          double reach) {
     struct parameter_box *box = curves->box;
     if (!box->moving || !box_move(box, place))
         return false;
     const int multiplicity = box_multiplicity(box, 0);
     if (start_at(curves, CURVE_BRANCH_POINT, multiplicity, place, 0, direction) &&
-        is_branch_point(curves, place))
+        is_branch_point(curves, place, reach))
         return trace(curves, CURVE_BRANCH_POINT);
     return is_pushed(box, place) && start_at(curves, CURVE_FOLD, 1, place, 0, direction) &&
            trace(curves, CURVE_FOLD);

@@ -42,7 +42,9 @@ struct curve_set *curves_create(struct parameter_box *box);
  * stays constant; with no direction (0, 0), a Hopf curve is sought at constant frequency. */
 bool curves_add_hopf(struct curve_set *curves, const double *place, double omega,
                      struct xy direction);
-bool curves_add_zero_root(struct curve_set *curves, const double *place, struct xy direction);
+/* A branch point that is further than `reach` from the place is another curve's. */
+bool curves_add_zero_root(struct curve_set *curves, const double *place, struct xy direction,
+                          double reach);
 
 /* Moves x, a place and a frequency close to such a curve, onto it. False leaves x as it was. */
 bool curves_project(struct curve_set *curves, const struct chart_curve *curve, double *x,

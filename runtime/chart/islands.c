@@ -123,7 +123,7 @@ static void arrive(struct island_search *search) {
     const struct moving_root *here = &search->here;
     const struct xy slope = slope_of(here, 1), direction = {-slope.y, slope.x};
     if (cimag(here->root) == 0)
-        curves_add_zero_root(search->curves, here->place, direction);
+        curves_add_zero_root(search->curves, here->place, direction, XY_NEAR);
     else
         curves_add_hopf(search->curves, here->place, fabs(cimag(here->root)), direction);
 }

@@ -56,16 +56,24 @@ static void add_limit(const struct chart_lines *lines, const struct line *line, 
     LIST_PUSH(box->arena, *points, point);
 }
 
+/* A limit lies between two points of a branch that differ in this, unless a curve does. */
+enum side { SIDE_ODD, SIDE_EVEN, SIDE_NEGATIVE_ODD, SIDE_NEGATIVE_EVEN };
+
+static enum side side_here(struct parameter_box *box) {
+    return (box_is_negative(box, box->steady->inputs) ? SIDE_NEGATIVE_ODD : SIDE_ODD) +
+           box_side(box);
+}
+
 /* The parameter where the side changes, by bisection for as long as the branch allows it. */
 static double locate_change(struct chart_lines *lines, const struct equilibrium_branch *branch,
-                            const struct branch_node *from, bool side) {
+                            const struct branch_node *from, enum side side) {
     struct curve_point *found = &lines->curves->found;
     const int n = lines->box->size;
     double values[2] = {from->point.x[n], from[1].point.x[n]};
     struct bracket bracket = bracket_create(0, -1, 1, 1, ON_CURVE / 10);
     while (bracket_is_open(&bracket) &&
            equilibrium_branch_between(branch, from, bracket.next, found))
-        values[bracket_narrow(&bracket, box_side(lines->box) == side ? -1 : 1)] = found->x[n];
+        values[bracket_narrow(&bracket, side_here(lines->box) == side ? -1 : 1)] = found->x[n];
     return (values[0] + values[1]) / 2;
 }
 
@@ -92,10 +100,11 @@ static void add_limits_on_line(struct chart_lines *lines, int axis, int index, l
                 add_limit(lines, line, index,
                           equilibrium_branch_end(branch, end)->point.x[box->size],
                           last_regular(box, branch, end), points);
-        bool before = false;
+        enum side before = SIDE_ODD;
         for (int k = 0; k < branch->nodes.count; k++) {
             const struct branch_node *node = &branch->nodes.items[k];
-            const bool side = equilibrium_branch_visit(branch, node->point.x) && box_side(box);
+            equilibrium_branch_visit(branch, node->point.x);
+            const enum side side = side_here(box);
             if (k && side != before)
                 add_limit(lines, line, index, locate_change(lines, branch, node - 1, before),
                           node[-box_is_negative(box, node->point.x)].point.x, points);

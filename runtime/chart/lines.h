@@ -20,8 +20,8 @@ struct chart_lines {
     struct curve_set *curves;
     LIST(struct line *) lines;
     LIST(double) landmarks;
-    double allowance; /* for costly root counts */
-    bool has_limits;  /* a branch ends inside the box, or passes a zero root that is on no curve */
+    double allowance;   /* for costly root counts */
+    bool has_limits;    /* a branch ends, turns negative or passes a zero root, on no curve */
     bool is_exhaustive; /* some direct search may have been */
 };
 

@@ -5,7 +5,8 @@
 
 /* Where curves pile up without end, so do thin faces whose counts are ever dearer. Faces below this
  * area are labelled, the largest first, until their counts add up to so many turns of
- * exp(-i omega delay), or there have been MOST_FACES: a tenth of that if curves are missing anyway.
+ * exp(-i omega delay), or there have been MOST_FACES: a tenth of that if each needs a direct
+ * search, or curves are missing anyway.
  */
 static const double SMALL_FACE = 1e-3, SMALL_FACE_TURNS = 3e5;
 enum { MOST_FACES = 20000 };
@@ -28,7 +29,9 @@ static struct chart_region label(struct chart_lines *lines, struct chart *chart,
     const struct parameter_box *box = lines->box;
     struct chart_region region = {0};
     bool agrees = true;
-    for (int k = 0; k < face->sample_count; k++) {
+    /* A direct search is dear, and the faces of many equilibria are many. */
+    const int wanted = box->request->all && face->area < SMALL_FACE ? 1 : FACE_SAMPLES;
+    for (int k = 0; k < face->sample_count && region.checks < wanted; k++) {
         struct census census;
         if ((box->moving && xy_depth(face->samples[k]) < LINES_INSET) ||
             !census_take(lines, face->samples[k], &census))
@@ -63,7 +66,8 @@ static struct chart_region *label_all(struct arena *arena, struct chart_lines *l
     for (int k = 0; k < faces.count; k++)
         if (!face_is_sliver(box, &faces.items[k]))
             LIST_PUSH(arena, order, &faces.items[k]);
-    const int most = box->doubts & DOUBT_TOO_MANY ? MOST_FACES / 10 : MOST_FACES;
+    const int most =
+        box->request->all || box->doubts & DOUBT_TOO_MANY ? MOST_FACES / 10 : MOST_FACES;
     box->costly_turns = 0;
     if (order.count)
         qsort(order.items, (size_t)order.count, sizeof(const struct face *), by_face_area);

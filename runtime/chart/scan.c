@@ -14,7 +14,8 @@ static void start_curve(struct chart_lines *lines, const struct line *line,
         LIST_PUSH(box->arena, lines->landmarks, point->omega);
     }
     if (point->omega == 0)
-        lines->has_limits |= !curves_add_zero_root(lines->curves, place, direction);
+        lines->has_limits |= !curves_add_zero_root(
+            lines->curves, place, direction, point->kind == BIFURCATION_FOLD ? XY_SAME : XY_NEAR);
     else if (!curves_add_hopf(lines->curves, place, point->omega, direction) && !point->by_counts &&
              !line_is_edge(line) && box_matters(box, place))
         box->doubts |= DOUBT_CURVE;
@@ -50,6 +51,25 @@ static struct equilibrium_branch without_remote_ends(struct parameter_box *box,
     return branch;
 }
 
+/* Whether it does so with no zero root, as by passing through a point where the rates are 0/0. */
+static bool turns_negative_unexplained(const struct parameter_box *box,
+                                       const struct equilibrium_branch *branch,
+                                       const bifurcation_list *points) {
+    const struct branch_node *last = equilibrium_branch_end(branch, 1);
+    for (const struct branch_node *node = branch->nodes.items; node < last; node++) {
+        bool is_explained =
+            box_is_negative(box, node[0].point.x) == box_is_negative(box, node[1].point.x);
+        for (int k = 0; k < points->count && !is_explained; k++)
+            is_explained = points->items[k].omega == 0 &&
+                           points->items[k].kind != BIFURCATION_SIGN_CHANGE &&
+                           points->items[k].position > node[0].position - XY_NEAR &&
+                           points->items[k].position < node[1].position + XY_NEAR;
+        if (!is_explained)
+            return true;
+    }
+    return false;
+}
+
 void lines_scan(struct chart_lines *lines, struct line *line) {
     struct parameter_box *box = lines->box;
     /* Along an edge a rate is often zero, and roots keep close to the axis all the way. */
@@ -64,6 +84,7 @@ void lines_scan(struct chart_lines *lines, struct line *line) {
         const struct equilibrium_branch branch = without_remote_ends(box, line, *whole);
         line_enter(box, line);
         const struct branch_analysis analysis = branch_analyse(box->arena, &branch, &request);
+        lines->has_limits |= turns_negative_unexplained(box, &branch, &analysis.points);
         if (!analysis.cleared)
             box->doubts |= DOUBT_LINE;
         for (int k = 0; k < analysis.points.count; k++) {

@@ -381,3 +381,19 @@ def test_a_chart_returns_across_a_removable_singularity():
     result = answer(model, "--chart", "a=1:3,b=1:3")["chart"]
     assert not chart_curves(result, "hopf")
     assert_near(sum(region["area"] for region in result["regions"] if region["stable"]), 1, 1e-3)
+
+
+def test_a_fold_close_beside_a_branch_point_curve():
+    # z holds y at 1/sqrt(3), so x solves a quadratic, whose roots meet 0.01 before z is lost.
+    model = """
+        param r = 3, tau = 0.5
+        let eaten(u, v) = 2*u*v/(1 + 0.5*u + 0.2*v)
+        x' = r*x*(1/(1 + 0.1*y) - 0.1 - x/4) - eaten(x, y)
+        y' = eaten(x(t - tau), y(t - tau)) - 0.5*y - 0.5*y^2/(1 + y^2)*z
+        z' = y^2/(1 + y^2)*z - 0.25*z
+        history x = 1, y = 0.5, z = 2
+    """
+    y = 1 / math.sqrt(3)
+    (fold,) = chart_curves(chart(model, "r=0.6:15,tau=0:2"), "fold")
+    for point in fold["points"]:
+        assert_near(point["at"]["r"], 16 * y / (2 / (1 + 0.1 * y) + 0.8 + 0.2 * y)**2, 1e-7)

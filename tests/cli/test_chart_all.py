@@ -170,7 +170,14 @@ def test_a_harvested_stock_does_not_survive_below_zero():
     model = """
         param q = 0.05, d = 2
         x' = x^2*(1 - x) - x*y - q
-        y' = y*(x - d)
+        y' = x*y(t - 1) - d*y
         history x = 1, y = 1
     """
     assert_areas(model, "q=0.01:0.3,d=2:3", [("x", 4 / 27 - 0.01), ("", 0.3 - 4 / 27)])
+
+
+def test_an_attractor_that_leaves_through_the_origin():
+    # x = y = 1 - a/r, where the rates are 0/0 for a = r.
+    model = "param r = 1, a = 0.5\nx' = r*x*(1 - x) - a*y\ny' = 5*y*(1 - y/x)\nguess x = 0.5, y = 0.5"
+    result = assert_areas(model, "r=1:2,a=0.5:1.5", [("", 0.125), ("xy", 0.875)])
+    assert kinds(result) == ["limit"]
