@@ -122,7 +122,7 @@ static void place_inputs(struct layout_builder *builder) {
     int *placed = ARENA_NEW(builder->arena, int, model->lag_count);
     for (int k = 0; k < model->state_count; k++)
         inputs[k] = graph_leaf(layout->system.graph, OP_STATE, k);
-    for (int i = 0; i < builder->tape.count; i++) {
+    for (int i = 0; model->lags && i < builder->tape.count; i++) {
         struct node *node = builder->tape.steps[i].node;
         if (!node_is_delayed(node))
             continue;

@@ -203,13 +203,12 @@ static void print_reference(const struct printer *printer, const struct ast *ast
 }
 
 static void print_named(const struct printer *printer, const struct ast *ast) {
-    if (printer->notation == NOTATION_DDE)
-        print_reference(printer, ast);
-    else if (ast->meaning == MEANING_SUM || ast->meaning == MEANING_INTEGRAL)
+    const bool is_typeset = printer->notation != NOTATION_DDE;
+    if (is_typeset && (ast->meaning == MEANING_SUM || ast->meaning == MEANING_INTEGRAL))
         print_binder(printer, ast);
-    else if (ast->meaning == MEANING_FUNCTION)
+    else if (is_typeset && ast->meaning == MEANING_FUNCTION)
         print_function(printer, ast);
-    else if (ast->meaning == MEANING_CONSTANT && isinf(ast->number))
+    else if (is_typeset && ast->meaning == MEANING_CONSTANT && isinf(ast->number))
         print_number(printer, ast->number);
     else
         print_reference(printer, ast);

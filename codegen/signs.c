@@ -4,74 +4,74 @@
 #include "codegen/algebra.h"
 #include "runtime/base/numbers.h"
 
-struct value_range {
+struct sign_range {
     double low, high;
 };
-static const struct value_range ANY = {-INFINITY, INFINITY};
+static const struct sign_range ANY = {-INFINITY, INFINITY};
 
 struct sign_prover {
     struct algebra algebra;
     bool *is_kept;
-    struct value_range *ranges; /* of the atoms, given is_kept */
+    struct sign_range *ranges; /* of the atoms, given is_kept */
 };
 
 /* Zero times infinity is zero, since no value is infinite itself. */
-static struct value_range times(struct value_range a, struct value_range b) {
-    struct value_range product = {INFINITY, -INFINITY};
+static struct sign_range times(struct sign_range a, struct sign_range b) {
+    struct sign_range product = {INFINITY, -INFINITY};
     for (int k = 0; k < 4; k++) {
         const double x = k % 2 ? a.high : a.low, y = k / 2 ? b.high : b.low;
         const double corner = x == 0 || y == 0 ? 0 : x * y;
         if (isnan(corner))
             return ANY;
-        product = (struct value_range){smaller(product.low, corner), larger(product.high, corner)};
+        product = (struct sign_range){smaller(product.low, corner), larger(product.high, corner)};
     }
     return product;
 }
 
-static struct value_range to_power(struct value_range base, double power) {
+static struct sign_range to_power(struct sign_range base, double power) {
     const bool is_even = fmod(power, 2) == 0;
     if (base.low < 0 && (is_even || power != floor(power)))
-        base = (struct value_range){0, larger(-base.low, base.high)};
+        base = (struct sign_range){0, larger(-base.low, base.high)};
     if (base.low < 0 && power < 0)
         return ANY;
     const double a = pow(base.low + 0.0, power), b = pow(base.high + 0.0, power);
-    return (struct value_range){smaller(a, b), larger(a, b)};
+    return (struct sign_range){smaller(a, b), larger(a, b)};
 }
 
-static struct value_range factor_range(const struct sign_prover *prover, struct atom_power factor) {
+static struct sign_range factor_range(const struct sign_prover *prover, struct atom_power factor) {
     return to_power(prover->ranges[factor.atom], factor.power);
 }
 
-static struct value_range term_range(const struct sign_prover *prover, struct summand term) {
+static struct sign_range term_range(const struct sign_prover *prover, struct summand term) {
     const struct monomial monomial = prover->algebra.monomials.items[term.monomial];
-    struct value_range range = {term.coefficient, term.coefficient};
+    struct sign_range range = {term.coefficient, term.coefficient};
     for (int k = 0; k < monomial.count; k++)
         range = times(range, factor_range(prover, monomial.factors[k]));
     return range;
 }
 
-static struct value_range sum_range(const struct sign_prover *prover, polynomial sum) {
-    struct value_range range = {0, 0};
+static struct sign_range sum_range(const struct sign_prover *prover, polynomial sum) {
+    struct sign_range range = {0, 0};
     for (int k = 0; k < sum.count; k++) {
-        const struct value_range term = term_range(prover, sum.items[k]);
-        range = (struct value_range){range.low + term.low, range.high + term.high};
+        const struct sign_range term = term_range(prover, sum.items[k]);
+        range = (struct sign_range){range.low + term.low, range.high + term.high};
     }
     return isnan(range.low) || isnan(range.high) ? ANY : range;
 }
 
-static struct value_range input_range(const struct sign_prover *prover, const struct atom *atom) {
+static struct sign_range input_range(const struct sign_prover *prover, const struct atom *atom) {
     const struct model *model = prover->algebra.model;
     const int state =
         atom->reads >= 0 ? model->delayed[atom->input - model->state_count].state : atom->input;
     return atom->reads != READS_SEVERAL_LAGS && prover->is_kept[state]
-               ? (struct value_range){0, INFINITY}
+               ? (struct sign_range){0, INFINITY}
                : ANY;
 }
 
-static struct value_range atom_range(const struct sign_prover *prover, const struct atom *atom) {
-    const struct value_range a = sum_range(prover, atom->operands[0]),
-                             b = sum_range(prover, atom->operands[1]);
-    const struct value_range c = sum_range(prover, atom->operands[2]);
+static struct sign_range atom_range(const struct sign_prover *prover, const struct atom *atom) {
+    const struct sign_range a = sum_range(prover, atom->operands[0]),
+                            b = sum_range(prover, atom->operands[1]);
+    const struct sign_range c = sum_range(prover, atom->operands[2]);
     switch (atom->op) {
     case OP_INPUT:
         return input_range(prover, atom);
@@ -79,18 +79,18 @@ static struct value_range atom_range(const struct sign_prover *prover, const str
         return a;
     case OP_SIN:
     case OP_COS:
-        return (struct value_range){-1, 1};
+        return (struct sign_range){-1, 1};
     case OP_SQRT:
         return to_power(a, 0.5);
     case OP_ABS:
     case OP_COSH:
-        return (struct value_range){0, INFINITY};
+        return (struct sign_range){0, INFINITY};
     case OP_POWER:
         return b.low == b.high ? to_power(a, b.low)
-               : a.low >= 0    ? (struct value_range){0, INFINITY}
+               : a.low >= 0    ? (struct sign_range){0, INFINITY}
                                : ANY;
     case OP_IF:
-        return (struct value_range){smaller(b.low, c.low), larger(b.high, c.high)};
+        return (struct sign_range){smaller(b.low, c.low), larger(b.high, c.high)};
     case OP_LOG: /* these never fall as an operand grows */
     case OP_LOG10:
     case OP_EXP:
@@ -104,12 +104,12 @@ static struct value_range atom_range(const struct sign_prover *prover, const str
     case OP_CEIL:
     case OP_MIN:
     case OP_MAX: {
-        const struct value_range ends = {operation_apply(atom->op, a.low, b.low, 0),
-                                         operation_apply(atom->op, a.high, b.high, 0)};
+        const struct sign_range ends = {operation_apply(atom->op, a.low, b.low, 0),
+                                        operation_apply(atom->op, a.high, b.high, 0)};
         return ends.low <= ends.high ? ends : ANY;
     }
     default:
-        return operation_is_logical(atom->op) ? (struct value_range){0, 1} : ANY;
+        return operation_is_logical(atom->op) ? (struct sign_range){0, 1} : ANY;
     }
 }
 
@@ -122,10 +122,10 @@ static bool is_never_negative(struct sign_prover *prover, polynomial sum, bool w
         const struct summand term = sum.items[k];
         const struct monomial monomial = algebra->monomials.items[term.monomial];
         struct atom_power *unbounded = ARENA_NEW(algebra->arena, struct atom_power, monomial.count);
-        struct value_range bounded = {term.coefficient, term.coefficient};
+        struct sign_range bounded = {term.coefficient, term.coefficient};
         int count = 0;
         for (int j = 0; j < monomial.count; j++) {
-            const struct value_range range = factor_range(prover, monomial.factors[j]);
+            const struct sign_range range = factor_range(prover, monomial.factors[j]);
             if (isfinite(range.high - range.low))
                 bounded = times(bounded, range);
             else
@@ -183,7 +183,7 @@ void structure_weaken_signs(const struct arena *like, const struct model *model,
         kept[i] = signs[i] == SIGN_KEPT;
         populations[i] = sign_is_population(signs[i]);
     }
-    prover.ranges = ARENA_NEW(arena, struct value_range, algebra->atoms.count);
+    prover.ranges = ARENA_NEW(arena, struct sign_range, algebra->atoms.count);
     prover.is_kept = kept;
     shrink_kept(&prover, delayed, kept);
     prover.is_kept = populations;

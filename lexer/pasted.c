@@ -4,7 +4,7 @@
 
 #include "lexer/tokens.h"
 
-struct window {
+struct lookahead {
     struct diagnostics *diagnostics;
     const struct token *at; /* TOKEN_END follows the last */
     int before;             /* the kind of the token before it */
@@ -20,12 +20,12 @@ static bool has_shape(const struct token *token, const char *shape) {
 }
 
 /* Whether a sign was written as one of these characters. */
-static bool is_written(const struct window *window, int k, const char *characters) {
+static bool is_written(const struct lookahead *window, int k, const char *characters) {
     const char *text = diagnostics_quote(window->diagnostics, window->at[k].span);
     return *text && strstr(characters, text);
 }
 
-static bool is_tight(const struct window *window, int first, int last) {
+static bool is_tight(const struct lookahead *window, int first, int last) {
     for (int k = first; k < last; k++)
         if (!window->at[k].touches_next)
             return false;
@@ -33,7 +33,7 @@ static bool is_tight(const struct window *window, int first, int last) {
 }
 
 /* About the tokens up to `last`; `reading` says what they are read as. */
-static void warn(const struct window *window, int last, const char *reading) {
+static void warn(const struct lookahead *window, int last, const char *reading) {
     const struct span span = span_join(window->at->span, window->at[last].span);
     diagnostics_add(window->diagnostics, SEVERITY_WARNING, span, "'%s' is read as %s",
                     diagnostics_quote(window->diagnostics, span), reading);
@@ -43,7 +43,7 @@ static void warn(const struct window *window, int last, const char *reading) {
 #define RAISED_DOTS "·⋅∙•"
 #define DASHES "−–‐‑‒"
 
-static void check_number(const struct window *window) {
+static void check_number(const struct lookahead *window) {
     struct diagnostics *diagnostics = window->diagnostics;
     const struct token *at = window->at;
     const bool is_scaled =
@@ -81,8 +81,8 @@ void tokens_check_pasted(struct diagnostics *diagnostics, struct tokens tokens) 
         defines_e |= token_is_name(&tokens.items[k], "e") &&
                      (tokens.items[k + 1].kind == '=' || tokens.items[k + 1].kind == '\'');
     for (int k = 0; k < tokens.count; k++) {
-        const struct window window = {diagnostics, &tokens.items[k],
-                                      k ? tokens.items[k - 1].kind : TOKEN_END};
+        const struct lookahead window = {diagnostics, &tokens.items[k],
+                                         k ? tokens.items[k - 1].kind : TOKEN_END};
         const struct diagnostic *last = diagnostics->last;
         if (window.at->kind == TOKEN_NUMBER)
             check_number(&window);

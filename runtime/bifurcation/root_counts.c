@@ -77,15 +77,15 @@ static bool take_count(struct count_check *check, double position, struct root_c
     const struct steady *steady = analyser->branch->steady;
     const char *name = steady->model->parameters[analyser->branch->request.parameter].name;
     const double *value = &analyser->point.x[steady->linear.size];
+    *count = (struct root_count){.position = position};
     if (!equilibrium_branch_at(analyser->branch, position, &analyser->point))
         return failure_set(failure, FAILURE_NOT_CONVERGED, "the equilibrium was lost at %s = %g",
                            name, *value);
     double *allowance = analyser->request->allowance;
     const double turns = allowance ? spectrum_turns(analyser->arena, &steady->linear) : 0;
-    if (isfinite(turns) && turns > COSTLY_TURNS && (*allowance -= turns) < 0)
+    if (allowance && isfinite(turns) && turns > COSTLY_TURNS && (*allowance -= turns) < 0)
         return failure_set(failure, FAILURE_LIMIT, "too many roots lie near the axis");
     struct failure cause;
-    *count = (struct root_count){.position = position};
     if (!spectrum_stability(analyser->arena, &steady->linear, &count->stability, &cause))
         return failure_set(failure, cause.kind, "at %s = %g, %s", name, *value, cause.message);
     LIST_PUSH(analyser->arena, check->counts, *count);
@@ -193,21 +193,23 @@ static border_list list_borders(struct analyser *analyser) {
     const int n = branch->steady->linear.size;
     border_list borders = {0};
     analyser_sort(analyser);
-    for (int k = -1; k <= points->count; k++) {
-        const struct bifurcation *point = k >= 0 && k < points->count ? &points->items[k] : NULL;
+    const struct branch_node *start = equilibrium_branch_end(branch, 0),
+                             *end = equilibrium_branch_end(branch, 1);
+    LIST_PUSH(analyser->arena, borders, {start->position, .value = start->point.x[n]});
+    for (int k = 0; k <= points->count; k++) {
+        const struct bifurcation *point = k < points->count ? &points->items[k] : NULL;
         if (point && point->kind == BIFURCATION_SIGN_CHANGE)
             continue;
-        const struct branch_node *end = equilibrium_branch_end(branch, k >= 0);
         const double position = point ? point->position : end->position;
         const double value = point ? point->value : end->point.x[n];
-        if (k < 0 || (!point && borders.count == 1) ||
+        if ((!point && borders.count == 1) ||
             !coincide(branch, &borders.items[borders.count - 1], position, value))
-            LIST_PUSH(analyser->arena, borders, {position, value, k + (k < 0), .end = 0});
+            LIST_PUSH(analyser->arena, borders, {position, value, k, .end = 0});
         struct stretch_border *border = &borders.items[borders.count - 1];
         if (point) {
             border->end = k + 1;
             add_effect(analyser, point, &border->effect);
-        } else if (k >= 0) {
+        } else {
             border->value = value;
         }
     }
