@@ -47,11 +47,6 @@ static struct node *power_slope(struct graph *graph, struct node *node, struct n
     return graph_add(graph, slope, if_moving(graph, db, rate));
 }
 
-static struct node *erf_rate(struct graph *graph, struct node *a) {
-    return graph_multiply(graph, graph_number(graph, M_2_SQRTPI),
-                          graph_unary(graph, OP_EXP, graph_negate(graph, square(graph, a))));
-}
-
 /* The slope of a function of one argument. */
 static struct node *function_slope(struct graph *graph, struct node *node, struct node *da) {
     struct node *a = node->operands[0], *one = graph->one, *rate = NULL;
@@ -88,19 +83,15 @@ static struct node *function_slope(struct graph *graph, struct node *node, struc
     case OP_TANH:
         return times_slope(graph, graph_subtract(graph, one, square(graph, node)), da);
     case OP_ERF:
-        return times_slope(graph, erf_rate(graph, a), da);
+        rate = graph_multiply(graph, graph_number(graph, M_2_SQRTPI),
+                              graph_unary(graph, OP_EXP, graph_negate(graph, square(graph, a))));
+        return times_slope(graph, rate, da);
     case OP_GAMMA:
         rate = graph_multiply(graph, node, graph_binary(graph, OP_POLYGAMMA, graph->zero, a));
         return times_slope(graph, rate, da);
     default: /* steps and truth values */
         return graph->zero;
     }
-}
-
-static struct node *quotient_slope(struct graph *graph, struct node *node, struct node *da,
-                                   struct node *db) {
-    return graph_divide(graph, graph_subtract(graph, da, times_slope(graph, node, db)),
-                        node->operands[1]);
 }
 
 struct node *derivative_step(struct graph *graph, struct node *node, struct node *const *slopes) {
@@ -119,7 +110,7 @@ struct node *derivative_step(struct graph *graph, struct node *node, struct node
     case OP_SCALE:
         return graph_add(graph, if_moving(graph, da, b), if_moving(graph, a, db));
     case OP_DIVIDE:
-        return quotient_slope(graph, node, da, db);
+        return graph_divide(graph, graph_subtract(graph, da, times_slope(graph, node, db)), b);
     case OP_POWER:
         return power_slope(graph, node, da, db);
     case OP_IF:

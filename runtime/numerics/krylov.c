@@ -36,8 +36,8 @@ void krylov_forget(struct krylov *krylov) {
 static double point_next_direction(struct krylov *krylov, const double *along) {
     const int size = krylov->map->size, count = krylov->count;
     vector_copy(size, krylov->directions[count], along);
-    return orthogonalise(size, krylov->directions, count, krylov->directions[count],
-                         krylov->columns[count]);
+    return orthonormalise(size, krylov->directions, count, krylov->directions[count],
+                          krylov->columns[count]);
 }
 
 static bool extend(struct krylov *krylov, double residual_length) {
@@ -57,12 +57,11 @@ static bool extend(struct krylov *krylov, double residual_length) {
         if (novelty < NOTHING_NEW)
             return false;
     }
-    vector_scale(size, direction, 1 / novelty);
     krylov->map->apply(krylov->map, direction, image);
-    const double length = orthogonalise(size, krylov->images, count, image, krylov->columns[count]);
+    const double length =
+        orthonormalise(size, krylov->images, count, image, krylov->columns[count]);
     if (!(length > 0 && isfinite(length)))
         return false;
-    vector_scale(size, image, 1 / length);
     krylov->columns[krylov->count++][count] = length;
     return true;
 }

@@ -48,14 +48,9 @@ const double complex *characteristic_exponentials(const struct characteristic *d
  * neutral. */
 static const double complex *multipliers(const struct characteristic *delta, int order) {
     for (int k = 0; k < delta->linear->delay_count; k++) {
-        double power = 1, lower_power = 0;
-        for (int i = 0; i < order; i++) {
-            lower_power = power;
-            power *= -delta->linear->delays[k];
-        }
+        const double power = order == 0 ? 1 : -delta->linear->delays[k];
         delta->multipliers[2 * k] = -delta->exponentials[k] * power;
-        delta->multipliers[2 * k + 1] =
-            -delta->exponentials[k] * (delta->lambda * power + order * lower_power);
+        delta->multipliers[2 * k + 1] = -delta->exponentials[k] * (delta->lambda * power + order);
     }
     return delta->multipliers;
 }
@@ -70,7 +65,7 @@ void characteristic_apply(const struct characteristic *delta, int order,
                           const double complex *vector, double complex *product) {
     const struct linearisation *linear = delta->linear;
     const double complex *by_delay = multipliers(delta, order);
-    const double complex diagonal = order == 0 ? delta->lambda : order == 1;
+    const double complex diagonal = order == 0 ? delta->lambda : 1;
     for (int i = 0; i < linear->size; i++)
         product[i] = diagonal * vector[i];
     for (int k = 0; k < linear->term_count; k++)

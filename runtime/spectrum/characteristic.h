@@ -15,7 +15,7 @@ struct characteristic *characteristic_create(struct arena *arena,
 /* Chooses lambda for all that follows. */
 void characteristic_at(struct characteristic *delta, double complex lambda);
 
-/* The derivative of this order in lambda (0: Delta itself), times a vector. */
+/* Delta (order 0) or its derivative in lambda (order 1), times a vector. */
 void characteristic_apply(const struct characteristic *delta, int order,
                           const double complex *vector, double complex *product);
 /* The change of Delta along a slope, times a vector. */
