@@ -60,6 +60,11 @@ bool driver_chart(const struct job *job, const struct parameter_range asked[2], 
                         "the linearisation does not decide whether %s attracts, so it is not "
                         "counted as an attractor",
                         model_state_text(job->arena, outcome->model, chart->undecided));
+        if (chart->below_zero)
+            caution_add(job->arena, &outcome->cautions, CAUTION_MODEL,
+                        "in a part of the box, solutions can settle with a negative population, as "
+                        "at %s; that is not counted as an attractor",
+                        model_state_text(job->arena, outcome->model, chart->below_zero));
         /* The points along the curves depend on the steps taken, so they are not watched. */
         quadrature_watch_within(&series, chart->curves.count, 0);
         quadrature_watch(&series, chart->landmarks.count, chart->landmarks.items);

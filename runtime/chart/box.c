@@ -49,7 +49,7 @@ static void find_structure(struct parameter_box *box) {
     /* Where some species can be absent, a state that only a constant catch can take below zero is a
      * population too, and what it would settle at there is not survival. */
     for (int i = 0; i < box->size && box->request->all && structure->faces.count > 1; i++)
-        signs[i] = signs[i] == SIGN_HARVESTED ? SIGN_KEPT : signs[i];
+        signs[i] = signs[i] == SIGN_HARVESTED ? SIGN_KEPT_WITHOUT_DELAYS : signs[i];
 }
 
 struct parameter_box *box_create(struct arena *arena, struct steady *steady,

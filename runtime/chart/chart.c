@@ -180,6 +180,7 @@ bool chart_compute(struct arena *arena, struct steady *steady, const struct char
     if (!chart->regions.count)
         return failure_set(failure, FAILURE_NOT_CONVERGED,
                            "the characteristic roots could not be counted anywhere in the box");
+    chart->below_zero = lines->below_zero;
     chart->landmarks.items = lines->landmarks.items;
     chart->landmarks.count = chart->landmarks.capacity = landmark_count;
     chart->doubts |= box->doubts | (request->all && !lines->is_exhaustive ? DOUBT_SEARCH : 0);

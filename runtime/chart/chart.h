@@ -99,6 +99,7 @@ struct chart {
     /* On a chart of all equilibria: one that may attract though it is not linearly stable, since it
      * is marginal or the rates are 0/0 there. NULL if there is none. */
     const double *undecided;
+    const double *below_zero; /* likewise: a stable one that is not feasible, but within reach */
     unsigned doubts;
     bool out_of_reach; /* it failed because the equilibrium cannot be followed into the box */
 };

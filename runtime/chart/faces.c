@@ -352,7 +352,7 @@ face_list faces_merge(const struct subdivision *parts, const int *groups) {
     for (int half = 0; half < graph->halves.count; half++)
         graph->halves.items[half].is_removed = beside[half] == beside[half ^ 1];
     const face_list faces = walk_faces(graph, LEAST_AREA);
-    for (int k = 0; k < graph->rings.count; k++) {
+    for (int k = 0; k < graph->rings.count && faces.items; k++) {
         const struct face_ring *ring = &graph->rings.items[k];
         if (ring->area > LEAST_AREA)
             faces.items[ring->face].group = beside[ring->first];

@@ -83,6 +83,15 @@ state_list lines_states_at(struct chart_lines *lines, struct xy spot) {
     return lines_states_on(lines, row, spot.x);
 }
 
+/* A catch or a delayed loss can take a population below zero, though nothing else can. */
+static bool attracts_from_positive(struct parameter_box *box, const double *place) {
+    for (int i = 0; i < box->size; i++)
+        if (place[i] < 0 && box->signs[i] == SIGN_KEPT)
+            return false;
+    struct stability stability;
+    return box_move(box, place) && box_count(box, &stability) && stability_is_stable(stability);
+}
+
 struct equilibria lines_search_at(struct chart_lines *lines, struct xy spot) {
     struct parameter_box *box = lines->box;
     double at[2];
@@ -94,12 +103,15 @@ struct equilibria lines_search_at(struct chart_lines *lines, struct xy spot) {
     all.found.count = 0;
     for (int k = 0; k < count; k++) {
         const struct equilibrium found = all.found.items[k];
-        if (signs_are_broken(box->steady->model, box->signs, found.state))
-            continue;
-        if (box_is_singular(box, box_place(box, found.state, at)))
+        const double *place = box_place(box, found.state, at);
+        if (signs_are_broken(box->steady->model, box->signs, found.state)) {
+            if (!lines->below_zero && attracts_from_positive(box, place))
+                lines->below_zero = found.state;
+        } else if (box_is_singular(box, place)) {
             LIST_PUSH(box->arena, all.singular, found.state);
-        else
+        } else {
             all.found.items[all.found.count++] = found;
+        }
     }
     lines->is_exhaustive |= !all.truncated;
     return all;

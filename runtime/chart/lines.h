@@ -20,9 +20,10 @@ struct chart_lines {
     struct curve_set *curves;
     LIST(struct line *) lines;
     LIST(double) landmarks;
-    double allowance;   /* for costly root counts */
-    bool has_limits;    /* a branch ends, turns negative or passes a zero root, on no curve */
-    bool is_exhaustive; /* some direct search may have been */
+    double allowance;         /* for costly root counts */
+    bool has_limits;          /* a branch ends, turns negative or passes a zero root, on no curve */
+    const double *below_zero; /* as in struct chart */
+    bool is_exhaustive;       /* some direct search may have been */
 };
 
 typedef LIST(const double *) state_list;

@@ -342,7 +342,7 @@ def test_an_equilibrium_under_a_fractional_power_ends_at_zero():
 
 
 def test_a_pole_at_negative_populations_spoils_nothing():
-    # x = (1 - a)/(1 - 0.7 a) is negative beyond a = 1, with Hopf curves without end before its pole.
+    # x = (1 - a)/(1 - 0.7 a) is negative beyond a = 1, with endless Hopf curves before its pole.
     model = """
         param a = 0.7, tau = 0.5
         x' = x*(1 - x(t - tau) - a*y)
@@ -368,7 +368,8 @@ def test_no_curve_starts_where_the_rates_are_undefined():
 
 
 def test_a_state_dependent_delay_that_turns_negative_leaves_one_limit_curve():
-    result = chart("param r = 1, c = 3\nx' = r*x*(1 - x(t - c + r*x))\nguess x = 1", "r=0.1:4,c=2:3")
+    model = "param r = 1, c = 3\nx' = r*x*(1 - x(t - c + r*x))\nguess x = 1"
+    result = chart(model, "r=0.1:4,c=2:3")
     (limit,) = chart_curves(result, "limit")
     for point in limit["points"]:
         assert_near(point["at"]["r"], point["at"]["c"], 1e-5)

@@ -2,7 +2,7 @@
 import math
 
 from actions import chart, chart_points
-from harness import answer, assert_near
+from harness import assert_near, ddec
 
 COMPETITION = """
     param a = 0.6, b = 0.7, tau = 0.5, sigma = 0.5
@@ -127,7 +127,7 @@ def test_an_angle_counts_once_in_a_turn():
 
 
 def test_borders_end_at_their_special_points():
-    model = "param d = 2, tau = 1\nx' = x*(1 - x(t - tau) - y)\ny' = y*(x - d)\nhistory x = 1, y = 1"
+    model = "param d = 2, tau = 1\nx' = x*(1 - x(t - tau) - y)\ny' = y*(x - d)"
     result = chart(model, "d=0.8:2,tau=0:3", "--all")
     assert_near(result["special"], [{"type": "zero-hopf", "at": {"d": 1, "tau": math.pi / 2}}])
     assert kinds(result) == ["branch-point", "hopf", "hopf"]
@@ -162,7 +162,7 @@ def test_an_origin_without_a_linearisation_is_admitted():
         history x = 1, y = 1
     """
     assert_areas(model, "c=0.5:1,d=0.5:1", [("x", 0.125), ("xy", 0.125)])
-    assert "x = 0, y = 0" in str(answer(model, "--chart", "c=0.5:1,d=0.5:1", "--all")["cautions"])
+    assert "x = 0, y = 0" in ddec(model, "--chart", "c=0.5:1,d=0.5:1", "--all", "--csv").stderr
 
 
 def test_a_harvested_stock_does_not_survive_below_zero():
@@ -173,11 +173,13 @@ def test_a_harvested_stock_does_not_survive_below_zero():
         y' = x*y(t - 1) - d*y
         history x = 1, y = 1
     """
-    assert_areas(model, "q=0.01:0.3,d=2:3", [("x", 4 / 27 - 0.01), ("", 0.3 - 4 / 27)])
+    box = "q=0.01:0.3,d=2:3"
+    assert "negative population" in ddec(model, "--chart", box, "--all", "--csv").stderr
+    assert_areas(model, box, [("x", 4 / 27 - 0.01), ("", 0.3 - 4 / 27)])
 
 
 def test_an_attractor_that_leaves_through_the_origin():
     # x = y = 1 - a/r, where the rates are 0/0 for a = r.
-    model = "param r = 1, a = 0.5\nx' = r*x*(1 - x) - a*y\ny' = 5*y*(1 - y/x)\nguess x = 0.5, y = 0.5"
+    model = "param r = 1, a = 0.5\nx' = r*x*(1 - x) - a*y\ny' = 5*y*(1 - y/x)"
     result = assert_areas(model, "r=1:2,a=0.5:1.5", [("", 0.125), ("xy", 0.875)])
     assert kinds(result) == ["limit"]
