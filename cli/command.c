@@ -106,10 +106,9 @@ static bool needs_are_met(struct arena *arena, const struct command_line *comman
             continue;
         if (command_argument(command, other->name))
             return true;
-        others = arena_format(arena, "%s%s--%s", others ? others : "", others ? " or " : "",
-                              other->name);
+        others = document_join(arena, others, " or --", other->name);
     }
-    return !others || !session_error(EXIT_USAGE, "--%s goes with %s", flag->name, others);
+    return !others || !session_error(EXIT_USAGE, "--%s goes with --%s", flag->name, others);
 }
 
 bool command_parse(struct arena *arena, int word_count, char *const *words,

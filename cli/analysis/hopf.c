@@ -52,16 +52,14 @@ static void put_point(struct value *record, const struct model *model,
 
 static void put_data(const struct model *model, const struct hopf_result *hopf,
                      struct result *result) {
-    struct arena *arena = result->job.arena;
     struct value *record = value_add_object(result->data, "hopf");
     value_put_string(record, "parameter", model->parameters[hopf->parameter].name);
-    value_put(record, "range", value_pair(arena, hopf->range.lower, hopf->range.upper));
-    value_put(record, "followed", value_pair(arena, hopf->followed.lower, hopf->followed.upper));
+    value_put_pair(record, "range", hopf->range.lower, hopf->range.upper);
+    value_put_pair(record, "followed", hopf->followed.lower, hopf->followed.upper);
     value_put_boolean(record, "complete", result_is_complete(result));
     struct value *stable = value_add_array(record, "stable_intervals");
     for (int k = 0; k < hopf->stable.count; k++)
-        value_append(stable,
-                     value_pair(arena, hopf->stable.items[k].lower, hopf->stable.items[k].upper));
+        value_put_pair(stable, NULL, hopf->stable.items[k].lower, hopf->stable.items[k].upper);
     struct value *points = value_add_array(record, "points");
     for (int k = 0; k < hopf->points.count; k++)
         put_point(value_add_object(points, NULL), model, &hopf->points.items[k]);
@@ -130,7 +128,7 @@ static void add_detail_tables(struct document *prose, const char *name, const st
         {"beta2", "beta2"},
         {"T2", "T2"},
         {0}};
-    struct value *group = NULL;
+    struct value *groups = value_array(prose->arena), *group = NULL;
     int simple = 0, shown = 0;
     for (int k = 0; k < hopf->points.count; k++)
         simple += hopf->points.items[k].form.criticality != CRITICALITY_UNDEFINED;
@@ -139,16 +137,12 @@ static void add_detail_tables(struct document *prose, const char *name, const st
         if (point->form.criticality == CRITICALITY_UNDEFINED ||
             (simple > ACROSS && shown > 0 && !hopf_borders_stability(point)))
             continue;
-        group = group ? group : value_array(prose->arena);
+        if (shown++ % ACROSS == 0)
+            group = value_add_array(groups, NULL);
         put_point(value_add_object(group, NULL), model, point);
-        if (++shown % ACROSS == 0) {
-            document_add_table(prose, group, columns,
-                               (struct table_style){7, .records_as_columns = true});
-            group = NULL;
-        }
     }
-    if (group)
-        document_add_table(prose, group, columns,
+    for (int k = 0; k < groups->members.count; k++)
+        document_add_table(prose, groups->members.items[k].value, columns,
                            (struct table_style){7, .records_as_columns = true});
     if (shown == simple)
         return;

@@ -138,7 +138,7 @@ void chart_put_data(const struct chart_view *view, bool with_points, struct resu
     for (int axis = 0; axis < 2; axis++) {
         const struct interval range = view->request->ranges[axis];
         value_put_string(names, NULL, view->names[axis]);
-        value_append(ranges, value_pair(view->arena, range.lower, range.upper));
+        value_put_pair(ranges, NULL, range.lower, range.upper);
     }
     value_put_boolean(data, "complete", result_is_complete(result));
     struct value *special = value_add_array(data, "special"),

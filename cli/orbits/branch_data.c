@@ -86,7 +86,7 @@ static void put_branch(struct value *record, const struct diagram_view *view, in
 
 static void put_regime(struct value *record, const struct diagram_view *view,
                        const struct regime *regime) {
-    value_put(record, "range", value_pair(view->arena, regime->range.lower, regime->range.upper));
+    value_put_pair(record, "range", regime->range.lower, regime->range.upper);
     struct value *attractors = value_add_array(record, "attractors");
     for (int a = 0; a < regime->attractors.count; a++) {
         const int branch = regime->attractors.items[a].branch;
@@ -118,7 +118,7 @@ void branch_put_data(const struct diagram_view *view, enum format format, struct
     const struct diagram *diagram = view->diagram;
     struct value *data = value_add_object(result->data, "branch"), *rows = value_array(view->arena);
     value_put_string(data, "parameter", view->parameter);
-    value_put(data, "range", value_pair(view->arena, diagram->range.lower, diagram->range.upper));
+    value_put_pair(data, "range", diagram->range.lower, diagram->range.upper);
     value_put_boolean(data, "complete", result_is_complete(result));
     struct value *regimes = value_add_array(data, "regimes"),
                  *special = value_add_array(data, "special");

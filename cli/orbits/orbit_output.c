@@ -121,44 +121,41 @@ static void add_tables(struct document *prose, const struct model *model,
         orbit->orbit.intervals, 1.5 * orbit->error);
 }
 
-static struct value *orbit_value(struct arena *arena, const struct model *model,
-                                 const struct periodic_orbit *orbit, const double *means) {
-    struct value *record = value_object(arena);
+static void put_orbit(struct value *record, const struct model *model,
+                      const struct periodic_orbit *orbit, const double *means) {
     value_put_number(record, "period", orbit_period(&orbit->orbit));
     value_put_state(record, "min", model, orbit->min);
     value_put_state(record, "max", model, orbit->max);
     value_put_state(record, "mean", model, means);
-    value_put(record, "multipliers", orbit_multipliers_value(arena, &orbit->multipliers));
+    value_put(record, "multipliers", orbit_multipliers_value(record->arena, &orbit->multipliers));
     value_put_boolean(record, "stable", multipliers_stable(&orbit->multipliers));
     value_put_number(record, "unstable_multipliers", multipliers_unstable(&orbit->multipliers));
     value_put_number(record, "error", orbit->error);
     value_put_number(record, "multiplier_error", orbit->multipliers.error);
     value_put_number(record, "intervals", orbit->orbit.intervals);
-    return record;
 }
 
 void orbits_describe(const struct session *session, periodic_orbit_list orbits, double step,
                      struct result *result) {
     struct arena *arena = session->arena;
     const struct model *model = session->model;
-    struct value *list = value_array(arena), *rows = value_array(arena);
+    struct value *list = value_add_array(result->data, "orbits"), *rows = value_array(arena);
     for (int k = 0; k < orbits.count; k++) {
         const struct periodic_orbit *orbit = &orbits.items[k];
         double *means = ARENA_NEW(arena, double, model->state_count);
         for (int i = 0; i < model->visible_count; i++)
             means[i] = creal(orbit_harmonic(&orbit->orbit, i, 0));
-        struct value *record = orbit_value(arena, model, orbit, means);
+        struct value *record = value_add_object(list, NULL);
+        put_orbit(record, model, orbit, means);
         if (session->format != FORMAT_TEXT)
             put_profile(value_add_object(record, "profile"),
                         session->format == FORMAT_CSV ? rows : NULL, model,
                         sample(arena, &orbit->orbit, step));
-        value_append(list, record);
         if (result->rows)
             document_add(result->prose, BLOCK_PARAGRAPH, "Orbit %d is %s, with period %.8g.", k + 1,
                          orbit_stability_word(&orbit->multipliers), orbit_period(&orbit->orbit));
         add_tables(result->prose, model, orbit, means);
     }
-    value_put(result->data, "orbits", list);
     if (!result->rows) {
         result->rows = rows;
         result->empty_header = "t";

@@ -29,21 +29,6 @@ const struct value *value_numbers(struct arena *arena, const double *items, long
     return stored(arena, (struct value){.kind = VALUE_NUMBERS, .numbers = {items, count, stride}});
 }
 
-const struct value *value_state(struct arena *arena, const struct model *model,
-                                const double *state) {
-    struct value *object = value_object(arena);
-    for (int i = 0; i < model->visible_count; i++)
-        value_put_number(object, model->state_names[i], state[i]);
-    return object;
-}
-
-const struct value *value_pair(struct arena *arena, double first, double second) {
-    struct value *pair = value_array(arena);
-    value_put_number(pair, NULL, first);
-    value_put_number(pair, NULL, second);
-    return pair;
-}
-
 struct value *value_array(struct arena *arena) {
     return stored(arena, (struct value){.kind = VALUE_ARRAY, .arena = arena});
 }
@@ -92,7 +77,15 @@ void value_put_boolean(struct value *object, const char *key, bool boolean) {
 
 void value_put_state(struct value *object, const char *key, const struct model *model,
                      const double *state) {
-    value_put(object, key, value_state(object->arena, model, state));
+    struct value *states = value_add_object(object, key);
+    for (int i = 0; i < model->visible_count; i++)
+        value_put_number(states, model->state_names[i], state[i]);
+}
+
+void value_put_pair(struct value *object, const char *key, double first, double second) {
+    struct value *pair = value_add_array(object, key);
+    value_put_number(pair, NULL, first);
+    value_put_number(pair, NULL, second);
 }
 
 struct value *value_add_array(struct value *container, const char *key) {

@@ -48,10 +48,6 @@ const struct value *value_boolean(bool boolean);
 const struct value *value_number(struct arena *arena, double number);
 const struct value *value_numbers(struct arena *arena, const double *items, long count,
                                   long stride);
-/* An object of the user's states by name. */
-const struct value *value_state(struct arena *arena, const struct model *model,
-                                const double *state);
-const struct value *value_pair(struct arena *arena, double first, double second);
 struct value *value_array(struct arena *arena);
 struct value *value_object(struct arena *arena);
 
@@ -65,8 +61,10 @@ void value_put_string(struct value *object, const char *key, const char *string)
 void value_put_format(struct value *object, const char *key, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 void value_put_boolean(struct value *object, const char *key, bool boolean);
+/* An object of the user's states by name. */
 void value_put_state(struct value *object, const char *key, const struct model *model,
                      const double *state);
+void value_put_pair(struct value *object, const char *key, double first, double second);
 /* A new, empty member; in an array it has no key. */
 struct value *value_add_array(struct value *container, const char *key);
 struct value *value_add_object(struct value *container, const char *key);

@@ -23,18 +23,14 @@ struct sweep_plot {
     struct trace *peaks;
 };
 
-static const char *axis_name(const struct sweep_plot *plot, int axis) {
-    return plot->sweep->problem.model->parameters[plot->sweep->grid.axes[axis].parameter].name;
-}
-
 /* A plane with one side of a single point is a line along the other. */
 static int line_axis(const struct grid *grid) {
     return grid->axis_count == 2 && grid->axes[0].count == 1;
 }
 
 static void add_heat(struct sweep_plot *plot, const char *title, int value, int minus) {
-    struct plot_panel *panel =
-        figure_add_panel(plot->figure, axis_name(plot, 0), axis_name(plot, 1));
+    struct plot_panel *panel = figure_add_panel(plot->figure, sweep_axis_name(plot->sweep, 0),
+                                                sweep_axis_name(plot->sweep, 1));
     panel->z.label = title;
     LIST_PUSH(plot->figure->arena, plot->layers,
               {panel, panel_add_trace(panel, TRACE_HEAT, COLOUR_BLUE, NULL), value, minus});
@@ -43,7 +39,8 @@ static void add_heat(struct sweep_plot *plot, const char *title, int value, int 
 static void add_curves(struct sweep_plot *plot, const char *title, int first, int stride,
                        int count) {
     const int axis = line_axis(&plot->sweep->grid);
-    struct plot_panel *panel = figure_add_panel(plot->figure, axis_name(plot, axis), title);
+    struct plot_panel *panel =
+        figure_add_panel(plot->figure, sweep_axis_name(plot->sweep, axis), title);
     panel_add_guide(panel, plot->sweep->grid.axes[axis].from, 0, plot->sweep->grid.axes[axis].to,
                     0);
     for (int k = 0; k < count && k < MOST_CURVES; k++)
@@ -72,7 +69,7 @@ static void lay_out_line(struct sweep_plot *plot, const char *state) {
         add_curves(plot, "real parts of the rightmost roots", layout.roots, 2, sweep->root_count);
     if (sweep->simulates) {
         struct plot_panel *panel =
-            figure_add_panel(plot->figure, axis_name(plot, line_axis(&sweep->grid)),
+            figure_add_panel(plot->figure, sweep_axis_name(sweep, line_axis(&sweep->grid)),
                              arena_format(plot->figure->arena, "local maxima of %s", state));
         const bool is_sparse = grid_size(&sweep->grid) < 100;
         plot->peaks =

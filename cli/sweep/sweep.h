@@ -15,6 +15,8 @@ enum exit_status sweep_find_workers(struct session *session, long points,
  * described in docs/sweeps.md, so it must never change for the same input. */
 uint64_t sweep_digest(const struct session *session, const struct sweep *sweep);
 
+const char *sweep_axis_name(const struct sweep *sweep, int axis);
+
 /* Records as rows of CSV or objects of JSON. */
 struct sweep_table {
     struct arena *arena;

@@ -6,7 +6,7 @@
 
 static const char WARNING_MARK[] = "warning: ";
 
-static const char *parameter_name(const struct sweep *sweep, int axis) {
+const char *sweep_axis_name(const struct sweep *sweep, int axis) {
     return sweep->problem.model->parameters[sweep->grid.axes[axis].parameter].name;
 }
 
@@ -24,7 +24,7 @@ static void write_state_headings(const struct sweep_table *table, FILE *out, con
 void sweep_write_header(const struct sweep_table *table, FILE *out) {
     const struct sweep *sweep = table->sweep;
     for (int axis = 0; axis < sweep->grid.axis_count; axis++)
-        write_heading(out, parameter_name(sweep, axis));
+        write_heading(out, sweep_axis_name(sweep, axis));
     for (int k = 1; k <= sweep->root_count; k++)
         fprintf(out, "roots.%d.re,roots.%d.im,", k, k);
     if (sweep->root_count)
@@ -104,8 +104,10 @@ bool sweep_read_row(const struct sweep_table *table, const char *line,
 
 static void put_state(struct value *object, const struct model *model, const char *key,
                       const double *state) {
-    value_put(object, key,
-              isnan(state[0]) ? value_null() : value_state(object->arena, model, state));
+    if (isnan(state[0]))
+        value_put(object, key, value_null());
+    else
+        value_put_state(object, key, model, state);
 }
 
 static const struct value *describe_roots(struct arena *arena, int count, const double *parts) {
@@ -123,7 +125,7 @@ static const struct value *describe(struct arena *arena, const struct sweep *swe
     const int exponents = sweep->problem.tangent_count;
     struct value *object = value_object(arena), *at = value_add_object(object, "at");
     for (int axis = 0; axis < sweep->grid.axis_count; axis++)
-        value_put_number(at, parameter_name(sweep, axis),
+        value_put_number(at, sweep_axis_name(sweep, axis),
                          grid_value(&sweep->grid, record->point, axis));
     if (sweep->root_count) {
         value_put(object, "roots", describe_roots(arena, sweep->root_count, values + layout.roots));
