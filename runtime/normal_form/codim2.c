@@ -39,19 +39,20 @@ static double complex *new_vector(const struct harmonic_expansion *expansion) {
 }
 
 static void find_hopf_form(struct harmonic_expansion *expansion, int angle, double omega) {
-    struct normal_form *form = &expansion->hopf[angle];
-    *form = normal_form_at(normal_form_solver_create(expansion->arena, expansion->steady), omega);
-    expansion->failed |= form->obstacle != OBSTACLE_NONE;
+    struct normal_form form =
+        normal_form_at(normal_form_solver_create(expansion->arena, expansion->steady), omega);
+    expansion->failed |= form.obstacle != OBSTACLE_NONE;
     double square = 0;
     for (int i = 0; i < expansion->model->visible_count; i++)
-        square += squared_modulus(form->q[i]);
+        square += squared_modulus(form.q[i]);
     for (int i = 0; i < expansion->model->state_count; i++) {
-        form->q[i] /= sqrt(square);
-        form->p[i] *= sqrt(square);
-        form->h20[i] /= square;
-        form->h11[i] /= square;
+        form.q[i] /= sqrt(square);
+        form.p[i] *= sqrt(square);
+        form.h20[i] /= square;
+        form.h11[i] /= square;
     }
-    form->c1 /= square;
+    form.c1 /= square;
+    expansion->hopf[angle] = form;
 }
 
 static double complex rate_of(const struct harmonic_expansion *expansion, int first, int second) {
