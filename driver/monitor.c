@@ -2,11 +2,12 @@
 #include "driver/simulation.h"
 #include "runtime/base/numbers.h"
 #include "runtime/structure.h"
+#include "runtime/underflow.h"
 
-/* Below LOST_FLOORS times the integrator's floor only a logarithm keeps its digits. A state that
+/* Below LOST only a logarithm keeps its digits. A state that
  * takes many steps to climb from there to FAINT grows by itself; one that is fed from outside
  * leaps. */
-static const double LOST_FLOORS = 1e5, FAINT = 1e-100;
+static const double LOST = 1e-195, FAINT = 1e-100;
 enum { STEPS_OF_OWN_GROWTH = 200 };
 /* Rounding overshoots a threshold at zero by this much, relative to the state's first value. */
 static const double OVERSHOOT = 1e-12;
@@ -68,11 +69,10 @@ static bool has_populations(const struct monitor *monitor) {
 /* NULL if all is well. */
 static struct caution *check(struct monitor *monitor, struct monitored_state *own, double value) {
     const char *name = monitor->model->state_names[own->state];
-    const double lost = LOST_FLOORS * integrator_least_floor(monitor->run);
     if (fabs(value) < FAINT) {
         const struct step step = integrator_last_step(monitor->run);
         own->climb = step_is_logarithmic(&step, own->state) ? 0
-                     : fabs(value) < lost                   ? 1
+                     : fabs(value) < LOST                   ? 1
                                                             : own->climb + (own->climb > 0);
         return NULL;
     }
@@ -80,7 +80,7 @@ static struct caution *check(struct monitor *monitor, struct monitored_state *ow
         return caution_add(monitor->arena, monitor->cautions, CAUTION_MODEL,
                            "%s fell below %g, where its digits are lost, and is growing back at "
                            "t = %.6g; the solution is not reliable from there on",
-                           name, lost, integrator_time(monitor->run));
+                           name, LOST, integrator_time(monitor->run));
     own->climb = 0;
     if (value >= 0 || isnan(own->zero_time))
         own->zero_time = value < 0 ? time_of_zero(monitor->run, own->state) : NAN;
@@ -113,6 +113,13 @@ void monitor_observe(struct monitor *monitor) {
 /* Only the present rates know how the two sides of a threshold are mixed. */
 void monitor_finish(struct monitor *monitor) {
     const struct model *model = monitor->model;
+    const struct extinction extinction = integrator_extinction(monitor->run);
+    if (extinction.state >= 0)
+        caution_add(monitor->arena, monitor->cautions, CAUTION_MODEL,
+                    "by t = %.6g %s has all but died out, and its rate underflows; from there on, "
+                    "states below %g are held as they are",
+                    extinction.time, model->state_names[extinction.state], TINY_POPULATION)
+            ->place = &model->equation_places[extinction.state];
     const struct slide slide = integrator_first_slide(monitor->run);
     if (slide.place && (model->output_count || (model->delayed_count && model->switch_count > 1)))
         caution_add(

@@ -12,8 +12,7 @@
 #define TINY_POPULATION 1e-100 /* no ordinary rate can tell it from zero */
 
 static inline double population_of(double logarithm) {
-    const double value = exp(logarithm);
-    return value < LEAST_POPULATION ? LEAST_POPULATION : value;
+    return logarithm < log(LEAST_POPULATION) ? LEAST_POPULATION : exp(logarithm);
 }
 
 struct underflow_test {

@@ -62,15 +62,20 @@ void stages_add_relative(const struct integrator *run, double *row, int lanes) {
         if (delay->relative)
             for (const struct delayed_input *input = delay->inputs; input < delay->inputs_end;
                  input++)
-                row[input->place * lanes] += row[run->layout.places[input->state] * lanes];
+                if (delay->length == 0 || !run_is_logarithmic(run, input->state))
+                    row[input->place * lanes] += row[run->layout.places[input->state] * lanes];
 }
 
 static void evaluate_prefetched(struct stages *stages, int stage) {
     struct integrator *run = CONTAINER_OF(stages, struct integrator, stages);
     double *row = stages_row(stages, stage);
+    if (run->logarithmic)
+        logarithms_expand(run, row, 1);
     if (run->relative_count)
         stages_add_relative(run, row, 1);
     inputs_apply(run, stages->times[stage], row, stages_slopes(stages, stage));
+    if (run->logarithmic)
+        logarithms_contract(run, row, stages_slopes(stages, stage), 1);
 }
 
 static void evaluate_generally(struct stages *stages, int stage) {
@@ -98,14 +103,40 @@ void stages_gather_slowly(struct integrator *run, const struct delay *delay,
         const double theta = (run->time - past->starts[segment] - delay->length + offset) * scale;
         for (const struct delayed_input *input = delay->inputs; input < delay->inputs_end;
              input++) {
-            const double *c = past_polynomial(past, segment, input->state);
-            double value =
-                input->neutral ? scale * polynomial_slope(c, theta) : polynomial_value(c, theta);
-            if (delay->relative)
+            double value = past_read(past, segment, input->state, theta, input->neutral);
+            if (delay->relative && !run_is_logarithmic(run, input->state))
                 value -=
                     polynomial_value(past_polynomial(past, open, input->state), stage_nodes[stage]);
             row[input->place * stages->lanes] = value;
         }
+    }
+}
+
+/* How many of a range's segments hold the logarithm of a state. */
+static int count_logarithms(const struct past *past, struct segment_range range, int state) {
+    int count = 0;
+    for (int s = range.first; s <= range.last; s++)
+        count += past_is_logarithmic(past, s, state);
+    return count;
+}
+
+void stages_undo_logarithms(struct integrator *run, const struct stages *stages, int lane) {
+    for (struct delay *delay = run->delays; delay < run->delays + run->delay_count; delay++) {
+        if (!delay->reads_logarithms || !delay->prefetched)
+            continue;
+        const struct segment_range range = delay_segments(run, delay);
+        bool is_mixed = false;
+        for (const struct delayed_input *input = delay->inputs;
+             is_ordinary(delay, range) && input < delay->inputs_end; input++) {
+            const int count = count_logarithms(&run->past, range, input->state);
+            is_mixed |= count && count <= range.last - range.first;
+            for (int stage = 1; count && stage < STAGES; stage++) {
+                double *value = stages_row(stages, stage) + input->place * stages->lanes + lane;
+                *value = population_of(*value);
+            }
+        }
+        if (is_mixed)
+            stages_gather_slowly(run, delay, range, stages, lane);
     }
 }
 
@@ -128,12 +159,15 @@ double stages_measure_change(const struct integrator *run, const struct stages *
 static void attempt_alone(struct integrator *run) {
     struct stages *stages = &run->stages;
     const bool plain = run->rates_kernel == KERNEL_RATES && run->layout.copies == 1 &&
-                       !run->relative_count && !run->has_underflowed;
+                       !run->relative_count && !run->has_underflowed && !run->logarithmic &&
+                       run->extinction.state < 0;
     stages->evaluate = !run->prefetches ? evaluate_generally : plain ? NULL : evaluate_prefetched;
     stages->single_kernel = run->kernels[KERNEL_RATES];
     stages_load(run, stages, 1, 0);
     if (run->prefetches)
         run->unit->gather(run);
+    if (run->prefetches && run->logarithms)
+        stages_undo_logarithms(run, stages, 0);
     attempt(stages);
     stages_unload(run, stages, 1, 0);
 }

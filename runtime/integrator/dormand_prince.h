@@ -24,7 +24,13 @@ const struct vector_unit *vector_unit_best(void);
 double *stages_array(struct arena *arena, size_t count);
 void stages_create(struct arena *arena, struct stages *stages, const struct row_layout *layout,
                    int lanes);
-/* The values of a delay that the vector units leave out. */
+static inline bool is_ordinary(const struct delay *delay, struct segment_range range) {
+    return !delay->relative && !delay->neutral && range.last - range.first < FEWEST_FINE_SEGMENTS;
+}
+
+/* Turns what the vector units have gathered from logarithms into states. */
+void stages_undo_logarithms(struct integrator *run, const struct stages *stages, int lane);
+/* The values of a delay that is not ordinary, which the vector units leave out. */
 void stages_gather_slowly(struct integrator *run, const struct delay *delay,
                           struct segment_range range, const struct stages *stages, int lane);
 /* Completes the relative delayed values of one lane in a row whose states are set. */

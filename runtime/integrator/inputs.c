@@ -146,18 +146,26 @@ void inputs_read_now(struct integrator *run, enum purpose purpose) {
     for (int i = 0; i < run->layout.width; i++)
         run->row[run->layout.places[i]] = run->state[i];
     if (run->logarithmic)
-        logarithms_expand(run, run->row);
+        logarithms_expand(run, run->row, 1);
     inputs_read(run, run->time, purpose, run->row);
 }
 
 bool inputs_flush(const struct integrator *run, double *row) {
     bool flushed = false;
     for (int i = 0; i < run->model->input_count; i++)
-        if (row[i] < 0 && row[i] > -1e6 * integrator_least_floor(run)) {
+        if (row[i] < 0 && row[i] > -1e6 * SMALLEST_FLOOR) {
             row[i] = 0;
             flushed = true;
         }
     return flushed;
+}
+
+/* A tiny state moves again once something that is not tiny feeds it. */
+static void hold_extinct(const struct integrator *run, const double *row, double *slopes) {
+    for (int i = 0; i < run->model->state_count; i++)
+        if (fabs(row[i]) < TINY_POPULATION && fabs(slopes[i]) < sqrt(TINY_POPULATION) &&
+            !run_is_logarithmic(run, i))
+            slopes[i] = 0;
 }
 
 void inputs_apply(struct integrator *run, double t, double *row, double *slopes) {
@@ -175,6 +183,8 @@ void inputs_apply(struct integrator *run, double t, double *row, double *slopes)
     /* A held piece, such as sqrt(x) of sqrt(max(x, 0)), need not exist beyond its switch. */
     if (!holds || !vector_is_finite(n, slopes))
         run->kernels[KERNEL_RATES](t, row, run->constants, slopes);
+    if (run->extinction.state >= 0)
+        hold_extinct(run, row, slopes);
     for (int copy = 1; copy < run->layout.copies; copy++)
         vector_copy(n, slopes + copy * n, tangents_apply(run, t, row, copy));
 }
@@ -225,7 +235,7 @@ static void solve_for_slopes(struct integrator *run, double t, double *row, doub
 
 void inputs_evaluate(struct integrator *run, double t, double *row, double *slopes) {
     if (run->logarithmic)
-        logarithms_expand(run, row);
+        logarithms_expand(run, row, 1);
 
     inputs_read(run, t, FOR_STAGE, row);
 
@@ -233,5 +243,5 @@ void inputs_evaluate(struct integrator *run, double t, double *row, double *slop
     if (run->instant_neutral || t == run->problem.start)
         solve_for_slopes(run, t, row, slopes);
     if (run->logarithmic)
-        logarithms_contract(run, row, slopes);
+        logarithms_contract(run, row, slopes, 1);
 }

@@ -79,6 +79,12 @@ struct slide {
     const struct model_place *place; /* NULL if it never has */
 };
 
+/* When a rate began to underflow, after which tiny states have been held still. */
+struct extinction {
+    double time;
+    int state; /* -1 if none has */
+};
+
 /* What a run needs of the model. integrator_create prepares what is missing, so only callers that
  * share the model between threads must prepare these first. */
 kernel_set integrator_kernels(const struct problem *problem);
@@ -106,11 +112,11 @@ const double *integrator_state(const struct integrator *run);
 bool integrator_is_at_break(const struct integrator *run);
 struct integrator_counts integrator_counts(const struct integrator *run);
 struct slide integrator_first_slide(const struct integrator *run);
+struct extinction integrator_extinction(const struct integrator *run);
 /* The user's states and then the outputs, at a time in the last step; at its end, after events.
  * It ends the life of a `struct step`. */
 void integrator_row(struct integrator *run, double t, double *row);
-/* The error that underflow leaves in a state which is not followed by its logarithm. */
-double integrator_least_floor(const struct integrator *run);
+
 /* Times closer than this to `t` count as the same instant. */
 double integrator_resolution(const struct integrator *run, double t);
 
@@ -118,9 +124,14 @@ static inline bool step_is_logarithmic(const struct step *step, int state) {
     return step->logarithmic && step->logarithmic[state];
 }
 
+/* exp, without the slow way in which the library reports an underflow. */
+static inline double step_exponential(double logarithm) {
+    return logarithm < -746 ? 0 : exp(logarithm);
+}
+
 /* The state that a value of its polynomial stands for. */
 static inline double step_state(const struct step *step, int state, double sum) {
-    return step_is_logarithmic(step, state) ? exp(sum) : sum;
+    return step_is_logarithmic(step, state) ? step_exponential(sum) : sum;
 }
 
 static inline double step_sum(const struct step *step, int state, double t) {

@@ -13,7 +13,8 @@ struct lanes {
     const struct model *model;
     lane_kernel *tangent;
     double *constants, *held, *tangent_slopes;
-    unsigned loaded, relative; /* lanes in this attempt; those of them with relative delays */
+    unsigned loaded;                /* the lanes in this attempt */
+    unsigned relative, logarithmic; /* those of them with such delays, and such states */
 };
 
 bool lanes_pay(const struct problem *problem) {
@@ -76,9 +77,18 @@ void lanes_tune(struct lanes *lanes, const struct tuned_kernels *kernels) {
 #define FOR_EACH_LANE(set)                                                                         \
     for (unsigned left = (set), lane = 0; left && (lane = __builtin_ctz(left), 1); left &= left - 1)
 
-static void add_relative(const struct lanes *lanes, double *row) {
+static void complete_row(const struct lanes *lanes, double *row) {
+    FOR_EACH_LANE(lanes->logarithmic) {
+        logarithms_expand(lanes->runs[lane], row + lane, LANES);
+    }
     FOR_EACH_LANE(lanes->relative) {
         stages_add_relative(lanes->runs[lane], row + lane, LANES);
+    }
+}
+
+static void complete_slopes(const struct lanes *lanes, double *row, double *slopes) {
+    FOR_EACH_LANE(lanes->logarithmic) {
+        logarithms_contract(lanes->runs[lane], row + lane, slopes + lane, LANES);
     }
 }
 
@@ -86,7 +96,7 @@ static void add_relative(const struct lanes *lanes, double *row) {
 static void evaluate_in_turn(struct stages *stages, int stage) {
     const struct lanes *lanes = (struct lanes *)stages;
     double *row = stages_row(stages, stage), *slopes = stages_slopes(stages, stage);
-    add_relative(lanes, row);
+    complete_row(lanes, row);
     FOR_EACH_LANE(lanes->loaded) {
         struct integrator *run = lanes->runs[lane];
         for (int i = 0; i < lanes->layout.length; i++)
@@ -95,6 +105,7 @@ static void evaluate_in_turn(struct stages *stages, int stage) {
         for (int i = 0; i < lanes->layout.width; i++)
             slopes[i * LANES + lane] = run->work[i];
     }
+    complete_slopes(lanes, row, slopes);
 }
 
 static void evaluate_together(struct stages *stages, int stage) {
@@ -102,7 +113,7 @@ static void evaluate_together(struct stages *stages, int stage) {
     const int states = lanes->model->state_count * LANES,
               inputs = lanes->model->input_count * LANES;
     double *row = stages_row(stages, stage), *slopes = stages_slopes(stages, stage);
-    add_relative(lanes, row);
+    complete_row(lanes, row);
     if (run_holds_switches(lanes->model))
         vector_copy(lanes->model->switch_count * LANES, row + inputs, lanes->held);
     stages->lane_kernel(stages->times + stage * LANES, row, lanes->constants, slopes);
@@ -111,19 +122,22 @@ static void evaluate_together(struct stages *stages, int stage) {
         lanes->tangent(stages->times + stage * LANES, row, lanes->constants, lanes->tangent_slopes);
         vector_copy(states, slopes + copy * states, lanes->tangent_slopes);
     }
+    complete_slopes(lanes, row, slopes);
 }
 
 static void attempt_together(struct lanes *lanes) {
     const struct model *model = lanes->model;
-    lanes->relative = 0;
+    lanes->relative = lanes->logarithmic = 0;
     FOR_EACH_LANE(lanes->loaded) {
         struct integrator *run = lanes->runs[lane];
         stages_load(run, &lanes->stages, LANES, (int)lane);
         lanes->relative |= (unsigned)(run->relative_count > 0) << lane;
+        lanes->logarithmic |= (unsigned)(run->logarithmic != NULL) << lane;
         for (int k = 0; k < model->switch_count; k++)
             lanes->held[k * LANES + lane] = run->held[k];
     }
-    const bool plain = !lanes->relative && !model->switch_count && lanes->layout.copies == 1;
+    const bool plain = !lanes->relative && !lanes->logarithmic && !model->switch_count &&
+                       lanes->layout.copies == 1;
     lanes->stages.evaluate = !lanes->stages.lane_kernel ? evaluate_in_turn
                              : plain                    ? NULL
                                                         : evaluate_together;
@@ -132,6 +146,10 @@ static void attempt_together(struct lanes *lanes) {
         sources[lane] =
             lanes->runs[lanes->loaded >> lane & 1 ? lane : __builtin_ctz(lanes->loaded)];
     lanes->unit->gather_lanes(sources, &lanes->stages);
+    FOR_EACH_LANE(lanes->loaded) {
+        if (lanes->runs[lane]->logarithms)
+            stages_undo_logarithms(lanes->runs[lane], &lanes->stages, (int)lane);
+    }
     lanes->unit->attempt(&lanes->stages);
 }
 
@@ -144,7 +162,7 @@ struct lanes_news lanes_advance(struct lanes *lanes) {
             continue;
         if (lanes->model && run->prefetches && !run->ended &&
             run->stepper == &stepper_dormand_prince && !run->sliding_count &&
-            !run->has_underflowed) {
+            !run->has_underflowed && run->extinction.state < 0) {
             run_plan(run);
             lanes->loaded |= 1U << lane;
         } else {

@@ -11,7 +11,7 @@ static const double CRASHED = 1e-15, RECOVERED = 1e-12;
 static const double SAFE = 1e10 * DEEP_POPULATION;
 /* In e-folds: a change in one step that shows a state to limit the steps, at the default tolerance;
  * and how far beyond its recovery a step may take it. */
-static const double LIMITING_CHANGE = 0.2, OVERSHOOT = 5;
+static const double LIMITING_CHANGE = 0.3, OVERSHOOT = 5;
 
 enum { MOST_SINGLE_TRIES = 8 };
 
@@ -19,10 +19,11 @@ struct logarithms {
     bool *has_factor;
     bool *is_on, *is_tried, *is_tiny; /* for each state */
     int count;
-    double until;    /* the past holds logarithms up to this time */
-    bool prefetched; /* the run did before it had any */
-    double *values;  /* the states themselves */
-    double *kept, *work;
+    double until; /* the past holds logarithms up to this time */
+
+    double *levels; /* of each logarithm, at which it is given up */
+    double *values; /* the states themselves */
+    double *work;
 };
 
 static struct logarithms *workspace(struct integrator *run) {
@@ -36,14 +37,19 @@ static struct logarithms *workspace(struct integrator *run) {
                                            .is_tried = ARENA_NEW(arena, bool, n),
                                            .is_tiny = ARENA_NEW(arena, bool, n),
                                            .until = -INFINITY,
-                                           .prefetched = run->prefetches,
+                                           .levels = ARENA_NEW(arena, double, n),
                                            .values = ARENA_NEW(arena, double, n),
-                                           .kept = ARENA_NEW(arena, double, n),
+
                                            .work = ARENA_NEW(arena, double, 2 * n)};
+    run->crashed = ARENA_NEW(arena, struct crashed_state, n + 1);
     const struct enclosure_scan scan =
         enclosure_scan(arena, run->model, ENCLOSE_RATES, run->row, run->constants);
     scan.enclosure->find_factors(&scan, arena, run->logarithms->has_factor);
     return run->logarithms;
+}
+
+bool logarithms_has_factor(struct integrator *run, int i) {
+    return workspace(run)->has_factor[i];
 }
 
 /* The stepper adds rtol |y| to the floor, so this leaves rtol, and what y's own rounding needs. */
@@ -59,12 +65,20 @@ static void change_coordinate(struct integrator *run, int i) {
     const double value = is_on ? run->state[i] : population_of(run->state[i]);
     run->state[i] = is_on ? log(value) : value;
     run->slope[i] = is_on ? run->slope[i] / value : run->slope[i] * value;
-    run->tolerance.floors[i] = run->tolerance.steady[i] = run->tolerance.least;
+    run->tolerance.floors[i] = run->tolerance.steady[i] = SMALLEST_FLOOR;
     run->tolerance.noise[i] = 0;
+    int at = 0;
+    while (at < logarithms->count && run->crashed[at].state != i)
+        at++;
     logarithms->count += is_on ? 1 : -1;
+    run->crashed[at].state = is_on ? i : run->crashed[logarithms->count].state;
+    run->crashed[logarithms->count].state = -1;
     logarithms->until = run->time;
     run->logarithmic = logarithms->count ? logarithms->is_on : NULL;
-    run->prefetches = false;
+    logarithms->levels[i] = log(larger(RECOVERED * run->tolerance.peaks[i], SAFE));
+    for (int d = 0; d < run->model->delayed_count; d++)
+        run->delays[run->model->delayed[d].lag].reads_logarithms |=
+            run->model->delayed[d].state == i;
     run->restarted = true;
     past_allow_logarithms(&run->past);
 }
@@ -83,10 +97,6 @@ static bool tiny_values_are_alike(struct integrator *run) {
     inputs_read_now(run, FOR_STAGE);
     run->counts.evaluations += 2;
     return underflow_is_harmless(&test, run->time, run->row);
-}
-
-static double recovery_level(const struct integrator *run, int i) {
-    return log(larger(RECOVERED * run->tolerance.peaks[i], SAFE));
 }
 
 static bool has_crashed(const struct integrator *run, int i) {
@@ -117,19 +127,24 @@ static bool try_states(struct integrator *run, int first, int last) {
 void logarithms_refresh(struct integrator *run) {
     struct logarithms *logarithms = run->logarithms;
     for (int i = 0; i < run->model->state_count; i++) {
-        logarithms->values[i] = logarithms->is_on[i] ? exp(run->state[i]) : run->state[i];
+        logarithms->values[i] =
+            logarithms->is_on[i] ? step_exponential(run->state[i]) : run->state[i];
         if (logarithms->is_on[i])
             set_floor(run, i);
     }
 }
 
-void logarithms_take(struct integrator *run) {
+void logarithms_review(struct integrator *run) {
     const int n = run->model->state_count;
     if (run->logarithms && !run->logarithmic &&
         run->time - run->longest_delay > run->logarithms->until)
-        run->prefetches = run->logarithms->prefetched;
+        for (int k = 0; k < run->delay_count; k++)
+            run->delays[k].reads_logarithms = false;
+    if (run->logarithmic && !run->troubled && !tiny_values_are_alike(run))
+        logarithms_leave_all(run);
     bool any = false;
-    for (int i = 0; i < n && run->layout.copies == 1 && !run->troubled; i++) {
+    for (int i = 0; i < n && run->layout.copies == 1 && run->extinction.state < 0 && !run->troubled;
+         i++) {
         if (!run_is_logarithmic(run, i))
             run->tolerance.peaks[i] = larger(run->tolerance.peaks[i], run->state[i]);
         any |= has_crashed(run, i);
@@ -149,21 +164,24 @@ void logarithms_leave_all(struct integrator *run) {
             change_coordinate(run, i);
 }
 
-void logarithms_review(struct integrator *run) {
+void logarithms_after_step(struct integrator *run) {
     for (int i = 0; i < run->model->state_count; i++)
-        if (run_is_logarithmic(run, i) && run->state[i] > recovery_level(run, i))
+        if (run_is_logarithmic(run, i) && run->state[i] > run->logarithms->levels[i])
             change_coordinate(run, i);
-    if (run->logarithmic && !tiny_values_are_alike(run))
-        logarithms_leave_all(run);
+
     logarithms_refresh(run);
 }
 
 bool logarithms_overshoot(const struct integrator *run) {
-    for (int i = 0; i < run->model->state_count; i++) {
-        double least = INFINITY, most = -INFINITY;
-        if (run->logarithmic[i])
-            polynomial_widen_range(run_polynomial(run, i), 0, 1, &least, &most);
-        if (run->logarithmic[i] && most > recovery_level(run, i) + OVERSHOOT)
+    for (const struct crashed_state *own = run->crashed; own->state >= 0; own++) {
+        const double *c = run_polynomial(run, own->state);
+        const double limit = run->logarithms->levels[own->state] + OVERSHOOT;
+        double bound = c[0], least = INFINITY, most = -INFINITY;
+        for (int k = 1; k < STEP_TERMS; k++)
+            bound += larger(c[k], 0);
+        if (bound > limit)
+            polynomial_widen_range(c, 0, 1, &least, &most);
+        if (most > limit)
             return true;
     }
     return false;
@@ -177,23 +195,6 @@ void logarithms_assign(struct integrator *run, int i, double value) {
     }
     change_coordinate(run, i);
     run->state[i] = value;
-}
-
-void logarithms_expand(const struct integrator *run, double *row) {
-    for (int i = 0; i < run->model->state_count; i++)
-        if (run->logarithmic[i]) {
-            run->logarithms->kept[i] = row[i];
-            row[i] = population_of(row[i]);
-        }
-}
-
-/* A row that gave no finite rates stays as the kernel read it, to be explained. */
-void logarithms_contract(const struct integrator *run, double *row, double *slopes) {
-    const int n = run->model->state_count;
-    for (int i = 0; i < n; i++)
-        slopes[i] /= run->logarithmic[i] ? row[i] : 1;
-    for (int i = vector_is_finite(n, slopes) ? 0 : n; i < n; i++)
-        row[i] = run->logarithmic[i] ? run->logarithms->kept[i] : row[i];
 }
 
 const double *logarithms_values(const struct integrator *run) {

@@ -35,6 +35,11 @@ void past_allow_logarithms(struct past *past) {
         past->logarithmic = ARENA_NEW(past->arena, bool, (size_t)past->capacity * past->width);
 }
 
+void past_mark_logarithms(struct past *past, const bool *flags) {
+    for (int i = 0; i < past->width; i++)
+        past->logarithmic[(size_t)(past->count - 1) * past->width + i] = flags && flags[i];
+}
+
 int past_search(const struct past *past, double t) {
     int before = -1;
     for (int span = past->count + 1; span > 1; span -= span / 2)
@@ -78,10 +83,12 @@ static double integrate_exponential(const double *c, double from, double to, dou
     static const double MOST_E_FOLDS = 16, NEGLIGIBLE_E_FOLDS = 60;
     double least = INFINITY, most = -INFINITY, sum = 0, error = 0, size = 0, variation = 0;
     polynomial_widen_range(c, from, to, &least, &most);
+    if (step_exponential(most) == 0)
+        return 0;
     peak = larger(peak, most);
     const double middle = (from + to) / 2;
-    if (most - least > MOST_E_FOLDS && most > peak - NEGLIGIBLE_E_FOLDS && exp(most) > 0 &&
-        from < middle && middle < to)
+    if (most - least > MOST_E_FOLDS && most > peak - NEGLIGIBLE_E_FOLDS && from < middle &&
+        middle < to)
         return integrate_exponential(c, from, middle, peak) +
                integrate_exponential(c, middle, to, peak);
     gsl_integration_qk21(&(gsl_function){exponential_of, (void *)c}, from, to, &sum, &error, &size,

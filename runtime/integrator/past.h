@@ -26,6 +26,8 @@ void past_destroy(struct past *past);
 /* Drops the segments that end before `horizon`, and grows unless that frees enough. */
 void past_make_room(struct past *past, double horizon);
 void past_allow_logarithms(struct past *past);
+/* In the newest segment; NULL for none. */
+void past_mark_logarithms(struct past *past, const bool *flags);
 int past_search(const struct past *past, double t);
 
 static inline double *past_polynomial(const struct past *past, int segment, int state) {

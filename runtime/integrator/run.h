@@ -75,10 +75,11 @@ struct delayed_input {
 struct delay {
     double length; /* the latest, if it varies */
     const struct delayed_input *inputs, *inputs_end;
-    int cursor;      /* the segment last read */
-    int passed;      /* if it varies: how many breakpoints lie before the delayed time */
-    bool prefetched; /* constant and in the equations, so read for all stages at once */
-    bool neutral;    /* some input is a derivative */
+    int cursor;            /* the segment last read */
+    int passed;            /* if it varies: how many breakpoints lie before the delayed time */
+    bool prefetched;       /* constant and in the equations, so read for all stages at once */
+    bool neutral;          /* some input is a derivative */
+    bool reads_logarithms; /* or may */
     /* Far shorter than the step, and read as x(t - d) = x(t) - (P(t) - P(t - d)), with the stage's
      * own x(t). That depends so little on the dense output P that two passes suffice. */
     bool relative;
@@ -126,8 +127,8 @@ struct tolerance {
     double *steady;
     double *peaks, *noise;
     double *peak_slopes; /* NULL unless a neutral delay varies */
-    double least;        /* the floor of a state that needs no other */
-    int emerging;        /* states whose floor is raised because they start from zero */
+
+    int emerging; /* states whose floor is raised because they start from zero */
     bool noisy, has_many_states;
 };
 
@@ -137,6 +138,12 @@ struct method_choice {
     bool holds_slopes; /* a neutral delay has become shorter than the steps; Radau stays */
     long kink_rejections, kink_patience;
     double first_length; /* of a step when Bogacki-Shampine took over */
+};
+
+/* A state that is followed by its logarithm, which is kept here while a kernel reads the row. */
+struct crashed_state {
+    int state;
+    double logarithm;
 };
 
 struct integrator {
@@ -163,6 +170,7 @@ struct integrator {
     struct locator *locator; /* NULL if nothing can switch */
     struct forcing *forcing; /* NULL if no function of t can hide anything */
     const bool *logarithmic; /* for each state; NULL while none is followed by its logarithm */
+    struct crashed_state *crashed; /* the same as a list, which ends with state -1 */
     struct breakpoints breakpoints;
     struct method_choice choice;
 
@@ -184,6 +192,7 @@ struct integrator {
     struct sliding *sliding;
     int sliding_count; /* of switches whose thresholds the solution is on */
     struct slide first_slide;
+    struct extinction extinction;
 
     int deepest_lag;
     int history_width; /* states with a history: those of tangents too, if parameters move them */
@@ -330,20 +339,37 @@ double forcing_reach(struct integrator *run, double end);
 /* past_detail.c. The part of the trial step at which it reads something that it missed, or NaN. */
 double past_detail_missed(struct integrator *run);
 
-/* logarithms.c. All but the first are for a run that has some. */
-void logarithms_take(struct integrator *run);
-/* After each step. */
+/* logarithms.c */
+/* Now and then: takes those that pay, and gives up any that the rates cannot do without. */
 void logarithms_review(struct integrator *run);
+bool logarithms_has_factor(struct integrator *run, int i);
+/* The rest are for a run that has some. */
+void logarithms_after_step(struct integrator *run);
 void logarithms_leave_all(struct integrator *run);
 /* Whether the trial step takes one far beyond where it should be given up. */
 bool logarithms_overshoot(const struct integrator *run);
 /* An event gives such a state a value; logarithms_refresh follows. */
 void logarithms_assign(struct integrator *run, int i, double value);
 void logarithms_refresh(struct integrator *run);
-/* A row's logarithms become states; and back again, with the rates turned into their slopes. */
-void logarithms_expand(const struct integrator *run, double *row);
-void logarithms_contract(const struct integrator *run, double *row, double *slopes);
+
 const double *logarithms_values(const struct integrator *run);
+
+/* A row's logarithms become states; and back again, with the rates turned into their slopes. The
+ * arrays may be one lane among several. */
+static inline void logarithms_expand(const struct integrator *run, double *row, size_t lanes) {
+    for (struct crashed_state *own = run->crashed; own->state >= 0; own++) {
+        own->logarithm = row[own->state * lanes];
+        row[own->state * lanes] = population_of(own->logarithm);
+    }
+}
+
+static inline void logarithms_contract(const struct integrator *run, double *row, double *slopes,
+                                       size_t lanes) {
+    for (const struct crashed_state *own = run->crashed; own->state >= 0; own++) {
+        slopes[own->state * lanes] /= row[own->state * lanes];
+        row[own->state * lanes] = own->logarithm;
+    }
+}
 
 /* quadrature.c */
 struct quadrature *quadrature_create(struct integrator *run);

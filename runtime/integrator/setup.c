@@ -257,7 +257,7 @@ static void begin(struct integrator *run) {
     run_restart(run, order);
     run->next_length = first_length(run);
     method_start(run);
-    logarithms_take(run);
+    logarithms_review(run);
 }
 
 void run_start(struct integrator *run, const struct arena *like, const struct problem *problem,
@@ -277,6 +277,7 @@ void run_start(struct integrator *run, const struct arena *like, const struct pr
         .breakpoints.untracked_until = -INFINITY,
         .deepest_lag = -1,
         .unsettled_lag = -1,
+        .extinction.state = -1,
         .history_width =
             model->state_count * (problem->parameters ? 1 + problem->tangent_count : 1),
         .keeps_all = keeps_all,

@@ -69,13 +69,10 @@ static void limit_by_forcing(struct integrator *run) {
 
 /* For a step whose delayed values are read one by one. */
 static void prepare_reading(struct integrator *run) {
-    struct past *past = &run->past;
     for (int k = 0; k < run->delay_count; k++) {
         run->delays[k].oldest = INFINITY;
         run->delays[k].newest = -INFINITY;
     }
-    for (int i = 0; past->logarithmic && i < past->width; i++)
-        past->logarithmic[(size_t)(past->count - 1) * past->width + i] = run_is_logarithmic(run, i);
 }
 
 static void choose_relative_delays(struct integrator *run) {
@@ -124,8 +121,10 @@ void run_plan(struct integrator *run) {
         tolerance_measure_noise(run, trial->length); /* it was measured for the longer step */
     past_push(&run->past, run->time, 1 / trial->length, horizon(run));
     trial->reads_detail = !run->prefetches || run->varies || run->schedule;
-    if (trial->reads_detail || run->past.logarithmic)
+    if (trial->reads_detail)
         prepare_reading(run);
+    if (run->past.logarithmic)
+        past_mark_logarithms(&run->past, run->logarithmic);
     trial->reads_ahead = trial->length > run->shortest_delay + run_resolution(run, trial->end);
     if (trial->reads_ahead || !run->prefetches || run->relative_count)
         choose_relative_delays(run);
@@ -191,8 +190,11 @@ static void update_slope(struct integrator *run) {
         run->row[run->layout.places[i]] = run->state[i];
     inputs_evaluate(run, run->time, run->row, run->slope);
     run->counts.evaluations++;
-    if (!vector_is_finite(run->layout.width, run->slope))
-        trouble_in_rates(run, run->time, run->row, run->slope);
+    if (vector_is_finite(run->layout.width, run->slope))
+        return;
+    if (run->logarithmic)
+        logarithms_expand(run, run->row, 1);
+    trouble_in_rates(run, run->time, run->row, run->slope);
 }
 
 /* Of stops that differ by rounding alone, the end is the truest, then an event. */
@@ -222,8 +224,8 @@ void run_restart(struct integrator *run, int order) {
         tangents_jump(run);
         update_slope(run);
     }
-    if (order == 0 && run->counts.steps)
-        logarithms_take(run);
+    if ((order == 0 || run->logarithmic) && run->counts.steps)
+        logarithms_review(run);
     run->next_stop = next_stop(run);
     run->ended |= run->time >= run->problem.end;
 }
@@ -244,7 +246,7 @@ static void swap(double **a, double **b) {
 }
 
 static void review(struct integrator *run) {
-    logarithms_take(run);
+    logarithms_review(run);
     if (run->quadrature)
         quadrature_review(run);
     if (run->counts.steps % PACE_STEPS == 0)
@@ -273,7 +275,7 @@ static void accept(struct integrator *run, bool switches, double end) {
     if (switches || trial->at_stop)
         run_restart(run, NO_JUMP);
     if (run->logarithmic)
-        logarithms_review(run);
+        logarithms_after_step(run);
     if (run->counts.steps % REVIEW_STEPS == 0)
         review(run);
 }
@@ -388,8 +390,8 @@ struct slide integrator_first_slide(const struct integrator *run) {
     return run->first_slide;
 }
 
-double integrator_least_floor(const struct integrator *run) {
-    return run->problem.atol > 0 ? SMALLEST_FLOOR : run->tolerance.least;
+struct extinction integrator_extinction(const struct integrator *run) {
+    return run->extinction;
 }
 
 double integrator_resolution(const struct integrator *run, double t) {

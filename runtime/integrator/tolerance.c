@@ -9,6 +9,10 @@ static const double NOISE = 50 * DBL_EPSILON; /* of a rate, relative to the size
 
 enum { MANY_STATES = 16 };
 
+static double usual_floor(const struct integrator *run) {
+    return larger(run->problem.atol, SMALLEST_FLOOR);
+}
+
 void tolerance_create(struct integrator *run) {
     const int width = run->layout.width;
     run->tolerance = (struct tolerance){
@@ -16,11 +20,11 @@ void tolerance_create(struct integrator *run) {
         .steady = ARENA_NEW(run->arena, double, width),
         .peaks = ARENA_NEW(run->arena, double, width),
         .noise = ARENA_NEW(run->arena, double, width),
-        .least = larger(run->problem.atol, SMALLEST_FLOOR),
+
         .has_many_states = run->model->state_count >= MANY_STATES,
     };
     for (int i = 0; i < width; i++)
-        run->tolerance.floors[i] = run->tolerance.steady[i] = run->tolerance.least;
+        run->tolerance.floors[i] = run->tolerance.steady[i] = usual_floor(run);
     for (int k = 0; k < run->delay_count && !run->tolerance.peak_slopes; k++)
         if (run->delays[k].neutral && run->model->lags[k].kind != LAG_CONSTANT)
             run->tolerance.peak_slopes = ARENA_NEW(run->arena, double, width);
@@ -44,7 +48,7 @@ static double update_peaks(struct integrator *run) {
         if (run->tolerance.peak_slopes && !run_is_logarithmic(run, i))
             run->tolerance.peak_slopes[i] =
                 larger(run->tolerance.peak_slopes[i], fabs(run->slope[i]));
-        if (peaks[i] > 0 && run->tolerance.steady[i] == run->tolerance.least)
+        if (peaks[i] > 0 && run->tolerance.steady[i] == usual_floor(run))
             smallest = smaller(smallest, peaks[i]);
     }
     smallest = smallest < INFINITY ? smallest : 1e-18;
@@ -59,11 +63,11 @@ static double update_peaks(struct integrator *run) {
 void tolerance_restart(struct integrator *run) {
     struct tolerance *tolerance = &run->tolerance;
     const double floor = EMERGING_PART * run->problem.rtol * update_peaks(run);
-    if (run->problem.atol > 0 || floor <= tolerance->least)
+    if (run->problem.atol > 0 || floor <= SMALLEST_FLOOR)
         return;
     for (int i = 0; i < run->model->state_count; i++)
         if (run->state[i] == 0 && tolerance->steady[i] < floor && !run_is_logarithmic(run, i)) {
-            tolerance->emerging += tolerance->steady[i] == tolerance->least;
+            tolerance->emerging += tolerance->steady[i] == SMALLEST_FLOOR;
             tolerance->floors[i] = tolerance->steady[i] = floor;
         }
 }
@@ -102,16 +106,12 @@ static void allow_for_swings(struct integrator *run) {
     }
 }
 
-/* Where a quotient of tiny states, as x y / (x + y), loses its numerator to underflow, none of them
- * can be followed any further. */
-static void raise_least_floor(struct integrator *run) {
-    struct tolerance *tolerance = &run->tolerance;
-    for (int i = 0; i < run->model->state_count; i++)
-        if (tolerance->steady[i] == tolerance->least && !run_is_logarithmic(run, i)) {
-            tolerance->steady[i] = DEEP_POPULATION;
-            tolerance->floors[i] += DEEP_POPULATION;
-        }
-    tolerance->least = DEEP_POPULATION;
+/* Where every term has the state as a factor, only underflow makes the noise exceed it: a quotient
+ * of tiny states, as x y / (x + y), has lost its numerator. Such rates would revive what has died
+ * out. */
+static void note_underflow(struct integrator *run, int i) {
+    if (run->extinction.state < 0 && i < run->model->visible_count && logarithms_has_factor(run, i))
+        run->extinction = (struct extinction){run->time, i};
 }
 
 void tolerance_measure_noise(struct integrator *run, double length) {
@@ -124,7 +124,7 @@ void tolerance_measure_noise(struct integrator *run, double length) {
     const bool collapsing =
         length < smaller(1e4 * run_resolution(run, run->time), 1e-9 * run_span(run));
     tolerance->noisy = false;
-    bool underflows = false;
+
     for (int i = 0; i < run->model->state_count; i++) {
         const double unit = run_is_logarithmic(run, i) ? run->row[i] : 1;
         const double noise =
@@ -134,11 +134,9 @@ void tolerance_measure_noise(struct integrator *run, double length) {
         tolerance->noise[i] = matters ? noise : 0;
         tolerance->floors[i] = tolerance->steady[i] + tolerance->noise[i];
         tolerance->noisy |= matters;
-        underflows |= matters && noise < DEEP_POPULATION && noise > fabs(run->row[i]) &&
-                      !run_is_logarithmic(run, i);
+        if (matters && noise < DEEP_POPULATION && noise > fabs(run->state[i]) && run->state[i] != 0)
+            note_underflow(run, i);
     }
-    if (underflows && tolerance->least < DEEP_POPULATION)
-        raise_least_floor(run);
     if (tolerance->has_many_states && !run->restarted)
         allow_for_swings(run);
 }
@@ -147,9 +145,9 @@ void tolerance_after_step(struct integrator *run) {
     struct tolerance *tolerance = &run->tolerance;
     update_peaks(run);
     for (int i = 0; i < run->model->state_count && tolerance->emerging; i++)
-        if (tolerance->steady[i] > tolerance->least && !run_is_logarithmic(run, i) &&
+        if (tolerance->steady[i] > SMALLEST_FLOOR && !run_is_logarithmic(run, i) &&
             run->problem.rtol * fabs(run->state[i]) > tolerance->steady[i]) {
-            tolerance->floors[i] = tolerance->steady[i] = tolerance->least;
+            tolerance->floors[i] = tolerance->steady[i] = SMALLEST_FLOOR;
             tolerance->emerging--;
         }
     if (tolerance->noisy || run->trial.relaxed || run->counts.steps % 64 == 0)

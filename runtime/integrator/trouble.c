@@ -119,6 +119,8 @@ bool trouble_at_pole(struct integrator *run, int state) {
 
 bool trouble_diagnose(struct integrator *run) {
     const struct model *model = run->model;
+    for (int stage = 1; stage < STAGES && run->logarithmic; stage++)
+        logarithms_expand(run, stages_row(&run->stages, stage), 1);
     logarithms_leave_all(run);
     const int runaway = runaway_state(run);
     if (runaway >= 0)

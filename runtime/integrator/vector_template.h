@@ -26,10 +26,6 @@ enum { PACKS = STAGES / PACK_SIZE, MOST_SEGMENTS = FEWEST_FINE_SEGMENTS };
      (((x) * (x)) * ((x) * (x))) *                                                                 \
          (((c)[4] + (c)[5] * (x)) + ((x) * (x)) * ((c)[6] + (c)[7] * (x))))
 
-INLINE bool is_ordinary(const struct delay *delay, struct segment_range range) {
-    return !delay->relative && !delay->neutral && range.last - range.first < MOST_SEGMENTS;
-}
-
 /* One run: the vectors go across the stages. Each segment is evaluated at every stage, and the
  * stages that lie in it keep the result, which is quicker than a search and a branch for each. */
 INLINE void gather_value(const double *c, size_t segment_stride, int segments,

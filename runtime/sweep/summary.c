@@ -179,9 +179,10 @@ void summary_observe(struct summary *summary, const struct integrator *run) {
         return;
     const struct step step = integrator_last_step(run);
     const bool ends_at_break = integrator_is_at_break(run);
-    const bool is_whole = summary->is_under_way && !ends_at_break && !step.logarithmic;
+    const bool is_whole = summary->is_under_way && !ends_at_break;
     for (int i = 0; i < summary->size; i++)
-        is_whole ? observe_whole(summary, &step, i) : observe_edge(summary, &step, i);
+        is_whole && !step_is_logarithmic(&step, i) ? observe_whole(summary, &step, i)
+                                                   : observe_edge(summary, &step, i);
     summary->is_under_way = !ends_at_break;
     if (step.end < summary->end)
         return;

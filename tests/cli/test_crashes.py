@@ -73,4 +73,5 @@ def test_a_ratio_of_dying_populations_does_not_stall_the_run():
              "y' = y*(0.6*x(t - 1)/(x(t - 1) + y(t - 1)) - 0.5)\nhistory x = 0.01, y = 1")
     run = solve(model, 3000, "--step", 100)
     assert_near(run["state"]["y"][3] / run["state"]["y"][2], math.exp(-50), 1e-6)
-    assert abs(run["state"]["y"][-1]) < 1e-145 and run["steps"] < 20000
+    assert 0 < run["state"]["y"][-1] < 1e-100 and run["steps"] < 20000
+    assert "all but died out" in ddec(model, "--simulate", 3000).stderr

@@ -189,3 +189,10 @@ TEST(lanes_agree_through_switches_events_and_library_functions) {
                             "history x = 1 + t^2, y = 0\n"
                             "every 7: x = x/2\n");
 }
+
+TEST(lanes_agree_through_deep_crashes) {
+    compare_units_and_tiers(arena, "param tau = 0\n"
+                                   "x' = (5 + tau)*x*(1 - x(t - 1))\n"
+                                   "y' = y*(x(t - tau) - y(t - tau) - 20)\n"
+                                   "history x = 0.5, y = 1\n");
+}
