@@ -48,20 +48,24 @@ static int held_segment(const struct integrator *run, const struct delay *delay,
     return past_search(past, when);
 }
 
+/* At the end of a step, the value from before a jump; anywhere else, the one after it. */
+static inline int sided_segment(const struct integrator *run, const struct delay *delay, double t,
+                                double length, enum purpose purpose) {
+    const double slack = run_slack(run, t, length);
+    const bool before = purpose != FOR_RECORD && t > run->time && t > run->trial.end - slack;
+    return past_find(&run->past, delay->cursor,
+                     (before ? larger(t - slack, run->time + slack) : t + slack) - length);
+}
+
 static int choose_segment(const struct integrator *run, int lag, double t, double length,
                           enum purpose purpose) {
     const struct model_lag *described = &run->model->lags[lag];
     const struct delay *delay = &run->delays[lag];
-    const double slack = run_slack(run, t, length);
     if (described->integral >= 0)
         return past_find(&run->past, delay->cursor, t - length);
     if (purpose != FOR_RECORD && described->kind != LAG_CONSTANT && described->in_equations)
-        return held_segment(run, delay, t - length, slack);
-    /* At the end of a step, the value from before a jump; anywhere else, the one after it. */
-    const bool before = purpose != FOR_RECORD && t > run->time && t > run->trial.end - slack;
-    return past_find(&run->past, delay->cursor,
-                     larger(t + (before ? -slack : slack), before ? run->time + slack : t) -
-                         length);
+        return held_segment(run, delay, t - length, run_slack(run, t, length));
+    return sided_segment(run, delay, t, length, purpose);
 }
 
 void inputs_read_delay(struct integrator *run, int lag, double length, double t,
@@ -98,6 +102,23 @@ void inputs_read_delay(struct integrator *run, int lag, double length, double t,
     }
 }
 
+/* The usual case of inputs_read_delay, in half the time: values from a finished step, at a constant
+ * delay. */
+static inline bool read_plainly(struct integrator *run, struct delay *delay, double t,
+                                enum purpose purpose, double *row) {
+    const struct past *past = &run->past;
+    if (delay->neutral || delay->relative || delay->reads_logarithms)
+        return false;
+    const int segment = sided_segment(run, delay, t, delay->length, purpose);
+    if (segment < 0 || segment == past->count - 1 || delay->length == 0)
+        return false;
+    delay->cursor = segment;
+    const double theta = (t - past->starts[segment] - delay->length) * past->scales[segment];
+    for (const struct delayed_input *input = delay->inputs; input < delay->inputs_end; input++)
+        row[input->place] = polynomial_value(past_polynomial(past, segment, input->state), theta);
+    return true;
+}
+
 static bool is_read(const struct model_lag *lag, enum purpose purpose) {
     return lag->integral < 0 && (lag->in_equations || purpose != FOR_STAGE);
 }
@@ -126,7 +147,8 @@ static void read_variable_delays(struct integrator *run, double t, enum purpose 
 void inputs_read(struct integrator *run, double t, enum purpose purpose, double *row) {
     const struct model *model = run->model;
     for (int k = 0; k < model->lag_count; k++)
-        if (model->lags[k].kind == LAG_CONSTANT && is_read(&model->lags[k], purpose))
+        if (model->lags[k].kind == LAG_CONSTANT && is_read(&model->lags[k], purpose) &&
+            !read_plainly(run, &run->delays[k], t, purpose, row))
             inputs_read_delay(run, k, run->delays[k].length, t, purpose, row);
     if (run->problem.parameters && purpose == FOR_STAGE)
         tangents_vary_delays(run, t, -1, row);

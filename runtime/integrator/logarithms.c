@@ -85,7 +85,7 @@ static void change_coordinate(struct integrator *run, int i) {
 
 /* For the states that are on or tried. */
 static bool tiny_values_are_alike(struct integrator *run) {
-    const struct logarithms *logarithms = run->logarithms;
+    const struct logarithms *logarithms = workspace(run);
     for (int i = 0; i < run->model->state_count; i++)
         logarithms->is_tiny[i] = logarithms->is_on[i] || logarithms->is_tried[i];
     const struct underflow_test test = {run->model,
@@ -136,8 +136,7 @@ void logarithms_refresh(struct integrator *run) {
 
 void logarithms_review(struct integrator *run) {
     const int n = run->model->state_count;
-    if (run->logarithms && !run->logarithmic &&
-        run->time - run->longest_delay > run->logarithms->until)
+    if (run->logarithms && !run->logarithmic && run->past.starts[0] > run->logarithms->until)
         for (int k = 0; k < run->delay_count; k++)
             run->delays[k].reads_logarithms = false;
     if (run->logarithmic && !run->troubled && !tiny_values_are_alike(run))

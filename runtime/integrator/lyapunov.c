@@ -18,6 +18,7 @@ struct lyapunov {
     int sample_times;
     double *weights;  /* of each state, in the inner product */
     double **samples; /* [tangent][time * state_count + state] */
+    bool *is_lost;    /* for each state: it has been below the floor, and is still tiny */
     double *triangle;
     double *weighted, total_weight;
     double *batches, batch_times[BATCHES]; /* [batch][tangent] */
@@ -53,6 +54,7 @@ struct lyapunov *lyapunov_create(struct arena *arena, struct integrator *run) {
         .span = run->problem.end - run->problem.start,
         .sample_times = run->model->lag_count ? 24 + 4 * count : 1,
         .weights = ARENA_NEW(arena, double, n),
+        .is_lost = ARENA_NEW(arena, bool, n),
         .triangle = ARENA_NEW(arena, double, count *count),
         .weighted = ARENA_NEW(arena, double, count),
         .batches = ARENA_NEW(arena, double, BATCHES *count),
@@ -200,9 +202,29 @@ static void adapt_interval(struct lyapunov *lyapunov, double strain) {
     lyapunov->countdown = lyapunov->interval;
 }
 
+/* Tangents are not carried in logarithms, so a crash below the floor leaves only noise to regrow.
+ */
+static void check_crashes(const struct lyapunov *lyapunov) {
+    struct integrator *run = lyapunov->run;
+    for (int i = 0; i < run->model->visible_count; i++) {
+        const double size = fabs(run->state[i]);
+        if (size < TINY_POPULATION) {
+            lyapunov->is_lost[i] |= size > 0 && size < SMALLEST_FLOOR;
+        } else if (lyapunov->is_lost[i]) {
+            lyapunov->is_lost[i] = false;
+            if (!run->restarted && logarithms_has_factor(run, i))
+                trouble_set(run, TROUBLE_OTHER, &run->model->equation_places[i],
+                            "by t = %.6g %s has crashed below %g and returned, which is too deep "
+                            "for Lyapunov exponents",
+                            run->time, run->model->state_names[i], SMALLEST_FLOOR);
+        }
+    }
+}
+
 void lyapunov_observe(struct lyapunov *lyapunov) {
     struct integrator *run = lyapunov->run;
     const int n = run->model->state_count;
+    check_crashes(lyapunov);
     if (run->troubled)
         return;
     if (!lyapunov->seeded) {

@@ -5,7 +5,7 @@
 enum { FIRST_VOTES = 15, MOST_VOTES = 1000, FEWEST_REJECTIONS = 2 };
 
 /* In step length times fastest rate. A step of Radau costs about three of Dormand-Prince. */
-static const double STIFF_ABOVE = 1.3, NOT_STIFF_BELOW = 4;
+static const double NOT_STIFF_BELOW = 4;
 
 static bool prepare(struct integrator *run, const struct stepper *stepper) {
     return !stepper->prepare || stepper->prepare(run);
@@ -40,10 +40,12 @@ void method_after_rejection(struct integrator *run) {
     run->stepper = &stepper_bogacki_shampine;
     choice->kink_rejections = 0;
     choice->first_length = run->next_length;
+    choice->low_order_from = run->time;
 }
 
 static void review_low_order(struct integrator *run) {
     const bool loses = run->next_length < run->choice.first_length / 8;
+    run->choice.low_order_until = run->time;
     if (loses)
         run->choice.kink_patience = 2 * run->choice.kink_patience + 1;
     if (loses || run->time >= run->breakpoints.untracked_until)
@@ -53,7 +55,7 @@ static void review_low_order(struct integrator *run) {
 /* A short delay, not the error, is what holds the step back. */
 static bool is_throttled(const struct integrator *run) {
     const struct trial *trial = &run->trial;
-    return trial->growth > 2.5 && trial->length < 0.99 * run->longest_step &&
+    return trial->growth > THROTTLED_GROWTH && trial->length < 0.99 * run->longest_step &&
            (trial->reads_ahead || trial->length > 0.99 * run->shortest_delay);
 }
 

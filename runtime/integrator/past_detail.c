@@ -3,8 +3,9 @@
  * polynomial through a few samples of it, and the difference is put through the rates. */
 #include "runtime/integrator/run.h"
 
-/* A segment is fine if it is shorter than this part of what the step reads. */
-static const double FINE = 1.0 / 8;
+/* A segment is fine if it is shorter than this part of what the step reads. A pulse takes several
+ * segments, and many more of the low-order pair. */
+static const double FINE = 1.0 / 8, FINE_CUBIC = 1.0 / 64;
 /* A smaller difference, in tolerances, is within the error of the past itself. */
 static const double PAST_ERROR = 10;
 /* The stages of a variable delay may leave this part of its range unread at either end. */
@@ -29,6 +30,13 @@ struct past_stretch {
     double from, to, span; /* `to` stops at the present, and the span does not */
     int first, last;
 };
+
+static bool is_fine(const struct integrator *run, int segment, double span) {
+    const double *starts = run->past.starts + segment;
+    const bool is_cubic =
+        starts[0] >= run->choice.low_order_from && starts[0] < run->choice.low_order_until;
+    return starts[1] - starts[0] < (is_cubic ? FINE_CUBIC : FINE) * span;
+}
 
 static double read_input(const struct past *past, int segment, const struct delayed_input *input,
                          double t) {
@@ -55,7 +63,7 @@ static struct misfit find_misfit(const struct integrator *run, const struct past
         const double start = larger(past->starts[s], stretch->from);
         const double width = smaller(past->starts[s + 1], stretch->to) - start,
                      t = start + width / 2;
-        if (width >= FINE * stretch->span)
+        if (!is_fine(run, s, stretch->span))
             continue;
         const double smooth = polynomial_value(c, (t - stretch->from) / length);
         const double value = read_input(past, s, input, t), gap = fabs(value - smooth);
@@ -75,7 +83,7 @@ static struct misfit find_misfit(const struct integrator *run, const struct past
     return misfit;
 }
 
-/* False if it spans too few segments to hold a pulse. */
+/* False if it has too few segments to hold a pulse, or no fine one. */
 static bool find_stretch(const struct integrator *run, int lag, struct past_stretch *stretch) {
     const struct past *past = &run->past;
     const struct delay *delay = &run->delays[lag];
@@ -95,8 +103,12 @@ static bool find_stretch(const struct integrator *run, int lag, struct past_stre
     if (stretch->first + FEWEST_FINE_SEGMENTS >= past->count ||
         past->starts[stretch->first + FEWEST_FINE_SEGMENTS] >= stretch->to)
         return false;
-    stretch->last = past_search(past, stretch->to);
-    return true;
+    bool has_fine = false;
+    for (int s = stretch->first; past->starts[s] <= stretch->to; s++) {
+        has_fine |= is_fine(run, s, stretch->span);
+        stretch->last = s;
+    }
+    return has_fine;
 }
 
 static struct past_detail *workspace(struct integrator *run) {
@@ -151,14 +163,35 @@ static bool is_seen_by_quadrature(const struct integrator *run,
     return stretch->span > 3 * run->trial.length;
 }
 
+/* From the first to the last segment that is fine for a constant delay. With more delays than
+ * segments, this is the quicker way to rule most of them out. */
+static struct value_range find_fine_times(const struct integrator *run) {
+    const struct past *past = &run->past;
+    struct value_range times = {INFINITY, -INFINITY};
+    if (run->delay_count < past->count)
+        return (struct value_range){-INFINITY, INFINITY};
+    for (int s = 0; s + 1 < past->count; s++)
+        if (is_fine(run, s, run->trial.length))
+            times =
+                (struct value_range){smaller(times.lower, past->starts[s]), past->starts[s + 1]};
+    return times;
+}
+
 double past_detail_missed(struct integrator *run) {
     const struct model *model = run->model;
     struct past_detail *detail = workspace(run);
     struct misfit worst = {0};
     bool is_in_integral = false;
     detail->misfits.count = 0;
+    const struct value_range fine = find_fine_times(run);
+    if (!run->varies && fine.upper < run->time - run->longest_delay)
+        return NAN;
     for (int k = 0; k < model->lag_count; k++) {
         const struct model_lag *lag = &model->lags[k];
+        const double length = run->delays[k].length;
+        if (lag->kind == LAG_CONSTANT &&
+            (run->time - length > fine.upper || run->trial.end - length < fine.lower))
+            continue;
         struct past_stretch stretch;
         if (!find_stretch(run, k, &stretch) ||
             (lag->integral >= 0 && is_seen_by_quadrature(run, &stretch)))

@@ -10,8 +10,12 @@ enum {
     MOST_CUTS = MOST_PANELS / 2,
     MOST_KERNEL_CUTS = MOST_CUTS / 2,
     LONGEST_PANEL = 64, /* in the shortest segments of the past that it spans */
-    SPLIT_ORDER = 4,    /* smoother joins than this need no panel of their own */
+    PATIENT_ROUNDS = 8,
+    SPLIT_ORDER = 4, /* smoother joins than this need no panel of their own */
 };
+
+/* Of the error that the past may hold: what the quadrature's own may be in any case. */
+static const double INHERITED_SHARE = 1e-3;
 
 struct panel {
     double from, to, value, error, size;
@@ -130,10 +134,43 @@ static double accuracy(const struct quadrature *quadrature) {
     return larger(0.1 * quadrature->run->problem.rtol, 200 * DBL_EPSILON);
 }
 
+/* The change in the integrand when its delayed values move by a small part of themselves, per part.
+ */
+static double sensitivity(double s, void *context) {
+    static const double PART = 1e-6;
+    struct quadrature *quadrature = context;
+    const struct integrator *run = quadrature->run;
+    const struct integral_window *window = &quadrature->windows[quadrature->index];
+    const double value = integrand(s, quadrature);
+    double moved = 0;
+    for (int i = 0; i < window->lags.count; i++) {
+        const struct delay *delay = &run->delays[window->lags.items[i]];
+        for (const struct delayed_input *input = delay->inputs; input < delay->inputs_end; input++)
+            quadrature->row[input->place] *= 1 + PART * (1 + input->place % 5);
+    }
+    run->kernels[KERNEL_INTEGRAND](quadrature->t, quadrature->row, run->constants, &moved);
+    return fabs(moved - value) / PART;
+}
+
+/* In x(t - s) - K near x = K, the sum is far smaller than the errors that the past brings into it.
+ */
+static double inherited_error(struct quadrature *quadrature) {
+    double sum = 0;
+    for (int i = 0; i < quadrature->panel_count; i++) {
+        const struct panel *panel = &quadrature->panels[i];
+        sum +=
+            fabs(panel->to - panel->from) * sensitivity((panel->from + panel->to) / 2, quadrature);
+    }
+    return isfinite(sum) ? larger(INHERITED_SHARE * accuracy(quadrature), 50 * DBL_EPSILON) * sum
+                         : 0;
+}
+
 /* Halves the worst panel until the sum is good. Its value is NaN if it never is. */
 static struct panel refine(struct quadrature *quadrature, double floor) {
     struct panel *panels = quadrature->panels;
-    for (;;) {
+    for (int round = 0;; round++) {
+        if (round == PATIENT_ROUNDS)
+            floor += inherited_error(quadrature);
         struct panel total = {0};
         int worst = 0;
         for (int i = 0; i < quadrature->panel_count; i++) {

@@ -137,7 +137,8 @@ struct method_choice {
     int stiff_votes, stiff_patience;
     bool holds_slopes; /* a neutral delay has become shorter than the steps; Radau stays */
     long kink_rejections, kink_patience;
-    double first_length; /* of a step when Bogacki-Shampine took over */
+    double low_order_from, low_order_until; /* the latest spell of Bogacki-Shampine */
+    double first_length;                    /* of a step when that began */
 };
 
 /* A state that is followed by its logarithm, which is kept here while a kernel reads the row. */
@@ -471,6 +472,14 @@ void tolerance_relax(struct integrator *run);
 /* method_choice.c */
 void method_start(struct integrator *run);
 void method_after_rejection(struct integrator *run);
+#define STIFF_ABOVE 1.3      /* in step length times fastest rate */
+#define THROTTLED_GROWTH 2.5 /* that the error would allow a step which a delay holds back */
+/* Whether method_after_step has nothing to do, as after nearly every step. */
+static inline bool method_is_settled(const struct integrator *run) {
+    return run->stepper == &stepper_dormand_prince && !run->choice.stiff_votes &&
+           !run->tolerance.peak_slopes && run->trial.stiffness <= STIFF_ABOVE &&
+           run->trial.growth <= THROTTLED_GROWTH;
+}
 /* `is_whole` if the step ended where the error control wanted it to. */
 void method_after_step(struct integrator *run, bool is_whole);
 

@@ -271,7 +271,8 @@ static void accept(struct integrator *run, bool switches, double end) {
         tolerance_after_step(run);
     trial->passes = trial->rejections = 0;
     trial->relaxed = false;
-    method_after_step(run, !switches && !trial->at_stop);
+    if (!method_is_settled(run))
+        method_after_step(run, !switches && !trial->at_stop);
     if (switches || trial->at_stop)
         run_restart(run, NO_JUMP);
     if (run->logarithmic)

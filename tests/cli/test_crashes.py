@@ -75,3 +75,7 @@ def test_a_ratio_of_dying_populations_does_not_stall_the_run():
     assert_near(run["state"]["y"][3] / run["state"]["y"][2], math.exp(-50), 1e-6)
     assert 0 < run["state"]["y"][-1] < 1e-100 and run["steps"] < 20000
     assert "all but died out" in ddec(model, "--simulate", 3000).stderr
+
+
+def test_lyapunov_exponents_are_refused_after_a_crash_that_loses_its_digits():
+    assert "too deep" in ddec(HUTCHINSON, "--simulate", 5000, "--lyapunov", 1, status=3).stderr

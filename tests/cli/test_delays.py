@@ -153,3 +153,7 @@ def test_a_named_expression_has_a_derivative():
     assert_follows(model + "x' = q'", 3, q)
     run = ddec("let q = x'(t - 1)\nx' = q'(t - 1)\nhistory x = 0", "--simulate", 1, status=1)
     assert "cannot be read" in run.stderr
+
+
+def test_an_integrand_may_cancel_to_rounding_noise():
+    assert_near(final("x' = -integral(s in 0..1, x(t - s) - 3)\nhistory x = 4", 100), 3, 1e-9)
