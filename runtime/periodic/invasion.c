@@ -226,8 +226,8 @@ static void add_invaders(struct orbit *orbit, const struct invader *invader, con
     double top = -INFINITY;
     for (int at = 0; at < length; at++)
         if (set_has(invader->group, at % n)) {
-            orbit->x[at] =
-                log(fabs(invader->shape[at])) + M_LN2 * invader->exponents[at / (n * BASIS_DEGREE)];
+            const int exponent = invader->exponents[at / (n * BASIS_DEGREE)];
+            orbit->x[at] = log(fabs(invader->shape[at])) + M_LN2 * exponent;
             top = larger(top, orbit->x[at]);
         }
     for (int i = 0; i < n; i++) {
