@@ -130,7 +130,7 @@ def test_a_neutral_delay_may_touch_zero():
 
 
 def test_kinks_pile_up_where_a_neutral_delay_touches_zero():
-    # After k passes through the delay the slope is 2 - 2^-k, and it tends to 2 as they pile up at 1.
+    # After k passes through the delay the slope is 2 - 2^-k; it tends to 2 as they pile up at 1.
     edges = [0]
     while len(edges) < 60:
         edges.append((3 - math.sqrt(5 - 4 * edges[-1])) / 2)
