@@ -95,6 +95,25 @@ static void caution_about_branch(struct arena *arena, const struct diagram *diag
                     name);
 }
 
+/* Stable cycles are dense among chaos and tori, and no search finds them all. */
+static void caution_about_windows(struct arena *arena, const struct diagram *diagram,
+                                  const char *parameter, caution_list *cautions) {
+    for (int r = 0; r < diagram->regimes.count; r++) {
+        const struct regime *regime = &diagram->regimes.items[r];
+        for (int t = 0; !regime->attractors.count && t < diagram->trials.count; t++) {
+            const struct diagram_trial *trial = &diagram->trials.items[t];
+            if (trial->outcome == ATTRACTOR_APERIODIC && trial->value >= regime->range.lower &&
+                trial->value <= regime->range.upper) {
+                caution_add(arena, cautions, CAUTION_INCOMPLETE,
+                            "where the solution is irregular, as at %s = %.6g, the diagram may "
+                            "lack periodic windows",
+                            parameter, trial->value);
+                return;
+            }
+        }
+    }
+}
+
 static void add_cautions(struct arena *arena, const struct diagram *diagram, const char *parameter,
                          caution_list *cautions) {
     for (int s = 0; s < diagram->branches.count; s++)
@@ -115,6 +134,8 @@ static void add_cautions(struct arena *arena, const struct diagram *diagram, con
         caution_add(arena, cautions, CAUTION_INCOMPLETE,
                     "further cycles start at these points and were not followed: %s%s", pending,
                     count > MOST_PENDING_NAMED ? ", and more" : "");
+    else
+        caution_about_windows(arena, diagram, parameter, cautions);
     if (diagram->roots_missed)
         caution_add(arena, cautions, CAUTION_INCOMPLETE,
                     "near %s = %.6g the special points do not account for the number of unstable "

@@ -278,3 +278,10 @@ def test_a_cycle_is_sought_even_where_one_simulation_was_irregular():
     diagram = branch(model, "tau=0:3.12")
     assert run["period"] and attractors(diagram)[0] == "cycle"
     assert diagram["regimes"][0]["range"][1] > 0.2 and not diagram["complete"]
+
+
+def test_a_diagram_with_a_torus_that_attracts_is_not_called_complete():
+    # Beyond p = 2 a second oscillation, of frequency sqrt(0.1), rides on the first.
+    diagram = branch(polar("1 - s", more="let g = p - 2*s - u^2 - v^2\nu' = g*u - sqrt(0.1)*v\n"
+                           "v' = g*v + sqrt(0.1)*u\nhistory u = 0.1, v = 0"), "p=1.5:2.5")
+    assert attractors(diagram) == ["cycle", ""] and not diagram["complete"]
