@@ -251,6 +251,25 @@ static void read_statement(struct ode_reader *reader, const struct ode_line *lin
         skip_stray_words(reader, span);
 }
 
+/* The name of a column that starts with a letter is left to read_auxiliary, whose spelling of it
+ * scripts rely on. */
+static void join_names_of_line(struct ode_reader *reader) {
+    const struct token *tokens = reader->tokens.items;
+    const struct command *command =
+        tokens->kind == TOKEN_NAME && !tokens->touches_next && tokens[1].kind == TOKEN_NAME
+            ? find_command(tokens->text, true)
+            : NULL;
+    int skipped = 0;
+    while (command && command->kind == COMMAND_AUX && skipped < reader->tokens.count &&
+           tokens[skipped].kind != '=')
+        skipped++;
+    struct tokens rest = reader->tokens;
+    rest.items += skipped;
+    rest.count -= skipped;
+    ode_join_names(reader->arena, &rest);
+    reader->tokens.count = skipped + rest.count;
+}
+
 /* False if a limit is passed. */
 static bool read_line(struct ode_reader *reader, const struct ode_line *line) {
     reader->failed = reader->hides_time = false;
@@ -259,7 +278,7 @@ static bool read_line(struct ode_reader *reader, const struct ode_line *line) {
     if (!ode_spend(reader, excerpt_span(&line->excerpt, line->excerpt.length, 0), 4) ||
         !tokens_scan(reader->diagnostics, &line->excerpt, &reader->tokens))
         return false;
-    ode_join_names(reader->arena, &reader->tokens);
+    join_names_of_line(reader);
     read_statement(reader, line);
     return true;
 }

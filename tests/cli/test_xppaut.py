@@ -65,6 +65,7 @@ def test_names():
                 {"x": 11})
     assert simulate_ode("x'=0\ninit x=1\naux x=x\naux 1=2\naux P.E.=3") == {
         "x": 1, "1": 2, "p_e_": 3}
+    assert simulate_ode("x'=0\naux v.1=2\naux w-2a=3") == {"x": 0, "v_": 2, "w__a": 3}
     assert simulate_ode("x'=0\naux w=1\naux w=2\naux x=3", warning="'w_2'") == {
         "x": 0, "w": 1, "w_2": 2, "x_2": 3}
 
