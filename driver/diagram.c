@@ -99,18 +99,15 @@ static void caution_about_branch(struct arena *arena, const struct diagram *diag
 static void caution_about_windows(struct arena *arena, const struct diagram *diagram,
                                   const char *parameter, caution_list *cautions) {
     for (int r = 0; r < diagram->regimes.count; r++) {
-        const struct regime *regime = &diagram->regimes.items[r];
-        for (int t = 0; !regime->attractors.count && t < diagram->trials.count; t++) {
-            const struct diagram_trial *trial = &diagram->trials.items[t];
-            if (trial->outcome == ATTRACTOR_APERIODIC && trial->value >= regime->range.lower &&
-                trial->value <= regime->range.upper) {
-                caution_add(arena, cautions, CAUTION_INCOMPLETE,
-                            "where the solution is irregular, as at %s = %.6g, the diagram may "
-                            "lack periodic windows",
-                            parameter, trial->value);
-                return;
-            }
-        }
+        const struct diagram_trial *trial =
+            regime_irregular_trial(diagram, &diagram->regimes.items[r]);
+        if (!trial)
+            continue;
+        caution_add(arena, cautions, CAUTION_INCOMPLETE,
+                    "where the solution is irregular, as at %s = %.6g, the diagram may lack "
+                    "periodic windows",
+                    parameter, trial->value);
+        return;
     }
 }
 

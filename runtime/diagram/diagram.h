@@ -101,6 +101,10 @@ static inline bool diagram_covers(const struct diagram *diagram, double value) {
     return value >= diagram->range.lower && value <= diagram->range.upper;
 }
 
+/* The first aperiodic simulation in a regime where nothing is known to attract; else NULL. */
+const struct diagram_trial *regime_irregular_trial(const struct diagram *diagram,
+                                                   const struct regime *regime);
+
 struct diagram_request {
     struct problem simulation; /* the model, and how to simulate it */
     int parameter;

@@ -116,3 +116,14 @@ void builder_regimes(struct diagram_builder *builder) {
     }
     diagram->regimes.items[diagram->regimes.count - 1].range.upper = diagram->range.upper;
 }
+
+const struct diagram_trial *regime_irregular_trial(const struct diagram *diagram,
+                                                   const struct regime *regime) {
+    for (int t = 0; !regime->attractors.count && t < diagram->trials.count; t++) {
+        const struct diagram_trial *trial = &diagram->trials.items[t];
+        if (trial->outcome == ATTRACTOR_APERIODIC && trial->value >= regime->range.lower &&
+            trial->value <= regime->range.upper)
+            return trial;
+    }
+    return NULL;
+}

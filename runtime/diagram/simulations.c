@@ -181,13 +181,9 @@ void builder_try_own_value(struct diagram_builder *builder) {
 static bool is_irregular_at(const struct diagram *diagram, double value) {
     for (int r = 0; r < diagram->regimes.count; r++) {
         const struct regime *regime = &diagram->regimes.items[r];
-        for (int t = 0; !regime->attractors.count && t < diagram->trials.count; t++) {
-            const struct diagram_trial *trial = &diagram->trials.items[t];
-            if (trial->outcome == ATTRACTOR_APERIODIC &&
-                regime->range.lower <= smaller(value, trial->value) &&
-                regime->range.upper >= larger(value, trial->value))
-                return true;
-        }
+        if (value >= regime->range.lower && value <= regime->range.upper &&
+            regime_irregular_trial(diagram, regime))
+            return true;
     }
     return false;
 }
